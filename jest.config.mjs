@@ -1,0 +1,31 @@
+import { entries } from './scripts/entries.mjs';
+
+const built = Object.fromEntries(
+  entries.map(({ specifier, name }) => [`^${specifier}$`, `<rootDir>/dist/cjs/${name}.js`]),
+);
+
+export default {
+  roots: ['<rootDir>/test/kit'],
+  testMatch: ['**/*.suite.ts'],
+  testPathIgnorePatterns: ['/node_modules/', '/fixtures/'],
+  moduleNameMapper: {
+    ...built,
+    '^#adapter$': built['^beanbed/jest$'],
+    '^#runner$': '<rootDir>/test/support/runner.jest.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
+  transform: {
+    '\\.ts$': [
+      '@swc/jest',
+      {
+        jsc: {
+          target: 'es2022',
+          parser: { syntax: 'typescript', decorators: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true },
+          keepClassNames: true,
+        },
+        module: { type: 'commonjs' },
+      },
+    ],
+  },
+};

@@ -1,0 +1,68 @@
+// Builds dist/esm and dist/cjs. With --js it skips the declarations and updates dist in place.
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import { dirname, join } from 'node:path';
+import { rolldown } from 'rolldown';
+import { entries, manifest, root } from './entries.mjs';
+
+const dist = join(root, 'dist');
+const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+
+function isExternal(id) {
+  return isBuiltin(id) || packages.some((name) => id === name || id.startsWith(`${name}/`));
+}
+
+// A test run that is reading dist at the same time must never see half a file.
+function writeAtomically(path, text) {
+  const draft = `${path}.${process.pid}.tmp`;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(draft, text);
+  renameSync(draft, path);
+}
+
+async function buildJavaScript(format) {
+  const bundle = await rolldown({
+    cwd: root,
+    input: Object.fromEntries(entries.map(({ name, source }) => [name, source])),
+    external: isExternal,
+    platform: 'neutral',
+    transform: { target: 'es2022' },
+    onLog(level, log, report) {
+      report(log.code === 'UNRESOLVED_IMPORT' ? 'error' : level, log);
+    },
+  });
+  const { output } = await bundle.generate({
+    format,
+    entryFileNames: '[name].js',
+    chunkFileNames: 'chunks/[name].js',
+    minify: false,
+    minifyInternalExports: false,
+    // Class names appear in errors and bean names.
+    keepNames: true,
+    strict: format === 'cjs',
+    // Jest's CommonJS runtime has no import().
+    dynamicImportInCjs: false,
+  });
+  await bundle.close();
+  for (const { fileName, code } of output) writeAtomically(join(dist, format, fileName), code);
+}
+
+function buildDeclarations() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const { status } = spawnSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], {
+    cwd: root,
+    stdio: 'inherit',
+  });
+  if (status !== 0) process.exit(status ?? 1);
+  cpSync(join(dist, 'esm'), join(dist, 'cjs'), {
+    recursive: true,
+    filter: (path) => path.endsWith('.d.ts') || statSync(path).isDirectory(),
+  });
+}
+
+const withTypes = !process.argv.includes('--js');
+if (withTypes) rmSync(dist, { recursive: true, force: true });
+writeAtomically(join(dist, 'cjs', 'package.json'), '{ "type": "commonjs" }\n');
+await Promise.all([buildJavaScript('esm'), buildJavaScript('cjs')]);
+if (withTypes) buildDeclarations();

@@ -1,0 +1,10 @@
+export {
+  afterAll,
+  afterEach,
+  beforeAll,
+  beforeEach,
+  describe,
+  expect,
+  test,
+  vi as mocker,
+} from 'vitest';
