@@ -1,0 +1,96 @@
+import { afterAll, afterEach, jest, test } from '@jest/globals';
+import { checkOptions, is } from '../src/errors/options.js';
+import {
+  CLOSE_TIMEOUT,
+  createContextTest,
+  type ContextTest,
+  type Modifier,
+  type Runner,
+} from '../src/testing/context-test.js';
+import {
+  createDoubles,
+  type MockBean,
+  type MockTypes,
+  type SpyBean,
+} from '../src/testing/doubles.js';
+import type { StubFactory } from '../src/testing/mock-object.js';
+import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
+
+export * from '../src/testing/index.js';
+
+type JestMock<T> = T extends object ? jest.Mocked<T> : T;
+
+interface JestMocks extends MockTypes {
+  mock: JestMock<this['subject']>;
+}
+
+interface JestTypes {
+  values: object;
+  options: { timeout?: number };
+}
+
+type Finish = () => Promise<void>;
+
+const stub: StubFactory = (name, implementation) => jest.fn(implementation).mockName(name);
+const doubles = createDoubles<JestMocks>(() => stub);
+
+/** Replaces a bean with a mock whose methods are `jest.fn()`s. The test receives the mock. */
+export const mockBean: MockBean<JestMocks> = doubles.mockBean;
+
+/** Runs the real bean with `jest.fn()`s around its methods. The test receives the spy. */
+export const spyBean: SpyBean<JestMocks> = doubles.spyBean;
+
+// Jest's words chain in one order only.
+function chainOf(modifiers: ReadonlySet<Modifier>): typeof test.failing {
+  const base = modifiers.has('concurrent') ? test.concurrent : test;
+  const chosen = modifiers.has('skip') ? test.skip : modifiers.has('only') ? base.only : base;
+  return (modifiers.has('fails') ? chosen.failing : chosen) as typeof test.failing;
+}
+
+async function finishAll(pending: Finish[]): Promise<void> {
+  const outcomes = await Promise.allSettled(pending.splice(0).map((finish) => finish()));
+  const errors = outcomes.flatMap((outcome) =>
+    outcome.status === 'rejected' ? [outcome.reason as Error] : [],
+  );
+  if (errors.length > 1)
+    throw new AggregateError(errors, errors.map(({ message }) => message).join('\n\n'));
+  if (errors.length > 0) throw errors[0];
+}
+
+function connect(): Runner {
+  // Jest has no hook for the end of one concurrent test, so those that time out close with the block.
+  const inTurn: Finish[] = [];
+  const concurrent: Finish[] = [];
+  afterEach(() => finishAll(inTurn), CLOSE_TIMEOUT);
+  afterAll(() => finishAll(concurrent), CLOSE_TIMEOUT);
+  return {
+    todo: (name) => test.todo(name),
+    declare({ name, modifiers, options, cases, run }) {
+      checkOptions(`The test "${name}" under Jest`, options, { timeout: is.number });
+      const pending = modifiers.has('concurrent') ? concurrent : inTurn;
+      const attempt = (item?: unknown): Promise<void> =>
+        run({
+          item,
+          reportsErrors: pending === inTurn,
+          onFinished: (finish) => pending.push(finish),
+        });
+      const chosen = chainOf(modifiers);
+      if (!cases) return chosen(name, () => attempt(), options.timeout);
+      if (cases.length === 0) return;
+      // Jest spreads the rows of a table over the arguments.
+      const isTable = cases.every(Array.isArray);
+      chosen.each(cases as unknown[][])(
+        name,
+        (...row) => attempt(isTable ? row : row[0]),
+        options.timeout,
+      );
+    },
+  };
+}
+
+/** Jest's `test`, with a fresh context for each test. */
+export function contextTest<F extends Fixtures = NoFixtures>(
+  options: TestOptions<F> = {},
+): ContextTest<F, JestTypes> {
+  return createContextTest(options, connect);
+}

@@ -1,0 +1,209 @@
+import { designType, findMark, recordOf, type MemberRecord } from '../decorators/metadata.js';
+import type { BeanOptions } from '../definition/bean.js';
+import {
+  NO_MEMBERS,
+  type Injection,
+  type LookupMethod,
+  type Members,
+} from '../definition/definition.js';
+import { decapitalize, lineageOf, type Class } from '../definition/key.js';
+import { needFor, type Place } from '../definition/need.js';
+import { errorFrom } from '../errors/problem.js';
+import type { Site } from '../errors/site.js';
+import type { Callable, Indexable } from '../support/values.js';
+import { markedNeed, parameterNeeds } from './parameters.js';
+
+/** A decorated member and the class that declares it. */
+export interface Declared {
+  readonly owner: Class;
+  readonly member: MemberRecord;
+}
+
+const INJECTING = ['Autowired', 'Resource', 'Value'];
+const INSTANCE_ONLY = [...INJECTING, 'Lookup', 'PostConstruct', 'PreDestroy'];
+
+/** The members of a class that pass a test, base class first. A redeclared one counts once. */
+export function declaredMembers(type: Class, test: (member: MemberRecord) => unknown): Declared[] {
+  const found: Declared[] = [];
+  for (const owner of lineageOf(type).reverse()) {
+    for (const member of recordOf(owner).members) {
+      if (!test(member)) continue;
+      const earlier = found.findIndex(
+        (other) =>
+          !member.access &&
+          other.member.key === member.key &&
+          other.member.static === member.static,
+      );
+      found[earlier < 0 ? found.length : earlier] = { owner, member };
+    }
+  }
+  return found;
+}
+
+/** The members of a class that have a decorator. */
+export function membersMarked(type: Class, id: unknown): Declared[] {
+  return declaredMembers(type, (member) => findMark(member.marks, id));
+}
+
+/** The function behind a method, as `type` has it. Private methods cannot be reached from here. */
+export function methodOf(type: Class, member: MemberRecord): Callable | undefined {
+  return ((member.static ? type : type.prototype) as Indexable)[member.key] as Callable | undefined;
+}
+
+/** Whether callers of a method expect a promise. */
+export function returnsPromise(method: unknown, returnType?: unknown): boolean {
+  const tag = (method as Indexable | undefined)?.[Symbol.toStringTag];
+  return tag === 'AsyncFunction' || (returnType as Class | undefined)?.name === 'Promise';
+}
+
+/** The place of a member. */
+export function placeOf(kind: Place['kind'], { owner, member }: Declared): Place {
+  const site = (member.marks[0] ?? member.parameters.find(Boolean)?.[0])?.site;
+  return { kind, declaringClass: owner, member: String(member.key), index: undefined, site };
+}
+
+/** What the decorators of a class ask the container to do with its instances. */
+export function decoratedMembers(type: Class): Members {
+  const all = declaredMembers(type, () => true);
+  if (all.length === 0) return NO_MEMBERS;
+  all.forEach(refuseUnreachable);
+  const lineage = lineageOf(type);
+  const depth = ({ owner }: Declared): number => lineage.indexOf(owner);
+  const injections = declaredMembers(type, isInjected);
+  const firstDepth = new Map(injections.map((entry) => [entry, depthOfFirst(entry, lineage)]));
+  return {
+    injections: injections
+      .sort(
+        (a, b) =>
+          firstDepth.get(b)! - firstDepth.get(a)! ||
+          +(a.member.kind === 'method') - +(b.member.kind === 'method'),
+      )
+      .map(injectionFor),
+    lookups: membersMarked(type, 'Lookup')
+      .filter(({ owner, member }) => methodOf(type, member) === methodOf(owner, member))
+      .map(lookupFor),
+    postConstruct: membersMarked(type, 'PostConstruct').map(({ member }) => member),
+    preDestroy: membersMarked(type, 'PreDestroy')
+      .sort((a, b) => depth(a) - depth(b))
+      .map(({ member }) => member),
+  };
+}
+
+// A redeclared member keeps the turn that it has in the base class.
+function depthOfFirst({ member }: Declared, lineage: Class[]): number {
+  return lineage.findLastIndex((owner) =>
+    recordOf(owner).members.some((other) =>
+      member.access ? other === member : other.key === member.key,
+    ),
+  );
+}
+
+function isInjected({ kind, marks, parameters }: MemberRecord): boolean {
+  if (findMark(marks, 'Bean')) return false;
+  const injecting = kind === 'field' ? [...INJECTING, 'Qualifier', 'Lazy'] : INJECTING;
+  return (
+    injecting.some((id) => findMark(marks, id)) ||
+    parameters.some((own = []) => INJECTING.some((id) => findMark(own, id)))
+  );
+}
+
+/** Refuses a decorator on a member that the container cannot reach. */
+export function refuseUnreachable({ owner, member }: Declared): void {
+  const ids = member.static ? INSTANCE_ONLY : member.access ? ['Lookup', 'Bean'] : [];
+  const mark = member.marks.find(({ id }) => ids.includes(id as string));
+  if (!mark) return;
+  const kind = member.static ? 'static' : '#private';
+  throw errorFrom({
+    code: 'INVALID_DEFINITION',
+    headline: `@${mark.name} cannot be put on a ${kind} member`,
+    rows: [{ label: 'found on', text: `${owner.name}.${String(member.key)}`, site: mark.site }],
+    advice: 'Make it an ordinary instance member.',
+  });
+}
+
+function injectionFor(declared: Declared): Injection {
+  const { owner, member } = declared;
+  const name = String(member.key).replace(/^#/, '');
+  if (member.kind === 'field') {
+    const type = designType('type', owner, member) ?? null;
+    const need = markedNeed(member.marks, undefined, placeOf('field', declared), type, name);
+    return { member, kind: 'field', needs: [need] };
+  }
+  // `@Autowired(A, B)` lists the arguments; other decorators on the method describe the first.
+  const listed = findMark(member.marks, 'Autowired')?.args ?? [];
+  const shared = member.marks.filter(({ id }) => id !== 'Autowired');
+  const parameters = [...member.parameters];
+  if (shared.length > 0) parameters[0] = [...(parameters[0] ?? []), ...shared];
+  const signature = {
+    inject: listed.length > 0 && !listed.includes(undefined) ? listed : undefined,
+    types: designType('paramtypes', owner, member),
+    length: Math.max(methodOf(owner, member)?.length ?? 0, listed.length),
+    parameters,
+    place: placeOf('argument', declared),
+  };
+  const needs = parameterNeeds(signature, decapitalize(name.replace(/^set(?=\p{Lu})/u, '')));
+  return { member, kind: 'method', needs };
+}
+
+function lookupFor(declared: Declared): LookupMethod {
+  const { owner, member } = declared;
+  const { args } = findMark(member.marks, 'Lookup')!;
+  const returnType = designType('returntype', owner, member) ?? null;
+  const method = methodOf(owner, member);
+  const modifiers = member.marks.filter(({ id }) => id === 'Qualifier');
+  const type = args.length > 0 ? null : returnType;
+  return {
+    key: member.key,
+    need: markedNeed(modifiers, args[0], placeOf('lookup', declared), type),
+    async: returnsPromise(method, returnType),
+    arity: method?.length ?? 0,
+  };
+}
+
+/** The members that the options of `bean()` name. */
+export function optionMembers(
+  { fields, methods, lookups }: BeanOptions,
+  type: Class | undefined,
+  site: Site | undefined,
+): Members {
+  if (!fields && !methods && !lookups) return NO_MEMBERS;
+  const place = (kind: Place['kind'], member: string, index?: number): Place => ({
+    kind,
+    declaringClass: type,
+    member,
+    index,
+    site,
+  });
+  const injections: Injection[] = [];
+  for (const [key, dependency] of Object.entries(fields ?? {})) {
+    const needs = [needFor(dependency, place('field', key))];
+    injections.push({ member: { key }, kind: 'field', needs });
+  }
+  for (const [key, inject] of Object.entries(methods ?? {})) {
+    const needs = inject.map((entry, index) => needFor(entry, place('argument', key, index)));
+    injections.push({ member: { key }, kind: 'method', needs });
+  }
+  return {
+    ...NO_MEMBERS,
+    injections,
+    lookups: Object.entries(lookups ?? {}).map(([key, target]) => {
+      const method = (type?.prototype as Record<string, Callable> | undefined)?.[key];
+      const need = needFor(target, place('lookup', key));
+      return { key, need, async: returnsPromise(method), arity: method?.length ?? Infinity };
+    }),
+  };
+}
+
+/** The members of instances of `type`. Those that options name win over decorated ones. */
+export function membersOf(type: Class | undefined, named: Members): Members {
+  const decorated = type ? decoratedMembers(type) : NO_MEMBERS;
+  if (named === NO_MEMBERS) return decorated;
+  const injections = decorated.injections.filter(
+    ({ member }) => !named.injections.some((other) => other.member.key === member.key),
+  );
+  return {
+    ...decorated,
+    injections: [...injections, ...named.injections],
+    lookups: [...decorated.lookups, ...named.lookups],
+  };
+}

@@ -1,0 +1,62 @@
+import { findMark, type Mark, type Marked } from '../decorators/metadata.js';
+import { isErased } from '../definition/key.js';
+import { needFor, NO_METADATA, type Need, type Place } from '../definition/need.js';
+
+/** What is known about the parameters of a constructor, factory or method. */
+export interface Signature {
+  readonly inject: readonly unknown[] | undefined;
+  /** The recorded parameter types, or `NO_METADATA`. */
+  readonly types: unknown;
+  /** The function's `length`, which stops at the first parameter with a default value. */
+  readonly length: number;
+  readonly parameters: Marked['parameters'];
+  readonly place: Place;
+}
+
+/** The need of a field or parameter with these decorators. */
+export function markedNeed(
+  marks: readonly Mark[],
+  listed: unknown,
+  place: Place,
+  declared: unknown,
+  defaultName?: string,
+): Need {
+  if (marks.length === 0) return needFor(listed, place, declared);
+  const named = findMark(marks, 'Value') ?? findMark(marks, 'Autowired');
+  // `@Autowired(Key)` with an undefined Key must not fall back on the declared type.
+  const type = named?.args.length && named.args[0] === undefined ? null : declared;
+  const need = needFor(named?.args[0] ?? listed, place, type);
+  need.qualifier = (findMark(marks, 'Qualifier')?.args[0] as string | undefined) ?? need.qualifier;
+  if (findMark(marks, 'Lazy')?.args[0]) need.deferred ??= 'lazy';
+  const resource = findMark(marks, 'Resource');
+  if (resource) {
+    need.nameFirst = (resource.args[0] as string | undefined) ?? defaultName;
+    if (resource.args[0] !== undefined) return { ...need, kind: 'one', key: need.nameFirst };
+  }
+  return need;
+}
+
+/** The needs of a parameter list. */
+export function parameterNeeds(signature: Signature, defaultName?: string): Need[] {
+  const { inject, length, parameters } = signature;
+  const types = Array.isArray(signature.types) ? (signature.types as unknown[]) : undefined;
+  const total = Math.max(inject?.length ?? length, types?.length ?? 0, parameters.length);
+  const needs: Need[] = [];
+  for (let index = 0; index < total; index++) {
+    const marks = parameters[index] ?? [];
+    const declared = types && index < types.length ? (types[index] ?? null) : NO_METADATA;
+    const site = marks[0]?.site ?? signature.place.site;
+    const place = { ...signature.place, index, site };
+    const need = markedNeed(marks, inject?.[index], place, declared, defaultName);
+    if (marks.length === 0 && inject?.[index] === undefined) {
+      const hasDefault = index >= length;
+      if (inject ? hasDefault || isErased(declared) : hasDefault && isErased(declared)) {
+        need.kind = 'omitted';
+      }
+      need.optional = hasDefault;
+    }
+    needs.push(need);
+  }
+  while (needs.at(-1)?.kind === 'omitted') needs.pop();
+  return needs;
+}

@@ -1,0 +1,27 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import type { Key } from '../definition/key.js';
+import type { Environment } from '../environment/environment.js';
+
+/** A running set of beans. Make one with `createContext`, and inject it by this class. */
+export abstract class ApplicationContext {
+  static readonly '~builtin': string = 'context';
+
+  /** The profiles and properties. */
+  abstract readonly environment: Environment;
+  /** The bean for a key. Arguments go to a prototype's constructor or factory. */
+  abstract getBean<T = unknown>(key: Key<T>, ...args: unknown[]): T;
+  /** Like `getBean`, for a bean whose creation has to be awaited. */
+  abstract getBeanAsync<T = unknown>(key: Key<T>, ...args: unknown[]): Promise<T>;
+  /** Every bean of a class or token, by name, in registration order. */
+  abstract getBeansOfType<T>(key: Exclude<Key<T>, string>): Map<string, T>;
+  /** Whether any bean answers to a key. It builds nothing. */
+  abstract containsBean(key: Key): boolean;
+  /** The names of all beans, or of those that answer to a key, in registration order. */
+  abstract getBeanNames(key?: Exclude<Key, string>): string[];
+  /** Runs the destroy callbacks of a prototype instance, once. */
+  abstract destroyBean(instance: unknown): Promise<void>;
+  /** Destroys the singletons, each after those that depend on it. Closing again does nothing. */
+  abstract close(): Promise<void>;
+  /** Closes the context at the end of an `await using` block. */
+  abstract [Symbol.asyncDispose](): Promise<void>;
+}

@@ -1,0 +1,101 @@
+import type { Member } from '../definition/definition.js';
+import type { Class } from '../definition/key.js';
+import type { StandardEnvironment } from '../environment/standard-environment.js';
+import { BeanError } from '../errors/bean-error.js';
+import type { Edge, Node } from '../wiring/graph.js';
+import type { Plan } from '../wiring/plan.js';
+import type { ApplicationContext } from './application-context.js';
+import { Tasks, type Task } from './task.js';
+
+/** Marks a singleton that has no instance. */
+export const ABSENT: unique symbol = Symbol('absent');
+
+/** A singleton that a task is in the middle of building. */
+export interface Building {
+  readonly task: Task;
+  /** The instance, once it is constructed. */
+  early: unknown;
+  /** Whether the instance has been injected somewhere before it was finished. */
+  exposed: boolean;
+  waiters: ((failure: unknown) => void)[] | undefined;
+}
+
+/** A destroy callback, and how messages refer to it. */
+export interface Callback {
+  readonly member: Member;
+  readonly label: string;
+}
+
+/** An initialised instance and the destroy callbacks that it has not had yet. */
+export interface Disposal {
+  readonly node: Node;
+  readonly instance: unknown;
+  readonly callbacks: readonly Callback[];
+}
+
+/** The options that matter while a context runs. */
+export interface Settings {
+  /** Also destroys prototypes on close. The context then keeps each one until it closes. */
+  destroyPrototypes?: boolean;
+  /** How many milliseconds an async factory, init or destroy callback may take. */
+  callbackTimeout?: number;
+}
+
+/** Everything that one context holds. The routines in this folder work on it. */
+export class Container {
+  state: 'starting' | 'running' | 'closing' | 'destroying' | 'closed' = 'starting';
+  context!: ApplicationContext;
+  readonly tasks: Tasks = new Tasks();
+  /** Finished singletons, by node id. */
+  readonly singletons: unknown[];
+  readonly building: Map<Node, Building> = new Map();
+  /** The beans to visit on close, in the order in which they finished initialising. */
+  readonly finished: Node[] = [];
+  /** Pairs of a bean and one that depends on it, in the order in which they were satisfied. */
+  readonly links: Node[] = [];
+  readonly disposals: Map<Node, Set<Disposal>> = new Map();
+  /** Failures that had no caller to go to. `close()` reports them. */
+  readonly failures: BeanError[] = [];
+  /** The edges whose wiring has been checked, with the number of arguments that was passed. */
+  readonly checked: Map<Edge, number> = new Map();
+  /** The beans whose factory returned a promise. */
+  readonly promised: Set<Node> = new Set();
+  readonly subclasses: Map<Node, Class> = new Map();
+  /** Every instance that was handed out and is not a singleton. */
+  readonly transients: WeakMap<object, Disposal> = new WeakMap();
+  /** The objects that `@Bean` methods got from one another. */
+  readonly lent: WeakSet<object> = new WeakSet();
+  /** The destroy callbacks that have run, by instance. */
+  readonly destroyed: WeakMap<object, Set<unknown>> = new WeakMap();
+  private readonly repeatable = new Set<number>();
+
+  constructor(
+    readonly plan: Plan,
+    readonly environment: StandardEnvironment,
+    readonly settings: Settings,
+  ) {
+    this.singletons = new Array<unknown>(plan.nodes.length).fill(ABSENT);
+  }
+
+  /** Notes that `dependent` has to be destroyed before `node`. */
+  link(node: Node, dependent: Node, mayRepeat: boolean): void {
+    if (mayRepeat) {
+      const pair = node.id * this.singletons.length + dependent.id;
+      if (this.repeatable.has(pair)) return;
+      this.repeatable.add(pair);
+    }
+    this.links.push(node, dependent);
+  }
+
+  /** Refuses `action` once the context is closed. */
+  requireOpen(action: string): void {
+    if (this.state === 'closed') throw this.closedError(action);
+  }
+
+  closedError(action: string): BeanError {
+    return new BeanError(
+      'CONTEXT_CLOSED',
+      `Cannot ${action}: the context is ${this.state === 'closed' ? 'closed' : 'closing'}. Await all work that uses it before it closes.`,
+    );
+  }
+}

@@ -1,0 +1,92 @@
+import type { Injection } from '../definition/definition.js';
+import { InjectionPoint } from '../definition/injection-point.js';
+import type { Routine } from '../support/routine.js';
+import type { Indexable } from '../support/values.js';
+import { propertyValue } from '../wiring/check.js';
+import { byOrder } from '../wiring/choose.js';
+import { hasInjectionPoint, NONE, type Edge, type Step } from '../wiring/graph.js';
+import { invoke } from './callbacks.js';
+import type { Container } from './container.js';
+import { obtain } from './creation.js';
+import { deferredValue } from './requests.js';
+import type { Task } from './task.js';
+
+/** The values for a list of edges, left to right. */
+export function* satisfyAll(
+  container: Container,
+  task: Task,
+  edges: readonly Edge[],
+  step: Step,
+): Routine<unknown[]> {
+  const values: unknown[] = [];
+  for (const edge of edges) {
+    values.push(
+      edge.need.deferred
+        ? deferredValue(container, edge, step)
+        : yield satisfy(container, task, edge, step, NONE, step),
+    );
+  }
+  return values;
+}
+
+/** The value for an edge. `holder` is the bean that gets it, and is destroyed before it. */
+export function* satisfy(
+  container: Container,
+  task: Task,
+  edge: Edge,
+  up: Step | undefined,
+  args: readonly unknown[],
+  holder: Step | undefined,
+): Routine<unknown> {
+  const { need, targets } = edge;
+  if (targets.length === 0) return valueWithoutBeans(container, edge, holder);
+  const beans: unknown[] = [];
+  for (const node of targets) beans.push(yield obtain(container, task, { node, edge, up }, args));
+  if (holder) {
+    const mayRepeat = !holder.node.singleton || need.deferred !== undefined;
+    for (const node of targets) container.link(node, holder.node, mayRepeat);
+  }
+  if (need.kind === 'map')
+    return new Map(targets.map((node, index) => [node.definition.name, beans[index]]));
+  if (need.kind !== 'all') return beans[0];
+  const positions = targets.map((_, index) => index);
+  return positions.sort((a, b) => byOrder(targets[a]!, targets[b]!)).map((index) => beans[index]);
+}
+
+function valueWithoutBeans(container: Container, edge: Edge, holder: Step | undefined): unknown {
+  const { kind, text } = edge.need;
+  if (kind === 'property') return propertyValue(edge, container.environment);
+  if (kind === 'all') return [];
+  if (kind === 'map') return new Map();
+  if (kind !== 'builtin') return undefined;
+  if (text === 'injectionPoint') return holder && injectionPointOf(holder);
+  return text === 'environment' ? container.environment : container.context;
+}
+
+function injectionPointOf({ node, edge }: Step): InjectionPoint | undefined {
+  if (node.singleton || !hasInjectionPoint(edge)) return undefined;
+  const { from, need } = edge!;
+  const point: InjectionPoint = {
+    beanName: from!.definition.name,
+    declaringClass: need.place.declaringClass,
+    member: need.place.member,
+    parameterIndex: need.place.index,
+    type: need.key ?? need.nameFirst!,
+    qualifier: need.qualifier,
+  };
+  return Object.freeze(Object.assign(Object.create(InjectionPoint.prototype) as object, point));
+}
+
+/** Assigns a field or calls a method. An optional field with nothing to get keeps its own value. */
+export function inject(
+  instance: unknown,
+  { kind, member, needs }: Injection<Edge>,
+  values: unknown[],
+): unknown {
+  if (kind === 'method') return invoke(instance, member, values);
+  const [value] = values;
+  if (value === undefined && needs[0]!.need.optional) return undefined;
+  if (member.access?.set) member.access.set(instance, value);
+  else (instance as Indexable)[member.key] = value;
+  return undefined;
+}

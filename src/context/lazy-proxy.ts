@@ -1,0 +1,51 @@
+import type { Class } from '../definition/key.js';
+import type { Callable, Indexable } from '../support/values.js';
+
+/** A proxy that hands each use on to whatever `resolve` gives at that moment. */
+export function lazyProxy(type: Class | undefined, resolve: () => unknown): object {
+  const shell: object = type === Array ? [] : Object.create(type?.prototype ?? Object.prototype);
+  const target = (): Indexable => Object(resolve()) as Indexable;
+  const forwarders = new WeakMap<Callable, Callable>();
+
+  // Methods have to run on the real object, or they could not reach its #private members.
+  function forward(method: Callable): Callable {
+    let forwarder = forwarders.get(method);
+    if (!forwarder) {
+      forwarder = new Proxy(method, {
+        apply: (_, self, args) => Reflect.apply(method, self === proxy ? resolve() : self, args),
+      });
+      forwarders.set(method, forwarder);
+    }
+    return forwarder;
+  }
+
+  const proxy: object = new Proxy(shell, {
+    get(_, key) {
+      // Returning the proxy from an async function must not count as using it.
+      if (key === 'then' && !(key in shell)) return undefined;
+      const value = target()[key];
+      return typeof value === 'function' && key !== 'constructor'
+        ? forward(value as Callable)
+        : value;
+    },
+    set: (_, key, value) => Reflect.set(target(), key, value),
+    has: (_, key) => key in target(),
+    deleteProperty: (_, key) => Reflect.deleteProperty(target(), key),
+    defineProperty: (_, key, descriptor) => Reflect.defineProperty(target(), key, descriptor),
+    ownKeys: () => Reflect.ownKeys(target()),
+    getOwnPropertyDescriptor(_, key) {
+      const descriptor = Reflect.getOwnPropertyDescriptor(target(), key);
+      return (
+        descriptor &&
+        (Object.hasOwn(shell, key) ? descriptor : { ...descriptor, configurable: true })
+      );
+    },
+  });
+  return proxy;
+}
+
+/** A function that calls `make` the first time and gives that result from then on. */
+export function memoized<T>(make: () => T): () => T {
+  let made: [T] | undefined;
+  return () => (made ??= [make()])[0];
+}

@@ -1,0 +1,129 @@
+import type { Provider } from '../definition/dependency.js';
+import { isClass, labelOf, type Class } from '../definition/key.js';
+import { errorFrom } from '../errors/problem.js';
+import type { Routine } from '../support/routine.js';
+import { Check, wiringError } from '../wiring/check.js';
+import { beanRow, pathRows } from '../wiring/explain.js';
+import { NONE, type Edge, type Step } from '../wiring/graph.js';
+import { ABSENT, type Container } from './container.js';
+import { satisfy } from './injection.js';
+import { lazyProxy, memoized } from './lazy-proxy.js';
+import type { Task } from './task.js';
+
+/** A request for what an edge leads to, from outside the creation of a bean. */
+export interface Request {
+  readonly edge: Edge;
+  readonly args: readonly unknown[];
+  /** The step of the bean that holds the lazy proxy or provider. */
+  readonly holder?: Step | undefined;
+}
+
+/** Throws the wiring faults on the way through an edge, before anything is built for it. */
+export function checkEdge(container: Container, edge: Edge, supplied: number, step?: Step): void {
+  const { plan, environment, singletons, building, checked } = container;
+  if (checked.get(edge) === supplied) return;
+  const check = new Check(plan, (node) => singletons[node.id] !== ABSENT || building.has(node));
+  const problems = check.edge(edge, supplied, step).problems(environment);
+  if (problems.length > 0)
+    throw wiringError(`Cannot get ${subjectOf(edge)}`, problems, environment);
+  checked.set(edge, supplied);
+}
+
+function subjectOf({ need }: Edge): string {
+  return need.key === undefined ? 'a bean' : labelOf(need.key);
+}
+
+// Knowing the caller is what tells a cycle from two requests that merely overlap.
+function callerOf({ tasks, building, state }: Container, edge: Edge): Task | undefined {
+  if (tasks.current || tasks.running.size === 0) return tasks.current;
+  const holder = edge.from && building.get(edge.from)?.task;
+  if (holder) return holder;
+  const betweenBeanMethods = edge.from !== undefined && edge.need.place.kind === 'request';
+  const presumed = state === 'starting' || betweenBeanMethods ? tasks.presumedCaller() : undefined;
+  return presumed?.step?.node === edge.targets[0] ? undefined : presumed;
+}
+
+/** Starts a task for a request. */
+export function begin(
+  container: Container,
+  { edge, args, holder }: Request,
+  hurried: boolean,
+): Task {
+  container.requireOpen(`get ${subjectOf(edge)}`);
+  const [target] = edge.targets;
+  let passed = args;
+  if (args.length > 0 && target?.singleton) {
+    const overridden = target.replacedBy !== undefined || target.interceptedBy.length > 0;
+    if (!edge.from || edge.need.place.kind !== 'request') {
+      if (!overridden) throw argumentsError(edge);
+    }
+    if (target.replacedBy) passed = NONE;
+  }
+  checkEdge(container, edge, passed.length);
+  const work = (task: Task): Routine<unknown> => {
+    task.hurried = hurried;
+    return satisfy(container, task, edge, task.step, passed, holder);
+  };
+  return container.tasks.start(work, callerOf(container, edge));
+}
+
+function argumentsError(edge: Edge): Error {
+  const target = edge.targets[0]!;
+  return errorFrom({
+    code: 'INVALID_OPTION',
+    headline: `${target.definition.name} is a singleton, so it cannot take arguments`,
+    rows: [beanRow('declared', target), ...pathRows(edge, undefined)],
+    advice: "Give it the scope 'prototype', or ask for it without arguments.",
+  });
+}
+
+/** The result of a task that has to be there at once. If it is not, the task goes on for later callers. */
+export function resultNow(task: Task, edge: Edge): unknown {
+  if (task.state !== 'running') return task.result();
+  task.hurried = false;
+  const slow = (task.waitingFor ?? task).step?.node;
+  const { kind, member } = edge.need.place;
+  let advice = 'Use await context.getBeanAsync(…) instead.';
+  if (edge.need.deferred)
+    advice = 'Use getAsync() of a providerOf(…), or getBeanAsync before this point.';
+  else if (kind === 'lookup') advice = `Make ${member}() async, or use getBeanAsync.`;
+  else if (edge.from)
+    advice = `Make ${member}() async, or take its bean as an argument instead of calling it.`;
+  throw errorFrom({
+    code: 'ASYNC_BEAN',
+    headline: `Creating ${subjectOf(edge)} has to be awaited`,
+    rows: [...(slow ? [beanRow('waits for', slow)] : []), ...pathRows(edge, undefined)],
+    advice,
+  });
+}
+
+/** What an edge leads to, at once. */
+export function fetchNow(container: Container, request: Request): unknown {
+  const { edge, args } = request;
+  const [target] = edge.targets;
+  if (target && edge.need.kind === 'one' && !edge.need.deferred && args.length === 0) {
+    const existing = container.singletons[target.id];
+    if (existing !== ABSENT) return existing;
+  }
+  return resultNow(begin(container, request, true), edge);
+}
+
+/** What an edge leads to, once it is built. */
+export async function fetchAsync(container: Container, request: Request): Promise<unknown> {
+  return begin(container, request, false).promise();
+}
+
+/** The lazy proxy or provider that stands for an edge. */
+export function deferredValue(container: Container, edge: Edge, holder: Step | undefined): unknown {
+  const { need, targets } = edge;
+  const get = (...args: unknown[]): unknown => fetchNow(container, { edge, args, holder });
+  if (need.deferred === 'provider') {
+    const getAsync = (...args: unknown[]): Promise<unknown> =>
+      fetchAsync(container, { edge, args, holder });
+    return { get, getAsync } satisfies Provider<unknown>;
+  }
+  if (need.kind === 'one' && need.optional && targets.length === 0 && !edge.fault) return undefined;
+  const collection = need.kind === 'all' ? Array : need.kind === 'map' ? Map : undefined;
+  const type = targets[0]?.definition.type ?? (isClass(need.key) ? need.key : undefined);
+  return lazyProxy((collection as Class | undefined) ?? type, memoized(get));
+}

@@ -1,0 +1,136 @@
+import { A_KEY, isTypeKey, type Key } from '../definition/key.js';
+import type { Environment } from '../environment/environment.js';
+import type { BeanError } from '../errors/bean-error.js';
+import { checkValue, invalidOption, rule } from '../errors/options.js';
+import { runAsync, type Routine } from '../support/routine.js';
+import { ignore } from '../support/values.js';
+import { choose, requestFor } from '../wiring/choose.js';
+import { NONE, type Node } from '../wiring/graph.js';
+import { ApplicationContext } from './application-context.js';
+import type { Container } from './container.js';
+import { obtain } from './creation.js';
+import { fetchAsync, fetchNow, type Request } from './requests.js';
+import type { Task } from './task.js';
+import { dispose, shutDown, teardownError, withCleanupFailures } from './teardown.js';
+
+const A_TYPE_KEY = rule('a class or a token', isTypeKey);
+
+/** The `ApplicationContext` that users hold. */
+export class StandardContext extends ApplicationContext {
+  readonly environment: Environment;
+  readonly #container: Container;
+  #closing: Promise<void> | undefined;
+
+  constructor(container: Container) {
+    super();
+    this.environment = container.environment;
+    this.#container = container;
+    container.context = this;
+  }
+
+  /** Builds the given singletons. If that fails, destroys what had been initialised. */
+  async start(
+    roots: readonly Node[],
+    beforeCleanup: () => Promise<void> | void = ignore,
+  ): Promise<void> {
+    const container = this.#container;
+    const task = container.tasks.start((self) => buildAll(container, self, roots));
+    if (task.state === 'running') await task.ended();
+    try {
+      task.result();
+    } catch (error) {
+      // Whoever closed the context during its start gets the failures of that.
+      if (this.#closing) throw error;
+      await beforeCleanup();
+      await this.#shutDown();
+      throw withCleanupFailures(error, container.failures.splice(0));
+    }
+  }
+
+  getBean<T>(key: Key<T>, ...args: unknown[]): T {
+    return fetchNow(this.#container, this.#request(key, args)) as T;
+  }
+
+  async getBeanAsync<T>(key: Key<T>, ...args: unknown[]): Promise<T> {
+    return fetchAsync(this.#container, this.#request(key, args)) as Promise<T>;
+  }
+
+  getBeansOfType<T>(key: Exclude<Key<T>, string>): Map<string, T> {
+    checkValue('The key of getBeansOfType()', key, A_TYPE_KEY);
+    const need = { ...requestFor(key), kind: 'map' as const };
+    const edge = choose(this.#container.plan.registry, need, undefined);
+    try {
+      return fetchNow(this.#container, { edge, args: NONE }) as Map<string, T>;
+    } finally {
+      this.#container.checked.delete(edge);
+    }
+  }
+
+  containsBean(key: Key): boolean {
+    checkValue('The key of containsBean()', key, A_KEY);
+    this.#container.requireOpen('look for a bean');
+    return this.#container.plan.registry.matching(key as string).length > 0;
+  }
+
+  getBeanNames(key?: Exclude<Key, string>): string[] {
+    if (key !== undefined) checkValue('The key of getBeanNames()', key, A_TYPE_KEY);
+    this.#container.requireOpen('list the beans');
+    const { nodes, registry } = this.#container.plan;
+    return (key ? registry.matching(key as never) : nodes).map((node) => node.definition.name);
+  }
+
+  async destroyBean(instance: unknown): Promise<void> {
+    const container = this.#container;
+    container.requireOpen('destroy a bean');
+    const disposal = container.transients.get(instance as object);
+    if (!disposal) return refuseToDestroy(container, instance);
+    const failures: BeanError[] = [];
+    await container.tasks.start(() => dispose(container, disposal, failures)).promise();
+    if (failures.length > 0) throw teardownError('The bean was not destroyed cleanly', failures);
+  }
+
+  async close(): Promise<void> {
+    const { tasks, failures, state } = this.#container;
+    const fromCallback = tasks.current !== undefined || (state === 'destroying' && !this.#closing);
+    const closing = this.#shutDown();
+    // Closing waits for callbacks, so a callback cannot wait for closing.
+    if (fromCallback) return;
+    await closing;
+    if (failures.length > 0)
+      throw teardownError('The context did not close cleanly', failures.splice(0));
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #shutDown(): Promise<void> {
+    const { state } = this.#container;
+    if (state === 'starting' || state === 'running')
+      this.#closing = runAsync(shutDown(this.#container));
+    return this.#closing ?? Promise.resolve();
+  }
+
+  #request(key: Key, args: unknown[]): Request {
+    checkValue('The key of a bean', key, A_KEY);
+    return { edge: this.#container.plan.request(key), args };
+  }
+}
+
+function* buildAll(container: Container, task: Task, roots: readonly Node[]): Routine {
+  for (const node of roots)
+    yield obtain(container, task, { node, edge: undefined, up: undefined }, NONE);
+  if (container.state !== 'starting') throw container.closedError('finish starting');
+  container.state = 'running';
+}
+
+function refuseToDestroy({ singletons, plan }: Container, instance: unknown): void {
+  const node = plan.nodes[singletons.indexOf(instance)];
+  // A mock or spy stands in for a prototype that the application may go on destroying.
+  if (node && (node.replacedBy || node.interceptedBy.length > 0)) return;
+  throw invalidOption(
+    node
+      ? `destroyBean() got the singleton ${node.definition.name}, which lives until the context closes. Give it the scope 'prototype', or call close().`
+      : 'destroyBean() takes an instance of a prototype that this context made, and this is not one.',
+  );
+}

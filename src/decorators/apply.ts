@@ -1,0 +1,101 @@
+import { BeanError } from '../errors/bean-error.js';
+import { errorFrom } from '../errors/problem.js';
+import { captureSite } from '../errors/site.js';
+import { isObject } from '../support/values.js';
+import { writableRecord, type Mark, type MemberRecord } from './metadata.js';
+
+/** A decorator that works with `experimentalDecorators` and as a standard decorator. */
+export type Decorator = (target: unknown, context?: unknown, detail?: unknown) => void;
+
+/** What a decorator may be put on. */
+export type Target = 'class' | 'method' | 'field' | 'parameter';
+
+interface Spot {
+  readonly target: Target;
+  readonly owner: object;
+  readonly member?: Omit<MemberRecord, 'marks' | 'parameters'> | undefined;
+  readonly index?: number;
+}
+
+/** Makes the decorator for one call of `factory`. It records a mark under each of `ids`. */
+export function decorator(
+  factory: (...args: never[]) => unknown,
+  name: string,
+  targets: readonly Target[],
+  args: readonly unknown[],
+  ids: readonly unknown[] = [name],
+): Decorator {
+  refuseBareUse(name, args);
+  const site = captureSite(factory);
+  const marks = ids.map((id): Mark => ({
+    id,
+    name: typeof id === 'string' ? id : name,
+    args,
+    site,
+  }));
+  return (target, context, detail) => {
+    const spot = isObject(context)
+      ? standardSpot(name, target, context as unknown as DecoratorContext)
+      : legacySpot(target as object, context as string | symbol | undefined, detail);
+    if (!targets.includes(spot.target)) {
+      throw errorFrom({
+        code: 'INVALID_DEFINITION',
+        headline: `@${name} cannot be put on a ${spot.target}`,
+        rows: [{ label: 'found on', text: String(spot.member?.key ?? 'a class'), site }],
+        advice: `Put it on a ${targets.join(' or a ')}.`,
+      });
+    }
+    // Decorators are applied from the bottom up.
+    marksAt(spot).unshift(...marks);
+  };
+}
+
+/** Refuses the arguments that a decorator factory gets when it is written without parentheses. */
+export function refuseBareUse(name: string, args: readonly unknown[], takesClass = true): void {
+  const [first, second] = args;
+  const bare =
+    (isObject(second) && 'kind' in second && 'addInitializer' in second) ||
+    (typeof first === 'object' && first !== null && Object.hasOwn(first, 'constructor')) ||
+    (typeof first === 'function' && (!takesClass || typeof args[2] === 'number'));
+  if (bare) {
+    throw new BeanError('INVALID_DEFINITION', `@${name} needs parentheses. Write @${name}(…).`);
+  }
+}
+
+function legacySpot(target: object, key: string | symbol | undefined, detail: unknown): Spot {
+  const isStatic = typeof target === 'function';
+  const owner = isStatic ? target : target.constructor;
+  if (typeof detail === 'number') {
+    const member =
+      key === undefined ? undefined : { key, kind: 'method' as const, static: isStatic };
+    return { target: 'parameter', owner, member, index: detail };
+  }
+  if (key === undefined) return { target: 'class', owner };
+  const descriptor = (detail as PropertyDescriptor) ?? Object.getOwnPropertyDescriptor(target, key);
+  const kind = typeof descriptor?.value === 'function' ? 'method' : 'field';
+  return { target: kind, owner, member: { key, kind, static: isStatic } };
+}
+
+function standardSpot(name: string, target: unknown, context: DecoratorContext): Spot {
+  if (context.kind === 'class') return { target: 'class', owner: target as object };
+  if (!context.metadata) {
+    throw new BeanError(
+      'INVALID_DEFINITION',
+      `@${name} on ${String(context.name)} got no context.metadata. Use TypeScript 5.2 or later, or turn on experimentalDecorators.`,
+    );
+  }
+  const kind = context.kind === 'method' ? 'method' : 'field';
+  const access = context.private ? context.access : undefined;
+  const member = { key: context.name, kind, static: context.static, access } as const;
+  return { target: kind, owner: context.metadata, member };
+}
+
+function marksAt({ owner, member, index }: Spot): Mark[] {
+  const record = writableRecord(owner);
+  let found = record.members.find(
+    (other) => other.key === member?.key && other.static === member.static,
+  );
+  if (member && !found) record.members.push((found = { ...member, marks: [], parameters: [] }));
+  const marked = found ?? record;
+  return index === undefined ? marked.marks : (marked.parameters[index] ??= []);
+}

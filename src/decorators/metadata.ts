@@ -1,0 +1,83 @@
+import 'reflect-metadata';
+import type { Member } from '../definition/definition.js';
+import type { Class } from '../definition/key.js';
+import { NO_METADATA } from '../definition/need.js';
+import type { Site } from '../errors/site.js';
+import { METADATA } from '../support/symbols.js';
+import type { Indexable } from '../support/values.js';
+
+/** One use of a decorator. Built-in ones have their name as `id`, so both module formats agree. */
+export interface Mark {
+  readonly id: unknown;
+  readonly name: string;
+  readonly args: readonly unknown[];
+  readonly site: Site | undefined;
+}
+
+/** The decorators on something, top to bottom, and on its parameters. */
+export interface Marked {
+  readonly marks: Mark[];
+  readonly parameters: (Mark[] | undefined)[];
+}
+
+/** A decorated field or method. */
+export interface MemberRecord extends Member, Marked {
+  readonly kind: 'field' | 'method';
+  readonly static: boolean;
+}
+
+/** The decorators that one class declares itself. */
+export interface ClassRecord extends Marked {
+  readonly members: MemberRecord[];
+}
+
+// One store for both module formats. It holds declarations only, never a context or a bean.
+const STORE = Symbol.for('beanbed.metadata.v1');
+const records = ((globalThis as unknown as Indexable)[STORE] ??= new WeakMap()) as WeakMap<
+  object,
+  ClassRecord
+>;
+
+const EMPTY: ClassRecord = { marks: [], parameters: [], members: [] };
+
+/** The record to add to: of a class, or of the metadata object that standard decorators get. */
+export function writableRecord(owner: object): ClassRecord {
+  let record = records.get(owner);
+  if (!record) records.set(owner, (record = { marks: [], parameters: [], members: [] }));
+  return record;
+}
+
+/** The decorators that a class declares itself. */
+export function recordOf(type: Class): ClassRecord {
+  const direct = records.get(type);
+  const standard = Object.hasOwn(type, METADATA)
+    ? records.get((type as unknown as Indexable)[METADATA] as object)
+    : undefined;
+  if (!direct || !standard) return direct ?? standard ?? EMPTY;
+  return { ...direct, members: [...standard.members, ...direct.members] };
+}
+
+/** The first mark of a decorator. */
+export function findMark(marks: readonly Mark[], id: unknown): Mark | undefined {
+  for (const mark of marks) if (mark.id === id) return mark;
+  return undefined;
+}
+
+/** The arguments of every use of a decorator, in one list. */
+export function argumentsOf<T>(marks: readonly Mark[], id: unknown): T[] {
+  return marks.flatMap((mark) => (mark.id === id ? (mark.args as T[]) : []));
+}
+
+/** What `emitDecoratorMetadata` recorded for a class's constructor or for one of its members. */
+export function designType(
+  kind: 'type' | 'returntype' | 'paramtypes',
+  type: Class,
+  member?: MemberRecord,
+): unknown {
+  const target: object = member && !member.static ? type.prototype : type;
+  const name = `design:${kind}`;
+  const key = member?.key as string;
+  return Reflect.hasOwnMetadata(name, target, key)
+    ? Reflect.getOwnMetadata(name, target, key)
+    : NO_METADATA;
+}

@@ -1,0 +1,198 @@
+import {
+  checkOptions,
+  checkValue,
+  invalidOption,
+  is,
+  rule,
+  type Rules,
+} from '../errors/options.js';
+import { captureSite, type Site } from '../errors/site.js';
+import { listOf, type Awaitable } from '../support/values.js';
+import {
+  A_DEPENDENCY,
+  A_KEY_REFERENCE,
+  type Dependency,
+  type Injected,
+  type KeyReference,
+} from './dependency.js';
+import { A_CLASS, A_KEY, isClass, isTypeKey, labelOf, type Class, type Key } from './key.js';
+
+/** The arguments that an `inject` list yields, followed by any that a caller passes. */
+export type InjectedArguments<D extends readonly Dependency[]> = [
+  ...{ -readonly [I in keyof D]: Injected<D[I]> },
+  ...never[],
+];
+
+/** How a bean is made: give one of `class`, `factory` and `value`. */
+export interface BeanSource<T = unknown, D extends readonly Dependency[] = readonly Dependency[]> {
+  /** The class to construct. Its decorators apply. */
+  class?: new (...args: never[]) => T;
+  /** Makes the bean, and may be async. */
+  factory?: (...args: InjectedArguments<D>) => Awaitable<T>;
+  /** A finished object. The container neither injects, initialises nor destroys it. */
+  value?: T;
+  /** The arguments of the constructor or factory. */
+  inject?: D;
+}
+
+/** The options that `bean()`, `@Component` and `@Bean` share. */
+export interface CommonOptions {
+  /** The bean's name, or its name and aliases. */
+  name?: string | readonly string[];
+  /** Further classes and tokens that the bean answers to. */
+  provides?: Exclude<Key, string> | readonly Exclude<Key, string>[];
+  /** With `false`, the bean is injected by name only. */
+  autowireCandidate?: boolean;
+}
+
+/** The callbacks of a bean whose class has no decorators for them. */
+export interface CallbackOptions {
+  /** A method to run last when the bean is initialised. */
+  initMethod?: string;
+  /** A method to run last when the bean is destroyed. `''` stops `close()` being inferred. */
+  destroyMethod?: string;
+}
+
+/** The options of `bean()`. Each one wins over the decorator of the same name. */
+export interface BeanOptions<T = unknown, D extends readonly Dependency[] = readonly Dependency[]>
+  extends BeanSource<T, D>, CommonOptions, CallbackOptions {
+  scope?: string;
+  /** Profile expressions, of which one must hold. */
+  profile?: string | readonly string[];
+  lazy?: boolean;
+  primary?: boolean;
+  order?: number;
+  qualifier?: string | readonly string[];
+  dependsOn?: string | readonly string[];
+  description?: string;
+  /** Fields to inject after construction. */
+  fields?: Readonly<Record<string, Dependency>>;
+  /** Methods to call after the fields are set, each with its arguments. */
+  methods?: Readonly<Record<string, readonly Dependency[]>>;
+  /** Methods that fetch a bean on each call, as with `@Lookup`. */
+  lookups?: Readonly<Record<string, KeyReference>>;
+}
+
+/** A bean declared with `bean()`, for `config` and `@Import`. */
+export interface BeanDeclaration {
+  readonly '~beanbed': 'bean';
+}
+
+/** What is inside a `BeanDeclaration`. */
+export interface Declaration extends BeanDeclaration {
+  readonly key: Key;
+  readonly options: BeanOptions;
+  readonly site: Site | undefined;
+}
+
+/** What `config` and `@Import` take. */
+export type ConfigEntry = Class | BeanDeclaration | readonly ConfigEntry[];
+
+/** The rules for `BeanSource`. */
+export const SOURCE_RULES: Rules = {
+  class: A_CLASS,
+  factory: is.function,
+  value: is.anything,
+  inject: is.array,
+};
+
+/** The rules for `CommonOptions`. */
+export const COMMON_RULES: Rules = {
+  name: is.names,
+  provides: rule('a class, a token or an array of them (is an import undefined?)', (value) =>
+    listOf(value).every(isTypeKey),
+  ),
+  autowireCandidate: is.boolean,
+};
+
+/** The rules for `CallbackOptions`. */
+export const CALLBACK_RULES: Rules = { initMethod: is.name, destroyMethod: is.string };
+
+/** The rules for `BeanOptions`. */
+export const BEAN_RULES: Rules = {
+  ...SOURCE_RULES,
+  ...COMMON_RULES,
+  ...CALLBACK_RULES,
+  scope: is.name,
+  profile: is.names,
+  lazy: is.boolean,
+  primary: is.boolean,
+  order: is.number,
+  qualifier: is.names,
+  dependsOn: is.names,
+  description: is.string,
+  fields: is.record,
+  methods: is.record,
+  lookups: is.record,
+};
+
+/** Declares a bean without decorators. With no `class`, `factory` or `value`, `key` is the class. */
+export function bean<T, const D extends readonly Dependency[] = []>(
+  key: Key<T>,
+  options: BeanOptions<NoInfer<T>, D> = {},
+): BeanDeclaration {
+  checkValue('The key of bean()', key, A_KEY);
+  const owner = `bean(${labelOf(key)})`;
+  checkOptions(owner, options, BEAN_RULES);
+  const given = options as unknown as BeanOptions;
+  checkSource(owner, given, isClass(key));
+  checkMembers(owner, given);
+  return declaration(key, { ...given }, captureSite(bean));
+}
+
+/** Makes a declaration from options that are already checked. */
+export function declaration(key: Key, options: BeanOptions, site: Site | undefined): Declaration {
+  return { '~beanbed': 'bean', key, options, site };
+}
+
+/** Refuses options that give no way, or several ways, to make the bean. */
+export function checkSource(owner: string, source: BeanSource, keyIsClass: boolean): void {
+  const given = (['class', 'factory', 'value'] as const).filter((name) => name in source);
+  if (given.length > 1) {
+    throw invalidOption(`${owner} has both ${given.join(' and ')}. Give only one.`);
+  }
+  const [way] = given;
+  if (way === undefined && !keyIsClass) {
+    throw invalidOption(
+      `${owner} does not say how to make the bean. Give class, factory or value.`,
+    );
+  }
+  if (way === 'class' || way === 'factory') {
+    checkValue(`The option "${way}" of ${owner}`, source[way], SOURCE_RULES[way]!);
+  }
+  if (way === 'value') {
+    const unused = ['inject', 'fields', 'methods', 'lookups', 'initMethod', 'destroyMethod'].find(
+      (name) => (source as Record<string, unknown>)[name] !== undefined,
+    );
+    if (unused) {
+      throw invalidOption(
+        `${owner} has both value and ${unused}, but a value is used as it is. Make it with a factory instead.`,
+      );
+    }
+  }
+  checkInject(owner, source.inject);
+}
+
+/** Refuses an `inject` list that holds something other than dependencies. */
+export function checkInject(owner: string, inject: readonly unknown[] | undefined): void {
+  inject?.forEach((entry, index) => {
+    if (!A_DEPENDENCY.accepts(entry))
+      checkValue(`inject[${index}] of ${owner}`, entry, A_DEPENDENCY);
+  });
+}
+
+function checkMembers(
+  owner: string,
+  { fields = {}, methods = {}, lookups = {} }: BeanOptions,
+): void {
+  for (const [name, dependency] of Object.entries(fields)) {
+    checkValue(`fields.${name} of ${owner}`, dependency, A_DEPENDENCY);
+  }
+  for (const [name, inject] of Object.entries(methods)) {
+    checkValue(`methods.${name} of ${owner}`, inject, is.array);
+    checkInject(`methods.${name} of ${owner}`, inject);
+  }
+  for (const [name, key] of Object.entries(lookups)) {
+    checkValue(`lookups.${name} of ${owner}`, key, A_KEY_REFERENCE);
+  }
+}

@@ -1,0 +1,94 @@
+import type { Site } from '../errors/site.js';
+import type { Callable } from '../support/values.js';
+import type { Class, TypeKey } from './key.js';
+import type { Need } from './need.js';
+
+/** A field or method. `access` reaches a `#private` one under standard decorators. */
+export interface Member {
+  readonly key: string | symbol;
+  readonly access?:
+    { get?(instance: unknown): unknown; set?(instance: unknown, value: unknown): void } | undefined;
+}
+
+/** A field to assign or a method to call, after construction. */
+export interface Injection<N = Need> {
+  readonly member: Member;
+  readonly kind: 'field' | 'method';
+  readonly needs: readonly N[];
+}
+
+/** A method that the container answers with a bean. */
+export interface LookupMethod<N = Need> {
+  readonly key: string | symbol;
+  readonly need: N;
+  readonly async: boolean;
+  /** How many arguments it declares. */
+  readonly arity: number;
+  /** Whether this is a `@Bean` method, as the other methods of its configuration call it. */
+  readonly beanMethod?: boolean;
+}
+
+/** What the container does with the members of an instance. */
+export interface Members<N = Need> {
+  readonly injections: readonly Injection<N>[];
+  readonly lookups: readonly LookupMethod<N>[];
+  readonly postConstruct: readonly Member[];
+  readonly preDestroy: readonly Member[];
+}
+
+/** How an instance comes about. A method without an `owner` bean is static. */
+export type Recipe =
+  | { readonly kind: 'class'; readonly class: Class }
+  | { readonly kind: 'factory'; readonly factory: Callable }
+  | { readonly kind: 'value'; readonly value: unknown }
+  | {
+      readonly kind: 'method';
+      readonly class: Class;
+      readonly method: Callable;
+      readonly member: Member;
+      readonly owner: string | undefined;
+    };
+
+/** The one description of a bean that decorators, `bean()` and files all come down to. */
+export interface Definition {
+  readonly name: string;
+  readonly aliases: readonly string[];
+  /** The class of the instance, as far as it is known before there is one. */
+  readonly type: Class | undefined;
+  /** Every class and token that the bean answers to. */
+  readonly keys: readonly TypeKey[];
+  /** Why a `@Bean` method's return type gave no key. */
+  readonly erased: string | undefined;
+  readonly recipe: Recipe;
+  readonly args: readonly Need[];
+  /** How many parameters the constructor or factory declares. */
+  readonly arity: number;
+  /** The members that options name, beside those that the class's decorators do. */
+  readonly members: Members;
+  readonly scope: string;
+  readonly lazy: boolean;
+  readonly primary: boolean;
+  readonly autowireCandidate: boolean;
+  readonly order: number | undefined;
+  readonly qualifiers: readonly string[];
+  readonly dependsOn: readonly string[];
+  readonly initMethod: string | undefined;
+  readonly destroyMethod: string | undefined;
+  readonly description: string | undefined;
+  readonly site: Site | undefined;
+}
+
+/** A bean that the configuration declares but this context does not have. */
+export interface LeftOut {
+  readonly definition: Definition;
+  readonly by: 'profile' | 'condition' | 'filter';
+  readonly reason: string;
+}
+
+/** The members of a class that has no decorated ones. */
+export const NO_MEMBERS: Members<never> = {
+  injections: [],
+  lookups: [],
+  postConstruct: [],
+  preDestroy: [],
+};

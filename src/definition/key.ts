@@ -1,0 +1,97 @@
+import { checkValue, is, rule, type Rule } from '../errors/options.js';
+
+/** A class or an abstract class. */
+export type Class<T = unknown> = abstract new (...args: never[]) => T;
+
+/** A key for something that has no class at run time, such as an interface. */
+export interface Token<T = unknown> {
+  readonly '~beanbed': 'token';
+  readonly '~type'?: T;
+  readonly label: string;
+}
+
+/** A class whose constructor is protected or private. */
+export interface GuardedClass<T> {
+  readonly prototype: T;
+  readonly name: string;
+}
+
+/** What finds a bean: a class (subclasses match), a token, or a bean name. */
+export type Key<T = unknown> = Class<T> | Token<T> | GuardedClass<T> | string;
+
+/** A key that is not a name. */
+export type TypeKey = Class | Token;
+
+/** Makes a key for beans of type `T`. Two tokens are different keys even with the same label. */
+export function token<T>(label: string): Token<T> {
+  checkValue("A token's label", label, is.name);
+  return Object.freeze({ '~beanbed': 'token', label, toString: () => label });
+}
+
+/** Which of beanbed's own objects this is. A string, so that both module formats agree. */
+export function brandOf(value: unknown): string | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  return (value as { '~beanbed'?: string })['~beanbed'];
+}
+
+/** Whether a value is a class. Arrow functions and methods have no prototype. */
+export function isClass(value: unknown): value is Class {
+  return typeof value === 'function' && value.prototype !== undefined;
+}
+
+/** Whether a value is a class or a token. */
+export function isTypeKey(value: unknown): value is TypeKey {
+  return isClass(value) || brandOf(value) === 'token';
+}
+
+/** The rule for keys. */
+export const A_KEY: Rule = rule(
+  'a class, a token or a bean name',
+  (value) => isTypeKey(value) || is.name.accepts(value),
+);
+
+/** The rule for classes. */
+export const A_CLASS: Rule = rule('a class', isClass);
+
+/** A key as messages show it. */
+export function labelOf(key: Key): string {
+  if (typeof key === 'string') return JSON.stringify(key);
+  return 'label' in key && typeof key === 'object' ? key.label : (key as Class).name || 'anonymous';
+}
+
+/** The name of a bean that is given none. */
+export function defaultName(key: Key): string {
+  return typeof key === 'string' ? key : decapitalize(labelOf(key));
+}
+
+/** `UserService` → `userService`, while `URLParser` stays as it is. */
+export function decapitalize(label: string): string {
+  return /^\p{Lu}\p{Lu}/u.test(label) ? label : label.charAt(0).toLowerCase() + label.slice(1);
+}
+
+/** A class and its base classes, nearest first. */
+export function lineageOf(type: Class): Class[] {
+  const lineage: Class[] = [];
+  for (let next: unknown = type; isClass(next); next = Object.getPrototypeOf(next)) {
+    if (next !== Object) lineage.push(next);
+  }
+  return lineage;
+}
+
+// By name, because under Jest the built-ins of a test and of Node are different objects.
+const ERASED = new Set(
+  'Object Function Promise Array String Number Boolean Symbol BigInt'.split(' '),
+);
+
+/** Whether a recorded type says nothing about which bean is meant. */
+export function isErased(type: unknown): boolean {
+  if (!isClass(type)) return true;
+  return ERASED.has(type.name) && Function.prototype.toString.call(type).includes('[native code]');
+}
+
+/** The class of a value, unless it is a plain object, an array or a primitive. */
+export function classOf(value: unknown): Class | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  const type: unknown = Object.getPrototypeOf(value)?.constructor;
+  return isErased(type) ? undefined : (type as Class);
+}

@@ -1,0 +1,103 @@
+import { messageOf } from '../errors/bean-error.js';
+import { kindOf } from '../errors/options.js';
+import type { Site } from '../errors/site.js';
+import type { Wrapper } from './dependency.js';
+import { brandOf, isClass, isErased, isTypeKey, type Class, type TypeKey } from './key.js';
+
+/** Where a dependency is injected. */
+export interface Place {
+  readonly kind: 'argument' | 'field' | 'lookup' | 'dependsOn' | 'owner' | 'request';
+  readonly declaringClass: Class | undefined;
+  readonly member: string;
+  readonly index: number | undefined;
+  readonly site: Site | undefined;
+}
+
+/** A dependency in the one form that wiring reads. */
+export interface Need {
+  /** `unknown`: the type was erased, and `text` says how. `omitted`: nothing is passed. */
+  kind: 'one' | 'all' | 'map' | 'property' | 'builtin' | 'unknown' | 'omitted';
+  key: TypeKey | string | undefined;
+  /** A property's text, a built-in's name, or why the type is unknown. */
+  text: string;
+  /** The declared type, which a property is converted to. */
+  type: unknown;
+  qualifier: string | undefined;
+  /** A bean name that wins over the type, as `@Resource` asks. */
+  nameFirst: string | undefined;
+  optional: boolean;
+  deferred: 'lazy' | 'provider' | undefined;
+  readonly place: Place;
+}
+
+/** Stands for the type of a place that has no recorded type. */
+export const NO_METADATA: unique symbol = Symbol('no metadata');
+
+/** The need for `dependency`, or for the declared type where no dependency is named. */
+export function needFor(dependency: unknown, place: Place, declared: unknown = NO_METADATA): Need {
+  const need: Need = {
+    kind: 'one',
+    key: undefined,
+    text: '',
+    type: declared,
+    qualifier: undefined,
+    nameFirst: undefined,
+    optional: false,
+    deferred: undefined,
+    place,
+  };
+  let inner = dependency;
+  while (brandOf(inner) === 'dependency') {
+    const wrapper = inner as Wrapper;
+    if (wrapper.kind === 'property') {
+      return { ...need, kind: 'property', text: wrapper.text, type: wrapper.type ?? declared };
+    }
+    if (wrapper.kind === 'optional') need.optional = true;
+    else if (wrapper.kind === 'qualified') need.qualifier = wrapper.qualifier;
+    else if (wrapper.kind === 'all' || wrapper.kind === 'map') need.kind = wrapper.kind;
+    else need.deferred ??= wrapper.kind;
+    inner = wrapper.inner;
+  }
+  if (typeof inner === 'function' && !isClass(inner)) {
+    try {
+      inner = (inner as () => unknown)();
+    } catch (error) {
+      return unknown(need, `its forward reference threw: ${messageOf(error)}`);
+    }
+    if (!isTypeKey(inner) && typeof inner !== 'string') {
+      return unknown(need, `its forward reference returned ${kindOf(inner)}`);
+    }
+  }
+  return withKey(need, inner ?? declared);
+}
+
+function withKey(need: Need, key: unknown): Need {
+  if (typeof key !== 'string' && brandOf(key) !== 'token' && isErased(key)) {
+    return unknown(need, whyErased(key));
+  }
+  if (isClass(key) && Object.hasOwn(key, '~builtin')) {
+    need.kind = 'builtin';
+    need.text = (key as unknown as { '~builtin': string })['~builtin'];
+  }
+  need.key = key as TypeKey | string;
+  return need;
+}
+
+function unknown(need: Need, text: string): Need {
+  return { ...need, kind: 'unknown', text };
+}
+
+/** Why a recorded type finds no bean. */
+export function whyErased(type: unknown): string {
+  if (type === NO_METADATA) {
+    return 'no type was recorded (that takes a decorator and emitDecoratorMetadata)';
+  }
+  if (!isClass(type)) return 'its type is undefined, as happens in an import cycle';
+  if (type.name === 'Object') {
+    return 'its type was erased to Object, as an interface, a union or a missing annotation is';
+  }
+  if (type.name === 'Array')
+    return 'its type was erased to Array, which leaves out the element type';
+  if (type.name === 'Promise') return 'its type was erased to Promise, which leaves out the result';
+  return `its type is ${type.name}, which identifies no bean`;
+}

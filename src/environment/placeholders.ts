@@ -1,0 +1,116 @@
+import { BeanError } from '../errors/bean-error.js';
+import { didYouMean } from '../errors/suggest.js';
+
+/** Where placeholders get their values. */
+export interface RawProperties {
+  raw(key: string): string | undefined;
+  keys(): Iterable<string>;
+}
+
+const MOST_DEPTH = 64;
+const MOST_PLACEHOLDERS = 10_000;
+const MOST_LENGTH = 1_000_000;
+
+/** Fills in the `${key:default}` placeholders of one text. `\${` stands for a literal `${`. */
+export class Expansion {
+  private readonly trail: string[] = [];
+  private placeholders = 0;
+
+  constructor(private readonly properties: RawProperties) {}
+
+  /** The value of a property, with its own placeholders filled in. */
+  valueOf(key: string, depth = 0): string | undefined {
+    const raw = this.properties.raw(key);
+    if (raw === undefined) return undefined;
+    if (this.trail.includes(key)) {
+      const cycle = [...this.trail.slice(this.trail.indexOf(key)), key].join(' → ');
+      throw new BeanError(
+        'INVALID_PROPERTY',
+        `The property "${key}" refers to itself: ${cycle}. Give one of them a plain value.`,
+      );
+    }
+    this.trail.push(key);
+    const value = this.expand(raw, depth + 1);
+    this.trail.pop();
+    return value;
+  }
+
+  expand(text: string, depth = 0): string {
+    if (!text.includes('${')) return text;
+    if (depth > MOST_DEPTH) throw this.tooBig(`nests more than ${MOST_DEPTH} placeholders`);
+    const closers = matchBraces(text);
+    let result = '';
+    let position = 0;
+    for (let start; (start = text.indexOf('${', position)) >= 0;) {
+      const end = closers.get(start + 1);
+      if (text[start - 1] === '\\' && start > position) {
+        result += `${text.slice(position, start - 1)}\${`;
+        position = start + 2;
+      } else if (end === undefined) {
+        result += text.slice(position, start + 2);
+        position = start + 2;
+      } else {
+        result += text.slice(position, start) + this.fill(text.slice(start + 2, end), depth);
+        position = end + 1;
+      }
+      if (result.length > MOST_LENGTH) throw this.tooBig(`grows past ${MOST_LENGTH} characters`);
+    }
+    return result + text.slice(position);
+  }
+
+  /** The error for a key that has no value. `shown` is the key as it was written. */
+  missing(key: string, shown = key): BeanError {
+    const holder = this.trail.at(-1);
+    // Text inside a value may be part of a secret that merely looks like a placeholder.
+    const named =
+      holder === undefined || /^[a-z][\w-]*(\.[\w-]+)+$|^[A-Z]+(_[A-Z0-9]+)+$|^[a-z]+$/.test(shown);
+    const what = named ? `No property "${shown}"` : 'No property for a placeholder';
+    const where = holder === undefined ? '' : `, which the value of "${holder}" refers to`;
+    const hint = named && shown === key ? didYouMean(key, this.properties.keys()) : '';
+    const fix =
+      holder === undefined
+        ? `Set it in properties, or give a default: \${${shown}:default}.`
+        : 'Set it in properties, or write \\${ if the text is meant literally.';
+    return new BeanError('MISSING_PROPERTY', `${what}${where}.${hint} ${fix}`);
+  }
+
+  private fill(body: string, depth: number): string {
+    if (++this.placeholders > MOST_PLACEHOLDERS) {
+      throw this.tooBig(`expands more than ${MOST_PLACEHOLDERS} placeholders`);
+    }
+    const colon = separatorIn(body);
+    const written = colon < 0 ? body : body.slice(0, colon);
+    const key = this.expand(written, depth + 1);
+    const value = this.valueOf(key, depth);
+    if (value !== undefined) return value;
+    if (colon < 0) throw this.missing(key, written);
+    return this.expand(body.slice(colon + 1), depth + 1);
+  }
+
+  private tooBig(cause: string): BeanError {
+    const subject = this.trail[0] === undefined ? 'The text' : `The property "${this.trail[0]}"`;
+    return new BeanError(
+      'INVALID_PROPERTY',
+      `${subject} ${cause}, which is the limit. Simplify it.`,
+    );
+  }
+}
+
+function matchBraces(text: string): Map<number, number> {
+  const closers = new Map<number, number>();
+  const open: number[] = [];
+  for (let index = 0; index < text.length; index++) {
+    if (text[index] === '{') open.push(index);
+    else if (text[index] === '}' && open.length > 0) closers.set(open.pop()!, index);
+  }
+  return closers;
+}
+
+function separatorIn(body: string): number {
+  for (let index = 0, depth = 0; index < body.length; index++) {
+    if (body[index] === '{') depth++;
+    else if (body[index] === '}') depth--;
+    else if (body[index] === ':' && depth === 0) return index;
+  }
+  return -1;
+}

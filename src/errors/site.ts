@@ -1,0 +1,33 @@
+/** Where something was declared: a one-frame stack that is only formatted if an error needs it. */
+export interface Site {
+  readonly stack?: string;
+  /** Set instead of `stack` for declarations that come from a file that is not code. */
+  readonly location?: string;
+}
+
+/** The place from which `callee` was called. */
+export function captureSite(callee: (...args: never[]) => unknown): Site {
+  const site: Site = {};
+  if (typeof Error.captureStackTrace !== 'function') return site;
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 1;
+  Error.captureStackTrace(site, callee);
+  Error.stackTraceLimit = limit;
+  return site;
+}
+
+/** `file:line`, relative to the working directory, or '' if the engine does not tell. */
+export function formatSite(site: Site | undefined): string {
+  const location = site?.location ?? locationIn(site?.stack);
+  const root = typeof process === 'undefined' ? undefined : process.cwd?.().replaceAll('\\', '/');
+  const path = location.replaceAll('\\', '/');
+  return root && path.startsWith(`${root}/`) ? path.slice(root.length + 1) : path;
+}
+
+function locationIn(stack: string | undefined): string {
+  const frame = String(stack).split('\n')[1]?.trim() ?? '';
+  const place = frame.endsWith(')') ? frame.slice(frame.indexOf('(') + 1, -1) : frame.slice(3);
+  const location = /^(?:async )?(.+:\d+):\d+$/.exec(place)?.[1] ?? '';
+  if (!location.startsWith('file://')) return location;
+  return decodeURIComponent(location.replace(/^file:\/\/(\/(?=[A-Za-z]:))?/, ''));
+}

@@ -1,0 +1,56 @@
+export { ApplicationContext } from './context/application-context.js';
+export { createContext, type ContextOptions } from './context/create-context.js';
+export type { Decorator } from './decorators/apply.js';
+export {
+  Bean,
+  Component,
+  Configuration,
+  Controller,
+  Import,
+  Repository,
+  Service,
+  type BeanMethodOptions,
+  type ComponentOptions,
+  type ConfigurationOptions,
+} from './decorators/components.js';
+export {
+  Autowired,
+  Lookup,
+  PostConstruct,
+  PreDestroy,
+  Resource,
+  Value,
+} from './decorators/members.js';
+export {
+  DependsOn,
+  Description,
+  Lazy,
+  Order,
+  Primary,
+  Profile,
+  Qualifier,
+  Scope,
+} from './decorators/modifiers.js';
+export {
+  bean,
+  type BeanDeclaration,
+  type BeanOptions,
+  type ConfigEntry,
+} from './definition/bean.js';
+export {
+  allOf,
+  lazy,
+  mapOf,
+  optional,
+  property,
+  providerOf,
+  qualified,
+  type Dependency,
+  type Injectable,
+  type Provider,
+} from './definition/dependency.js';
+export { InjectionPoint } from './definition/injection-point.js';
+export { token, type Class, type Key, type Token } from './definition/key.js';
+export { Environment } from './environment/environment.js';
+export type { Properties } from './environment/properties.js';
+export { BeanError, type BeanErrorCode } from './errors/bean-error.js';

@@ -1,0 +1,14 @@
+// Standard decorators record nothing without Symbol.metadata, and Jest's jsdom environment hides
+// the disposal symbols. These are the registered symbols that compilers and Node fall back on.
+const fallbacks = {
+  metadata: 'Symbol.metadata',
+  dispose: 'nodejs.dispose',
+  asyncDispose: 'nodejs.asyncDispose',
+};
+
+for (const [name, key] of Object.entries(fallbacks)) {
+  if (!(name in Symbol)) Object.defineProperty(Symbol, name, { value: Symbol.for(key) });
+}
+
+/** The key under which standard decorators keep a class's metadata object. */
+export const METADATA: symbol = (Symbol as unknown as { metadata: symbol }).metadata;

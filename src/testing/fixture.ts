@@ -1,0 +1,74 @@
+import type { ApplicationContext } from '../context/application-context.js';
+import type { BeanSource, ConfigEntry } from '../definition/bean.js';
+import type { Dependency } from '../definition/dependency.js';
+import type { Key } from '../definition/key.js';
+import type { Site } from '../errors/site.js';
+import type { Awaitable } from '../support/values.js';
+
+/** A recipe for something that a test receives. Each test gets a fresh value from it. */
+export interface Fixture<T = unknown> {
+  /** Runs before the context starts. What it returns gives the value once it has started. */
+  prepare(setup: FixtureSetup): Awaitable<(context: ApplicationContext) => Awaitable<T>>;
+}
+
+/** Which bean an override is for, where its key does not settle that. */
+export interface OverrideTarget {
+  /** The name of the bean, which must exist. */
+  name?: string;
+}
+
+/** How a replacement is made, and for which bean. */
+export interface ReplaceOptions<
+  T = unknown,
+  D extends readonly Dependency[] = readonly Dependency[],
+>
+  extends BeanSource<T, D>, OverrideTarget {
+  /** Fails if there is no bean to replace, instead of adding one. */
+  enforceOverride?: boolean;
+}
+
+/** The bean that an override ends up on. Use it once the context has started. */
+export interface OverriddenBean<T> {
+  /** The bean's scope. */
+  readonly scope: string;
+  /** The singleton, or for any other scope a proxy that makes an instance on first use. */
+  get(context: ApplicationContext): T;
+}
+
+/** What a fixture can do for one test. */
+export interface FixtureSetup {
+  /** The name under which the test receives the fixture. */
+  readonly name: string;
+  /** Adds classes and `bean()` declarations to the context. */
+  add(...entries: ConfigEntry[]): void;
+  /** Replaces the bean that injection would choose for a key. The original is never constructed. */
+  replace<T, const D extends readonly Dependency[] = []>(
+    key: Key<T>,
+    options: ReplaceOptions<NoInfer<T>, D>,
+  ): OverriddenBean<T>;
+  /**
+   * Passes each instance of a bean through `wrap`, before it is injected or initialised.
+   * `owned` is false for an object that outlives the test, which `wrap` must not change.
+   */
+  intercept<T>(
+    key: Key<T>,
+    wrap: (bean: T, owned: boolean) => NoInfer<T>,
+    target?: OverrideTarget,
+  ): OverriddenBean<T>;
+  /** Runs just before beans are destroyed, also when the start has failed. */
+  beforeClose(callback: () => unknown): void;
+  /** Runs after the context has closed, last registered first. */
+  onCleanup(callback: () => unknown): void;
+  /** The value that the fixtures of this test share under `key`. The first to ask creates it. */
+  once<T>(key: unknown, create: () => T): T;
+}
+
+/** A built-in fixture, which knows the line of the test that made it. */
+export interface LocatedFixture<T> extends Fixture<T> {
+  readonly '~site'?: Site;
+}
+
+/** A fixture whose overrides errors attribute to `site`. */
+export function located<T>(site: Site, prepare: Fixture<T>['prepare']): LocatedFixture<T> {
+  return { '~site': site, prepare };
+}

@@ -1,0 +1,83 @@
+import type { ApplicationContext } from '../context/application-context.js';
+import { CONTEXT_RULES, type ContextOptions } from '../context/create-context.js';
+import { A_KEY, type Class, type Key } from '../definition/key.js';
+import { mergeProperties } from '../environment/properties.js';
+import {
+  checkOptions,
+  checkValue,
+  invalidOption,
+  is,
+  isRecord,
+  rule,
+  type Rules,
+} from '../errors/options.js';
+import type { Fixture } from './fixture.js';
+
+/** What a test asks for, by name: the key of a real bean, or a `Fixture`. */
+export type Fixtures = Readonly<Record<string, Key | Fixture>>;
+
+/** The fixtures of a test that has none. */
+export type NoFixtures = Record<never, never>;
+
+/** The options of a test's context. */
+export interface TestOptions<F extends Fixtures = Fixtures> extends ContextOptions {
+  /** What the test receives, beside `context`. */
+  fixtures?: F;
+}
+
+type ValueOf<F> = F extends string
+  ? unknown
+  : F extends Class<infer T>
+    ? T
+    : F extends Fixture<infer T>
+      ? T
+      : F extends Key<infer T>
+        ? T
+        : never;
+
+/** What a test receives: the value of each fixture, and the context. */
+export type TestValues<F extends Fixtures = NoFixtures> = {
+  -readonly [K in keyof F]: ValueOf<F[K]>;
+} & {
+  context: ApplicationContext;
+};
+
+const TEST_RULES: Rules = { ...CONTEXT_RULES, fixtures: is.record };
+
+const A_FIXTURE = rule(
+  'a class, a token, a bean name or a fixture such as mockBean(Key)',
+  (value) => A_KEY.accepts(value) || isFixture(value),
+);
+
+/** Whether a value is a `Fixture` rather than a key. */
+export function isFixture(value: unknown): value is Fixture {
+  return isRecord(value) && typeof value.prepare === 'function';
+}
+
+/** Refuses bad options, by name. */
+export function checkTestOptions(owner: string, options: TestOptions): void {
+  checkOptions(owner, options, TEST_RULES);
+  for (const name in options.fixtures) {
+    if (name === 'context' || name === 'then' || name === '__proto__') {
+      throw invalidOption(`A fixture cannot be called "${name}": the name is reserved. Rename it.`);
+    }
+    const fixture = options.fixtures[name];
+    if (!A_FIXTURE.accepts(fixture)) checkValue(`The fixture "${name}"`, fixture, A_FIXTURE);
+  }
+}
+
+/** `base` with `extra` on top: lists are appended, maps are merged, anything else is replaced. */
+export function mergeOptions(base: TestOptions, extra: TestOptions): TestOptions {
+  const merged: Record<string, unknown> = { ...base };
+  for (const [name, value] of Object.entries(extra)) {
+    const earlier = merged[name];
+    if (value === undefined) continue;
+    if (earlier === undefined) merged[name] = value;
+    else if (Array.isArray(value)) merged[name] = [...(earlier as unknown[]), ...value];
+    else if (name === 'properties')
+      merged[name] = mergeProperties(base.properties!, extra.properties!);
+    else if (name === 'fixtures' || name === 'env') merged[name] = { ...earlier, ...value };
+    else merged[name] = value;
+  }
+  return merged;
+}

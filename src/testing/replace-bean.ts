@@ -1,0 +1,17 @@
+import type { Dependency } from '../definition/dependency.js';
+import type { Key } from '../definition/key.js';
+import { captureSite } from '../errors/site.js';
+import { located, type Fixture, type ReplaceOptions } from './fixture.js';
+import { checkReplacement } from './setup.js';
+
+/** Puts another class, factory or value in the place of a bean. The test receives that bean. */
+export function replaceBean<T, S extends T, const D extends readonly Dependency[] = []>(
+  key: Key<T>,
+  options: ReplaceOptions<S, D>,
+): Fixture<T & S> {
+  checkReplacement('replaceBean', key, options as unknown as ReplaceOptions);
+  return located(
+    captureSite(replaceBean),
+    (setup) => setup.replace(key as Key<T & S>, options as never).get,
+  );
+}

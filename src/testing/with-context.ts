@@ -1,0 +1,67 @@
+import { messageOf } from '../errors/bean-error.js';
+import { checkValue, invalidOption, is } from '../errors/options.js';
+import { ignore, type Awaitable } from '../support/values.js';
+import {
+  checkTestOptions,
+  type Fixtures,
+  type NoFixtures,
+  type TestOptions,
+  type TestValues,
+} from './options.js';
+import { Session } from './session.js';
+
+/** The fixtures and `context` of a running context, with the means to close it. */
+export type OpenContext<F extends Fixtures = NoFixtures> = TestValues<F> & {
+  /** Closes the context and cleans up the fixtures. Closing again does nothing. */
+  close(): Promise<void>;
+  [Symbol.asyncDispose](): Promise<void>;
+};
+
+/** Starts a context, runs `body` with its fixtures, closes it, and returns what `body` returned. */
+export async function withContext<R, F extends Fixtures = NoFixtures>(
+  options: TestOptions<F>,
+  body: (values: TestValues<F>) => Awaitable<R>,
+): Promise<R> {
+  checkTestOptions('withContext()', options);
+  checkValue('The second argument of withContext()', body, is.function);
+  return runIn(new Session(options), body as (values: TestValues) => Awaitable<R>);
+}
+
+/** Starts a context that stays open until it is closed: for hooks and `await using`. */
+export async function openContext<F extends Fixtures = NoFixtures>(
+  options: TestOptions<F>,
+): Promise<OpenContext<F>> {
+  checkTestOptions('openContext()', options);
+  if (options.fixtures && Object.hasOwn(options.fixtures, 'close')) {
+    throw invalidOption('A fixture of openContext() cannot be called "close". Rename it.');
+  }
+  const session = new Session(options);
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => closing?.catch(ignore) ?? (closing = session.close());
+  return { ...(await session.open()), close, [Symbol.asyncDispose]: close } as OpenContext<F>;
+}
+
+/** Runs `body` in a session. If closing fails as well as `body`, `onBoth` makes the error to throw. */
+export async function runIn<R>(
+  session: Session,
+  body: (values: TestValues) => Awaitable<R>,
+  onBoth: (own: unknown, closing: unknown) => unknown = bothFailed,
+): Promise<R> {
+  const values = await session.open();
+  let result: R;
+  try {
+    result = await body(values);
+  } catch (error) {
+    throw await session.close().then(
+      () => error,
+      (closing: unknown) => onBoth(error, closing),
+    );
+  }
+  await session.close();
+  return result;
+}
+
+function bothFailed(own: unknown, closing: unknown): AggregateError {
+  const message = `${messageOf(own)}\n\nAfter that: ${messageOf(closing)}`;
+  return new AggregateError([own, closing], message, { cause: own });
+}

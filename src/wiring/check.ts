@@ -1,0 +1,142 @@
+import type { StandardEnvironment } from '../environment/standard-environment.js';
+import { BeanError } from '../errors/bean-error.js';
+import { combineErrors, count, errorFrom, type Problem } from '../errors/problem.js';
+import { Run, type Routine } from '../support/routine.js';
+import { explainCycle, explainFault, explainNoInjectionPoint, pathRows } from './explain.js';
+import {
+  hasInjectionPoint,
+  remainingArguments,
+  wantsInjectionPoint,
+  type Edge,
+  type Node,
+  type Step,
+} from './graph.js';
+import type { Plan } from './plan.js';
+
+/** Walks a plan in the order in which beans would be built, and notes each fault on the way. */
+export class Check {
+  private readonly findings: (Problem | { edge: Edge; step: Step | undefined })[] = [];
+  private readonly stages = new Map<Node, 'preparing' | 'constructed' | 'done'>();
+  private readonly depending = new Set<Node>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly exists: (node: Node) => boolean = () => false,
+  ) {}
+
+  /** Checks building a bean that nothing has asked for. */
+  bean(node: Node): this {
+    if (this.enter(node, undefined, undefined, 0)) {
+      new Run().start(this.visit({ node, edge: undefined, up: undefined }, 0)).result();
+    }
+    return this;
+  }
+
+  /** Checks fetching what an edge leads to, with `supplied` arguments from the caller. */
+  edge(edge: Edge, supplied = 0, step?: Step): this {
+    new Run().start(this.follow(edge, step, supplied)).result();
+    return this;
+  }
+
+  /** The faults found, with those of the properties that the walk met. */
+  problems(environment: StandardEnvironment): Problem[] {
+    return this.findings.flatMap((finding) => {
+      if ('code' in finding) return [finding];
+      try {
+        propertyValue(finding.edge, environment);
+        return [];
+      } catch (error) {
+        if (!(error instanceof BeanError)) throw error;
+        const rows = pathRows(finding.edge, finding.step);
+        return [{ code: error.code, headline: error.message, rows }];
+      }
+    });
+  }
+
+  private *visit(step: Step, supplied: number): Routine {
+    const { node } = step;
+    if (node.dependsOn.length > 0) {
+      if (this.depending.has(node) && dependsOnItself(step)) {
+        this.findings.push(explainCycle(node, step.edge, step.up));
+        return;
+      }
+      this.depending.add(node);
+      for (const edge of node.dependsOn) yield this.follow(edge, step, 0);
+      this.depending.delete(node);
+      if (this.stages.has(node)) return;
+    }
+    this.stages.set(node, 'preparing');
+    const before = [...(node.owner ? [node.owner] : []), ...remainingArguments(node, supplied)];
+    for (const edge of before) if (!edge.need.deferred) yield this.follow(edge, step, 0);
+    this.stages.set(node, 'constructed');
+    for (const { needs } of node.members.injections) {
+      for (const edge of needs) if (!edge.need.deferred) yield this.follow(edge, step, 0);
+    }
+    if (supplied === 0) this.stages.set(node, 'done');
+    else this.stages.delete(node);
+  }
+
+  private *follow(edge: Edge, step: Step | undefined, supplied: number): Routine {
+    if (edge.fault) this.findings.push(explainFault(this.plan.registry, edge, step));
+    if (edge.need.kind === 'property') this.findings.push({ edge, step });
+    for (const node of edge.targets) {
+      if (this.enter(node, edge, step, supplied))
+        yield this.visit({ node, edge, up: step }, supplied);
+    }
+  }
+
+  private enter(
+    node: Node,
+    edge: Edge | undefined,
+    up: Step | undefined,
+    supplied: number,
+  ): boolean {
+    const stage = this.stages.get(node);
+    if (this.exists(node) || (node.singleton && stage !== undefined && stage !== 'preparing'))
+      return false;
+    if (stage === 'preparing' || stage === 'constructed') {
+      this.findings.push(explainCycle(node, edge, up));
+      return false;
+    }
+    if (node.singleton || !hasInjectionPoint(edge)) {
+      const edges = [
+        ...remainingArguments(node, supplied),
+        ...node.members.injections.flatMap(({ needs }) => needs),
+      ];
+      const wanting = edges.find(({ need }) => wantsInjectionPoint(need) && !need.optional);
+      if (wanting) this.findings.push(explainNoInjectionPoint(wanting, { node, edge, up }));
+    }
+    return stage === undefined;
+  }
+}
+
+function dependsOnItself(step: Step): boolean {
+  for (let next = step; next.up && next.edge?.need.place.kind === 'dependsOn'; next = next.up) {
+    if (next.up.node === step.node) return true;
+  }
+  return false;
+}
+
+/** The value for a property edge. An optional one that is not set gives `undefined`. */
+export function propertyValue({ need }: Edge, environment: StandardEnvironment): unknown {
+  try {
+    return environment.resolveValue(need.text, need.type);
+  } catch (error) {
+    if (need.optional && (error as BeanError).code === 'MISSING_PROPERTY') return undefined;
+    throw error;
+  }
+}
+
+/** One error for all wiring problems. `outcome` says what they prevent. */
+export function wiringError(
+  outcome: string,
+  problems: readonly Problem[],
+  { activeProfiles }: StandardEnvironment,
+): BeanError {
+  const profiles =
+    activeProfiles.length > 0
+      ? `active profiles: ${activeProfiles.join(', ')}`
+      : 'no active profiles';
+  const heading = `${outcome}: ${count(problems.length, 'wiring problem')} (${profiles})`;
+  return combineErrors(heading, problems.map(errorFrom));
+}

@@ -1,0 +1,100 @@
+import { isClass, type Key, type TypeKey } from '../definition/key.js';
+import { needFor, type Need } from '../definition/need.js';
+import type { Site } from '../errors/site.js';
+import { NONE, type Edge, type Fault, type Node } from './graph.js';
+import type { Registry } from './registry.js';
+
+/** The need of a caller who asks for a key. `name` breaks a tie, as a field's name does. */
+export function requestFor(key: Key, name = '', site?: Site): Need {
+  const place = {
+    kind: 'request',
+    declaringClass: undefined,
+    member: name,
+    index: undefined,
+    site,
+  } as const;
+  return needFor(key, place);
+}
+
+/** Picks the beans for a need. Injection, `getBean`, lookups and overrides all come through here. */
+export function choose(registry: Registry, need: Need, from: Node | undefined): Edge {
+  const picked = pick(registry, need, from);
+  return 'kind' in picked
+    ? { from, need, targets: NONE, fault: picked }
+    : { from, need, targets: picked, fault: undefined };
+}
+
+function pick(registry: Registry, need: Need, from: Node | undefined): readonly Node[] | Fault {
+  const named = need.nameFirst === undefined ? undefined : registry.named(need.nameFirst);
+  if (named && (named !== from || need.key === need.nameFirst)) {
+    const wanted = typeof need.key === 'string' ? undefined : need.key;
+    return conflicts(named, wanted) ? { kind: 'mismatch', candidates: [named] } : [named];
+  }
+  if (need.kind === 'unknown') return { kind: 'unknown' };
+  if (need.kind !== 'one' && need.kind !== 'all' && need.kind !== 'map') return NONE;
+
+  const candidates = candidatesFor(registry, need, from);
+  if (candidates.length === 0) {
+    const mayBeEmpty =
+      need.kind !== 'one' && need.place.kind !== 'field' && isCreationArgument(need, from);
+    return need.optional || mayBeEmpty ? NONE : { kind: 'missing' };
+  }
+  if (need.kind !== 'one' || candidates.length === 1) return candidates;
+
+  const primaries = candidates.filter((node) => node.definition.primary);
+  if (primaries.length === 1) return primaries;
+  if (primaries.length > 1) return { kind: 'ambiguous', candidates: primaries };
+  const { kind, member } = need.place;
+  const byName = kind === 'field' || kind === 'request' ? member.replace(/^#/, '') : undefined;
+  const node = candidates.find((candidate) => answersTo(candidate, byName));
+  return node ? [node] : { kind: 'ambiguous', candidates };
+}
+
+function isCreationArgument(need: Need, from: Node | undefined): boolean {
+  return from === undefined || need.deferred !== undefined || from.definition.args.includes(need);
+}
+
+function candidatesFor(registry: Registry, need: Need, from: Node | undefined): readonly Node[] {
+  const { key, qualifier } = need;
+  let candidates = registry.matching(key!);
+  if (typeof key === 'string') return candidates;
+  if (qualifier !== undefined) {
+    candidates = candidates.filter(
+      (node) => answersTo(node, qualifier) || node.definition.qualifiers.includes(qualifier),
+    );
+  }
+  const [only] = candidates;
+  if (candidates.length === 1 && only !== from && only!.definition.autowireCandidate)
+    return candidates;
+
+  const eligible = candidates.filter((node) => node.definition.autowireCandidate);
+  if (need.place.kind === 'request' || need.place.kind === 'lookup') {
+    return eligible.length > 0 && need.kind === 'one' ? eligible : candidates;
+  }
+  // A bean that wraps or collects others of its own type does not mean itself or its own products.
+  const others = eligible.filter((node) => node !== from && !isProductOf(node, from));
+  if (others.length > 0) return others;
+  const mayBeSelf = need.kind === 'one' && !(need.optional && isCreationArgument(need, from));
+  return mayBeSelf ? eligible : eligible.filter((node) => node !== from);
+}
+
+function isProductOf({ definition: { recipe } }: Node, owner: Node | undefined): boolean {
+  return recipe.kind === 'method' && owner !== undefined && recipe.owner === owner.definition.name;
+}
+
+function answersTo({ definition }: Node, name: string | undefined): boolean {
+  return name !== undefined && (definition.name === name || definition.aliases.includes(name));
+}
+
+/** Whether a bean is known to be of a class that has nothing to do with `key`. */
+export function conflicts({ definition: { type, keys } }: Node, key: TypeKey | undefined): boolean {
+  return (
+    isClass(key) && type !== undefined && !keys.includes(key) && !(key.prototype instanceof type)
+  );
+}
+
+/** Sorts by `@Order`, keeping registration order among equals and putting those without one last. */
+export function byOrder(a: Node, b: Node): number {
+  const [first = Infinity, second = Infinity] = [a.definition.order, b.definition.order];
+  return first === second ? 0 : first < second ? -1 : 1;
+}

@@ -1,0 +1,78 @@
+import type { Definition, Members } from '../definition/definition.js';
+import type { Need } from '../definition/need.js';
+import type { Override } from './overrides.js';
+
+/** A bean in a plan, with its dependencies resolved. It does not change once the plan is made. */
+export interface Node {
+  /** Its position in registration order. */
+  readonly id: number;
+  definition: Definition;
+  singleton: boolean;
+  /** Its `@DependsOn` beans. */
+  dependsOn: readonly Edge[];
+  /** The bean whose `@Bean` method makes it. */
+  owner: Edge | undefined;
+  args: readonly Edge[];
+  members: Members<Edge>;
+  replacedBy: Override | undefined;
+  interceptedBy: readonly Override[];
+}
+
+/** Why a need cannot be met. It only becomes an error if the need is reached. */
+export type Fault =
+  | { readonly kind: 'missing' | 'unknown' }
+  | { readonly kind: 'ambiguous' | 'mismatch'; readonly candidates: readonly Node[] };
+
+/** A need, and the beans that meet it, in registration order. */
+export interface Edge {
+  readonly from: Node | undefined;
+  readonly need: Need;
+  readonly targets: readonly Node[];
+  readonly fault: Fault | undefined;
+}
+
+/** A bean that is being built, with the way that led to it. */
+export interface Step {
+  readonly node: Node;
+  readonly edge: Edge | undefined;
+  readonly up: Step | undefined;
+}
+
+/** A node that is not wired yet. */
+export function nodeFor(id: number, definition: Definition): Node {
+  return {
+    id,
+    definition,
+    singleton: true,
+    dependsOn: NONE,
+    owner: undefined,
+    args: NONE,
+    members: definition.members as Members<never>,
+    replacedBy: undefined,
+    interceptedBy: NONE,
+  };
+}
+
+/** An empty list to share. */
+export const NONE: readonly never[] = Object.freeze([]);
+
+/** The arguments to inject after `supplied` ones that a caller passes. */
+export function remainingArguments(node: Node, supplied: number): readonly Edge[] {
+  const { args } = node;
+  if (supplied === 0) return args;
+  // A list that leaves no room for the caller's arguments describes the parameters after them.
+  const follows =
+    supplied + args.length <= node.definition.arity && args[0]?.need.kind !== 'unknown';
+  return follows ? args : args.slice(supplied);
+}
+
+/** Whether an edge leads from a member of a bean, and so has an `InjectionPoint`. */
+export function hasInjectionPoint(edge: Edge | undefined): boolean {
+  const kind = edge?.need.place.kind;
+  return kind === 'argument' || kind === 'field' || kind === 'lookup';
+}
+
+/** Whether a need is for the `InjectionPoint`. */
+export function wantsInjectionPoint(need: Need): boolean {
+  return need.kind === 'builtin' && need.text === 'injectionPoint';
+}

@@ -1,0 +1,149 @@
+import { define } from '../config/define.js';
+import { declaration, type BeanSource } from '../definition/bean.js';
+import type { Definition } from '../definition/definition.js';
+import { defaultName, labelOf, type Key, type TypeKey } from '../definition/key.js';
+import type { Problem } from '../errors/problem.js';
+import type { Site } from '../errors/site.js';
+import { choose, conflicts, requestFor } from './choose.js';
+import { explainFault } from './explain.js';
+import { nodeFor, wantsInjectionPoint, type Edge, type Node } from './graph.js';
+import { Registry } from './registry.js';
+
+/** A test's change to one bean: a replacement (`source`) or a wrapper around the real one (`wrap`). */
+export interface Override {
+  /** The name of the fixture that asks for it. */
+  readonly fixture: string;
+  readonly key: Key;
+  readonly name: string | undefined;
+  readonly mustExist: boolean;
+  readonly source: BeanSource | undefined;
+  readonly wrap: ((bean: unknown, owned: boolean) => unknown) | undefined;
+  readonly site: Site | undefined;
+}
+
+/** Applies overrides to the nodes of a registry, and gives the bean that each one ended up on. */
+export function applyOverrides(
+  original: Registry,
+  overrides: readonly Override[],
+  problems: Problem[],
+): { registry: Registry; targets: (Node | undefined)[] } {
+  const targets: (Node | undefined)[] = overrides.map(() => undefined);
+  if (overrides.length === 0) return { registry: original, targets };
+  const nodes = [...original.nodes];
+
+  function add(override: Override): Node {
+    const twin = nodes
+      .slice(original.nodes.length)
+      .find((node) => node.replacedBy?.key === override.key);
+    if (twin) return twin;
+    const { definition } = define(declaration(override.key, override.source!, override.site));
+    const taken = (name: string): boolean =>
+      nodes.some((node) => node.definition.name === name) || !!original.named(name);
+    let name = defaultName(override.key);
+    for (let number = 2; taken(name); number++) name = `${defaultName(override.key)}#${number}`;
+    nodes.push(nodeFor(nodes.length, { ...definition, name, aliases: [] }));
+    return nodes.at(-1)!;
+  }
+
+  function targetOf(override: Override, edge: Edge, registry: Registry): Node | undefined {
+    if (!edge.fault) return edge.targets[0];
+    const byType = override.name === undefined && typeof override.key !== 'string';
+    if (edge.fault.kind === 'missing' && byType && !override.mustExist) return add(override);
+    problems.push(explainTarget(registry, override, edge));
+    return undefined;
+  }
+
+  // Every replacement chooses among the originals, so their order does not matter.
+  const edges = overrides.map((override) => override.source && find(original, override));
+  overrides.forEach((override, index) => {
+    const node = (targets[index] = edges[index] && targetOf(override, edges[index], original));
+    if (node?.replacedBy) problems.push(explainTwice(node, node.replacedBy, override));
+    else if (node) replace(node, override);
+  });
+
+  const registry = new Registry(nodes, original.leftOut);
+  overrides.forEach((override, index) => {
+    if (!override.wrap) return;
+    const node = (targets[index] = targetOf(override, find(registry, override), registry));
+    if (node) intercept(node, override);
+  });
+  return { registry, targets };
+}
+
+function find(registry: Registry, { key, name, fixture, site }: Override): Edge {
+  const edge = choose(registry, requestFor(name ?? key, fixture, site), undefined);
+  const [node] = edge.targets;
+  if (!node || typeof key === 'string' || !conflicts(node, key as TypeKey)) return edge;
+  return {
+    ...edge,
+    need: requestFor(key, fixture, site),
+    fault: { kind: 'mismatch', candidates: [node] },
+  };
+}
+
+function replace(node: Node, override: Override): void {
+  const { key, source, site } = override;
+  const { definition } = define(declaration(key, source!, site));
+  const original = node.definition;
+  const isValue = definition.recipe.kind === 'value';
+  node.replacedBy = override;
+  node.definition = {
+    ...definition,
+    name: original.name,
+    aliases: original.aliases,
+    keys: [...new Set([...original.keys, ...(isValue ? keysFor(key, original) : definition.keys)])],
+    scope: isValue ? 'singleton' : original.scope,
+    lazy: original.lazy,
+    primary: original.primary,
+    autowireCandidate: original.autowireCandidate,
+    order: original.order,
+    qualifiers: original.qualifiers,
+    description: original.description,
+  };
+}
+
+function keysFor(key: Key, original: Definition): readonly TypeKey[] {
+  return typeof key === 'string' || original.keys.includes(key as TypeKey) ? [] : [key as TypeKey];
+}
+
+// As in Spring, a spied prototype becomes one bean, so that the test holds what its users hold.
+// One that is made for its caller's arguments or for its injection point cannot be shared.
+function intercept(node: Node, override: Override): void {
+  const { scope, args, arity } = node.definition;
+  const madeToOrder =
+    args.length < arity ||
+    args.some((need) => need.kind === 'unknown' || wantsInjectionPoint(need));
+  node.interceptedBy = [...node.interceptedBy, override];
+  if (scope === 'prototype' && !madeToOrder) {
+    node.definition = { ...node.definition, scope: 'singleton', lazy: true };
+  }
+}
+
+function explainTarget(registry: Registry, override: Override, edge: Edge): Problem {
+  const problem = explainFault(registry, edge, undefined);
+  const { fault } = edge;
+  if (fault?.kind === 'ambiguous') {
+    const { name } = fault.candidates[0]!.definition;
+    return {
+      ...problem,
+      advice: `Say which one to override, such as { name: ${JSON.stringify(name)} }.`,
+    };
+  }
+  if (fault?.kind !== 'missing') return problem;
+  let advice = `An override by name needs a bean to replace. Correct the name, or override by type.`;
+  if (override.wrap) advice = `A spy needs a real bean. Add it to config, or use mockBean instead.`;
+  else if (typeof edge.need.key !== 'string') {
+    advice = `enforceOverride needs a bean to replace. Add ${labelOf(override.key)} to config, or drop that option.`;
+  }
+  return { ...problem, advice };
+}
+
+function explainTwice(node: Node, first: Override, second: Override): Problem {
+  return {
+    code: 'INVALID_OVERRIDE',
+    headline: `Two fixtures replace the bean "${node.definition.name}"`,
+    rows: [first, second].map(({ fixture, site }) => ({ label: 'fixtures', text: fixture, site })),
+    advice:
+      'Keep one. In test.with(), give the new fixture the name of the one that it stands in for.',
+  };
+}

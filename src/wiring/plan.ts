@@ -1,0 +1,112 @@
+import type { Catalog } from '../config/collect.js';
+import { membersOf } from '../config/members.js';
+import { NO_MEMBERS, type Members } from '../definition/definition.js';
+import type { Class, Key } from '../definition/key.js';
+import { needFor, type Need, type Place } from '../definition/need.js';
+import type { Problem } from '../errors/problem.js';
+import { didYouMean } from '../errors/suggest.js';
+import { choose, requestFor } from './choose.js';
+import { beanRow } from './explain.js';
+import { nodeFor, NONE, type Edge, type Node } from './graph.js';
+import { applyOverrides, type Override } from './overrides.js';
+import { Registry } from './registry.js';
+
+const SCOPES = ['singleton', 'prototype'];
+
+/** The beans of a context with every dependency resolved. It holds no instances. */
+export class Plan {
+  readonly registry: Registry;
+  readonly nodes: readonly Node[];
+  /** The bean that each override ended up on. */
+  readonly overrideTargets: readonly (Node | undefined)[];
+  /** The faults that hold whichever beans are built. */
+  readonly problems: Problem[] = [];
+  private readonly requests = new Map<Key, Edge>();
+  private readonly productMembers = new Map<Node, WeakMap<Class, Members<Edge>>>();
+
+  constructor({ definitions, leftOut }: Catalog, overrides: readonly Override[]) {
+    const declared = new Registry(
+      definitions.map((definition, id) => nodeFor(id, definition)),
+      leftOut,
+    );
+    for (const { name, first, second } of declared.clashes) {
+      this.problems.push({
+        code: 'DUPLICATE_BEAN',
+        headline: `Two beans are named ${JSON.stringify(name)}`,
+        rows: [first, second].map((node) => beanRow('declared', node, `, ${originOf(node)}`)),
+        advice:
+          'Give one of them another name, or keep them apart with profiles. In a test, use replaceBean.',
+      });
+    }
+    const { registry, targets } = applyOverrides(declared, overrides, this.problems);
+    this.registry = registry;
+    this.nodes = registry.nodes;
+    this.overrideTargets = targets;
+    for (const node of this.nodes) this.wire(node);
+  }
+
+  /** The edge for a caller who asks for a key. */
+  request(key: Key): Edge {
+    let edge = this.requests.get(key);
+    if (!edge) {
+      edge = choose(this.registry, requestFor(key), undefined);
+      if (!edge.fault) this.requests.set(key, edge);
+    }
+    return edge;
+  }
+
+  /** The members of a factory's product, whose class is only known once it exists. */
+  membersOfProduct(node: Node, type: Class | undefined): Members<Edge> {
+    if (type === staticType(node)) return node.members;
+    if (!type) return this.wireMembers(node, undefined);
+    let known = this.productMembers.get(node);
+    if (!known) this.productMembers.set(node, (known = new WeakMap()));
+    if (!known.has(type)) known.set(type, this.wireMembers(node, type));
+    return known.get(type)!;
+  }
+
+  private wire(node: Node): void {
+    const { recipe, scope, args, dependsOn, site } = node.definition;
+    const edge = (need: Need): Edge => choose(this.registry, need, node);
+    const named = (name: string, kind: Place['kind']): Edge =>
+      edge(needFor(name, { kind, declaringClass: undefined, member: '', index: undefined, site }));
+    if (!SCOPES.includes(scope)) {
+      this.problems.push({
+        code: 'UNKNOWN_SCOPE',
+        headline: `There is no scope ${JSON.stringify(scope)}.${didYouMean(scope, SCOPES)}`,
+        rows: [beanRow('used by', node)],
+        advice: `Use one of ${SCOPES.join(', ')}.`,
+      });
+    }
+    node.singleton = scope === 'singleton';
+    node.dependsOn =
+      dependsOn.length > 0 ? dependsOn.map((name) => named(name, 'dependsOn')) : NONE;
+    if (recipe.kind === 'method' && recipe.owner !== undefined)
+      node.owner = named(recipe.owner, 'owner');
+    node.args = args.map(edge);
+    node.members = this.wireMembers(node, staticType(node));
+  }
+
+  private wireMembers(node: Node, type: Class | undefined): Members<Edge> {
+    const members = membersOf(type, node.definition.members);
+    if (members === NO_MEMBERS) return NO_MEMBERS;
+    const edge = (need: Need): Edge => choose(this.registry, need, node);
+    return {
+      ...members,
+      injections: members.injections.map((entry) => ({ ...entry, needs: entry.needs.map(edge) })),
+      lookups: members.lookups.map((entry) => ({ ...entry, need: edge(entry.need) })),
+    };
+  }
+}
+
+// A test's factory often makes a look-alike, to which the decorators of the key do not apply.
+function staticType({ definition: { recipe, type }, replacedBy }: Node): Class | undefined {
+  return recipe.kind === 'value' || (replacedBy && recipe.kind === 'factory') ? undefined : type;
+}
+
+/** How a bean is made, in a few words. */
+export function originOf({ definition: { recipe } }: Node): string {
+  if (recipe.kind === 'class') return `class ${recipe.class.name}`;
+  if (recipe.kind === 'method') return `${recipe.class.name}.${String(recipe.member.key)}()`;
+  return `a ${recipe.kind}`;
+}
