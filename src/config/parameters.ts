@@ -50,8 +50,11 @@ export function parameterNeeds(signature: Signature, defaultName?: string): Need
     const need = markedNeed(marks, inject?.[index], place, declared, defaultName);
     if (marks.length === 0 && inject?.[index] === undefined) {
       const hasDefault = index >= length;
-      if (inject ? hasDefault || isErased(declared) : hasDefault && isErased(declared)) {
+      if (inject?.length === 0 || (hasDefault && (inject || isErased(declared)))) {
         need.kind = 'omitted';
+      } else if (inject && need.kind === 'unknown') {
+        need.unlisted = true;
+        need.text = `inject lists only ${inject.length} of the ${length} parameters`;
       }
       need.optional = hasDefault;
     }

@@ -5,7 +5,7 @@ import { errorFrom } from '../errors/problem.js';
 import { Run, type Routine } from '../support/routine.js';
 import { isObject, isThenable } from '../support/values.js';
 import { beanRow, explainCycle, pathRows } from '../wiring/explain.js';
-import { remainingArguments, type Edge, type Node, type Step } from '../wiring/graph.js';
+import { NONE, remainingArguments, type Edge, type Node, type Step } from '../wiring/graph.js';
 import { originOf } from '../wiring/plan.js';
 import { destroyCallbacks, initCallbacks, invoke } from './callbacks.js';
 import { ABSENT, type Building, type Container, type Disposal } from './container.js';
@@ -30,7 +30,10 @@ export function* obtain(
     container.singletons[node.id] === ABSENT &&
     !container.building.has(node)
   ) {
-    yield satisfyAll(container, task, node.dependsOn, step);
+    for (const edge of node.dependsOn) {
+      container.link(edge.targets[0]!, node, true);
+      yield obtain(container, task, { node: edge.targets[0]!, edge, up: step }, NONE);
+    }
   }
   if (!node.singleton) {
     const prototypes = (task.prototypes ??= new Set());

@@ -5,7 +5,7 @@ import type { Indexable } from '../support/values.js';
 import { propertyValue } from '../wiring/check.js';
 import { byOrder } from '../wiring/choose.js';
 import { hasInjectionPoint, NONE, type Edge, type Step } from '../wiring/graph.js';
-import { invoke } from './callbacks.js';
+import { invoke, read } from './callbacks.js';
 import type { Container } from './container.js';
 import { obtain } from './creation.js';
 import { deferredValue } from './requests.js';
@@ -85,7 +85,11 @@ export function inject(
 ): unknown {
   if (kind === 'method') return invoke(instance, member, values);
   const [value] = values;
-  if (value === undefined && needs[0]!.need.optional) return undefined;
+  const { need, targets } = needs[0]!;
+  const empty =
+    (need.kind === 'all' || need.kind === 'map') && !need.deferred && targets.length === 0;
+  if (need.optional && (value === undefined || (empty && read(instance, member) !== undefined)))
+    return undefined;
   if (member.access?.set) member.access.set(instance, value);
   else (instance as Indexable)[member.key] = value;
   return undefined;

@@ -58,7 +58,7 @@ export function refuseBareUse(name: string, args: readonly unknown[], takesClass
     (typeof first === 'object' && first !== null && Object.hasOwn(first, 'constructor')) ||
     (typeof first === 'function' && (!takesClass || typeof args[2] === 'number'));
   if (bare) {
-    throw new BeanError('INVALID_DEFINITION', `@${name} needs parentheses. Write @${name}(…).`);
+    throw new BeanError('INVALID_DEFINITION', `@${name} needs parentheses. Write @${name}().`);
   }
 }
 

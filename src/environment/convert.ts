@@ -26,7 +26,7 @@ const CONVERTERS: Readonly<Record<string, Converter>> = {
     convert: (text) => (DECIMAL.test(text) && Number.isFinite(+text) ? +text : undefined),
   },
   BigInt: {
-    expected: 'a whole number',
+    expected: 'a bigint (a whole number)',
     convert: (text) => (/^[+-]?\d+$/.test(text) ? BigInt(text) : undefined),
   },
   Boolean: {

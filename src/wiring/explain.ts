@@ -93,6 +93,7 @@ function explainUnknown(edge: Edge, path: Row[]): Problem {
     const passed = edge.from?.singleton === false ? ', or pass it when you ask for the bean' : '';
     advice = `Give it a property with @Value('\${key}'), name a bean with @Autowired(Key) or inject${passed}.`;
   }
+  if (edge.need.unlisted) advice = 'Add it to inject, or give the parameter a default value.';
   return {
     code: 'UNKNOWN_TYPE',
     headline: `Cannot tell which bean is meant: ${text}`,

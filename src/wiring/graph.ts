@@ -61,9 +61,9 @@ export function remainingArguments(node: Node, supplied: number): readonly Edge[
   const { args } = node;
   if (supplied === 0) return args;
   // A list that leaves no room for the caller's arguments describes the parameters after them.
-  const follows =
-    supplied + args.length <= node.definition.arity && args[0]?.need.kind !== 'unknown';
-  return follows ? args : args.slice(supplied);
+  const listed = args.filter(({ need }) => !need.unlisted);
+  const follows = supplied + listed.length <= args.length && args[0]?.need.kind !== 'unknown';
+  return follows ? listed : args.slice(supplied);
 }
 
 /** Whether an edge leads from a member of a bean, and so has an `InjectionPoint`. */
