@@ -40,7 +40,7 @@ export function markedNeed(
 export function parameterNeeds(signature: Signature, defaultName?: string): Need[] {
   const { inject, length, parameters } = signature;
   const types = Array.isArray(signature.types) ? (signature.types as unknown[]) : undefined;
-  const total = Math.max(inject?.length ?? length, types?.length ?? 0, parameters.length);
+  const total = Math.max(inject?.length ?? 0, length, types?.length ?? 0, parameters.length);
   const needs: Need[] = [];
   for (let index = 0; index < total; index++) {
     const marks = parameters[index] ?? [];
