@@ -129,12 +129,21 @@ export const BEAN_RULES: Rules = {
 /** Declares a bean without decorators. With no `class`, `factory` or `value`, `key` is the class. */
 export function bean<T, const D extends readonly Dependency[] = []>(
   key: Key<T>,
-  options: BeanOptions<NoInfer<T>, D> = {},
-): BeanDeclaration {
+  options?: BeanOptions<NoInfer<T>, D>,
+): BeanDeclaration;
+/** Declares a prototype whose factory takes its caller's arguments before the injected ones. */
+export function bean<T>(
+  key: Key<T>,
+  options: Omit<BeanOptions<NoInfer<T>>, 'factory'> & {
+    scope: 'prototype';
+    factory: (...args: never[]) => Awaitable<NoInfer<T>>;
+  },
+): BeanDeclaration;
+export function bean(key: Key, options: object = {}): BeanDeclaration {
   checkValue('The key of bean()', key, A_KEY);
   const owner = `bean(${labelOf(key)})`;
   checkOptions(owner, options, BEAN_RULES);
-  const given = options as unknown as BeanOptions;
+  const given = options as BeanOptions;
   checkSource(owner, given, isClass(key));
   checkMembers(owner, given);
   return declaration(key, { ...given }, captureSite(bean));

@@ -40,7 +40,7 @@ export interface MockBean<M extends MockTypes> {
     key: Key<T>,
     ...options: [T] extends [(...args: never[]) => unknown]
       ? [options: MockOptions<MockOf<M, NoInfer<T>>> & { callable: true }]
-      : [options?: MockOptions<MockOf<M, NoInfer<T>>>]
+      : [options?: MockOptions<MockOf<M, NoInfer<T>>> & { callable?: false }]
   ): Fixture<MockOf<M, T>>;
 }
 

@@ -22,7 +22,7 @@ export type NoFixtures = Record<never, never>;
 /** The options of a test's context. */
 export interface TestOptions<F extends Fixtures = Fixtures> extends ContextOptions {
   /** What the test receives, beside `context`. */
-  fixtures?: F;
+  fixtures?: F & Fixtures;
 }
 
 type ValueOf<F> = F extends string

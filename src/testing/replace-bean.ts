@@ -7,7 +7,7 @@ import { checkReplacement } from './setup.js';
 /** Puts another class, factory or value in the place of a bean. The test receives that bean. */
 export function replaceBean<T, S extends T, const D extends readonly Dependency[] = []>(
   key: Key<T>,
-  options: ReplaceOptions<S, D>,
+  options: ReplaceOptions<S, D> & ({ class: unknown } | { factory: unknown } | { value: unknown }),
 ): Fixture<T & S> {
   checkReplacement('replaceBean', key, options as unknown as ReplaceOptions);
   return located(

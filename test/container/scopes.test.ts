@@ -57,7 +57,7 @@ describe('prototypes', () => {
     const factory = (id: number, clock: Clock) => [id, clock];
     const context = await start([
       Clock,
-      bean('job', { scope: 'prototype', factory: factory as never, inject: [Clock] }),
+      bean('job', { scope: 'prototype', factory: factory, inject: [Clock] }),
     ]);
     expect(context.getBean('job', 7)).toStrictEqual([7, new Clock()]);
   });
