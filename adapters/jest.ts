@@ -15,8 +15,11 @@ import {
 } from '../src/testing/doubles.js';
 import type { StubFactory } from '../src/testing/mock-object.js';
 import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
+import { finishAll } from '../src/testing/session.js';
+import { SharedContexts } from '../src/testing/shared.js';
 
 export * from '../src/testing/index.js';
+export { fakeClock } from './jest-clock.js';
 
 type JestMock<T> = T extends object ? jest.Mocked<T> : T;
 
@@ -24,7 +27,8 @@ interface JestMocks extends MockTypes {
   mock: JestMock<this['subject']>;
 }
 
-interface JestTypes {
+interface JestTypes<M extends MockTypes> {
+  mocks: M;
   values: object;
   options: { timeout?: number };
 }
@@ -47,22 +51,18 @@ function chainOf(modifiers: ReadonlySet<Modifier>): typeof test.failing {
   return (modifiers.has('fails') ? chosen.failing : chosen) as typeof test.failing;
 }
 
-async function finishAll(pending: Finish[]): Promise<void> {
-  const outcomes = await Promise.allSettled(pending.splice(0).map((finish) => finish()));
-  const errors = outcomes.flatMap((outcome) =>
-    outcome.status === 'rejected' ? [outcome.reason as Error] : [],
-  );
-  if (errors.length > 1)
-    throw new AggregateError(errors, errors.map(({ message }) => message).join('\n\n'));
-  if (errors.length > 0) throw errors[0];
-}
+// Jest loads this module anew for each test file.
+const sharedContexts = new SharedContexts();
 
 function connect(): Runner {
   // Jest has no hook for the end of one concurrent test, so those that time out close with the block.
   const inTurn: Finish[] = [];
   const concurrent: Finish[] = [];
-  afterEach(() => finishAll(inTurn), CLOSE_TIMEOUT);
-  afterAll(() => finishAll(concurrent), CLOSE_TIMEOUT);
+  afterEach(() => finishAll(inTurn.splice(0)), CLOSE_TIMEOUT);
+  afterAll(
+    () => finishAll([...concurrent.splice(0), () => sharedContexts.close(inTurn)]),
+    CLOSE_TIMEOUT,
+  );
   return {
     todo: (name) => test.todo(name),
     declare({ name, modifiers, options, cases, run }) {
@@ -71,6 +71,7 @@ function connect(): Runner {
       const attempt = (item?: unknown): Promise<void> =>
         run({
           item,
+          shared: (spec) => sharedContexts.get(spec, inTurn),
           reportsErrors: pending === inTurn,
           onFinished: (finish) => pending.push(finish),
         });
@@ -89,8 +90,8 @@ function connect(): Runner {
 }
 
 /** Jest's `test`, with a fresh context for each test. */
-export function contextTest<F extends Fixtures = NoFixtures>(
-  options: TestOptions<F> = {},
-): ContextTest<F, JestTypes> {
+export function contextTest<F extends Fixtures = NoFixtures, M extends MockTypes = JestMocks>(
+  options: TestOptions<F, M> = {},
+): ContextTest<F, JestTypes<M>> {
   return createContextTest(options, connect);
 }

@@ -9,7 +9,6 @@ import {
 import {
   CLOSE_TIMEOUT,
   createContextTest,
-  type Attempt,
   type ContextTest,
   type Runner,
 } from '../src/testing/context-test.js';
@@ -21,8 +20,10 @@ import {
 } from '../src/testing/doubles.js';
 import type { StubFactory } from '../src/testing/mock-object.js';
 import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
+import { SharedContexts } from '../src/testing/shared.js';
 
 export * from '../src/testing/index.js';
+export { fakeClock } from './vitest-clock.js';
 
 type VitestMock<T> = T extends (...args: infer A) => infer R ? Mock<(...args: A) => R> : Mocked<T>;
 
@@ -30,7 +31,8 @@ interface VitestMocks extends MockTypes {
   mock: VitestMock<this['subject']>;
 }
 
-interface VitestTypes {
+interface VitestTypes<M extends MockTypes> {
+  mocks: M;
   values: TestContext;
   options: VitestOptions;
 }
@@ -44,30 +46,49 @@ export const mockBean: MockBean<VitestMocks> = doubles.mockBean;
 /** Runs the real bean with `vi.fn()`s around its methods. The test receives the spy. */
 export const spyBean: SpyBean<VitestMocks> = doubles.spyBean;
 
-function attemptIn(values: TestContext, item?: unknown): Attempt {
-  return {
-    item,
-    values,
-    reportsErrors: true,
-    onFinished: (finish) => values.onTestFinished(finish, CLOSE_TIMEOUT),
-  };
-}
+// One extension for all tests: each further `extend` would get its own copy of a file fixture.
+const sharingTest = test.extend<{ sharedContexts: SharedContexts }>({
+  sharedContexts: [
+    // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern.
+    async ({}, use) => {
+      const contexts = new SharedContexts();
+      await use(contexts);
+      await contexts.close();
+    },
+    { scope: 'file' },
+  ],
+});
 
 const runner: Runner = {
   todo: (name) => test.todo(name),
-  declare({ name, modifiers, options, cases, run }) {
-    const chosen = [...modifiers].reduce(
-      (chain, modifier) => chain[modifier],
-      test as typeof test.only,
-    );
-    if (cases) chosen.for(cases)(name, options, (item, values) => run(attemptIn(values, item)));
-    else chosen(name, options, (values) => run(attemptIn(values)));
+  declare({ name, modifiers, options, cases, usesShared, run }) {
+    const base = (usesShared ? sharingTest : test) as typeof sharingTest.only;
+    const chosen = [...modifiers].reduce((chain, modifier) => chain[modifier], base);
+    const attempt = (
+      values: TestContext,
+      contexts: SharedContexts,
+      item?: unknown,
+    ): Promise<void> =>
+      run({
+        item,
+        values,
+        reportsErrors: true,
+        onFinished: (finish) => values.onTestFinished(finish, CLOSE_TIMEOUT),
+        shared: (spec) => contexts.get(spec),
+      });
+    if (cases) {
+      chosen.for(cases)(name, options, (item, { task, sharedContexts }) =>
+        attempt(task.context, sharedContexts, item),
+      );
+    } else {
+      chosen(name, options, ({ task, sharedContexts }) => attempt(task.context, sharedContexts));
+    }
   },
 };
 
 /** Vitest's `test`, with a fresh context for each test. A test also receives Vitest's own values. */
-export function contextTest<F extends Fixtures = NoFixtures>(
-  options: TestOptions<F> = {},
-): ContextTest<F, VitestTypes> {
+export function contextTest<F extends Fixtures = NoFixtures, M extends MockTypes = VitestMocks>(
+  options: TestOptions<F, M> = {},
+): ContextTest<F, VitestTypes<M>> {
   return createContextTest(options, () => runner);
 }

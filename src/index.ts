@@ -1,5 +1,7 @@
 export { ApplicationContext } from './context/application-context.js';
 export { createContext, type ContextOptions } from './context/create-context.js';
+export { ContextClosedEvent, ContextStartedEvent, EventPublisher } from './context/events.js';
+export { EventListener } from './decorators/events.js';
 export type { Decorator } from './decorators/apply.js';
 export {
   Bean,
@@ -54,3 +56,4 @@ export { token, type Class, type Key, type Token } from './definition/key.js';
 export { Environment } from './environment/environment.js';
 export type { Properties } from './environment/properties.js';
 export { BeanError, type BeanErrorCode } from './errors/bean-error.js';
+export type { BeanDescription, ContextDescription } from './wiring/describe.js';

@@ -17,15 +17,8 @@ import { errorFrom } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
 import { listOf, type Callable } from '../support/values.js';
 import { componentOptions, constructorSignature } from './constructor.js';
-import {
-  membersMarked,
-  methodOf,
-  optionMembers,
-  placeOf,
-  refuseUnreachable,
-  returnsPromise,
-  type Declared,
-} from './members.js';
+import { membersMarked, methodOf, placeOf, returnsPromise, type Declared } from './declared.js';
+import { optionMembers, refuseUnreachable } from './members.js';
 import { parameterNeeds, type Signature } from './parameters.js';
 
 /** A definition, with the decorators and options that decide whether a context has it. */
@@ -206,6 +199,7 @@ function assemble(parts: Parts): Candidate {
     initMethod: options.initMethod,
     destroyMethod: options.destroyMethod,
     description: options.description ?? first('Description'),
+    verdicts: [],
     site,
   };
   return { definition, marks, options };

@@ -4,63 +4,27 @@ import {
   NO_MEMBERS,
   type Injection,
   type LookupMethod,
+  type Member,
   type Members,
 } from '../definition/definition.js';
 import { decapitalize, lineageOf, type Class } from '../definition/key.js';
 import { needFor, type Place } from '../definition/need.js';
 import { errorFrom } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
-import type { Callable, Indexable } from '../support/values.js';
+import type { Callable } from '../support/values.js';
+import {
+  declaredMembers,
+  membersMarked,
+  methodOf,
+  placeOf,
+  returnsPromise,
+  type Declared,
+} from './declared.js';
+import { decoratedListeners, optionListeners } from './listeners.js';
 import { markedNeed, parameterNeeds } from './parameters.js';
 
-/** A decorated member and the class that declares it. */
-export interface Declared {
-  readonly owner: Class;
-  readonly member: MemberRecord;
-}
-
 const INJECTING = ['Autowired', 'Resource', 'Value'];
-const INSTANCE_ONLY = [...INJECTING, 'Lookup', 'PostConstruct', 'PreDestroy'];
-
-/** The members of a class that pass a test, base class first. A redeclared one counts once. */
-export function declaredMembers(type: Class, test: (member: MemberRecord) => unknown): Declared[] {
-  const found: Declared[] = [];
-  for (const owner of lineageOf(type).reverse()) {
-    for (const member of recordOf(owner).members) {
-      if (!test(member)) continue;
-      const earlier = found.findIndex(
-        (other) =>
-          !member.access &&
-          other.member.key === member.key &&
-          other.member.static === member.static,
-      );
-      found[earlier < 0 ? found.length : earlier] = { owner, member };
-    }
-  }
-  return found;
-}
-
-/** The members of a class that have a decorator. */
-export function membersMarked(type: Class, id: unknown): Declared[] {
-  return declaredMembers(type, (member) => findMark(member.marks, id));
-}
-
-/** The function behind a method, as `type` has it. Private methods cannot be reached from here. */
-export function methodOf(type: Class, member: MemberRecord): Callable | undefined {
-  return ((member.static ? type : type.prototype) as Indexable)[member.key] as Callable | undefined;
-}
-
-/** Whether callers of a method expect a promise. */
-export function returnsPromise(method: unknown, returnType?: unknown): boolean {
-  const tag = (method as Indexable | undefined)?.[Symbol.toStringTag];
-  return tag === 'AsyncFunction' || (returnType as Class | undefined)?.name === 'Promise';
-}
-
-/** The place of a member. */
-export function placeOf(kind: Place['kind'], { owner, member }: Declared): Place {
-  const site = (member.marks[0] ?? member.parameters.find(Boolean)?.[0])?.site;
-  return { kind, declaringClass: owner, member: String(member.key), index: undefined, site };
-}
+const INSTANCE_ONLY = [...INJECTING, 'Lookup', 'EventListener', 'PostConstruct', 'PreDestroy'];
 
 /** What the decorators of a class ask the container to do with its instances. */
 export function decoratedMembers(type: Class): Members {
@@ -82,6 +46,7 @@ export function decoratedMembers(type: Class): Members {
     lookups: membersMarked(type, 'Lookup')
       .filter(({ owner, member }) => methodOf(type, member) === methodOf(owner, member))
       .map(lookupFor),
+    listeners: decoratedListeners(type),
     postConstruct: membersMarked(type, 'PostConstruct').map(({ member }) => member),
     preDestroy: membersMarked(type, 'PreDestroy')
       .sort((a, b) => depth(a) - depth(b))
@@ -162,11 +127,12 @@ function lookupFor(declared: Declared): LookupMethod {
 
 /** The members that the options of `bean()` name. */
 export function optionMembers(
-  { fields, methods, lookups }: BeanOptions,
+  options: BeanOptions,
   type: Class | undefined,
   site: Site | undefined,
 ): Members {
-  if (!fields && !methods && !lookups) return NO_MEMBERS;
+  const { fields, methods, lookups, listeners } = options;
+  if (!fields && !methods && !lookups && !listeners) return NO_MEMBERS;
   const place = (kind: Place['kind'], member: string, index?: number): Place => ({
     kind,
     declaringClass: type,
@@ -186,6 +152,7 @@ export function optionMembers(
   return {
     ...NO_MEMBERS,
     injections,
+    listeners: optionListeners(options),
     lookups: Object.entries(lookups ?? {}).map(([key, target]) => {
       const method = (type?.prototype as Record<string, Callable> | undefined)?.[key];
       const need = needFor(target, place('lookup', key));
@@ -198,12 +165,14 @@ export function optionMembers(
 export function membersOf(type: Class | undefined, named: Members): Members {
   const decorated = type ? decoratedMembers(type) : NO_MEMBERS;
   if (named === NO_MEMBERS) return decorated;
-  const injections = decorated.injections.filter(
-    ({ member }) => !named.injections.some((other) => other.member.key === member.key),
-  );
+  const unnamed =
+    (entries: readonly { member: Member }[]) =>
+    (entry: { member: Member }): boolean =>
+      !entries.some(({ member }) => member.key === entry.member.key);
   return {
     ...decorated,
-    injections: [...injections, ...named.injections],
+    injections: [...decorated.injections.filter(unnamed(named.injections)), ...named.injections],
     lookups: [...decorated.lookups, ...named.lookups],
+    listeners: [...decorated.listeners.filter(unnamed(named.listeners)), ...named.listeners],
   };
 }

@@ -56,7 +56,7 @@ export function parameterNeeds(signature: Signature, defaultName?: string): Need
         need.unlisted = true;
         need.text = `inject lists only ${inject.length} of the ${length} parameters`;
       }
-      need.optional = hasDefault;
+      need.optional = need.defaulted = hasDefault;
     }
     needs.push(need);
   }

@@ -2,8 +2,11 @@
 import type { Key } from '../definition/key.js';
 import type { Environment } from '../environment/environment.js';
 
+import type { ContextDescription } from '../wiring/describe.js';
+import type { EventPublisher } from './events.js';
+
 /** A running set of beans. Make one with `createContext`, and inject it by this class. */
-export abstract class ApplicationContext {
+export abstract class ApplicationContext implements EventPublisher {
   static readonly '~builtin': string = 'context';
 
   /** The profiles and properties. */
@@ -20,6 +23,12 @@ export abstract class ApplicationContext {
   abstract getBeanNames(key?: Exclude<Key, string>): string[];
   /** Runs the destroy callbacks of a prototype instance, once. */
   abstract destroyBean(instance: unknown): Promise<void>;
+  /** Calls the listeners in turn. It does not wait for async ones; closing the context does. */
+  abstract publishEvent(event: unknown): void;
+  /** Calls the listeners in turn, and awaits each before the next. */
+  abstract publishEventAsync(event: unknown): Promise<void>;
+  /** The beans, how they are wired, and what was left out. It builds nothing. */
+  abstract describe(): ContextDescription;
   /** Destroys the singletons, each after those that depend on it. Closing again does nothing. */
   abstract close(): Promise<void>;
   /** Closes the context at the end of an `await using` block. */

@@ -1,14 +1,15 @@
-import type { Member } from '../definition/definition.js';
+import type { Listener, Member } from '../definition/definition.js';
 import type { Class } from '../definition/key.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError } from '../errors/bean-error.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import type { ApplicationContext } from './application-context.js';
+import type { EventOptions } from './events.js';
 import { Tasks, type Task } from './task.js';
 
 /** Marks a singleton that has no instance. */
-export const ABSENT: unique symbol = Symbol('absent');
+export const ABSENT: unique symbol = Symbol.for('beanbed.absent');
 
 /** A singleton that a task is in the middle of building. */
 export interface Building {
@@ -34,7 +35,9 @@ export interface Disposal {
 }
 
 /** The options that matter while a context runs. */
-export interface Settings {
+export interface Settings extends EventOptions {
+  /** Builds each singleton when it is first needed, not at start. */
+  lazy?: boolean;
   /** Also destroys prototypes on close. The context then keeps each one until it closes. */
   destroyPrototypes?: boolean;
   /** How many milliseconds an async factory, init or destroy callback may take. */
@@ -57,7 +60,11 @@ export class Container {
   /** Failures that had no caller to go to. `close()` reports them. */
   readonly failures: BeanError[] = [];
   /** The edges whose wiring has been checked, with the number of arguments that was passed. */
-  readonly checked: Map<Edge, number> = new Map();
+  readonly checked: WeakMap<Edge, number> = new WeakMap();
+  /** The events that were published before the singletons were ready. */
+  readonly heldEvents: unknown[] = [];
+  /** The listeners of singletons that turned out to be of another class than was declared. */
+  readonly productListeners: Map<Node, readonly Listener[]> = new Map();
   /** The beans whose factory returned a promise. */
   readonly promised: Set<Node> = new Set();
   readonly subclasses: Map<Node, Class> = new Map();
@@ -73,6 +80,7 @@ export class Container {
     readonly plan: Plan,
     readonly environment: StandardEnvironment,
     readonly settings: Settings,
+    readonly parent: Container | undefined,
   ) {
     this.singletons = new Array<unknown>(plan.nodes.length).fill(ABSENT);
   }

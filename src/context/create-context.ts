@@ -1,5 +1,6 @@
 import { collect } from '../config/collect.js';
 import type { ConfigEntry } from '../definition/bean.js';
+import type { Need } from '../definition/need.js';
 import {
   StandardEnvironment,
   type EnvironmentOptions,
@@ -7,20 +8,20 @@ import {
 import { checkOptions, is, rule, type Rules } from '../errors/options.js';
 import { Check, wiringError } from '../wiring/check.js';
 import { choose } from '../wiring/choose.js';
-import type { Need } from '../definition/need.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import type { Override } from '../wiring/overrides.js';
 import { Plan } from '../wiring/plan.js';
 import type { ApplicationContext } from './application-context.js';
 import { Container, type Settings } from './container.js';
-import { StandardContext } from './standard-context.js';
+import { ineffectiveOverrides } from './parent.js';
+import { containerOf, StandardContext } from './standard-context.js';
 
 /** The options of `createContext`. */
 export interface ContextOptions extends EnvironmentOptions, Settings {
   /** The classes and `bean()` declarations to start from. */
   config?: readonly ConfigEntry[];
-  /** Builds each singleton when it is first needed, not at start. */
-  lazy?: boolean;
+  /** A context whose beans, profiles and properties this one has too. It is not closed with it. */
+  parent?: ApplicationContext;
 }
 
 /** The rules for `ContextOptions`. */
@@ -32,19 +33,26 @@ export const CONTEXT_RULES: Rules = {
   ),
   properties: is.record,
   env: is.record,
+  parent: rule(
+    'a context (did you forget to await it?)',
+    (value) => containerOf(value) !== undefined,
+  ),
   lazy: is.boolean,
   destroyPrototypes: is.boolean,
   callbackTimeout: rule(
     'a positive number of milliseconds',
     (value) => typeof value === 'number' && value > 0,
   ),
+  eventExecutor: is.function,
+  eventErrorHandler: is.function,
 };
 
-/** What the test kit adds to the options. */
-export interface Additions {
-  readonly overrides: readonly Override[];
-  /** The beans that the test asks for, which are checked and built along with the others. */
-  readonly requests: readonly Need[];
+/** A configuration that has been read, and can be planned with any overrides. */
+export interface Configured {
+  readonly options: ContextOptions;
+  readonly environment: StandardEnvironment;
+  readonly parent: Container | undefined;
+  plan(overrides: readonly Override[]): Plan;
 }
 
 /** A context whose wiring is checked, and of which nothing is built yet. */
@@ -57,27 +65,58 @@ export interface Prepared {
   readonly edges: readonly Edge[];
 }
 
-/** Plans a context, and throws all the wiring faults that starting it would meet. */
+/** Reads the environment and the definitions that options lead to. */
+export function configure(options: ContextOptions): Configured {
+  const parent = containerOf(options.parent);
+  parent?.requireOpen('start a child context');
+  const environment = new StandardEnvironment(options, parent?.environment);
+  const catalog = collect(options.config ?? [], environment);
+  return {
+    options,
+    environment,
+    parent,
+    plan: (overrides) => new Plan(catalog, overrides, parent?.plan),
+  };
+}
+
+/**
+ * Plans a context, and throws all the wiring faults that starting it and answering `requests`
+ * would meet. With `thorough`, also those that any later use of it could meet.
+ */
 export function prepareContext(
-  options: ContextOptions,
-  { overrides, requests }: Additions,
+  configured: Configured,
+  overrides: readonly Override[] = [],
+  requests: readonly Need[] = [],
+  thorough = false,
 ): Prepared {
-  const environment = new StandardEnvironment(options);
-  const plan = new Plan(collect(options.config ?? [], environment), overrides);
+  const { options, environment, parent } = configured;
+  const plan = configured.plan(overrides);
   const edges = requests.map((need) => choose(plan.registry, need, undefined));
   const eager = plan.nodes.filter(
-    (node) => node.singleton && !node.definition.lazy && !options.lazy,
+    ({ singleton, definition }) =>
+      singleton && (definition.recipe.kind === 'value' || !(definition.lazy || options.lazy)),
   );
   const overridden = plan.overrideTargets.filter((node): node is Node => node?.singleton === true);
 
   const check = new Check(plan);
   for (const node of [...eager, ...overridden]) check.bean(node);
   for (const edge of edges) check.edge(edge);
-  const problems = [...plan.problems, ...check.problems(environment)];
-  if (problems.length > 0) throw wiringError('The context cannot start', problems, environment);
+  if (thorough) check.everything();
+  const problems = [
+    ...plan.problems,
+    ...(parent ? ineffectiveOverrides(plan, parent) : []),
+    ...check.problems(environment),
+  ];
+  if (problems.length > 0) {
+    throw wiringError(
+      thorough ? 'The configuration is faulty' : 'The context cannot start',
+      problems,
+      environment,
+    );
+  }
 
   const requested = edges.flatMap((edge) => edge.targets).filter((node) => node.singleton);
-  const container = new Container(plan, environment, options);
+  const container = new Container(plan, environment, options, parent);
   return {
     context: new StandardContext(container),
     container,
@@ -89,7 +128,7 @@ export function prepareContext(
 /** Checks the wiring of a configuration, then builds and initialises its singletons. */
 export async function createContext(options: ContextOptions = {}): Promise<ApplicationContext> {
   checkOptions('createContext()', options, CONTEXT_RULES);
-  const { context, roots } = prepareContext(options, { overrides: [], requests: [] });
+  const { context, roots } = prepareContext(configure(options));
   await context.start(roots);
   return context;
 }

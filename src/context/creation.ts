@@ -11,6 +11,7 @@ import { destroyCallbacks, initCallbacks, invoke } from './callbacks.js';
 import { ABSENT, type Building, type Container, type Disposal } from './container.js';
 import { inject, satisfyAll } from './injection.js';
 import { addLookups, classWithLookups } from './lookups.js';
+import { fromParent } from './parent.js';
 import { checkEdge } from './requests.js';
 import type { Task } from './task.js';
 import { destroyInOrder, dispose } from './teardown.js';
@@ -99,6 +100,8 @@ function* create(
   task.step = step;
   if (recipe.kind === 'value') {
     instance = recipe.value;
+  } else if (recipe.kind === 'inherited') {
+    instance = yield fromParent(container.parent!, recipe.name, step, args);
   } else if (recipe.kind === 'class') {
     instance = construct(container, step, args);
     members = node.members;
@@ -141,7 +144,8 @@ function refuseWhileClosing(container: Container, node: Node): void {
   const { state } = container;
   if (state === 'starting' || state === 'running' || (state === 'destroying' && !node.singleton))
     return;
-  if (node.definition.recipe.kind !== 'value')
+  const { kind } = node.definition.recipe;
+  if (kind !== 'value' && kind !== 'inherited')
     throw container.closedError(`create ${node.definition.name}`);
 }
 
@@ -204,6 +208,9 @@ function adopt(container: Container, step: Step, product: unknown): Members<Edge
   if (!isObject(product)) return undefined;
   const members = container.plan.membersOfProduct(step.node, classOf(product));
   if (members !== step.node.members) {
+    const listens = members.listeners.length > 0;
+    if (listens && step.node.singleton)
+      container.productListeners.set(step.node, members.listeners);
     for (const { needs } of members.injections) {
       for (const edge of needs) if (!edge.need.deferred) checkEdge(container, edge, 0, step);
     }

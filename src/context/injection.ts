@@ -3,7 +3,7 @@ import { InjectionPoint } from '../definition/injection-point.js';
 import type { Routine } from '../support/routine.js';
 import type { Indexable } from '../support/values.js';
 import { propertyValue } from '../wiring/check.js';
-import { byOrder } from '../wiring/choose.js';
+import { compareOrder } from '../wiring/choose.js';
 import { hasInjectionPoint, NONE, type Edge, type Step } from '../wiring/graph.js';
 import { invoke, read } from './callbacks.js';
 import type { Container } from './container.js';
@@ -43,14 +43,17 @@ export function* satisfy(
   const beans: unknown[] = [];
   for (const node of targets) beans.push(yield obtain(container, task, { node, edge, up }, args));
   if (holder) {
-    const mayRepeat = !holder.node.singleton || need.deferred !== undefined;
+    const mayRepeat =
+      !holder.node.singleton || need.deferred !== undefined || need.place.kind === 'request';
     for (const node of targets) container.link(node, holder.node, mayRepeat);
   }
   if (need.kind === 'map')
     return new Map(targets.map((node, index) => [node.definition.name, beans[index]]));
   if (need.kind !== 'all') return beans[0];
   const positions = targets.map((_, index) => index);
-  return positions.sort((a, b) => byOrder(targets[a]!, targets[b]!)).map((index) => beans[index]);
+  return positions
+    .sort((a, b) => compareOrder(targets[a]!.definition.order, targets[b]!.definition.order))
+    .map((index) => beans[index]);
 }
 
 function valueWithoutBeans(container: Container, edge: Edge, holder: Step | undefined): unknown {

@@ -62,7 +62,8 @@ export function begin(
   checkEdge(container, edge, passed.length);
   const work = (task: Task): Routine<unknown> => {
     task.hurried = hurried;
-    return satisfy(container, task, edge, task.step, passed, holder);
+    const user = edge.from && edge.need.place.kind === 'request' ? task.step : holder;
+    return satisfy(container, task, edge, task.step, passed, user);
   };
   return container.tasks.start(work, callerOf(container, edge));
 }

@@ -3,17 +3,27 @@ import type { Environment } from '../environment/environment.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { checkValue, invalidOption, rule } from '../errors/options.js';
 import { runAsync, type Routine } from '../support/routine.js';
-import { ignore } from '../support/values.js';
+import { ignore, isObject } from '../support/values.js';
 import { choose, requestFor } from '../wiring/choose.js';
+import { describePlan, type ContextDescription } from '../wiring/describe.js';
 import { NONE, type Node } from '../wiring/graph.js';
 import { ApplicationContext } from './application-context.js';
-import type { Container } from './container.js';
+import { ABSENT, type Container } from './container.js';
 import { obtain } from './creation.js';
+import { announceStart, publish } from './publishing.js';
 import { fetchAsync, fetchNow, type Request } from './requests.js';
 import type { Task } from './task.js';
 import { dispose, shutDown, teardownError, withCleanupFailures } from './teardown.js';
 
 const A_TYPE_KEY = rule('a class or a token', isTypeKey);
+
+// A registered symbol, so that a parent may come from the other module format.
+const CONTAINER = Symbol.for('beanbed.container.v1');
+
+/** The container behind a context, or `undefined` for anything else. */
+export function containerOf(context: unknown): Container | undefined {
+  return isObject(context) ? (context[CONTAINER] as Container | undefined) : undefined;
+}
 
 /** The `ApplicationContext` that users hold. */
 export class StandardContext extends ApplicationContext {
@@ -26,6 +36,10 @@ export class StandardContext extends ApplicationContext {
     this.environment = container.environment;
     this.#container = container;
     container.context = this;
+  }
+
+  get [CONTAINER](): Container {
+    return this.#container;
   }
 
   /** Builds the given singletons. If that fails, destroys what had been initialised. */
@@ -59,11 +73,7 @@ export class StandardContext extends ApplicationContext {
     checkValue('The key of getBeansOfType()', key, A_TYPE_KEY);
     const need = { ...requestFor(key), kind: 'map' as const };
     const edge = choose(this.#container.plan.registry, need, undefined);
-    try {
-      return fetchNow(this.#container, { edge, args: NONE }) as Map<string, T>;
-    } finally {
-      this.#container.checked.delete(edge);
-    }
+    return fetchNow(this.#container, { edge, args: NONE }) as Map<string, T>;
   }
 
   containsBean(key: Key): boolean {
@@ -82,11 +92,28 @@ export class StandardContext extends ApplicationContext {
   async destroyBean(instance: unknown): Promise<void> {
     const container = this.#container;
     container.requireOpen('destroy a bean');
-    const disposal = container.transients.get(instance as object);
-    if (!disposal) return refuseToDestroy(container, instance);
+    let owner: Container | undefined;
+    for (let next: Container | undefined = container; next; next = next.parent) {
+      if (next.transients.has(instance as object)) owner = next;
+    }
+    if (!owner) return refuseToDestroy(container, instance);
+    const disposal = owner.transients.get(instance as object)!;
     const failures: BeanError[] = [];
-    await container.tasks.start(() => dispose(container, disposal, failures)).promise();
+    await container.tasks.start(() => dispose(owner, disposal, failures)).promise();
     if (failures.length > 0) throw teardownError('The bean was not destroyed cleanly', failures);
+  }
+
+  publishEvent(event: unknown): void {
+    publish(this.#container, event, false);
+  }
+
+  async publishEventAsync(event: unknown): Promise<void> {
+    await publish(this.#container, event, true)?.promise();
+  }
+
+  describe(): ContextDescription {
+    const { plan, environment, singletons } = this.#container;
+    return describePlan(plan, environment.activeProfiles, (node) => singletons[node.id] !== ABSENT);
   }
 
   async close(): Promise<void> {
@@ -122,6 +149,7 @@ function* buildAll(container: Container, task: Task, roots: readonly Node[]): Ro
     yield obtain(container, task, { node, edge: undefined, up: undefined }, NONE);
   if (container.state !== 'starting') throw container.closedError('finish starting');
   container.state = 'running';
+  yield announceStart(container, task);
 }
 
 function refuseToDestroy({ singletons, plan }: Container, instance: unknown): void {

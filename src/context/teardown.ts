@@ -6,6 +6,7 @@ import { beanRow } from '../wiring/explain.js';
 import type { Node } from '../wiring/graph.js';
 import { invoke, read } from './callbacks.js';
 import { ABSENT, type Container, type Disposal } from './container.js';
+import { announceClose } from './publishing.js';
 import { isTimeout, withinLimit } from './time-limit.js';
 
 /** Runs the destroy callbacks of an instance. A failure goes to `failures` and stops no other. */
@@ -56,9 +57,12 @@ export function* destroyInOrder(container: Container, nodes: readonly Node[]): R
 /** Lets the work under way end, destroys everything, and lets go of the beans. */
 export function* shutDown(container: Container): Routine {
   const { tasks, disposals } = container;
+  const started = container.state === 'running';
   container.state = 'closing';
   for (const task of tasks.running) yield task.ended();
   container.state = 'destroying';
+  if (started) tasks.start((task) => announceClose(container, task));
+  for (const task of tasks.running) yield task.ended();
   if (disposals.size > 0) yield destroyInOrder(container, container.finished.toReversed());
   container.state = 'closing';
   for (const task of tasks.running) yield task.ended();

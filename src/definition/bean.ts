@@ -3,6 +3,7 @@ import {
   checkValue,
   invalidOption,
   is,
+  isRecord,
   rule,
   type Rules,
 } from '../errors/options.js';
@@ -53,6 +54,9 @@ export interface CallbackOptions {
   destroyMethod?: string;
 }
 
+/** The classes of the events to listen to. An `immediate` listener bypasses `eventExecutor`. */
+export type ListenerArguments = readonly Class[] | readonly [...Class[], { immediate?: boolean }];
+
 /** The options of `bean()`. Each one wins over the decorator of the same name. */
 export interface BeanOptions<T = unknown, D extends readonly Dependency[] = readonly Dependency[]>
   extends BeanSource<T, D>, CommonOptions, CallbackOptions {
@@ -71,6 +75,8 @@ export interface BeanOptions<T = unknown, D extends readonly Dependency[] = read
   methods?: Readonly<Record<string, readonly Dependency[]>>;
   /** Methods that fetch a bean on each call, as with `@Lookup`. */
   lookups?: Readonly<Record<string, KeyReference>>;
+  /** Methods to call with events, as with `@EventListener`. */
+  listeners?: Readonly<Record<string, Class | ListenerArguments>>;
 }
 
 /** A bean declared with `bean()`, for `config` and `@Import`. */
@@ -124,6 +130,7 @@ export const BEAN_RULES: Rules = {
   fields: is.record,
   methods: is.record,
   lookups: is.record,
+  listeners: is.record,
 };
 
 /** Declares a bean without decorators. With no `class`, `factory` or `value`, `key` is the class. */
@@ -190,10 +197,23 @@ export function checkInject(owner: string, inject: readonly unknown[] | undefine
   });
 }
 
+/** Refuses anything but event classes, followed by options. */
+export function checkListenerArguments(owner: string, args: readonly unknown[]): void {
+  args.forEach((entry, index) => {
+    if (isRecord(entry) && index === args.length - 1)
+      checkOptions(owner, entry, { immediate: is.boolean });
+    else checkValue(`Argument ${index} of ${owner}`, entry, A_CLASS);
+  });
+}
+
 function checkMembers(
   owner: string,
-  { fields = {}, methods = {}, lookups = {} }: BeanOptions,
+  { fields = {}, methods = {}, lookups = {}, listeners = {} }: BeanOptions,
 ): void {
+  for (const [name, events] of Object.entries(listeners)) {
+    checkValue(`listeners.${name} of ${owner}`, listOf<unknown>(events)[0], A_CLASS);
+    checkListenerArguments(`listeners.${name} of ${owner}`, listOf<unknown>(events));
+  }
   for (const [name, dependency] of Object.entries(fields)) {
     checkValue(`fields.${name} of ${owner}`, dependency, A_DEPENDENCY);
   }

@@ -28,10 +28,19 @@ export interface LookupMethod<N = Need> {
   readonly beanMethod?: boolean;
 }
 
+/** A method that is called with events. */
+export interface Listener {
+  readonly member: Member;
+  readonly events: readonly Class[];
+  readonly order: number | undefined;
+  readonly immediate: boolean;
+}
+
 /** What the container does with the members of an instance. */
 export interface Members<N = Need> {
   readonly injections: readonly Injection<N>[];
   readonly lookups: readonly LookupMethod<N>[];
+  readonly listeners: readonly Listener[];
   readonly postConstruct: readonly Member[];
   readonly preDestroy: readonly Member[];
 }
@@ -41,6 +50,7 @@ export type Recipe =
   | { readonly kind: 'class'; readonly class: Class }
   | { readonly kind: 'factory'; readonly factory: Callable }
   | { readonly kind: 'value'; readonly value: unknown }
+  | { readonly kind: 'inherited'; readonly name: string }
   | {
       readonly kind: 'method';
       readonly class: Class;
@@ -75,6 +85,8 @@ export interface Definition {
   readonly initMethod: string | undefined;
   readonly destroyMethod: string | undefined;
   readonly description: string | undefined;
+  /** Why its conditions let it in. */
+  readonly verdicts: readonly string[];
   readonly site: Site | undefined;
 }
 
@@ -89,6 +101,7 @@ export interface LeftOut {
 export const NO_MEMBERS: Members<never> = {
   injections: [],
   lookups: [],
+  listeners: [],
   postConstruct: [],
   preDestroy: [],
 };

@@ -26,6 +26,8 @@ export interface Need {
   /** A bean name that wins over the type, as `@Resource` asks. */
   nameFirst: string | undefined;
   optional: boolean;
+  /** Whether this is a parameter with a default value. */
+  defaulted: boolean;
   /** Whether this is a parameter that an `inject` list stops short of. */
   unlisted: boolean;
   deferred: 'lazy' | 'provider' | undefined;
@@ -45,6 +47,7 @@ export function needFor(dependency: unknown, place: Place, declared: unknown = N
     qualifier: undefined,
     nameFirst: undefined,
     optional: false,
+    defaulted: false,
     unlisted: false,
     deferred: undefined,
     place,

@@ -19,17 +19,24 @@ const DEFAULT_PROFILES = ['default'];
 /** The environment of one context. */
 export class StandardEnvironment extends Environment implements RawProperties {
   readonly activeProfiles: readonly string[];
+  readonly #parent: StandardEnvironment | undefined;
   readonly #properties: Map<string, string>;
   readonly #variables: Readonly<Record<string, string | undefined>>;
 
-  constructor({ profiles = [], properties = {}, env }: EnvironmentOptions) {
+  constructor(
+    { profiles = [], properties = {}, env }: EnvironmentOptions,
+    parent?: StandardEnvironment,
+  ) {
     super();
-    this.#variables = env ?? (typeof process === 'undefined' ? {} : process.env);
+    this.#parent = parent;
+    this.#variables = env ?? (parent || typeof process === 'undefined' ? {} : process.env);
     this.#properties = flatten(properties);
     const listed = this.#variables.BEANBED_PROFILES?.split(',').map((name) => name.trim());
     const names = profiles.length > 0 ? profiles : (listed?.filter(Boolean) ?? []);
     names.forEach(checkProfileName);
-    this.activeProfiles = Object.freeze([...new Set(names)]);
+    this.activeProfiles = Object.freeze([
+      ...new Set([...(parent?.activeProfiles ?? []), ...names]),
+    ]);
   }
 
   matchesProfiles(...expressions: string[]): boolean {
@@ -69,12 +76,13 @@ export class StandardEnvironment extends Environment implements RawProperties {
     return (
       this.#properties.get(key) ??
       this.#variable(key) ??
-      this.#variable(key.replace(/[.-]/g, '_').toUpperCase())
+      this.#variable(key.replace(/[.-]/g, '_').toUpperCase()) ??
+      this.#parent?.raw(key)
     );
   }
 
   keys(): Iterable<string> {
-    return this.#properties.keys();
+    return [...this.#properties.keys(), ...(this.#parent?.keys() ?? [])];
   }
 
   #variable(name: string): string | undefined {

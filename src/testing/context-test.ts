@@ -1,5 +1,7 @@
+import type { ApplicationContext } from '../context/application-context.js';
 import { checkValue, is, rule } from '../errors/options.js';
 import { listOf } from '../support/values.js';
+import type { MockTypes } from './doubles.js';
 import {
   checkTestOptions,
   mergeOptions,
@@ -8,6 +10,7 @@ import {
   type TestValues,
 } from './options.js';
 import { Session } from './session.js';
+import { sharedSpec, type SharedSpec } from './shared.js';
 import { runIn } from './with-context.js';
 
 /** The parts of a runner's `test` whose types differ between runners. */
@@ -16,6 +19,8 @@ export interface RunnerTypes {
   values: object;
   /** What the runner takes between a test's name and its body. */
   options: object;
+  /** The types of the mocks that `autoMock` makes. */
+  mocks: MockTypes;
 }
 
 /** Declares a test whose body takes `Args`. */
@@ -24,7 +29,7 @@ export interface DeclareTest<Args extends unknown[], R extends RunnerTypes> {
   (name: string, options: R['options'], body: (...args: Args) => unknown): void;
 }
 
-type Received<F extends Fixtures, R extends RunnerTypes> = TestValues<F> &
+type Received<F extends Fixtures, R extends RunnerTypes> = TestValues<F, R['mocks']> &
   Omit<R['values'], keyof F>;
 
 /** The runner's `test`, with a fresh context for each test. */
@@ -43,9 +48,9 @@ export interface ContextTest<F extends Fixtures, R extends RunnerTypes> extends 
   /** One test for each case. The name may use the runner's placeholders, such as `%s`. */
   for<T>(cases: readonly T[]): DeclareTest<[item: T, values: Received<F, R>], R>;
   /** The same test with further options: lists are appended and maps are merged. */
-  with<G extends Fixtures = Record<never, never>>(
-    options: TestOptions<G>,
-  ): ContextTest<Omit<F, keyof G> & G, R>;
+  with<G extends Fixtures = Record<never, never>, M extends MockTypes = R['mocks']>(
+    options: TestOptions<G, M>,
+  ): ContextTest<Omit<F, keyof G> & G, Omit<R, 'mocks'> & { mocks: M }>;
   /** One test for each profile, or list of profiles, on top of those that are active already. */
   eachProfile<const P extends string | readonly string[]>(
     profiles: readonly P[],
@@ -64,6 +69,8 @@ export interface Attempt {
   onFinished(finish: () => Promise<void>): void;
   /** Whether an error that `finish` throws is shown with this test. */
   readonly reportsErrors: boolean;
+  /** The shared context for a spec, which lasts until the test file ends. */
+  shared(spec: SharedSpec): Promise<ApplicationContext>;
 }
 
 /** A test for an adapter to hand to its runner. */
@@ -72,6 +79,7 @@ export interface Declaration {
   readonly modifiers: ReadonlySet<Modifier>;
   readonly options: { timeout?: number };
   readonly cases: readonly unknown[] | undefined;
+  readonly usesShared: boolean;
   run(attempt: Attempt): Promise<void>;
 }
 
@@ -97,12 +105,17 @@ export function createContextTest<F extends Fixtures, R extends RunnerTypes>(
   connect: () => Runner,
 ): ContextTest<F, R> {
   checkTestOptions('contextTest()', options);
-  return chain(connect(), options, new Set()) as ContextTest<F, R>;
+  return chain(connect(), options, sharedSpec(options), new Set()) as ContextTest<F, R>;
 }
 
-function chain(runner: Runner, options: TestOptions, modifiers: ReadonlySet<Modifier>): unknown {
+function chain(
+  runner: Runner,
+  options: TestOptions,
+  shared: SharedSpec | undefined,
+  modifiers: ReadonlySet<Modifier>,
+): unknown {
   const plus = (modifier: Modifier): unknown =>
-    chain(runner, options, new Set([...modifiers, modifier]));
+    chain(runner, options, shared, new Set([...modifiers, modifier]));
 
   function declare(
     name: string,
@@ -119,11 +132,12 @@ function chain(runner: Runner, options: TestOptions, modifiers: ReadonlySet<Modi
       modifiers,
       options: typeof given === 'number' ? { timeout: given } : (given ?? {}),
       cases,
+      usesShared: shared !== undefined,
       run: (attempt) =>
-        runTest(own, attempt, (values) => {
-          const received = profile === undefined ? values : { profile, ...values };
-          if (attempt.values) Object.setPrototypeOf(received, attempt.values);
-          return cases ? (body as Body)(attempt.item, received) : (body as Body)(received);
+        runTest(new Session(own, shared && (() => attempt.shared(shared))), attempt, (values) => {
+          if (profile !== undefined && !('profile' in values)) Object.assign(values, { profile });
+          if (attempt.values) Object.setPrototypeOf(values, attempt.values);
+          return cases ? (body as Body)(attempt.item, values) : (body as Body)(values);
         }),
     });
   }
@@ -138,7 +152,13 @@ function chain(runner: Runner, options: TestOptions, modifiers: ReadonlySet<Modi
     runIf: (condition: unknown): unknown => (condition ? test : plus('skip')),
     with(extra: TestOptions): unknown {
       checkTestOptions('test.with()', extra);
-      return chain(runner, mergeOptions(options, extra), modifiers);
+      const merged = mergeOptions(options, extra);
+      return chain(
+        runner,
+        merged,
+        sharedSpec({ ...merged, shared: extra.shared }, shared),
+        modifiers,
+      );
     },
     for(cases: readonly unknown[]): unknown {
       checkValue('The argument of test.for()', cases, is.array);
@@ -160,11 +180,10 @@ function chain(runner: Runner, options: TestOptions, modifiers: ReadonlySet<Modi
 }
 
 async function runTest(
-  options: TestOptions,
+  session: Session | undefined,
   attempt: Attempt,
   body: (values: TestValues) => unknown,
 ): Promise<void> {
-  let session: Session | undefined = new Session(options);
   let unreported: unknown;
   attempt.onFinished(async () => {
     await session?.close();
@@ -176,7 +195,7 @@ async function runTest(
     return own;
   };
   try {
-    await runIn(session, body, attempt.reportsErrors ? reportApart : undefined);
+    await runIn(session!, body, attempt.reportsErrors ? reportApart : undefined);
   } finally {
     session = undefined;
   }

@@ -4,7 +4,7 @@ import { captureSite } from '../errors/site.js';
 import { ignore, isThenable } from '../support/values.js';
 import { located, type Fixture, type FixtureSetup, type OverrideTarget } from './fixture.js';
 import { createMock, type MockSubject, type StubFactory } from './mock-object.js';
-import { fixtureFailed } from './session.js';
+import { fixtureFailed } from './setup.js';
 import { createSpier } from './spy-object.js';
 
 /** How a mocking library types a mock: an adapter defines `mock` in terms of `this['subject']`. */
@@ -36,6 +36,7 @@ type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
 
 /** The type of `mockBean`. */
 export interface MockBean<M extends MockTypes> {
+  readonly '~types'?: M;
   <T = AnyMethods>(
     key: Key<T>,
     ...options: [T] extends [(...args: never[]) => unknown]

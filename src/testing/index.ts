@@ -2,3 +2,5 @@ export type { Fixture, FixtureSetup, OverriddenBean, ReplaceOptions } from './fi
 export type { Fixtures, TestOptions, TestValues } from './options.js';
 export { replaceBean } from './replace-bean.js';
 export { openContext, withContext, type OpenContext } from './with-context.js';
+export { recordEvents, type RecordedEvents } from './record-events.js';
+export { verifyWiring } from './verify-wiring.js';

@@ -1,6 +1,6 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { CONTEXT_RULES, type ContextOptions } from '../context/create-context.js';
-import { A_KEY, type Class, type Key } from '../definition/key.js';
+import { A_KEY, type Class, type Key, type Token } from '../definition/key.js';
 import { mergeProperties } from '../environment/properties.js';
 import {
   checkOptions,
@@ -11,6 +11,7 @@ import {
   rule,
   type Rules,
 } from '../errors/options.js';
+import type { MockOf, MockTypes } from './doubles.js';
 import type { Fixture } from './fixture.js';
 
 /** What a test asks for, by name: the key of a real bean, or a `Fixture`. */
@@ -19,8 +20,26 @@ export type Fixtures = Readonly<Record<string, Key | Fixture>>;
 /** The fixtures of a test that has none. */
 export type NoFixtures = Record<never, never>;
 
+/** Makes the fixture that stands in for a key, as `mockBean` does. */
+export interface AutoMock<M extends MockTypes> {
+  (key: Class | Token): Fixture;
+  readonly '~types'?: M;
+}
+
+/** The types of mocks that no adapter describes. */
+export interface PlainMocks extends MockTypes {
+  mock: this['subject'];
+}
+
 /** The options of a test's context. */
-export interface TestOptions<F extends Fixtures = Fixtures> extends ContextOptions {
+export interface TestOptions<
+  F extends Fixtures = Fixtures,
+  M extends MockTypes = MockTypes,
+> extends ContextOptions {
+  /** Mocks each class or token that a bean depends on and `config` does not provide: pass `mockBean`. */
+  autoMock?: AutoMock<M>;
+  /** A context that starts once for the test file, and is the parent of each test's context. */
+  shared?: ContextOptions;
   /** What the test receives, beside `context`. */
   fixtures?: F & Fixtures;
 }
@@ -36,13 +55,20 @@ type ValueOf<F> = F extends string
         : never;
 
 /** What a test receives: the value of each fixture, and the context. */
-export type TestValues<F extends Fixtures = NoFixtures> = {
+export type TestValues<F extends Fixtures = NoFixtures, M extends MockTypes = PlainMocks> = {
   -readonly [K in keyof F]: ValueOf<F[K]>;
 } & {
   context: ApplicationContext;
+  /** The mock that `autoMock` made for a key. */
+  mockOf<T>(key: Key<T>): MockOf<M, T>;
 };
 
-const TEST_RULES: Rules = { ...CONTEXT_RULES, fixtures: is.record };
+const TEST_RULES: Rules = {
+  ...CONTEXT_RULES,
+  fixtures: is.record,
+  autoMock: is.function,
+  shared: is.record,
+};
 
 const A_FIXTURE = rule(
   'a class, a token, a bean name or a fixture such as mockBean(Key)',
@@ -57,8 +83,9 @@ export function isFixture(value: unknown): value is Fixture {
 /** Refuses bad options, by name. */
 export function checkTestOptions(owner: string, options: TestOptions): void {
   checkOptions(owner, options, TEST_RULES);
+  if (options.shared) checkOptions(`"shared" of ${owner}`, options.shared, CONTEXT_RULES);
   for (const name in options.fixtures) {
-    if (name === 'context' || name === 'then' || name === '__proto__') {
+    if (name === 'context' || name === 'mockOf' || name === 'then' || name === '__proto__') {
       throw invalidOption(`A fixture cannot be called "${name}": the name is reserved. Rename it.`);
     }
     const fixture = options.fixtures[name];

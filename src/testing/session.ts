@@ -1,18 +1,18 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import { prepareContext } from '../context/create-context.js';
+import { configure, prepareContext, type Prepared } from '../context/create-context.js';
 import { begin } from '../context/requests.js';
 import { teardownError, withCleanupFailures } from '../context/teardown.js';
-import type { Key } from '../definition/key.js';
+import { labelOf, type Key, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
-import { kindOf } from '../errors/options.js';
 import { race } from '../support/timers.js';
-import { isThenable } from '../support/values.js';
+import { isThenable, type Awaitable } from '../support/values.js';
 import { requestFor } from '../wiring/choose.js';
 import { NONE } from '../wiring/graph.js';
-import type { LocatedFixture } from './fixture.js';
+import { unprovidedKeys } from '../wiring/unprovided.js';
+import { mockLookup } from './auto-mock.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
-import { Arrangements, type Hook } from './setup.js';
+import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
 
 const CALLBACK_TIMEOUT = 10_000;
 
@@ -21,25 +21,38 @@ export class Session {
   private readonly arrangements = new Arrangements();
   private readonly callbackTimeout: number;
   private readonly failures: BeanError[] = [];
+  /** For each fixture, what gives its value, or the position of its request. */
+  private readonly getters = new Map<string, Getter | number>();
+  private readonly autoMocks = new Map<TypeKey, Getter>();
   private context: ApplicationContext | undefined;
   private starting: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
 
-  constructor(private readonly options: TestOptions) {
+  constructor(
+    private readonly options: TestOptions,
+    private readonly sharedParent?: () => Promise<ApplicationContext>,
+  ) {
     this.callbackTimeout = options.callbackTimeout ?? CALLBACK_TIMEOUT;
   }
 
   /** Starts the context and gives the test's values. If that fails, nothing is left running. */
   async open(): Promise<TestValues> {
     try {
-      return await this.start();
+      const prepared = await this.prepare(false);
+      await this.start(prepared);
+      return await this.values(prepared);
     } catch (error) {
-      const interrupted = this.closing !== undefined;
-      await (this.closing ??= this.tearDown());
-      // A fixture that was still preparing when the session closed may have added a clean-up since.
-      await this.runHooks(this.arrangements.cleanups);
-      throw interrupted ? error : withCleanupFailures(error, this.failures);
+      throw await this.abandon(error);
     }
+  }
+
+  /** Checks all of the wiring, and gives a context that never starts. */
+  async verify(): Promise<ApplicationContext> {
+    const { context } = await this.prepare(true).catch(async (error: unknown) => {
+      throw await this.abandon(error);
+    });
+    await this.close();
+    return context;
   }
 
   /** Closes the context, then cleans up the fixtures. Each call rejects with what went wrong. */
@@ -49,68 +62,72 @@ export class Session {
       throw teardownError('The context did not close cleanly', this.failures);
   }
 
-  private async start(): Promise<TestValues> {
-    const { options, arrangements, callbackTimeout } = this;
+  private async prepare(thorough: boolean): Promise<Prepared> {
+    const { options, arrangements, callbackTimeout, getters } = this;
+    // Before the fixtures, so that shared beans never start on one test's fake clock.
+    const parent = this.sharedParent ? await this.sharedParent() : options.parent;
     const requests: Need[] = [];
-    const getters: [string, ((context: ApplicationContext) => unknown) | undefined][] = [];
     for (const [name, fixture] of Object.entries(options.fixtures ?? {})) {
-      if (!isFixture(fixture)) {
-        requests.push(requestFor(fixture as Key, name));
-        getters.push([name, undefined]);
-        continue;
-      }
-      let getter;
-      try {
-        getter = fixture.prepare(
-          arrangements.setupFor(name, (fixture as LocatedFixture<unknown>)['~site']),
-        );
-        if (isThenable(getter)) getter = await getter;
-        if (typeof getter !== 'function') {
-          throw new TypeError(
-            `prepare() returned ${kindOf(getter)}. Return a function that gives the value.`,
-          );
-        }
-      } catch (error) {
-        throw fixtureFailed(name, error);
-      }
-      getters.push([name, getter]);
       this.requireOpen();
+      const getter = isFixture(fixture)
+        ? arrangements.prepare(name, fixture)
+        : requests.push(requestFor(fixture as Key, name)) - 1;
+      getters.set(name, isThenable(getter) ? await getter : getter);
     }
 
     const { entries, overrides } = arrangements;
     const config = entries.length > 0 ? [...(options.config ?? []), ...entries] : options.config;
-    const { context, container, roots, edges } = prepareContext(
-      { ...options, config, callbackTimeout },
-      { overrides, requests },
-    );
-    arrangements.targets = container.plan.overrideTargets;
+    const configured = configure({ ...options, config, parent, callbackTimeout });
+    for (const key of options.autoMock ? unprovidedKeys(configured.plan(overrides)) : NONE) {
+      this.autoMocks.set(key, await arrangements.prepareAutoMock(key, options.autoMock!));
+    }
+    this.requireOpen();
+    const prepared = prepareContext(configured, overrides, requests, thorough);
+    arrangements.targets = prepared.container.plan.overrideTargets;
+    return prepared;
+  }
+
+  private async start({ context, roots }: Prepared): Promise<void> {
+    this.requireOpen();
     this.context = context;
     try {
-      await (this.starting = context.start(roots, () => this.runHooks(arrangements.beforeClose)));
+      await (this.starting = context.start(roots, () =>
+        this.runHooks(this.arrangements.beforeClose),
+      ));
     } finally {
       if (!this.closing) this.starting = undefined;
     }
+  }
 
+  private async values({ context, container, edges }: Prepared): Promise<TestValues> {
     const values: Record<string, unknown> = {};
-    let requested = 0;
-    for (const [name, getter] of getters) {
+    for (const [name, getter] of this.getters) {
       this.requireOpen();
-      if (!getter) {
-        const task = begin(container, { edge: edges[requested++]!, args: NONE }, false);
+      if (typeof getter === 'number') {
+        const task = begin(container, { edge: edges[getter]!, args: NONE }, false);
         if (task.state === 'running') await task.ended();
         values[name] = task.result();
-        continue;
-      }
-      try {
-        const value = getter(context);
+      } else {
+        const value = valueFrom(name, getter, context);
         values[name] = isThenable(value) ? await value : value;
-      } catch (error) {
-        throw fixtureFailed(name, error);
       }
     }
+    const mocks = new Map<Key, unknown>();
+    for (const [key, getter] of this.autoMocks)
+      mocks.set(key, await valueFrom(labelOf(key), getter, context));
     this.requireOpen();
     values.context = context;
-    return values as TestValues;
+    return Object.defineProperty(values, 'mockOf', {
+      value: mockLookup(container, mocks),
+    }) as TestValues;
+  }
+
+  private async abandon(error: unknown): Promise<unknown> {
+    const interrupted = this.closing !== undefined;
+    await (this.closing ??= this.tearDown());
+    // A fixture that was still preparing when the session closed may have added a clean-up since.
+    await this.runHooks(this.arrangements.cleanups);
+    return interrupted ? error : withCleanupFailures(error, this.failures);
   }
 
   private requireOpen(): void {
@@ -148,10 +165,22 @@ export class Session {
   }
 }
 
-/** The error for a fixture whose own code threw. */
-export function fixtureFailed(name: string, cause: unknown): BeanError {
-  if (cause instanceof BeanError) return cause;
-  return new BeanError('FIXTURE_FAILED', `The fixture "${name}" failed: ${messageOf(cause)}`, {
-    cause,
-  });
+function valueFrom(name: string, getter: Getter, context: ApplicationContext): Awaitable<unknown> {
+  const fail = (error: unknown): never => {
+    throw fixtureFailed(name, error);
+  };
+  try {
+    const value = getter(context);
+    return isThenable(value) ? Promise.resolve(value).catch(fail) : value;
+  } catch (error) {
+    return fail(error);
+  }
+}
+
+/** Runs each step in turn, whichever of them fail, and then throws what they threw. */
+export async function finishAll(steps: readonly (() => Promise<void>)[]): Promise<void> {
+  const errors: unknown[] = [];
+  for (const step of steps) await step().catch((error: unknown) => errors.push(error));
+  if (errors.length > 1) throw new AggregateError(errors, errors.map(messageOf).join('\n\n'));
+  if (errors.length > 0) throw errors[0];
 }

@@ -1,19 +1,31 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { lazyProxy, memoized } from '../context/lazy-proxy.js';
 import { checkSource, SOURCE_RULES, type ConfigEntry } from '../definition/bean.js';
-import { A_KEY, labelOf, type Key } from '../definition/key.js';
-import { BeanError } from '../errors/bean-error.js';
-import { checkOptions, checkValue, is, type Rules } from '../errors/options.js';
+import { A_KEY, labelOf, type Key, type TypeKey } from '../definition/key.js';
+import { BeanError, messageOf } from '../errors/bean-error.js';
+import { checkOptions, checkValue, is, kindOf, rule, type Rules } from '../errors/options.js';
 import { captureSite, type Site } from '../errors/site.js';
+import { isThenable } from '../support/values.js';
 import type { Node } from '../wiring/graph.js';
 import type { Override } from '../wiring/overrides.js';
-import type { FixtureSetup, OverriddenBean, OverrideTarget, ReplaceOptions } from './fixture.js';
+import type {
+  Fixture,
+  FixtureSetup,
+  LocatedFixture,
+  OverriddenBean,
+  OverrideTarget,
+  ReplaceOptions,
+} from './fixture.js';
+import { isFixture } from './options.js';
 
 /** A callback, with the name of the fixture that registered it. */
 export interface Hook {
   readonly fixture: string;
   readonly callback: () => unknown;
 }
+
+/** Gives a fixture's value once the context has started. */
+export type Getter = (context: ApplicationContext) => unknown;
 
 const REPLACE_RULES: Rules = { ...SOURCE_RULES, name: is.name, enforceOverride: is.boolean };
 
@@ -35,8 +47,40 @@ export class Arrangements {
   targets: readonly (Node | undefined)[] | undefined;
   private shared: Map<unknown, unknown> | undefined;
 
-  /** The `FixtureSetup` for one fixture. Its methods work when destructured. */
-  setupFor(fixture: string, site: Site | undefined): FixtureSetup {
+  /** Lets a fixture make its arrangements, and gives the function that yields its value. */
+  prepare(
+    name: string,
+    fixture: LocatedFixture<unknown>,
+    automatic = false,
+  ): Getter | Promise<Getter> {
+    const fail = (error: unknown): never => {
+      throw fixtureFailed(name, error);
+    };
+    try {
+      const getter = fixture.prepare(
+        this.setupFor(name, automatic ? undefined : fixture['~site'], automatic),
+      );
+      return isThenable(getter)
+        ? Promise.resolve(getter).then(requireGetter).catch(fail)
+        : requireGetter(getter);
+    } catch (error) {
+      return fail(error);
+    }
+  }
+
+  /** Prepares the fixture that `autoMock` gives for a key. */
+  prepareAutoMock(key: TypeKey, autoMock: (key: TypeKey) => unknown): Getter | Promise<Getter> {
+    const fixture = autoMock(key);
+    checkValue(
+      'What autoMock returns',
+      fixture,
+      rule('a fixture such as mockBean(key)', isFixture),
+    );
+    return this.prepare('autoMock', fixture as Fixture, true);
+  }
+
+  // Its methods work when destructured.
+  private setupFor(fixture: string, site: Site | undefined, automatic: boolean): FixtureSetup {
     const add = (...entries: ConfigEntry[]): void => {
       this.requireUnplanned(fixture);
       this.entries.push(...entries);
@@ -44,12 +88,13 @@ export class Arrangements {
     const replace = (key: Key, options: ReplaceOptions): OverriddenBean<unknown> => {
       checkReplacement('replace', key, options);
       const { name, enforceOverride = false, ...source } = options;
-      const from = site ?? captureSite(replace);
+      const from = automatic ? undefined : (site ?? captureSite(replace));
       return this.override({
         fixture,
         key,
         name,
         mustExist: enforceOverride,
+        automatic,
         source,
         wrap: undefined,
         site: from,
@@ -69,6 +114,7 @@ export class Arrangements {
         key,
         name: target.name,
         mustExist: true,
+        automatic: false,
         source: undefined,
         wrap,
         site: from,
@@ -119,4 +165,19 @@ export class Arrangements {
       `The fixture "${fixture}" changed the beans after the context had started. Do that in prepare() itself.`,
     );
   }
+}
+
+function requireGetter(getter: unknown): Getter {
+  if (typeof getter === 'function') return getter as Getter;
+  throw new TypeError(
+    `prepare() returned ${kindOf(getter)}. Return a function that gives the value.`,
+  );
+}
+
+/** The error for a fixture whose own code threw. */
+export function fixtureFailed(name: string, cause: unknown): BeanError {
+  if (cause instanceof BeanError) return cause;
+  return new BeanError('FIXTURE_FAILED', `The fixture "${name}" failed: ${messageOf(cause)}`, {
+    cause,
+  });
 }

@@ -1,49 +1,80 @@
 import { messageOf } from '../errors/bean-error.js';
 import { checkValue, invalidOption, is } from '../errors/options.js';
 import { ignore, type Awaitable } from '../support/values.js';
+import type { MockTypes } from './doubles.js';
 import {
   checkTestOptions,
   type Fixtures,
   type NoFixtures,
+  type PlainMocks,
   type TestOptions,
   type TestValues,
 } from './options.js';
-import { Session } from './session.js';
+import { finishAll, Session } from './session.js';
+import { SharedContexts, sharedSpec } from './shared.js';
+
+type Lifetime = Pick<Session, 'open' | 'close'>;
 
 /** The fixtures and `context` of a running context, with the means to close it. */
-export type OpenContext<F extends Fixtures = NoFixtures> = TestValues<F> & {
+export type OpenContext<
+  F extends Fixtures = NoFixtures,
+  M extends MockTypes = PlainMocks,
+> = TestValues<F, M> & {
   /** Closes the context and cleans up the fixtures. Closing again does nothing. */
   close(): Promise<void>;
   [Symbol.asyncDispose](): Promise<void>;
 };
 
 /** Starts a context, runs `body` with its fixtures, closes it, and returns what `body` returned. */
-export async function withContext<R, F extends Fixtures = NoFixtures>(
-  options: TestOptions<F>,
-  body: (values: TestValues<F>) => Awaitable<R>,
-): Promise<R> {
+export async function withContext<
+  R,
+  F extends Fixtures = NoFixtures,
+  M extends MockTypes = PlainMocks,
+>(options: TestOptions<F, M>, body: (values: TestValues<F, M>) => Awaitable<R>): Promise<R> {
   checkTestOptions('withContext()', options);
   checkValue('The second argument of withContext()', body, is.function);
-  return runIn(new Session(options), body as (values: TestValues) => Awaitable<R>);
+  return runIn(sessionFor(options), body as unknown as (values: TestValues) => Awaitable<R>);
 }
 
 /** Starts a context that stays open until it is closed: for hooks and `await using`. */
-export async function openContext<F extends Fixtures = NoFixtures>(
-  options: TestOptions<F>,
-): Promise<OpenContext<F>> {
+export async function openContext<
+  F extends Fixtures = NoFixtures,
+  M extends MockTypes = PlainMocks,
+>(options: TestOptions<F, M>): Promise<OpenContext<F, M>> {
   checkTestOptions('openContext()', options);
   if (options.fixtures && Object.hasOwn(options.fixtures, 'close')) {
     throw invalidOption('A fixture of openContext() cannot be called "close". Rename it.');
   }
-  const session = new Session(options);
+  const session = sessionFor(options);
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => closing?.catch(ignore) ?? (closing = session.close());
-  return { ...(await session.open()), close, [Symbol.asyncDispose]: close } as OpenContext<F>;
+  return Object.assign(await session.open(), {
+    close,
+    [Symbol.asyncDispose]: close,
+  }) as unknown as OpenContext<F, M>;
+}
+
+// With no runner to say when the file ends, a shared context lasts as long as its one child.
+function sessionFor(options: TestOptions): Lifetime {
+  const spec = options.shared && sharedSpec(options);
+  if (!spec) return new Session(options);
+  const shared = new SharedContexts();
+  const session = new Session(options, () => shared.get(spec));
+  return {
+    open: () =>
+      session.open().catch(async (error: unknown) => {
+        throw await shared.close().then(
+          () => error,
+          (closing: unknown) => bothFailed(error, closing),
+        );
+      }),
+    close: () => finishAll([() => session.close(), () => shared.close()]),
+  };
 }
 
 /** Runs `body` in a session. If closing fails as well as `body`, `onBoth` makes the error to throw. */
 export async function runIn<R>(
-  session: Session,
+  session: Lifetime,
   body: (values: TestValues) => Awaitable<R>,
   onBoth: (own: unknown, closing: unknown) => unknown = bothFailed,
 ): Promise<R> {

@@ -4,6 +4,7 @@ import { combineErrors, count, errorFrom, type Problem } from '../errors/problem
 import { Run, type Routine } from '../support/routine.js';
 import { explainCycle, explainFault, explainNoInjectionPoint, pathRows } from './explain.js';
 import {
+  edgesOf,
   hasInjectionPoint,
   remainingArguments,
   wantsInjectionPoint,
@@ -17,6 +18,7 @@ import type { Plan } from './plan.js';
 export class Check {
   private readonly findings: (Problem | { edge: Edge; step: Step | undefined })[] = [];
   private readonly stages = new Map<Node, 'preparing' | 'constructed' | 'done'>();
+  private readonly noted = new Set<Edge>();
   private readonly depending = new Set<Node>();
 
   constructor(
@@ -35,6 +37,32 @@ export class Check {
   /** Checks fetching what an edge leads to, with `supplied` arguments from the caller. */
   edge(edge: Edge, supplied = 0, step?: Step): this {
     new Run().start(this.follow(edge, step, supplied)).result();
+    return this;
+  }
+
+  /** Checks all that is left: lazy beans, prototypes, and what lookups, providers and proxies fetch. */
+  everything(): this {
+    const { nodes } = this.plan;
+    for (const node of nodes) if (node.singleton) this.bean(node);
+    const fetched = new Set<Node>();
+    for (const node of nodes) {
+      const step = { node, edge: undefined, up: undefined };
+      for (const edge of edgesOf(node)) {
+        const lookup = node.members.lookups.find(({ need }) => need === edge);
+        if (!lookup && !edge.need.deferred) continue;
+        const [target] = edge.targets;
+        const open = target && !target.singleton && edge.need.deferred !== 'lazy';
+        const declared = lookup && Number.isFinite(lookup.arity) ? lookup.arity : undefined;
+        this.edge(edge, open ? (declared ?? callerArguments(target)) : 0, step);
+        if (target) fetched.add(target);
+      }
+    }
+    for (const node of nodes) {
+      if (node.singleton || fetched.has(node) || this.stages.has(node)) continue;
+      new Run()
+        .start(this.visit({ node, edge: undefined, up: undefined }, callerArguments(node)))
+        .result();
+    }
     return this;
   }
 
@@ -77,8 +105,12 @@ export class Check {
   }
 
   private *follow(edge: Edge, step: Step | undefined, supplied: number): Routine {
-    if (edge.fault) this.findings.push(explainFault(this.plan.registry, edge, step));
-    if (edge.need.kind === 'property') this.findings.push({ edge, step });
+    if ((edge.fault || edge.need.kind === 'property') && !this.noted.has(edge)) {
+      this.noted.add(edge);
+      this.findings.push(
+        edge.fault ? explainFault(this.plan.registry, edge, step) : { edge, step },
+      );
+    }
     for (const node of edge.targets) {
       if (this.enter(node, edge, step, supplied))
         yield this.visit({ node, edge, up: step }, supplied);
@@ -108,6 +140,13 @@ export class Check {
     }
     return stage === undefined;
   }
+}
+
+// The parameters of a prototype that only a caller could fill.
+function callerArguments({ args }: Node): number {
+  const unlisted = args.filter(({ need }) => need.unlisted).length;
+  const leading = args.findIndex(({ need }) => need.kind !== 'unknown');
+  return leading < 0 ? args.length : leading || unlisted;
 }
 
 function dependsOnItself(step: Step): boolean {

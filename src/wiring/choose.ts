@@ -31,6 +31,10 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
     return conflicts(named, wanted) ? { kind: 'mismatch', candidates: [named] } : [named];
   }
   if (need.kind === 'unknown') return { kind: 'unknown' };
+  if (need.kind === 'builtin') {
+    // A test's double takes the place of the context's own object.
+    return registry.matching(need.key!).filter((node) => node.replacedBy && node !== from);
+  }
   if (need.kind !== 'one' && need.kind !== 'all' && need.kind !== 'map') return NONE;
 
   const candidates = candidatesFor(registry, need, from);
@@ -41,13 +45,20 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
   }
   if (need.kind !== 'one' || candidates.length === 1) return candidates;
 
-  const primaries = candidates.filter((node) => node.definition.primary);
+  const primaries = nearest(candidates.filter((node) => node.definition.primary));
   if (primaries.length === 1) return primaries;
   if (primaries.length > 1) return { kind: 'ambiguous', candidates: primaries };
   const { kind, member } = need.place;
   const byName = kind === 'field' || kind === 'request' ? member.replace(/^#/, '') : undefined;
   const node = candidates.find((candidate) => answersTo(candidate, byName));
-  return node ? [node] : { kind: 'ambiguous', candidates };
+  const rest = node ? [node] : nearest(candidates);
+  return rest.length === 1 ? rest : { kind: 'ambiguous', candidates: rest };
+}
+
+// A context's own beans win a tie with its parent's.
+function nearest(nodes: readonly Node[]): readonly Node[] {
+  const own = nodes.filter((node) => !node.inherited);
+  return own.length > 0 ? own : nodes;
 }
 
 function isCreationArgument(need: Need, from: Node | undefined): boolean {
@@ -60,7 +71,10 @@ function candidatesFor(registry: Registry, need: Need, from: Node | undefined): 
   if (typeof key === 'string') return candidates;
   if (qualifier !== undefined) {
     candidates = candidates.filter(
-      (node) => answersTo(node, qualifier) || node.definition.qualifiers.includes(qualifier),
+      (node) =>
+        node.replacedBy?.automatic ||
+        answersTo(node, qualifier) ||
+        node.definition.qualifiers.includes(qualifier),
     );
   }
   const [only] = candidates;
@@ -93,8 +107,7 @@ export function conflicts({ definition: { type, keys } }: Node, key: TypeKey | u
   );
 }
 
-/** Sorts by `@Order`, keeping registration order among equals and putting those without one last. */
-export function byOrder(a: Node, b: Node): number {
-  const [first = Infinity, second = Infinity] = [a.definition.order, b.definition.order];
+/** Compares two `@Order` values: lowest first, and none last. */
+export function compareOrder(first: number = Infinity, second: number = Infinity): number {
   return first === second ? 0 : first < second ? -1 : 1;
 }

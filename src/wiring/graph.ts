@@ -7,6 +7,8 @@ export interface Node {
   /** Its position in registration order. */
   readonly id: number;
   definition: Definition;
+  /** Whether it stands for a bean of the parent context, or overrides one. */
+  readonly inherited: boolean;
   singleton: boolean;
   /** Its `@DependsOn` beans. */
   dependsOn: readonly Edge[];
@@ -43,6 +45,7 @@ export function nodeFor(id: number, definition: Definition): Node {
   return {
     id,
     definition,
+    inherited: definition.recipe.kind === 'inherited',
     singleton: true,
     dependsOn: NONE,
     owner: undefined,
@@ -55,6 +58,15 @@ export function nodeFor(id: number, definition: Definition): Node {
 
 /** An empty list to share. */
 export const NONE: readonly never[] = Object.freeze([]);
+
+/** The edges through which a bean gets hold of others: arguments, injections and lookups. */
+export function edgesOf({ args, members }: Node): Edge[] {
+  return [
+    ...args,
+    ...members.injections.flatMap(({ needs }) => needs),
+    ...members.lookups.flatMap(({ need, beanMethod }) => (beanMethod ? [] : [need])),
+  ];
+}
 
 /** The arguments to inject after `supplied` ones that a caller passes. */
 export function remainingArguments(node: Node, supplied: number): readonly Edge[] {

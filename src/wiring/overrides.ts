@@ -16,6 +16,8 @@ export interface Override {
   readonly key: Key;
   readonly name: string | undefined;
   readonly mustExist: boolean;
+  /** Whether `autoMock` made it. It is then added, for exactly its key and under any qualifier. */
+  readonly automatic: boolean;
   readonly source: BeanSource | undefined;
   readonly wrap: ((bean: unknown, owned: boolean) => unknown) | undefined;
   readonly site: Site | undefined;
@@ -41,11 +43,18 @@ export function applyOverrides(
       nodes.some((node) => node.definition.name === name) || !!original.named(name);
     let name = defaultName(override.key);
     for (let number = 2; taken(name); number++) name = `${defaultName(override.key)}#${number}`;
-    nodes.push(nodeFor(nodes.length, { ...definition, name, aliases: [] }));
+    const keys = override.automatic ? [override.key as TypeKey] : definition.keys;
+    nodes.push(nodeFor(nodes.length, { ...definition, name, aliases: [], keys }));
     return nodes.at(-1)!;
   }
 
   function targetOf(override: Override, edge: Edge, registry: Registry): Node | undefined {
+    if (override.automatic || (override.source && edge.need.kind === 'builtin'))
+      return add(override);
+    if (edge.need.kind === 'builtin' || edge.need.kind === 'unknown') {
+      problems.push(explainNotABean(override));
+      return undefined;
+    }
     if (!edge.fault) return edge.targets[0];
     const byType = override.name === undefined && typeof override.key !== 'string';
     if (edge.fault.kind === 'missing' && byType && !override.mustExist) return add(override);
@@ -89,9 +98,15 @@ function replace(node: Node, override: Override): void {
   node.replacedBy = override;
   node.definition = {
     ...definition,
+    type: definition.type ?? (source!.factory || isValue ? original.type : undefined),
     name: original.name,
     aliases: original.aliases,
-    keys: [...new Set([...original.keys, ...(isValue ? keysFor(key, original) : definition.keys)])],
+    keys: [
+      ...new Set([
+        ...original.keys,
+        ...(isValue || override.automatic ? keysFor(key, original) : definition.keys),
+      ]),
+    ],
     scope: isValue ? 'singleton' : original.scope,
     lazy: original.lazy,
     primary: original.primary,
@@ -114,7 +129,7 @@ function intercept(node: Node, override: Override): void {
     args.length < arity ||
     args.some((need) => need.kind === 'unknown' || wantsInjectionPoint(need));
   node.interceptedBy = [...node.interceptedBy, override];
-  if (scope === 'prototype' && !madeToOrder) {
+  if (scope === 'prototype' && !madeToOrder && !node.inherited) {
     node.definition = { ...node.definition, scope: 'singleton', lazy: true };
   }
 }
@@ -136,6 +151,15 @@ function explainTarget(registry: Registry, override: Override, edge: Edge): Prob
     advice = `enforceOverride needs a bean to replace. Add ${labelOf(override.key)} to config, or drop that option.`;
   }
   return { ...problem, advice };
+}
+
+function explainNotABean({ key, fixture, site }: Override): Problem {
+  return {
+    code: 'INVALID_OVERRIDE',
+    headline: `${labelOf(key)} is not a bean, so it cannot be overridden this way`,
+    rows: [{ label: 'fixture', text: fixture, site }],
+    advice: 'Name a bean by its class, token or name. To watch events, use recordEvents().',
+  };
 }
 
 function explainTwice(node: Node, first: Override, second: Override): Problem {

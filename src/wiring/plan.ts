@@ -8,6 +8,7 @@ import { didYouMean } from '../errors/suggest.js';
 import { choose, requestFor } from './choose.js';
 import { beanRow } from './explain.js';
 import { nodeFor, NONE, type Edge, type Node } from './graph.js';
+import { inheritedDefinitions } from './inherit.js';
 import { applyOverrides, type Override } from './overrides.js';
 import { Registry } from './registry.js';
 
@@ -17,6 +18,8 @@ const SCOPES = ['singleton', 'prototype'];
 export class Plan {
   readonly registry: Registry;
   readonly nodes: readonly Node[];
+  /** The beans that have event listeners. */
+  readonly listening: readonly Node[];
   /** The bean that each override ended up on. */
   readonly overrideTargets: readonly (Node | undefined)[];
   /** The faults that hold whichever beans are built. */
@@ -24,10 +27,13 @@ export class Plan {
   private readonly requests = new Map<Key, Edge>();
   private readonly productMembers = new Map<Node, WeakMap<Class, Members<Edge>>>();
 
-  constructor({ definitions, leftOut }: Catalog, overrides: readonly Override[]) {
+  constructor({ definitions, leftOut }: Catalog, overrides: readonly Override[], parent?: Plan) {
+    const all = parent
+      ? [...definitions, ...inheritedDefinitions(parent.nodes, definitions)]
+      : definitions;
     const declared = new Registry(
-      definitions.map((definition, id) => nodeFor(id, definition)),
-      leftOut,
+      all.map((definition, id) => nodeFor(id, definition)),
+      parent ? [...leftOut, ...parent.registry.leftOut] : leftOut,
     );
     for (const { name, first, second } of declared.clashes) {
       this.problems.push({
@@ -43,6 +49,7 @@ export class Plan {
     this.nodes = registry.nodes;
     this.overrideTargets = targets;
     for (const node of this.nodes) this.wire(node);
+    this.listening = this.nodes.filter((node) => node.members.listeners.length > 0);
   }
 
   /** The edge for a caller who asks for a key. */
@@ -66,7 +73,7 @@ export class Plan {
   }
 
   private wire(node: Node): void {
-    const { recipe, scope, args, dependsOn, site } = node.definition;
+    const { recipe, type, scope, args, dependsOn, site } = node.definition;
     const edge = (need: Need): Edge => choose(this.registry, need, node);
     const named = (name: string, kind: Place['kind']): Edge =>
       edge(needFor(name, { kind, declaringClass: undefined, member: '', index: undefined, site }));
@@ -85,6 +92,11 @@ export class Plan {
       node.owner = named(recipe.owner, 'owner');
     node.args = args.map(edge);
     node.members = this.wireMembers(node, staticType(node));
+    // A value or a double is not injected, but it hears what its class listens to.
+    if (type && recipe.kind !== 'inherited' && !staticType(node)) {
+      const { listeners } = membersOf(type, node.definition.members);
+      if (listeners.length > 0) node.members = { ...node.members, listeners };
+    }
   }
 
   private wireMembers(node: Node, type: Class | undefined): Members<Edge> {
@@ -101,12 +113,16 @@ export class Plan {
 
 // A test's factory often makes a look-alike, to which the decorators of the key do not apply.
 function staticType({ definition: { recipe, type }, replacedBy }: Node): Class | undefined {
-  return recipe.kind === 'value' || (replacedBy && recipe.kind === 'factory') ? undefined : type;
+  return recipe.kind === 'value' ||
+    recipe.kind === 'inherited' ||
+    (replacedBy && recipe.kind === 'factory')
+    ? undefined
+    : type;
 }
 
 /** How a bean is made, in a few words. */
 export function originOf({ definition: { recipe } }: Node): string {
   if (recipe.kind === 'class') return `class ${recipe.class.name}`;
   if (recipe.kind === 'method') return `${recipe.class.name}.${String(recipe.member.key)}()`;
-  return `a ${recipe.kind}`;
+  return recipe.kind === 'inherited' ? 'the parent context' : `a ${recipe.kind}`;
 }

@@ -1,0 +1,41 @@
+import { designType, findMark } from '../decorators/metadata.js';
+import type { BeanOptions } from '../definition/bean.js';
+import type { Listener, Member } from '../definition/definition.js';
+import { isClass, isErased, type Class } from '../definition/key.js';
+import { NO_METADATA, whyErased } from '../definition/need.js';
+import { isRecord } from '../errors/options.js';
+import { errorFrom } from '../errors/problem.js';
+import { listOf } from '../support/values.js';
+import { membersMarked } from './declared.js';
+
+function listenerFor(member: Member, args: readonly unknown[], order?: number): Listener {
+  const immediate = args.some((entry) => isRecord(entry) && entry.immediate);
+  return { member, events: args.filter(isClass), order, immediate };
+}
+
+/** The `@EventListener` methods of a class. */
+export function decoratedListeners(type: Class): Listener[] {
+  return membersMarked(type, 'EventListener').map(({ owner, member }) => {
+    const { args, site } = findMark(member.marks, 'EventListener')!;
+    const order = findMark(member.marks, 'Order')?.args[0] as number | undefined;
+    if (args.some(isClass)) return listenerFor(member, args, order);
+    const types = designType('paramtypes', owner, member);
+    const event: unknown = Array.isArray(types) ? types[0] : NO_METADATA;
+    if (!isErased(event)) return listenerFor(member, [event, ...args], order);
+    const cause =
+      Array.isArray(types) && types.length === 0 ? 'it has no parameter' : whyErased(event);
+    throw errorFrom({
+      code: 'UNKNOWN_TYPE',
+      headline: `Cannot tell which events a listener wants: ${cause}`,
+      rows: [{ label: 'declared', text: `${owner.name}.${String(member.key)}()`, site }],
+      advice: 'Name their classes: @EventListener(OrderPlaced), or @EventListener(Object) for all.',
+    });
+  });
+}
+
+/** The listeners that the options of `bean()` name. */
+export function optionListeners({ listeners = {} }: BeanOptions): Listener[] {
+  return Object.entries(listeners).map(([key, args]) =>
+    listenerFor({ key }, listOf<unknown>(args)),
+  );
+}

@@ -1,0 +1,36 @@
+import { isInstance } from '../context/publishing.js';
+import { bean } from '../definition/bean.js';
+import { A_CLASS, type Class } from '../definition/key.js';
+import { checkValue } from '../errors/options.js';
+import type { Fixture } from './fixture.js';
+
+/** The events that a test's context has published, oldest first. */
+export interface RecordedEvents {
+  /** All of them, the context's own included. */
+  readonly all: readonly unknown[];
+  /** Those of a class or its subclasses. */
+  ofType<T>(type: Class<T>): T[];
+  /** Forgets those recorded so far. */
+  clear(): void;
+}
+
+/** Gives a test every event that its context publishes. */
+export function recordEvents(): Fixture<RecordedEvents> {
+  return {
+    prepare({ name, add }) {
+      const all: unknown[] = [];
+      add(
+        bean(`recordEvents(${name})`, {
+          value: { record: (event: unknown): void => void all.push(event) },
+          listeners: { record: [Object, { immediate: true }] },
+          order: -Infinity,
+        }),
+      );
+      const ofType = <T>(type: Class<T>): T[] => {
+        checkValue('The argument of ofType()', type, A_CLASS);
+        return all.filter((event) => isInstance(event, type)) as T[];
+      };
+      return () => ({ all, ofType, clear: () => void all.splice(0) });
+    },
+  };
+}

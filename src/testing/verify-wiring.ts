@@ -1,0 +1,17 @@
+import type { ApplicationContext } from '../context/application-context.js';
+import type { ContextDescription } from '../wiring/describe.js';
+import { checkTestOptions, type TestOptions } from './options.js';
+import { Session } from './session.js';
+import { sharedSpec } from './shared.js';
+
+/**
+ * Checks a configuration without constructing anything, lazy beans, prototypes and lookups included.
+ * Rejects with all its problems, or resolves to its description.
+ */
+export async function verifyWiring(options: TestOptions): Promise<ContextDescription> {
+  checkTestOptions('verifyWiring()', options);
+  const shared = sharedSpec(options);
+  const parent =
+    shared && ((): Promise<ApplicationContext> => new Session(shared.options).verify());
+  return (await new Session(options, parent).verify()).describe();
+}
