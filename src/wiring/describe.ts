@@ -1,0 +1,169 @@
+import { labelOf } from '../definition/key.js';
+import type { Need, Place } from '../definition/need.js';
+import { formatSite } from '../errors/site.js';
+import { edgesOf, type Edge, type Node } from './graph.js';
+import { originOf, type Plan } from './plan.js';
+import { renderMermaid, renderText } from './render.js';
+
+/** One bean of a context, as plain data. */
+export interface BeanDescription {
+  readonly name: string;
+  readonly aliases: readonly string[];
+  /** The name of its class, or else of its token. */
+  readonly type: string | undefined;
+  readonly scope: string;
+  /** Whether it is declared lazy. */
+  readonly lazy: boolean;
+  readonly primary: boolean;
+  readonly description: string | undefined;
+  /** How it is made, such as `class Checkout` or `TaxConfig.vat()`. */
+  readonly origin: string;
+  /** Where it is declared, as `file:line`, or '' if the engine does not tell. */
+  readonly source: string;
+  /** Whether this context holds its singleton already. */
+  readonly created: boolean;
+  /** Whether it is a bean of the parent context, or overrides one. */
+  readonly inherited: boolean;
+  /** Why its conditions let it in. */
+  readonly verdicts: readonly string[];
+  readonly dependencies: readonly {
+    /** Where it is needed, such as `argument 0` or `field mailer`. */
+    readonly place: string;
+    readonly kind:
+      'bean' | 'collection' | 'property' | 'builtin' | 'lookup' | 'dependsOn' | 'owner';
+    /** The key that is asked for, or the names of the properties. */
+    readonly wants: string;
+    /** The names of the beans that meet it. */
+    readonly beans: readonly string[];
+    readonly optional: boolean;
+    readonly deferred: 'lazy' | 'provider' | undefined;
+    /** Why no bean meets it. `unknown`: its type was erased, or a caller passes it. */
+    readonly problem: 'missing' | 'ambiguous' | 'mismatch' | 'unknown' | undefined;
+  }[];
+  /** What a test's fixtures did to it. */
+  readonly override:
+    | {
+        /** The fixture that replaced it. */
+        readonly replacedBy: string | undefined;
+        /** The fixtures that spy on it. */
+        readonly spiedBy: readonly string[];
+        /** Whether `autoMock` made it. */
+        readonly automatic: boolean;
+      }
+    | undefined;
+}
+
+/** The wiring of a context at one moment. It holds no bean and no property's value. */
+export interface ContextDescription {
+  /** The active profiles. */
+  readonly profiles: readonly string[];
+  /** The beans, in registration order. */
+  readonly beans: readonly BeanDescription[];
+  /** The beans that are declared but not registered. */
+  readonly leftOut: readonly {
+    readonly name: string;
+    readonly source: string;
+    readonly reason: string;
+  }[];
+  /** A tree of the beans, each above its dependencies. */
+  toText(): string;
+  /** The same as `toText()`. */
+  toString(): string;
+  /** The source of a Mermaid flowchart. */
+  toMermaid(): string;
+}
+
+type Dependency = BeanDescription['dependencies'][number];
+
+/** Describes a plan, and builds nothing. */
+export function describePlan(
+  plan: Plan,
+  activeProfiles: readonly string[],
+  isCreated: (node: Node) => boolean,
+): ContextDescription {
+  const description = {
+    profiles: [...activeProfiles],
+    beans: plan.nodes.map((node) => describeBean(node, isCreated(node))),
+    leftOut: plan.registry.leftOut.map(({ definition: { name, site }, reason }) => ({
+      name,
+      source: formatSite(site),
+      reason,
+    })),
+  };
+  const toText = (): string => renderText(description);
+  const methods = { toText, toString: toText, toMermaid: (): string => renderMermaid(description) };
+  // Not enumerable, so that a description compares, clones and serialises as data.
+  const hidden = { enumerable: false };
+  return Object.defineProperties(
+    { ...description, ...methods },
+    { toText: hidden, toString: hidden, toMermaid: hidden },
+  );
+}
+
+function describeBean(node: Node, created: boolean): BeanDescription {
+  const { definition, owner, dependsOn, inherited } = node;
+  const type = definition.type ?? definition.keys[0];
+  return {
+    name: definition.name,
+    aliases: [...definition.aliases],
+    type: type && labelOf(type),
+    scope: definition.scope,
+    // A plan marks a parent's beans lazy only so that the child does not start them.
+    lazy: definition.lazy && !inherited,
+    primary: definition.primary,
+    description: definition.description,
+    origin: originOf(node),
+    source: formatSite(definition.site),
+    created,
+    inherited,
+    verdicts: [...definition.verdicts],
+    dependencies: [...dependsOn, ...(owner ? [owner] : []), ...edgesOf(node)]
+      .filter(({ need }) => need.kind !== 'omitted')
+      .map((edge) => describeDependency(edge, node)),
+    override: describeOverride(node),
+  };
+}
+
+function describeOverride({ replacedBy, interceptedBy }: Node): BeanDescription['override'] {
+  if (!replacedBy && interceptedBy.length === 0) return undefined;
+  return {
+    replacedBy: replacedBy?.fixture,
+    spiedBy: interceptedBy.map(({ fixture }) => fixture),
+    automatic: replacedBy?.automatic ?? false,
+  };
+}
+
+function describeDependency({ need, targets, fault }: Edge, { definition }: Node): Dependency {
+  return {
+    place: placeOf(need.place, definition.args.includes(need)),
+    kind: kindOf(need),
+    wants: wantedBy(need),
+    beans: targets.map(({ definition }) => definition.name),
+    optional: need.optional,
+    deferred: need.deferred,
+    problem: fault?.kind,
+  };
+}
+
+function placeOf({ kind, member, index }: Place, atCreation: boolean): string {
+  if (kind === 'owner') return 'declared in';
+  if (kind === 'dependsOn') return 'depends on';
+  if (kind !== 'argument') return `${kind} ${member}`;
+  return atCreation ? `argument ${index}` : `${member} argument ${index}`;
+}
+
+function kindOf({ kind, place }: Need): Dependency['kind'] {
+  if (place.kind === 'lookup' || place.kind === 'dependsOn' || place.kind === 'owner')
+    return place.kind;
+  if (kind === 'all' || kind === 'map') return 'collection';
+  return kind === 'property' || kind === 'builtin' ? kind : 'bean';
+}
+
+function wantedBy({ kind, key, text, nameFirst }: Need): string {
+  // The names alone: a default, or the text around a placeholder, is a value too.
+  if (kind === 'property')
+    return Array.from(text.matchAll(/\$\{([^:${}]+)/g), ([, name]) => name).join(', ');
+  return typeof key === 'object' || typeof key === 'function'
+    ? labelOf(key)
+    : (key ?? nameFirst ?? '');
+}
