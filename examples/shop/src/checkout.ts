@@ -1,9 +1,10 @@
-import { Lookup, Service, Value } from 'beanbed';
+import { EventPublisher, Lookup, Service, Value } from 'beanbed';
 import { Cart } from './cart.js';
 import { Refusal } from './catalog.js';
 import { Logger } from './logging.js';
 import { OrderStore, type Order } from './order-store.js';
 import { PaymentGateway } from './payments.js';
+import { OrderPlaced } from './sales.js';
 
 /** Turns carts into paid orders. */
 @Service()
@@ -12,6 +13,7 @@ export class Checkout {
     private readonly gateway: PaymentGateway,
     private readonly orders: OrderStore,
     private readonly log: Logger,
+    private readonly events: EventPublisher,
     @Value('${shop.currency:USD}') private readonly currency: string,
   ) {}
 
@@ -34,6 +36,7 @@ export class Checkout {
     const order = { customer, products: [...products], total };
     await this.orders.save(order);
     this.log.info(`${customer} paid ${total}`);
+    this.events.publishEvent(new OrderPlaced(order));
     return order;
   }
 }

@@ -5,6 +5,7 @@ import { Checkout } from './checkout.js';
 import { Journal, LoggingConfig } from './logging.js';
 import { FileOrderStore, MemoryOrderStore } from './order-store.js';
 import { CardGateway } from './payments.js';
+import { Sales } from './sales.js';
 import { ShopServer } from './shop-server.js';
 import { TaxConfig } from './tax.js';
 
@@ -21,5 +22,6 @@ import { TaxConfig } from './tax.js';
   FileOrderStore,
   LoggingConfig,
   Journal,
+  Sales,
 )
 export class ShopConfig {}
