@@ -1,48 +1,5 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { runNode } from './run-node.js';
-
-interface Report {
-  testResults: {
-    message: string;
-    assertionResults: { title: string; status: string; failureMessages: string[] }[];
-  }[];
-}
-
-const COMMANDS = {
-  vitest: ['node_modules/vitest/vitest.mjs', 'run', '--reporter=json', '--reporter=default'],
-  jest: ['node_modules/jest/bin/jest.js', '--json', '--runInBand'],
-};
-
-/** Runs every scenario file in one process, against the built package. */
-async function runScenarios(runner: keyof typeof COMMANDS) {
-  const folder = mkdtempSync(join(tmpdir(), 'beanbed-'));
-  const [log, report] = [join(folder, 'log'), join(folder, 'report.json')];
-  try {
-    const config = `--config=test/runners/fixtures/${runner}.config.mjs`;
-    const { exitCode, output } = await runNode(
-      [...COMMANDS[runner], config, `--outputFile=${report}`],
-      {
-        SCENARIO_LOG: log,
-      },
-    );
-    if (!existsSync(report) || !existsSync(log))
-      throw new Error(`${runner} ran nothing:\n${output}`);
-    const { testResults } = JSON.parse(readFileSync(report, 'utf8')) as Report;
-    const lines = readFileSync(log, 'utf8').trim().split('\n');
-    const events = lines.map((line) => JSON.parse(line) as [string, string]);
-    return {
-      exitCode,
-      output,
-      events,
-      tests: testResults.flatMap((file) => file.assertionResults),
-    };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
+import { runScenarios } from './run-scenarios.js';
 
 describe.each(['vitest', 'jest'] as const)('contextTest in a real %s process', (runner) => {
   let run: Awaited<ReturnType<typeof runScenarios>>;
