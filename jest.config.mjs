@@ -10,6 +10,8 @@ export default {
   testPathIgnorePatterns: ['/node_modules/', '/fixtures/'],
   moduleNameMapper: {
     ...built,
+    // In a DOM environment Jest would pick Sinon's browser build, which is not CommonJS.
+    '^sinon$': '<rootDir>/node_modules/sinon/lib/sinon.js',
     '^#adapter$': built['^beanbed/jest$'],
     '^#runner$': '<rootDir>/test/support/runner.jest.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',

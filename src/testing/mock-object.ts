@@ -1,5 +1,6 @@
 import type { Class } from '../definition/key.js';
 import { BeanError } from '../errors/bean-error.js';
+import { isObject, type Callable } from '../support/values.js';
 
 /** Makes one of a mocking library's recording functions. */
 export type StubFactory = (
@@ -122,6 +123,25 @@ function refuseCall(name: string): () => never {
   };
 }
 
+// Printers call these on any object that has them, and yet an application may have such a method.
+// So they are stubs, and only a printer's own call is answered here, unrecorded.
+const PRINTER_CALLS = new Map<PropertyKey, (args: unknown[], label: string) => unknown>([
+  ['hasAttribute', (args) => (args.length === 1 && args[0] === 'is' ? false : undefined)],
+  [
+    'inspect',
+    ([, options], label) =>
+      isObject(options) && Object.hasOwn(options, 'stylize') ? `[mock ${label}]` : undefined,
+  ],
+]);
+
+function shielded(stub: object, key: PropertyKey, label: string): object {
+  const answer = PRINTER_CALLS.get(key);
+  if (!answer) return stub;
+  return new Proxy(stub as Callable, {
+    apply: (target, self, args) => answer(args, label) ?? Reflect.apply(target, self, args),
+  });
+}
+
 /** A mock of the subject: an object whose methods are stubs or, with `callable`, a single stub. */
 export function createMock(
   subject: MockSubject,
@@ -131,5 +151,7 @@ export function createMock(
   const named = (name: string): object =>
     options.strict ? stub(name, refuseCall(name)) : stub(name);
   if (options.callable) return named(subject.label);
-  return createShape(subject, (key) => named(methodName(subject.label, key)));
+  return createShape(subject, (key) =>
+    shielded(named(methodName(subject.label, key)), key, subject.label),
+  );
 }
