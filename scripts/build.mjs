@@ -43,6 +43,8 @@ async function buildJavaScript(format) {
     strict: format === 'cjs',
     // Jest's CommonJS runtime has no import().
     dynamicImportInCjs: false,
+    // In Jest's jsdom environment, plain "sinon" resolves to an ES module.
+    paths: format === 'cjs' ? { sinon: 'sinon/lib/sinon.js' } : {},
   });
   await bundle.close();
   for (const { fileName, code } of output) writeAtomically(join(dist, format, fileName), code);

@@ -1,9 +1,15 @@
-import { ignore } from './values.js';
+import { ignore, type Callable } from './values.js';
 
-/** The timer functions as they were when beanbed loaded, before a test could fake them. */
+// A runner may have faked the timers before beanbed loaded. Its clock then holds the originals.
+function real<N extends 'setTimeout' | 'clearTimeout'>(name: N): (typeof globalThis)[N] {
+  const current = globalThis[name] as Callable & { clock?: Record<string, Callable | undefined> };
+  return (current.clock?.[`_${name}`] ?? current).bind(globalThis) as (typeof globalThis)[N];
+}
+
+/** The timer functions, which go on working while a test fakes the global ones. */
 export const realTimers: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> = {
-  setTimeout: setTimeout.bind(globalThis) as typeof setTimeout,
-  clearTimeout: clearTimeout.bind(globalThis),
+  setTimeout: real('setTimeout'),
+  clearTimeout: real('clearTimeout'),
 };
 
 const LONGEST_TIMER = 2 ** 31 - 1;

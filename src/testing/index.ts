@@ -1,3 +1,4 @@
+export type { ClockOptions, FakeClock } from './clock.js';
 export type { Fixture, FixtureSetup, OverriddenBean, ReplaceOptions } from './fixture.js';
 export type { Fixtures, TestOptions, TestValues } from './options.js';
 export { replaceBean } from './replace-bean.js';
