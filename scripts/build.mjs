@@ -21,11 +21,23 @@ function writeAtomically(path, text) {
   renameSync(draft, path);
 }
 
+// In CommonJS every import() becomes require(), except this one, which loads users' ES modules.
+const keepNativeImport = {
+  name: 'keep-native-import',
+  transform: (code) =>
+    code.replace('import(/* @vite-ignore */', 'NATIVE_IMPORT(/* @vite-ignore */'),
+  renderChunk: (code) => code.replace('NATIVE_IMPORT(', 'import('),
+};
+
 async function buildJavaScript(format) {
   const bundle = await rolldown({
     cwd: root,
-    input: Object.fromEntries(entries.map(({ name, source }) => [name, source])),
+    input: {
+      ...Object.fromEntries(entries.map(({ name, source }) => [name, source])),
+      ...(format === 'esm' && { cli: join(root, 'src/cli/main.ts') }),
+    },
     external: isExternal,
+    plugins: format === 'cjs' ? [keepNativeImport] : [],
     platform: 'neutral',
     transform: { target: 'es2022' },
     onLog(level, log, report) {

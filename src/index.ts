@@ -38,6 +38,7 @@ export {
   type BeanDeclaration,
   type BeanOptions,
   type ConfigEntry,
+  type ConfigSource,
 } from './definition/bean.js';
 export {
   allOf,
@@ -57,3 +58,14 @@ export { Environment } from './environment/environment.js';
 export type { Properties } from './environment/properties.js';
 export { BeanError, type BeanErrorCode } from './errors/bean-error.js';
 export type { BeanDescription, ContextDescription } from './wiring/describe.js';
+export {
+  Conditional,
+  ConditionalOnBean,
+  ConditionalOnMissingBean,
+  ConditionalOnProperty,
+} from './decorators/conditions.js';
+export { decoratorsOf, marker, stereotype, type MarkerOptions } from './decorators/markers.js';
+export { ComponentScan } from './decorators/sources.js';
+export type { Condition, ConditionContext } from './definition/condition.js';
+export type { DecoratorUse } from './definition/decorator-use.js';
+export { scan, type ScanFilter, type ScannedClass, type ScanOptions } from './definition/scan.js';

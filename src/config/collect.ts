@@ -1,103 +1,225 @@
-import { recordOf } from '../decorators/metadata.js';
+import { argumentsOf, recordOf, type Mark } from '../decorators/metadata.js';
 import { declaration, type Declaration } from '../definition/bean.js';
 import type { Definition, LeftOut } from '../definition/definition.js';
-import { brandOf, isClass, lineageOf } from '../definition/key.js';
-import type { Environment } from '../environment/environment.js';
-import { BeanError } from '../errors/bean-error.js';
-import { cycleHint, kindOf } from '../errors/options.js';
-import { errorFrom } from '../errors/problem.js';
-import type { Site } from '../errors/site.js';
-import { append, listOf } from '../support/values.js';
+import { brandOf, isClass, lineageOf, type Class } from '../definition/key.js';
+import type { Scan } from '../definition/scan.js';
+import type { PropertyFiles } from '../environment/property-files.js';
+import type { Routine } from '../support/routine.js';
+import { append } from '../support/values.js';
+import { reasonOf, wouldDefine, type Catalog } from './catalog.js';
+import { profileObjection, testsOf, type Test, type Verdict } from './conditions.js';
 import { define, defineMethods, type Candidate } from './define.js';
-
-/** The beans of a configuration in registration order, and those that it leaves out. */
-export interface Catalog {
-  readonly definitions: readonly Definition[];
-  readonly leftOut: readonly LeftOut[];
-}
+import { entriesOf, type Entry } from './entries.js';
+import type { Inputs } from './inputs.js';
+import type { ScanResult } from './scan/select.js';
 
 type Exclusion = Omit<LeftOut, 'definition'>;
 
+/** A place in registration order. A bean that waits for its conditions keeps its place. */
+type Slot = (Definition | Slot)[];
+
+interface Waiting {
+  readonly identity: unknown;
+  readonly candidate: Candidate;
+  readonly tests: readonly Test[];
+  readonly turn: number;
+  readonly slot: Slot;
+}
+
 /** Turns `config` into definitions: the listed entries first, then what each of them brings. */
-export function collect(config: readonly unknown[], environment: Environment): Catalog {
-  const definitions: Definition[] = [];
-  const leftOut = new Map<unknown, LeftOut[]>();
-  const included = new Set<unknown>();
+export function* collect(config: readonly unknown[], inputs: Inputs): Routine<Catalog> {
+  const collector = new Collector(inputs);
+  const order: Slot = [];
+  yield collector.takeAll(entriesOf(config, 'config'), order);
+  yield collector.decideConditions();
+  return {
+    definitions: (order as Definition[]).flat(Infinity),
+    leftOut: [...collector.leftOut.values()].flat(),
+    scans: collector.scans,
+  };
+}
 
-  function admit(
-    entry: unknown,
-    candidate: Candidate,
-    inherited?: Exclusion,
-  ): Exclusion | undefined {
-    const { definition } = candidate;
-    const exclusion = inherited ?? excludedByProfile(candidate, environment);
-    if (exclusion) append(leftOut, entry, { ...exclusion, definition });
-    else definitions.push(definition);
-    return exclusion;
+class Collector {
+  readonly leftOut = new Map<unknown, LeftOut[]>();
+  readonly scans: ScanResult[] = [];
+  private readonly taken = new Set<unknown>();
+  /** The classes of `bean()` declarations, which a scan does not register a second time. */
+  private readonly declaredClasses = new Set<Class>();
+  private readonly waiting = new Set<Waiting>();
+
+  constructor(private readonly inputs: Inputs) {}
+
+  /** Registers entries, and only then what they bring. */
+  *takeAll(entries: readonly Entry[], slot: Slot): Routine {
+    const admitted: Admitted[] = [];
+    for (const entry of entries) {
+      if (isSource(entry)) continue;
+      const candidate = this.register(
+        entry,
+        isClass(entry) ? declaration(entry, {}, undefined) : entry,
+        slot,
+      );
+      if (candidate) admitted.push({ identity: entry, candidate });
+    }
+    for (const { candidate } of admitted)
+      if (bringsMore(candidate)) yield this.readProperties(candidate);
+    for (const entry of entries) if (isSource(entry)) yield this.scan(entry as Scan, slot);
+    for (const { identity, candidate } of admitted)
+      if (bringsMore(candidate)) yield this.expand(identity, candidate, slot);
   }
 
-  function register(entry: unknown, inherited?: Exclusion): (() => void) | undefined {
-    if (included.has(entry) || (inherited && leftOut.has(entry))) return undefined;
-    const candidate = define(
-      isClass(entry) ? declaration(entry, {}, undefined) : (entry as Declaration),
-    );
-    if (!inherited) included.add(entry);
-    leftOut.delete(entry);
-    const exclusion = admit(entry, candidate, inherited);
-    return () => expand(entry, candidate.definition, exclusion);
+  /** Decides the beans that wait, each as late as its conditions call for, so that order does not matter. */
+  *decideConditions(): Routine {
+    for (;;) {
+      const ready = [...this.waiting].filter(({ tests }) =>
+        tests.every((test) => test.turn > 0 || this.inputs.decide(test).holds),
+      );
+      const settled = ready.filter(({ turn }) => turn === 0);
+      const next = ready.find(({ turn }) => turn === 1) ?? ready[0];
+      if (!next) break;
+      for (const entry of settled.length > 0 ? settled : [next]) yield this.decide(entry);
+    }
+    for (const entry of this.waiting) yield this.decide(entry);
   }
 
-  function expand(entry: unknown, definition: Definition, exclusion: Exclusion | undefined): void {
+  private *decide(entry: Waiting): Routine {
+    const { identity, candidate, tests, slot } = entry;
+    this.waiting.delete(entry);
+    const verdicts: Verdict[] = [];
+    for (const test of tests) {
+      const verdict = this.inputs.decide(test);
+      if (!verdict.holds)
+        return this.leaveOut(identity, candidate, { by: 'condition', reason: verdict.reason });
+      verdicts.push(verdict);
+    }
+    this.admit({ ...candidate.definition, verdicts: verdicts.map(({ reason }) => reason) }, slot);
+    if (!bringsMore(candidate)) return;
+    yield this.readProperties(candidate);
+    yield this.expand(identity, candidate, slot);
+  }
+
+  /** Gives the candidate if it is new and is let in at once. */
+  private register(identity: unknown, declared: Declaration, slot: Slot): Candidate | undefined {
+    if (this.taken.has(identity)) return undefined;
+    this.taken.add(identity);
+    this.leftOut.delete(identity);
+    const candidate = define(declared);
+    const { recipe } = candidate.definition;
+    if (recipe.kind === 'class') this.declaredClasses.add(recipe.class);
+    return this.offer(identity, candidate, slot) ? candidate : undefined;
+  }
+
+  private offer(identity: unknown, candidate: Candidate, slot: Slot): boolean {
+    const reason = profileObjection(candidate, this.inputs.environment);
+    const tests = reason ? [] : testsOf(candidate);
+    if (reason) {
+      this.leaveOut(identity, candidate, { by: 'profile', reason });
+    } else if (tests.length > 0) {
+      const own: Slot = [];
+      slot.push(own);
+      this.waiting.add({
+        identity,
+        candidate,
+        tests,
+        turn: Math.max(...tests.map(({ turn }) => turn)),
+        slot: own,
+      });
+    } else {
+      this.admit(candidate.definition, slot);
+    }
+    return !reason && tests.length === 0;
+  }
+
+  private admit(definition: Definition, slot: Slot): void {
+    slot.push(definition);
+    this.inputs.admitted(definition);
+  }
+
+  private leaveOut(identity: unknown, { definition }: Candidate, exclusion: Exclusion): void {
+    append(this.leftOut, identity, { ...exclusion, definition });
     if (definition.recipe.kind !== 'class') return;
     const type = definition.recipe.class;
-    const inherited = exclusion && {
-      ...exclusion,
-      reason: exclusion.reason.replace(/^it /, `${type.name} `),
-    };
-    for (const owner of lineageOf(type)) {
-      for (const { id, args, site } of recordOf(owner).marks) {
-        if (id !== 'Import') continue;
-        for (const imported of entriesOf(args, `@Import of ${owner.name}`, site)) {
-          register(imported, inherited)?.();
-        }
-      }
+    const inherited = { ...exclusion, reason: reasonOf(type, exclusion.reason) };
+    for (const method of defineMethods(definition, type))
+      this.leaveOut(identity, method, inherited);
+    for (const entry of importsOf(type)) {
+      if (isSource(entry) || this.taken.has(entry) || this.leftOut.has(entry)) continue;
+      this.leaveOut(
+        entry,
+        define(isClass(entry) ? declaration(entry, {}, undefined) : entry),
+        inherited,
+      );
     }
-    for (const candidate of defineMethods(definition, type)) admit(entry, candidate, inherited);
   }
 
-  const expansions = entriesOf(config, 'config').map((entry) => register(entry));
-  for (const expansion of expansions) expansion?.();
-  return { definitions, leftOut: [...leftOut.values()].flat() };
-}
-
-function entriesOf(list: readonly unknown[], where: string, site?: Site): unknown[] {
-  return Array.from(list).flatMap((entry, index) => {
-    if (isClass(entry) || brandOf(entry) === 'bean') return [entry];
-    if (Array.isArray(entry)) return entriesOf(entry, `${where}[${index}]`, site);
-    const found = brandOf(entry) === 'token' ? 'a token' : kindOf(entry);
-    throw errorFrom({
-      code: 'INVALID_OPTION',
-      headline: `${where}[${index}] is ${found}, but must be a class or a bean().${cycleHint(entry)}`,
-      rows: site ? [{ label: 'declared', text: where, site }] : [],
-    });
-  });
-}
-
-function excludedByProfile(
-  { definition, marks, options }: Candidate,
-  environment: Environment,
-): Exclusion | undefined {
-  const lists =
-    options.profile === undefined
-      ? marks.filter(({ id }) => id === 'Profile').map(({ args }) => args as string[])
-      : [listOf(options.profile)];
-  try {
-    const [failed] = lists.filter((expressions) => !environment.matchesProfiles(...expressions));
-    const wanted = failed?.map((expression) => JSON.stringify(expression)).join(' or ');
-    return failed && { by: 'profile', reason: `it needs profile ${wanted}` };
-  } catch (error) {
-    if (!(error instanceof BeanError)) throw error;
-    const rows = [{ label: 'found on', text: definition.name, site: definition.site }];
-    throw errorFrom({ code: error.code, headline: error.message, rows });
+  private *readProperties({ definition }: Candidate): Routine {
+    for (const files of argumentsOf<PropertyFiles>(
+      marksOf(definition.type!).toReversed().flat(),
+      'PropertySource',
+    )) {
+      yield this.inputs.readProperties(files);
+    }
   }
+
+  private *expand(identity: unknown, { definition }: Candidate, slot: Slot): Routine {
+    const type = definition.type!;
+    for (const scan of argumentsOf<Scan>(marksOf(type).flat(), 'ComponentScan'))
+      yield this.scan(scan, slot);
+    for (const entry of importsOf(type)) yield this.takeAll([entry], slot);
+    for (const method of defineMethods(definition, type)) this.offer(identity, method, slot);
+  }
+
+  private *scan(scan: Scan, slot: Slot): Routine {
+    if (this.taken.has(scan)) return;
+    this.taken.add(scan);
+    const result = (yield this.inputs.scan(scan)) as ScanResult;
+    this.scans.push(result);
+    const admitted: Admitted[] = [];
+    for (const { class: type, options, dropped } of result.selections) {
+      if (this.declaredClasses.has(type)) continue;
+      if (dropped) {
+        const reasonFor = (index: number): string =>
+          index === 0 ? dropped : reasonOf(type, dropped);
+        this.leftOut.set(
+          type,
+          wouldDefine(type).map((definition, index) => ({
+            definition,
+            by: 'filter',
+            reason: reasonFor(index),
+          })),
+        );
+        continue;
+      }
+      const candidate = this.register(type, declaration(type, options, undefined), slot);
+      if (candidate && bringsMore(candidate)) admitted.push({ identity: type, candidate });
+    }
+    for (const { candidate } of admitted) yield this.readProperties(candidate);
+    for (const { identity, candidate } of admitted) yield this.expand(identity, candidate, slot);
+  }
+}
+
+interface Admitted {
+  readonly identity: unknown;
+  readonly candidate: Candidate;
+}
+
+function isSource(entry: Entry): entry is Exclude<Entry, Class | Declaration> {
+  return !isClass(entry) && brandOf(entry) !== 'bean';
+}
+
+function bringsMore({ definition }: Candidate): boolean {
+  return definition.recipe.kind === 'class';
+}
+
+/** The decorators of a class and of each of its base classes. */
+function marksOf(type: Class): Mark[][] {
+  return lineageOf(type).map((owner) => recordOf(owner).marks);
+}
+
+function importsOf(type: Class): Entry[] {
+  return lineageOf(type).flatMap((owner) =>
+    recordOf(owner).marks.flatMap(({ id, args, site }) =>
+      id === 'Import' ? entriesOf(args, `@Import of ${owner.name}`, site) : [],
+    ),
+  );
 }

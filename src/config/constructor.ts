@@ -8,7 +8,7 @@ import type { Signature } from './parameters.js';
 /** The options of the stereotypes that a class has itself. */
 export function componentOptions(type: Class): ConfigurationOptions {
   const merged: ConfigurationOptions = {};
-  for (const { id, args } of recordOf(type).marks) {
+  for (const { id, args } of recordOf(type).marks.toReversed()) {
     if (id === 'Component') Object.assign(merged, args[0]);
   }
   return merged;

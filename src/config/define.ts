@@ -10,6 +10,7 @@ import {
   isTypeKey,
   lineageOf,
   type Class,
+  type Key,
   type TypeKey,
 } from '../definition/key.js';
 import { needFor, NO_METADATA, whyErased } from '../definition/need.js';
@@ -26,6 +27,8 @@ export interface Candidate {
   readonly definition: Definition;
   readonly marks: readonly Mark[];
   readonly options: BeanOptions;
+  /** The keys that it is declared for, without those that it has through base classes. */
+  readonly ownKeys: readonly Key[];
 }
 
 interface Parts {
@@ -202,5 +205,8 @@ function assemble(parts: Parts): Candidate {
     verdicts: [],
     site,
   };
-  return { definition, marks, options };
+  const provides = [...listOf(options.provides), ...(recipe.kind === 'class' ? provided : [])];
+  const own = (parts.key ?? type) as Key | undefined;
+  const ownKeys = own === undefined || (own === type && provides.length > 0) ? provides : [own];
+  return { definition, marks, options, ownKeys };
 }

@@ -1,11 +1,16 @@
+import type { Catalog } from '../config/catalog.js';
 import { collect } from '../config/collect.js';
+import { Inputs } from '../config/inputs.js';
 import type { ConfigEntry } from '../definition/bean.js';
+import { isClass, type Class } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
+import { checkFilter, type ScanFilter } from '../definition/scan.js';
 import {
   StandardEnvironment,
   type EnvironmentOptions,
 } from '../environment/standard-environment.js';
 import { checkOptions, is, rule, type Rules } from '../errors/options.js';
+import { runAsync, type Routine } from '../support/routine.js';
 import { Check, wiringError } from '../wiring/check.js';
 import { choose } from '../wiring/choose.js';
 import type { Edge, Node } from '../wiring/graph.js';
@@ -20,6 +25,8 @@ import { containerOf, StandardContext } from './standard-context.js';
 export interface ContextOptions extends EnvironmentOptions, Settings {
   /** The classes and `bean()` declarations to start from. */
   config?: readonly ConfigEntry[];
+  /** Classes that no scan picks up, or filters for them. */
+  excludeFromScan?: readonly (Class | ScanFilter)[];
   /** A context whose beans, profiles and properties this one has too. It is not closed with it. */
   parent?: ApplicationContext;
 }
@@ -37,6 +44,13 @@ export const CONTEXT_RULES: Rules = {
     'a context (did you forget to await it?)',
     (value) => containerOf(value) !== undefined,
   ),
+  excludeFromScan: rule('an array of classes and filters', (value) => {
+    if (!Array.isArray(value)) return false;
+    value.forEach(
+      (entry, index) => isClass(entry) || checkFilter(`excludeFromScan[${index}]`, entry),
+    );
+    return true;
+  }),
   lazy: is.boolean,
   destroyPrototypes: is.boolean,
   callbackTimeout: rule(
@@ -66,11 +80,16 @@ export interface Prepared {
 }
 
 /** Reads the environment and the definitions that options lead to. */
-export function configure(options: ContextOptions): Configured {
+export function* configure(options: ContextOptions): Routine<Configured> {
   const parent = containerOf(options.parent);
   parent?.requireOpen('start a child context');
   const environment = new StandardEnvironment(options, parent?.environment);
-  const catalog = collect(options.config ?? [], environment);
+  const inputs = new Inputs(
+    environment,
+    options,
+    (key) => parent?.context.containsBean(key) ?? false,
+  );
+  const catalog = (yield collect(options.config ?? [], inputs)) as Catalog;
   return {
     options,
     environment,
@@ -128,7 +147,7 @@ export function prepareContext(
 /** Checks the wiring of a configuration, then builds and initialises its singletons. */
 export async function createContext(options: ContextOptions = {}): Promise<ApplicationContext> {
   checkOptions('createContext()', options, CONTEXT_RULES);
-  const { context, roots } = prepareContext(configure(options));
+  const { context, roots } = prepareContext(await runAsync(configure(options)));
   await context.start(roots);
   return context;
 }

@@ -1,8 +1,9 @@
+import type { Class } from '../definition/key.js';
 import { BeanError } from '../errors/bean-error.js';
 import { errorFrom } from '../errors/problem.js';
-import { captureSite } from '../errors/site.js';
+import { callerFile, captureSite } from '../errors/site.js';
 import { isObject } from '../support/values.js';
-import { writableRecord, type Mark, type MemberRecord } from './metadata.js';
+import { noteFile, writableRecord, type Mark, type MemberRecord } from './metadata.js';
 
 /** A decorator that works with `experimentalDecorators` and as a standard decorator. */
 export type Decorator = (target: unknown, context?: unknown, detail?: unknown) => void;
@@ -27,6 +28,7 @@ export function decorator(
 ): Decorator {
   refuseBareUse(name, args);
   const site = captureSite(factory);
+  const file = targets.includes('class') ? callerFile(factory) : undefined;
   const marks = ids.map((id): Mark => ({
     id,
     name: typeof id === 'string' ? id : name,
@@ -45,6 +47,7 @@ export function decorator(
         advice: `Put it on a ${targets.join(' or a ')}.`,
       });
     }
+    if (spot.target === 'class') noteFile(spot.owner as Class, file);
     // Decorators are applied from the bottom up.
     marksAt(spot).unshift(...marks);
   };

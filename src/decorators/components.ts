@@ -55,8 +55,9 @@ export function component(
   given: unknown,
   id: unknown = name,
 ): Decorator {
-  const rules = id === 'Configuration' ? CONFIGURATION_RULES : COMPONENT_RULES;
-  const ids = id === 'Component' ? [id] : [id, 'Component'];
+  const configures = id === 'Configuration' || id === 'TestConfiguration';
+  const rules = configures ? CONFIGURATION_RULES : COMPONENT_RULES;
+  const ids = [...new Set([id, ...(configures ? ['Configuration'] : []), 'Component'])];
   return decorator(factory, name, ['class'], [optionsFrom(name, given, rules)], ids);
 }
 
@@ -95,4 +96,15 @@ export function Bean(options?: string | readonly string[] | BeanMethodOptions): 
 /** Adds further classes and `bean()` declarations to any context that has this class. */
 export function Import(...entries: ConfigEntry[]): Decorator {
   return decorator(Import, 'Import', ['class'], entries);
+}
+
+// Scan filters know these by their id, as a minifier may rename them.
+for (const [id, factory] of Object.entries({
+  Component,
+  Service,
+  Repository,
+  Controller,
+  Configuration,
+})) {
+  Object.assign(factory, { '~id': id });
 }

@@ -33,10 +33,15 @@ export interface ClassRecord extends Marked {
 
 // One store for both module formats. It holds declarations only, never a context or a bean.
 const STORE = Symbol.for('beanbed.metadata.v1');
-const records = ((globalThis as unknown as Indexable)[STORE] ??= new WeakMap()) as WeakMap<
-  object,
-  ClassRecord
->;
+const { records, files, loaded } = ((globalThis as unknown as Indexable)[STORE] ??= {
+  records: new WeakMap(),
+  files: new WeakMap(),
+  loaded: new Set(),
+}) as {
+  records: WeakMap<object, ClassRecord>;
+  files: WeakMap<object, string>;
+  loaded: Set<WeakRef<Class>>;
+};
 
 const EMPTY: ClassRecord = { marks: [], parameters: [], members: [] };
 
@@ -45,6 +50,24 @@ export function writableRecord(owner: object): ClassRecord {
   let record = records.get(owner);
   if (!record) records.set(owner, (record = { marks: [], parameters: [], members: [] }));
   return record;
+}
+
+/** Notes the file in which a class was given a decorator, unless one is known already. */
+export function noteFile(type: Class, file: string | undefined): void {
+  if (file === undefined || files.has(type)) return;
+  files.set(type, file);
+  loaded.add(new WeakRef(type));
+}
+
+/** The file of a class that has a decorator of its own, as its stack frames name it. */
+export function fileOf(type: Class): string | undefined {
+  return files.get(type);
+}
+
+/** The decorated classes that the program has loaded, oldest first. */
+export function loadedClasses(): Class[] {
+  for (const reference of loaded) if (!reference.deref()) loaded.delete(reference);
+  return [...loaded].flatMap((reference) => reference.deref() ?? []);
 }
 
 /** The decorators that a class declares itself. */

@@ -9,6 +9,7 @@ import {
 } from '../errors/options.js';
 import { captureSite, type Site } from '../errors/site.js';
 import { listOf, type Awaitable } from '../support/values.js';
+import { CONDITION_RULES, type ConditionOptions } from './condition.js';
 import {
   A_DEPENDENCY,
   A_KEY_REFERENCE,
@@ -59,7 +60,7 @@ export type ListenerArguments = readonly Class[] | readonly [...Class[], { immed
 
 /** The options of `bean()`. Each one wins over the decorator of the same name. */
 export interface BeanOptions<T = unknown, D extends readonly Dependency[] = readonly Dependency[]>
-  extends BeanSource<T, D>, CommonOptions, CallbackOptions {
+  extends BeanSource<T, D>, CommonOptions, CallbackOptions, ConditionOptions {
   scope?: string;
   /** Profile expressions, of which one must hold. */
   profile?: string | readonly string[];
@@ -91,8 +92,13 @@ export interface Declaration extends BeanDeclaration {
   readonly site: Site | undefined;
 }
 
+/** Something that yields beans when a context starts, such as a `scan()`. */
+export interface ConfigSource {
+  readonly '~beanbed': 'scan' | 'source';
+}
+
 /** What `config` and `@Import` take. */
-export type ConfigEntry = Class | BeanDeclaration | readonly ConfigEntry[];
+export type ConfigEntry = Class | BeanDeclaration | ConfigSource | readonly ConfigEntry[];
 
 /** The rules for `BeanSource`. */
 export const SOURCE_RULES: Rules = {
@@ -119,6 +125,7 @@ export const BEAN_RULES: Rules = {
   ...SOURCE_RULES,
   ...COMMON_RULES,
   ...CALLBACK_RULES,
+  ...CONDITION_RULES,
   scope: is.name,
   profile: is.names,
   lazy: is.boolean,

@@ -93,7 +93,7 @@ export interface Definition {
 /** A bean that the configuration declares but this context does not have. */
 export interface LeftOut {
   readonly definition: Definition;
-  readonly by: 'profile' | 'condition' | 'filter';
+  readonly by: 'profile' | 'condition' | 'filter' | 'scan';
   readonly reason: string;
 }
 

@@ -3,6 +3,7 @@ import { Environment } from './environment.js';
 import { Expansion, type RawProperties } from './placeholders.js';
 import { checkProfileName, matchesProfile } from './profiles.js';
 import { flatten, type Properties } from './properties.js';
+import type { PropertyFiles } from './property-files.js';
 
 /** The options of a context that make up its environment. */
 export interface EnvironmentOptions {
@@ -70,6 +71,10 @@ export class StandardEnvironment extends Environment implements RawProperties {
     const keys = [...text.matchAll(/\$\{([^:${}]+)/g)].map((match) => `"${match[1]}"`);
     const subject = keys.length > 0 ? `The value of ${keys.join(' and ')}` : 'The text of @Value';
     return convert(this.resolvePlaceholders(text), type, subject);
+  }
+
+  async read(files: PropertyFiles): Promise<void> {
+    void files;
   }
 
   raw(key: string): string | undefined {

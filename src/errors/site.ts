@@ -16,9 +16,25 @@ export function captureSite(callee: (...args: never[]) => unknown): Site {
   return site;
 }
 
+/** The file that `callee` was called from. Unlike a site, it is never mapped back to a source file. */
+export function callerFile(callee: (...args: never[]) => unknown): string | undefined {
+  const { prepareStackTrace } = Error;
+  Error.prepareStackTrace = (_, frames) => frames[0]?.getFileName();
+  try {
+    const { stack } = captureSite(callee);
+    return stack?.includes('\n') ? undefined : (stack ?? undefined);
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace;
+  }
+}
+
 /** `file:line`, relative to the working directory, or '' if the engine does not tell. */
 export function formatSite(site: Site | undefined): string {
-  const location = site?.location ?? locationIn(site?.stack);
+  return displayPath(site?.location ?? locationIn(site?.stack));
+}
+
+/** A path as messages show it: relative to the working directory, if it is inside. */
+export function displayPath(location: string): string {
   const root = typeof process === 'undefined' ? undefined : process.cwd?.().replaceAll('\\', '/');
   const path = location.replaceAll('\\', '/');
   return root && path.startsWith(`${root}/`) ? path.slice(root.length + 1) : path;

@@ -5,3 +5,4 @@ export { replaceBean } from './replace-bean.js';
 export { openContext, withContext, type OpenContext } from './with-context.js';
 export { recordEvents, type RecordedEvents } from './record-events.js';
 export { verifyWiring } from './verify-wiring.js';
+export { TestConfiguration } from './test-configuration.js';

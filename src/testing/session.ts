@@ -5,6 +5,7 @@ import { teardownError, withCleanupFailures } from '../context/teardown.js';
 import { labelOf, type Key, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
+import { runAsync } from '../support/routine.js';
 import { race } from '../support/timers.js';
 import { isThenable, type Awaitable } from '../support/values.js';
 import { requestFor } from '../wiring/choose.js';
@@ -77,7 +78,7 @@ export class Session {
 
     const { entries, overrides } = arrangements;
     const config = entries.length > 0 ? [...(options.config ?? []), ...entries] : options.config;
-    const configured = configure({ ...options, config, parent, callbackTimeout });
+    const configured = await runAsync(configure({ ...options, config, parent, callbackTimeout }));
     for (const key of options.autoMock ? unprovidedKeys(configured.plan(overrides)) : NONE) {
       this.autoMocks.set(key, await arrangements.prepareAutoMock(key, options.autoMock!));
     }

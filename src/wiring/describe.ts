@@ -84,7 +84,7 @@ export function describePlan(
   const description = {
     profiles: [...activeProfiles],
     beans: plan.nodes.map((node) => describeBean(node, isCreated(node))),
-    leftOut: plan.registry.leftOut.map(({ definition: { name, site }, reason }) => ({
+    leftOut: plan.registry.catalog.leftOut.map(({ definition: { name, site }, reason }) => ({
       name,
       source: formatSite(site),
       reason,

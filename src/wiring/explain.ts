@@ -1,3 +1,4 @@
+import { answersTo, unscanned } from '../config/catalog.js';
 import { isClass, labelOf, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import type { Problem, Row } from '../errors/problem.js';
@@ -105,9 +106,11 @@ function explainUnknown(edge: Edge, path: Row[]): Problem {
 function explainMissing(registry: Registry, need: Need, path: Row[]): Problem {
   const key = need.key!;
   const label = labelOf(key);
-  const leftOut = registry.leftOut.filter(({ definition: { name, aliases, keys } }) =>
-    typeof key === 'string' ? name === key || aliases.includes(key) : keys.includes(key),
-  );
+  const { catalog } = registry;
+  const leftOut = [
+    ...catalog.leftOut.filter(({ definition }) => answersTo(definition, key)),
+    ...unscanned(catalog, key),
+  ];
   const rows = [...path];
   for (const { definition, reason } of leftOut) {
     rows.push({ label: 'left out', text: `${definition.name}: ${reason}`, site: definition.site });
@@ -116,7 +119,7 @@ function explainMissing(registry: Registry, need: Need, path: Row[]): Problem {
   if (typeof key === 'string') {
     const known = [
       ...registry.names(),
-      ...registry.leftOut.map(({ definition }) => definition.name),
+      ...catalog.leftOut.map(({ definition }) => definition.name),
     ];
     const hint = leftOut.length > 0 ? '' : didYouMean(key, known);
     const advice = remedy
@@ -156,7 +159,8 @@ function explainMissing(registry: Registry, need: Need, path: Row[]): Problem {
 const REMEDIES = {
   profile: 'Activate that profile',
   condition: 'Meet that condition',
-  filter: 'Change that filter',
+  filter: 'Change that filter or list the class in config',
+  scan: 'Have a scan reach it or list it in config',
 };
 
 function unfitRow(node: Node, need: Need): Row {

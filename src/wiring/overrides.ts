@@ -70,7 +70,7 @@ export function applyOverrides(
     else if (node) replace(node, override);
   });
 
-  const registry = new Registry(nodes, original.leftOut);
+  const registry = new Registry(nodes, original.catalog);
   overrides.forEach((override, index) => {
     if (!override.wrap) return;
     const node = (targets[index] = targetOf(override, find(registry, override), registry));

@@ -1,4 +1,4 @@
-import type { Catalog } from '../config/collect.js';
+import type { Catalog } from '../config/catalog.js';
 import { membersOf } from '../config/members.js';
 import { NO_MEMBERS, type Members } from '../definition/definition.js';
 import type { Class, Key } from '../definition/key.js';
@@ -27,13 +27,14 @@ export class Plan {
   private readonly requests = new Map<Key, Edge>();
   private readonly productMembers = new Map<Node, WeakMap<Class, Members<Edge>>>();
 
-  constructor({ definitions, leftOut }: Catalog, overrides: readonly Override[], parent?: Plan) {
+  constructor(catalog: Catalog, overrides: readonly Override[], parent?: Plan) {
+    const { definitions, leftOut } = catalog;
     const all = parent
       ? [...definitions, ...inheritedDefinitions(parent.nodes, definitions)]
       : definitions;
     const declared = new Registry(
       all.map((definition, id) => nodeFor(id, definition)),
-      parent ? [...leftOut, ...parent.registry.leftOut] : leftOut,
+      parent ? { ...catalog, leftOut: [...leftOut, ...parent.registry.catalog.leftOut] } : catalog,
     );
     for (const { name, first, second } of declared.clashes) {
       this.problems.push({

@@ -1,4 +1,4 @@
-import type { LeftOut } from '../definition/definition.js';
+import type { Catalog } from '../config/catalog.js';
 import type { TypeKey } from '../definition/key.js';
 import { append } from '../support/values.js';
 import { NONE, type Node } from './graph.js';
@@ -12,7 +12,7 @@ export class Registry {
 
   constructor(
     readonly nodes: readonly Node[],
-    readonly leftOut: readonly LeftOut[],
+    readonly catalog: Catalog,
   ) {
     for (const node of nodes) {
       const { name, aliases, keys } = node.definition;

@@ -1,0 +1,64 @@
+import { findMark, loadedClasses, recordOf } from '../decorators/metadata.js';
+import { declaration } from '../definition/bean.js';
+import type { Definition, LeftOut } from '../definition/definition.js';
+import type { Class, TypeKey } from '../definition/key.js';
+import { define, defineMethods } from './define.js';
+import type { ScanResult } from './scan/select.js';
+
+/** The beans of a configuration in registration order, and those that it leaves out. */
+export interface Catalog {
+  readonly definitions: readonly Definition[];
+  readonly leftOut: readonly LeftOut[];
+  readonly scans: readonly ScanResult[];
+}
+
+/** Whether a definition answers to a key or name. */
+export function answersTo({ name, aliases, keys }: Definition, key: TypeKey | string): boolean {
+  return typeof key === 'string' ? name === key || aliases.includes(key) : keys.includes(key);
+}
+
+/** The beans that a class which no context takes would have given. A faulty class gives none. */
+export function wouldDefine(type: Class): Definition[] {
+  try {
+    const { definition } = define(declaration(type, {}, undefined));
+    return [
+      definition,
+      ...defineMethods(definition, type).map((candidate) => candidate.definition),
+    ];
+  } catch {
+    return [];
+  }
+}
+
+/** The components that the program has loaded, that answer to a key, and that no scan came across. */
+export function unscanned(
+  { definitions, leftOut, scans }: Catalog,
+  key: TypeKey | string,
+): LeftOut[] {
+  if (scans.length === 0) return [];
+  const known = new Set(
+    [...definitions, ...leftOut.map(({ definition }) => definition)].map(
+      ({ recipe }) => 'class' in recipe && recipe.class,
+    ),
+  );
+  const outside = `it is a component outside the scanned folders (${scans.flatMap(({ places }) => places).join(', ')})`;
+  return loadedClasses()
+    .filter((type) => !known.has(type) && findMark(recordOf(type).marks, 'Component'))
+    .flatMap((type) =>
+      wouldDefine(type)
+        .filter((definition) => answersTo(definition, key))
+        .map((definition): LeftOut => {
+          const reason = scans.map((scan) => scan.whyUnseen(type)).find(Boolean) ?? outside;
+          return {
+            definition,
+            by: 'scan',
+            reason: definition.recipe.kind === 'class' ? reason : reasonOf(type, reason),
+          };
+        }),
+    );
+}
+
+/** The reason why a class is left out, reworded for the beans that it would have brought. */
+export function reasonOf(type: Class, reason: string): string {
+  return reason.replace(/^it /, `${type.name} `).replace(/^its /, `${type.name}'s `);
+}

@@ -1,0 +1,13 @@
+import { declareScan, type ScanOptions } from '../definition/scan.js';
+import { decorator, refuseBareUse, type Decorator } from './apply.js';
+
+/** Finds components, by default in the folder of this file and below. It may be repeated. */
+export function ComponentScan(options: string | readonly string[] | ScanOptions = {}): Decorator {
+  refuseBareUse('ComponentScan', [options], false);
+  return decorator(
+    ComponentScan,
+    'ComponentScan',
+    ['class'],
+    [declareScan(ComponentScan, '@ComponentScan', options)],
+  );
+}

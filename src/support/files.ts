@@ -1,0 +1,33 @@
+import { builtin, withSlashes } from './host.js';
+
+/** The files under a folder in a stable order, without hidden ones and those in `node_modules`. */
+export function filesUnder(folder: string): string[] {
+  const fs = builtin('fs');
+  const files: string[] = [];
+  const visited = new Set<string>();
+  function walk(path: string): void {
+    // Links may lead in a circle.
+    const real = fs.realpathSync(path);
+    if (visited.has(real)) return;
+    visited.add(real);
+    for (const name of fs.readdirSync(path).sort()) {
+      if (name.startsWith('.') || name === 'node_modules') continue;
+      const stats = fs.statSync(`${path}/${name}`, { throwIfNoEntry: false });
+      if (stats?.isDirectory()) walk(`${path}/${name}`);
+      else if (stats?.isFile()) files.push(`${path}/${name}`);
+    }
+  }
+  walk(folder);
+  return files;
+}
+
+/** A test for relative paths, made from globs. Those that start with `!` exclude. */
+export async function globMatcher(patterns: readonly string[]): Promise<(path: string) => boolean> {
+  const { default: picomatch } = await import('picomatch');
+  const globs = patterns.map((pattern) => withSlashes(pattern).replace(/^(!?)\.\//, '$1'));
+  const excludes = (glob: string): boolean => /^![^(]/.test(glob);
+  const include = globs.filter((glob) => !excludes(glob));
+  const ignore = globs.filter(excludes).map((glob) => glob.slice(1));
+  const matches = picomatch(include.length > 0 ? include : '**', { ignore });
+  return (path) => matches(path);
+}

@@ -1,0 +1,35 @@
+import { BeanError } from '../errors/bean-error.js';
+
+interface Builtins {
+  fs: typeof import('node:fs');
+  path: typeof import('node:path');
+  url: typeof import('node:url');
+  util: typeof import('node:util');
+}
+
+/** One of Node's own modules. It is not imported, so that the package bundles for a browser. */
+export function builtin<N extends keyof Builtins>(name: N): Builtins[N] {
+  const found = typeof process === 'undefined' ? undefined : process.getBuiltinModule?.(name);
+  if (found) return found as Builtins[N];
+  throw new BeanError(
+    'NO_FILE_ACCESS',
+    'Files cannot be read here, as this is not Node. Give a scan its "modules", and pass settings in "properties".',
+  );
+}
+
+/** A path with forward slashes, which every platform takes. */
+export function withSlashes(path: string): string {
+  return path.replaceAll('\\', '/');
+}
+
+/** The path for what a stack frame or a user calls a file, which may be a `file:` URL. */
+export function pathOf(file: string | URL): string {
+  const text = String(file);
+  return withSlashes(text.startsWith('file:') ? builtin('url').fileURLToPath(text) : text);
+}
+
+/** Resolves a path against the folder of a declaring file, or else the working directory. */
+export function resolveFrom(declaringFile: string | undefined, path: string | URL): string {
+  const { dirname, resolve } = builtin('path');
+  return withSlashes(resolve(declaringFile ? dirname(pathOf(declaringFile)) : '', pathOf(path)));
+}
