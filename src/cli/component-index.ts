@@ -1,4 +1,5 @@
-import { declaresClass, entryFiles, sourceFiles } from '../config/scan/source-files.js';
+import { declaresClass } from '../config/scan/code.js';
+import { entryFiles, sourceFiles } from '../config/scan/source-files.js';
 import { builtin, withSlashes } from '../support/host.js';
 
 /** The first line of an index, by which an earlier one is recognised. */
@@ -9,7 +10,7 @@ export const INDEX_HEADER =
 export function componentIndex(folders: readonly string[], out: string): string {
   const { dirname, relative } = builtin('path');
   const files = folders.flatMap((folder) => sourceFiles(folder, () => true, out));
-  const entries = entryFiles(files, () => false);
+  const { entries } = entryFiles(files, () => false);
   const paths = files
     .filter((file) => file.path !== out && declaresClass(file.text) && !entries.has(file))
     .map(({ path }) => withSlashes(relative(dirname(out), path)).replace(/^(?!\.\.\/)/, './'));
@@ -26,7 +27,8 @@ export function componentIndex(folders: readonly string[], out: string): string 
     ),
     '',
     commonJs ? 'module.exports = {' : 'export default {',
-    ...unique.map((path, index) => `  ${JSON.stringify(path)}: m${index},`),
+    // Functions, as a listed module may itself import the index, and is then not ready yet.
+    ...unique.map((path, index) => `  ${JSON.stringify(path)}: () => m${index},`),
     '};',
     '',
   ].join('\n');

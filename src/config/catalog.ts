@@ -1,7 +1,7 @@
 import { findMark, loadedClasses, recordOf } from '../decorators/metadata.js';
 import { declaration } from '../definition/bean.js';
 import type { Definition, LeftOut } from '../definition/definition.js';
-import type { Class, TypeKey } from '../definition/key.js';
+import type { Class, Key, TypeKey } from '../definition/key.js';
 import { define, defineMethods } from './define.js';
 import type { ScanResult } from './scan/select.js';
 
@@ -13,8 +13,10 @@ export interface Catalog {
 }
 
 /** Whether a definition answers to a key or name. */
-export function answersTo({ name, aliases, keys }: Definition, key: TypeKey | string): boolean {
-  return typeof key === 'string' ? name === key || aliases.includes(key) : keys.includes(key);
+export function answersTo({ name, aliases, keys }: Definition, key: Key): boolean {
+  return typeof key === 'string'
+    ? name === key || aliases.includes(key)
+    : keys.includes(key as TypeKey);
 }
 
 /** The beans that a class which no context takes would have given. A faulty class gives none. */

@@ -1,12 +1,12 @@
 import { argumentsOf, recordOf, type Mark } from '../decorators/metadata.js';
 import { declaration, type Declaration } from '../definition/bean.js';
 import type { Definition, LeftOut } from '../definition/definition.js';
-import { brandOf, isClass, lineageOf, type Class } from '../definition/key.js';
+import { brandOf, isClass, lineageOf, type Class, type Key } from '../definition/key.js';
 import type { Scan } from '../definition/scan.js';
 import type { PropertyFiles } from '../environment/property-files.js';
 import type { Routine } from '../support/routine.js';
 import { append } from '../support/values.js';
-import { reasonOf, wouldDefine, type Catalog } from './catalog.js';
+import { answersTo, reasonOf, wouldDefine, type Catalog } from './catalog.js';
 import { profileObjection, testsOf, type Test, type Verdict } from './conditions.js';
 import { define, defineMethods, type Candidate } from './define.js';
 import { entriesOf, type Entry } from './entries.js';
@@ -54,11 +54,7 @@ class Collector {
     const admitted: Admitted[] = [];
     for (const entry of entries) {
       if (isSource(entry)) continue;
-      const candidate = this.register(
-        entry,
-        isClass(entry) ? declaration(entry, {}, undefined) : entry,
-        slot,
-      );
+      const candidate = this.register(entry, declarationOf(entry), slot);
       if (candidate) admitted.push({ identity: entry, candidate });
     }
     for (const { candidate } of admitted)
@@ -75,11 +71,30 @@ class Collector {
         tests.every((test) => test.turn > 0 || this.inputs.decide(test).holds),
       );
       const settled = ready.filter(({ turn }) => turn === 0);
-      const next = ready.find(({ turn }) => turn === 1) ?? ready[0];
+      const next =
+        settled[0] ??
+        ready.find(({ turn }) => turn === 1) ??
+        ready.find(({ turn }) => turn === 2) ??
+        this.nextAbsence(ready);
       if (!next) break;
       for (const entry of settled.length > 0 ? settled : [next]) yield this.decide(entry);
     }
     for (const entry of this.waiting) yield this.decide(entry);
+  }
+
+  /** One whose keys no other waiting bean may yet answer to; failing that, the first of rival defaults. */
+  private nextAbsence(ready: readonly Waiting[]): Waiting | undefined {
+    const mayDefeat = (other: Waiting, { tests }: Waiting): boolean =>
+      tests.some(({ absent }) => absent !== undefined && mayBring(other.candidate, absent));
+    const waiting = [...this.waiting];
+    const isFree = (entry: Waiting, rivals: readonly Waiting[]): boolean =>
+      !rivals.some((other) => other !== entry && mayDefeat(other, entry));
+    return (
+      ready.find((entry) => isFree(entry, waiting)) ??
+      ready.find((entry) => isFree(entry, ready)) ??
+      ready.find((entry) => mayDefeat(entry, entry)) ??
+      ready[0]
+    );
   }
 
   private *decide(entry: Waiting): Routine {
@@ -144,11 +159,7 @@ class Collector {
       this.leaveOut(identity, method, inherited);
     for (const entry of importsOf(type)) {
       if (isSource(entry) || this.taken.has(entry) || this.leftOut.has(entry)) continue;
-      this.leaveOut(
-        entry,
-        define(isClass(entry) ? declaration(entry, {}, undefined) : entry),
-        inherited,
-      );
+      this.leaveOut(entry, define(declarationOf(entry)), inherited);
     }
   }
 
@@ -209,6 +220,26 @@ function isSource(entry: Entry): entry is Exclude<Entry, Class | Declaration> {
 
 function bringsMore({ definition }: Candidate): boolean {
   return definition.recipe.kind === 'class';
+}
+
+/** Whether letting a bean in may give the context a bean for a key. */
+function mayBring(candidate: Candidate, key: Key, seen = new Set<Class>()): boolean {
+  const { definition } = candidate;
+  if (answersTo(definition, key)) return true;
+  const type = definition.type!;
+  if (!bringsMore(candidate) || seen.has(type)) return false;
+  seen.add(type);
+  return (
+    argumentsOf(marksOf(type).flat(), 'ComponentScan').length > 0 ||
+    defineMethods(definition, type).some((method) => answersTo(method.definition, key)) ||
+    importsOf(type).some(
+      (entry) => isSource(entry) || mayBring(define(declarationOf(entry)), key, seen),
+    )
+  );
+}
+
+function declarationOf(entry: Class | Declaration): Declaration {
+  return isClass(entry) ? declaration(entry, {}, undefined) : entry;
 }
 
 /** The decorators of a class and of each of its base classes. */

@@ -23,10 +23,12 @@ export interface Verdict {
 /** One condition of a bean. */
 export interface Test {
   /**
-   * When to decide it. 0: it may come true as more is read, so it is tried again. 1: a function,
-   * asked once. 2: an absence, decided last.
+   * When to decide it. 0: it may come true as more is read, so it is tried again. 1: a property that
+   * may be missing. 2: a function, asked once. 3: an absence.
    */
-  readonly turn: 0 | 1 | 2;
+  readonly turn: 0 | 1 | 2 | 3;
+  /** The key that must have no bean. */
+  readonly absent?: Key | undefined;
   run(context: ConditionContext): Verdict;
 }
 
@@ -136,7 +138,8 @@ function onProperty({ name, havingValue, matchIfMissing = false }: PropertyCondi
 function onBean(key: Key, wanted: boolean): Test {
   const bean = `bean ${typeof key === 'string' ? 'named' : 'for'} ${labelOf(key)}`;
   return {
-    turn: wanted ? 0 : 2,
+    turn: wanted ? 0 : 3,
+    absent: wanted ? undefined : key,
     run({ containsBean }) {
       const holds = containsBean(key) === wanted;
       if (wanted)
@@ -157,7 +160,7 @@ function custom(candidate: Candidate, condition: Condition): Test {
     ? 'its condition'
     : `its condition ${condition.name}`;
   return {
-    turn: 1,
+    turn: 2,
     run(context) {
       let result: unknown;
       try {

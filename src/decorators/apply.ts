@@ -26,7 +26,7 @@ export function decorator(
   args: readonly unknown[],
   ids: readonly unknown[] = [name],
 ): Decorator {
-  refuseBareUse(name, args);
+  if (typeof ids[0] === 'string') refuseBareUse(name, args);
   const site = captureSite(factory);
   const file = targets.includes('class') ? callerFile(factory) : undefined;
   const marks = ids.map((id): Mark => ({
@@ -49,16 +49,31 @@ export function decorator(
     }
     if (spot.target === 'class') noteFile(spot.owner as Class, file);
     // Decorators are applied from the bottom up.
-    marksAt(spot).unshift(...marks);
+    const all = marksAt(spot);
+    all.unshift(...marks);
+    dropOverridden(all);
   };
+}
+
+const ADDS_UP = /^(Component|Import|ComponentScan|PropertySource|Conditional.*)$/;
+
+/** Removes the marks that a stereotype brought and that the class has itself. */
+export function dropOverridden(marks: Mark[]): void {
+  const isOverridden = ({ id, isDefault }: Mark): boolean =>
+    isDefault === true &&
+    !(typeof id === 'string' && ADDS_UP.test(id)) &&
+    marks.some((other) => other.id === id && !other.isDefault);
+  if (marks.some(isOverridden))
+    marks.splice(0, Infinity, ...marks.filter((mark) => !isOverridden(mark)));
 }
 
 /** Refuses the arguments that a decorator factory gets when it is written without parentheses. */
 export function refuseBareUse(name: string, args: readonly unknown[], takesClass = true): void {
   const [first, second] = args;
+  const isPrototype = isObject(first) && first.constructor?.prototype === first;
   const bare =
     (isObject(second) && 'kind' in second && 'addInitializer' in second) ||
-    (typeof first === 'object' && first !== null && Object.hasOwn(first, 'constructor')) ||
+    isPrototype ||
     (typeof first === 'function' && (!takesClass || typeof args[2] === 'number'));
   if (bare) {
     throw new BeanError('INVALID_DEFINITION', `@${name} needs parentheses. Write @${name}().`);

@@ -25,7 +25,9 @@ export function ConditionalOnProperty(
   property: string | PropertyCondition,
   options?: Omit<PropertyCondition, 'name'>,
 ): Decorator {
-  const given = options && typeof property === 'string' ? { ...options, name: property } : property;
+  const given = options
+    ? { ...options, ...propertyCondition('@ConditionalOnProperty', property) }
+    : property;
   const condition = propertyCondition('@ConditionalOnProperty', given);
   return decorator(ConditionalOnProperty, 'ConditionalOnProperty', BEANS, [condition]);
 }

@@ -1,9 +1,9 @@
 import type { DecoratorFactory, DecoratorUse } from '../definition/decorator-use.js';
 import { A_CLASS, lineageOf, type Class } from '../definition/key.js';
 import { checkOptions, checkValue, is, rule } from '../errors/options.js';
-import { decorator, type Decorator, type Target } from './apply.js';
+import { decorator, dropOverridden, refuseBareUse, type Decorator, type Target } from './apply.js';
 import { component, type ComponentOptions } from './components.js';
-import { recordOf, type Mark } from './metadata.js';
+import { recordOf, writableRecord, type Mark } from './metadata.js';
 
 /** The options of `marker`. */
 export interface MarkerOptions {
@@ -39,12 +39,15 @@ export function marker<Args extends unknown[] = []>(
   checkValue("A marker's name", name, is.name);
   checkOptions(`marker("${name}")`, options, MARKER_RULES);
   const id: MarkerId = { name, inherited: options.inherited ?? false, shared: options.id };
-  const factory = (...args: Args): Decorator =>
-    decorator(factory, name, options.on ?? TARGETS, args, [id]);
+  const factory = (...args: Args): Decorator => {
+    // Only a decorator's full call is refused, as a marker's own arguments may be anything.
+    if (args.length > 1) refuseBareUse(name, args.slice(0, 2));
+    return decorator(factory, name, options.on ?? TARGETS, args, [id]);
+  };
   return Object.assign(factory, { '~id': id });
 }
 
-/** Makes a decorator like `@Service`: a `@Component` that also applies the given decorators. */
+/** Makes a decorator like `@Service`: a `@Component` whose class has the given decorators by default. */
 export function stereotype(
   name: string,
   ...decorators: Decorator[]
@@ -56,7 +59,7 @@ export function stereotype(
       entry,
       rule(
         'a called decorator, such as Scope(…)',
-        (value) => typeof value === 'function' && value.length > 1,
+        (value) => typeof value === 'function' && !('~id' in value),
       ),
     ),
   );
@@ -64,19 +67,16 @@ export function stereotype(
   const factory = (options?: string | ComponentOptions): Decorator => {
     const own = component(factory, name, options, id);
     return (target, context, detail) => {
-      const marks = recordOf(target as Class).marks.length;
       own(target, context, detail);
-      const mine = recordOf(target as Class).marks.length - marks;
+      const { marks } = writableRecord(target as Class);
+      const earlier = marks.splice(0);
       for (const apply of decorators.toReversed()) apply(target, context, detail);
-      demote(recordOf(target as Class).marks, marks + mine);
+      const defaults = marks.map((mark) => ({ ...mark, isDefault: true }));
+      marks.splice(0, Infinity, ...earlier, ...defaults);
+      dropOverridden(marks);
     };
   };
   return Object.assign(factory, { '~id': id });
-}
-
-// Makes all but the last `kept` marks defaults, which the class's own decorators win over.
-function demote(marks: Mark[], kept: number): void {
-  marks.push(...marks.splice(0, marks.length - kept));
 }
 
 /** Whether a mark is a use of a decorator. */

@@ -12,6 +12,8 @@ export interface Mark {
   readonly name: string;
   readonly args: readonly unknown[];
   readonly site: Site | undefined;
+  /** Whether a stereotype brought it, so that the class's own use of the decorator replaces it. */
+  readonly isDefault?: boolean;
 }
 
 /** The decorators on something, top to bottom, and on its parameters. */

@@ -9,10 +9,11 @@ import { didYouMean } from '../../errors/suggest.js';
 import { globMatcher } from '../../support/files.js';
 import { builtin, pathOf, resolveFrom, withSlashes } from '../../support/host.js';
 import { race } from '../../support/timers.js';
-import { isObject, listOf } from '../../support/values.js';
+import { append, isObject, listOf, type Indexable } from '../../support/values.js';
+import { declaresClass } from './code.js';
+import { classesIn, exportedAmong, homesOf, type Exporter, type Found } from './exports.js';
 import { loadModule } from './load.js';
 import {
-  declaresClass,
   entryFiles,
   isApplicationCode,
   realPath,
@@ -20,20 +21,10 @@ import {
   type SourceFile,
 } from './source-files.js';
 
-/** A class that a scanned module exports. */
-export interface Found {
-  readonly class: Class;
-  readonly file: string | undefined;
-  /** The folders of its file, seen from the declaring file. */
-  readonly folders: readonly string[];
-}
-
-interface Exporter extends Omit<Found, 'class'> {
-  readonly text?: string;
-  readonly classes: readonly Class[];
-}
-
+const UNLOADED: readonly Class[] = [];
 const LOAD_LIMIT = 30_000;
+// For a likely deadlock. It is below the runners' default timeout, so that a test shows the cause.
+const DEADLOCK_LIMIT = 3_000;
 
 /** An error about a scan. */
 export function scanFailed(
@@ -74,58 +65,105 @@ export function foldersOf(scan: Scan, environment: Environment): string[] {
   return [...new Set([...named, ...ofClasses])];
 }
 
-/** The classes that the folders and modules of a scan export, each once, by file and then by name. */
-export async function findClasses(scan: Scan, folders: readonly string[]): Promise<Found[]> {
-  const { resourcePattern, modules } = scan.options;
+/**
+ * Loads the folders and modules of a scan. The result gives their classes, each once, by file and
+ * then by name. It is a function because an entry file may declare its classes later.
+ */
+export async function findClasses(scan: Scan, folders: readonly string[]): Promise<() => Found[]> {
+  const { resourcePattern } = scan.options;
   const matches = resourcePattern
     ? await globMatcher(listOf(resourcePattern))
     : (): boolean => true;
-  const load = async (file: string, importer: () => unknown): Promise<Class[]> => {
-    const stuck = (): Error =>
-      new Error(
-        `it was not ready after ${LOAD_LIMIT} ms. Does it import a file that is awaiting createContext?`,
-      );
-    try {
-      return classesIn(await race(Promise.resolve(importer()), LOAD_LIMIT, stuck));
-    } catch (cause) {
-      throw scanFailed(scan, `Loading ${displayPath(file)} failed: ${messageOf(cause)}`, {
-        advice: 'Fix the module, or leave it out with resourcePattern.',
-        cause,
-      });
-    }
-  };
-
-  const exporters: Exporter[] = [];
   const files = filesIn(scan, folders, matches);
-  const declaredIn = (path: string): Class[] =>
-    loadedClasses().filter((type) => pathOf(fileOf(type) ?? '') === realPath(path));
-  const entries =
-    files.length > 0 ? entryFiles(files, (path) => declaredIn(path).length > 0) : undefined;
+  const ofFiles = files.length > 0 ? await fromFiles(scan, files) : [];
+  const exporters = [...ofFiles, ...(await fromModules(scan, matches))];
+  const unloaded = ofFiles.filter(
+    ({ classes, text }) => classes === UNLOADED && declaresClass(text!),
+  );
+  if (unloaded.length === 0) {
+    const found = homesOf(exporters);
+    return () => found;
+  }
+  let last: { declared: Class[]; found: Found[] } | undefined;
+  return () => {
+    const declaredIn = classesByFile();
+    const declared = unloaded.flatMap(({ file }) => declaredIn(file!));
+    if (last?.declared.length === declared.length && last.declared.at(-1) === declared.at(-1))
+      return last.found;
+    const filled = exporters.map((exporter) =>
+      unloaded.includes(exporter)
+        ? { ...exporter, classes: exportedAmong(declaredIn(exporter.file!), exporter.text!) }
+        : exporter,
+    );
+    last = { declared, found: homesOf(filled) };
+    return last.found;
+  };
+}
+
+async function fromFiles(scan: Scan, files: readonly SourceFile[]): Promise<Exporter[]> {
+  const declaredIn = classesByFile();
+  const { entries, waitsFor } = entryFiles(files, (path) => declaredIn(path).length > 0);
+  const exporters: Exporter[] = [];
   for (const file of files) {
     const { path, text } = file;
-    const classes = entries!.has(file)
-      ? exportedAmong(declaredIn(path), text)
-      : await load(path, async () => (await loadModule(path)).exports);
+    const importer = async (): Promise<unknown> => (await loadModule(path)).exports;
+    const classes = entries.has(file)
+      ? UNLOADED
+      : await load(scan, path, importer, waitsFor.get(file));
     exporters.push({ file: path, folders: foldersBetween(scan.file, path), text, classes });
   }
-  for (const entry of listOf(modules)) {
-    const paths = Object.keys(entry).sort();
-    if (!paths.every((key) => /[/\\]/.test(key))) {
-      exporters.push({ file: undefined, folders: [], classes: classesIn(entry) });
-      continue;
-    }
-    for (const file of paths) {
+  return exporters;
+}
+
+async function fromModules(scan: Scan, matches: (path: string) => boolean): Promise<Exporter[]> {
+  const exporters: Exporter[] = [];
+  for (const module of listOf(scan.options.modules)) {
+    const byPath = [module, (module as Indexable).default].find(isByPath);
+    if (!byPath) exporters.push({ file: undefined, folders: [], classes: classesIn(module) });
+    for (const file of Object.keys(byPath ?? {}).sort()) {
       const relative = withSlashes(file).replace(/^(\.{0,2}\/)+/, '');
       if (!isApplicationCode(relative) && /\.\w+$/.test(relative)) continue;
       if (!matches(relative)) continue;
-      const given = (entry as Record<string, unknown>)[file];
-      const classes = await load(file, () =>
+      const given = byPath![file];
+      const classes = await load(scan, file, () =>
         typeof given === 'function' && !isClass(given) ? given() : given,
       );
       exporters.push({ file, folders: relative.split('/').slice(0, -1), classes });
     }
   }
-  return homesOf(exporters);
+  return exporters;
+}
+
+async function load(
+  scan: Scan,
+  file: string,
+  importer: () => unknown,
+  waitsFor?: string,
+): Promise<Class[]> {
+  const limit = waitsFor ? DEADLOCK_LIMIT : LOAD_LIMIT;
+  const hint = waitsFor
+    ? `It imports ${displayPath(waitsFor)}, which awaits a context at its top level. Inject what it needs from there, or move that to another file.`
+    : 'Does it import a file that is awaiting createContext?';
+  const stuck = (): Error => new Error(`it was not ready after ${limit} ms. ${hint}`);
+  try {
+    return classesIn(await race(Promise.resolve(importer()), limit, stuck));
+  } catch (cause) {
+    throw scanFailed(scan, `Loading ${displayPath(file)} failed: ${messageOf(cause)}`, {
+      advice: 'Fix the module, or leave it out with resourcePattern.',
+      cause,
+    });
+  }
+}
+
+function isByPath(modules: unknown): modules is Indexable {
+  const keys = isObject(modules) ? Object.keys(modules) : [];
+  return keys.length > 0 && keys.every((key) => /[/\\]/.test(key));
+}
+
+function classesByFile(): (path: string) => Class[] {
+  const classes = new Map<string, Class[]>();
+  for (const type of loadedClasses()) append(classes, pathOf(fileOf(type)!), type);
+  return (path) => classes.get(realPath(path)) ?? classes.get(path) ?? [];
 }
 
 function filesIn(
@@ -165,72 +203,4 @@ export function foldersBetween(declaringFile: string | undefined, file: string):
   const { dirname, relative } = builtin('path');
   const way = withSlashes(relative(resolveFrom(declaringFile, '.'), dirname(file)));
   return way.split('/').filter((name) => name !== '' && name !== '..');
-}
-
-function classesIn(exports: unknown): Class[] {
-  const valuesOf = (holder: unknown): unknown[] =>
-    isObject(holder) && !isClass(holder)
-      ? Object.keys(holder).map((name) => readExport(holder, name))
-      : [holder];
-  // Under import(), the exports of a CommonJS module may show only on its default export.
-  const all = [
-    ...valuesOf(exports),
-    ...(isObject(exports) && 'default' in exports ? valuesOf(readExport(exports, 'default')) : []),
-  ];
-  const isDeclared = (type: Class): boolean =>
-    fileOf(type) !== undefined || /^class\b/.test(Function.prototype.toString.call(type));
-  return [...new Set(all.filter(isClass).filter(isDeclared))];
-}
-
-// A module that is still being evaluated has exports that cannot be read yet.
-function readExport(holder: Record<string, unknown>, name: string): unknown {
-  try {
-    return holder[name];
-  } catch {
-    return undefined;
-  }
-}
-
-// A module that was loaded again has declared each class again; the last one is the live one.
-function exportedAmong(classes: readonly Class[], text: string): Class[] {
-  const latest = new Map(classes.map((type) => [type.name, type]));
-  const exporting =
-    text
-      .match(/\bexport\s*\{[^}]*|\bexports?\b[^\n{]*(\{[^}]*)?/g)
-      ?.join(' ')
-      .split(/[^\w$]+/) ?? [];
-  return [...latest.values()].filter((type) => exporting.includes(type.name));
-}
-
-function homesOf(exporters: readonly Exporter[]): Found[] {
-  const homes = new Map<Class, { exporter: Exporter; claim: number }>();
-  for (const exporter of exporters) {
-    const declared = new Set(
-      exporter.text?.match(/(?<=\bclass\s+)[\w$]+|[\w$]+(?=\s*=\s*class\b)/g),
-    );
-    for (const type of exporter.classes) {
-      // A file that declares no class only passes on those of other files, which speak for themselves.
-      if (
-        exporter.text !== undefined &&
-        !declaresClass(exporter.text) &&
-        comesFromElsewhere(type, exporter.file!)
-      )
-        continue;
-      const claim = declared.has(type.name)
-        ? 2
-        : +!/(^|[/\\])index\.\w+$/.test(exporter.file ?? 'index.js');
-      if (claim > (homes.get(type)?.claim ?? -1)) homes.set(type, { exporter, claim });
-    }
-  }
-  return exporters.flatMap((exporter) =>
-    exporter.classes
-      .filter((type) => homes.get(type)?.exporter === exporter)
-      .sort((a, b) => (a.name < b.name ? -1 : +(a.name > b.name)))
-      .map((type) => ({ class: type, file: exporter.file, folders: exporter.folders })),
-  );
-}
-
-function comesFromElsewhere(type: Class, file: string): boolean {
-  const own = fileOf(type);
-  return own !== undefined && pathOf(own) !== realPath(file);
 }

@@ -9,8 +9,9 @@ import { is, kindOf } from '../../errors/options.js';
 import { displayPath } from '../../errors/site.js';
 import { pathOf } from '../../support/host.js';
 import { componentOptions } from '../constructor.js';
+import type { Found } from './exports.js';
 import { compileFilter, type Filter } from './filters.js';
-import { findClasses, foldersBetween, foldersOf, scanFailed, type Found } from './find.js';
+import { findClasses, foldersBetween, foldersOf, scanFailed } from './find.js';
 import { realPath } from './source-files.js';
 
 /** What a scan makes of a class: the options to register it with, or why it drops it. */
@@ -35,7 +36,7 @@ export interface ScanSettings {
   excludeFromScan?: readonly (Class | ScanFilter)[];
 }
 
-const foundBy = new WeakMap<Scan, Map<string, Found[]>>();
+const foundBy = new WeakMap<Scan, Map<string, () => Found[]>>();
 
 /** Runs a scan. Its files are read once; its filters run each time, as they may see the environment. */
 export async function runScan(
@@ -44,20 +45,20 @@ export async function runScan(
   settings: ScanSettings,
 ): Promise<ScanResult> {
   const folders = foldersOf(scan, environment);
-  const known = foundBy.get(scan) ?? new Map<string, Found[]>();
+  const known = foundBy.get(scan) ?? new Map<string, () => Found[]>();
   foundBy.set(scan, known);
   const key = folders.join('\0');
   const found = known.get(key) ?? (await findClasses(scan, folders));
   known.set(key, found);
   return {
-    selections: select(scan, found, environment, settings),
+    selections: select(scan, found(), environment, settings),
     places: [...folders.map(displayPath), ...(scan.options.modules ? ['the given modules'] : [])],
     whyUnseen(type) {
       const file = fileOf(type);
       if (!file || !folders.some((folder) => pathOf(file).startsWith(`${realPath(folder)}/`)))
         return undefined;
       const pattern = scan.options.resourcePattern ? ', resourcePattern leaves out its file' : '';
-      return `it is in a scanned folder, but it is not exported${pattern} or its file is a test`;
+      return `it is in a scanned folder, but it is not exported${pattern} or its file is a test or an entry file`;
     },
   };
 }

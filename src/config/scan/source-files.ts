@@ -1,13 +1,24 @@
 import { filesUnder } from '../../support/files.js';
-import { builtin, withSlashes } from '../../support/host.js';
+import { builtin, resolveFrom, withSlashes } from '../../support/host.js';
+import { append } from '../../support/values.js';
+import {
+  awaits,
+  declaresComponent,
+  relativeImports,
+  startsWork,
+  usesCreateContext,
+  withoutComments,
+} from './code.js';
 
 /** A file that may hold components. */
 export interface SourceFile {
   readonly path: string;
+  /** Its code, without comments. */
   readonly text: string;
 }
 
-const CODE = /\.([cm]?[jt]s|[jt]sx)$/;
+const ENDINGS = ['ts', 'js', 'tsx', 'jsx', 'mts', 'mjs', 'cts', 'cjs'];
+const CODE = new RegExp(`\\.(${ENDINGS.join('|')})$`);
 const NOT_APPLICATION = /\.(d|test|spec|e2e-spec|bench|stories)\.\w+$|(^|\/)__(tests|mocks)__\//;
 
 /** Whether a relative path names code that is neither a test nor a declaration file. */
@@ -26,7 +37,6 @@ export function sourceFiles(
   matches: (relative: string) => boolean,
   like: string,
 ): SourceFile[] {
-  const fs = builtin('fs');
   const ending = CODE.exec(like)?.[0] ?? '.ts';
   const rank = (path: string): number =>
     path.endsWith(ending) ? 2 : +(/tsx?$/.test(path) === /tsx?$/.test(ending));
@@ -37,53 +47,78 @@ export function sourceFiles(
     const twin = byStem.get(stemOf(path));
     if (twin === undefined || rank(path) > rank(twin)) byStem.set(stemOf(path), path);
   }
-  return [...byStem.values()].map((path) => ({ path, text: fs.readFileSync(path, 'utf8') }));
+  return [...byStem.values()].map(read);
 }
 
-/** Whether a file looks as if it declares a class. */
-export function declaresClass(text: string): boolean {
-  return /\bclass(\s+[\w$]+)?\s*(\{|<|extends\b|implements\b)/.test(text);
+/** How the files of a scan stand to the program's start. */
+export interface EntryFiles {
+  /**
+   * The files not to import, as that would start the application or wait for the scan itself: the
+   * main script, and those that lead to `createContext`, except components that are safe to load.
+   */
+  readonly entries: ReadonlySet<SourceFile>;
+  /** For each file that imports one which awaits a context at its top level, that one's path. */
+  readonly waitsFor: ReadonlyMap<SourceFile, string>;
 }
 
-const DECORATES = /^\s*(export\s+(default\s+)?)?@[\w$.]+\(|decorate|_applyDecs?|\)\([A-Z]\w*\)/im;
-const STARTS_CONTEXT =
-  /\bcreateContext\b[^;'"]{0,2000}['"]beanbed['"]|\bbeanbed\w*\.createContext\b/;
-const RELATIVE_IMPORT = /\b(?:from|import)\s*['"](\.[^'"\n]*)['"]/g;
-
-/**
- * The files that start the program, and those without components that import one. Importing such a
- * file would start the application, or wait for ever for a file that is waiting for the scan.
- */
+/** Finds the entry files among `files`. */
 export function entryFiles(
   files: readonly SourceFile[],
   hasRun: (path: string) => boolean,
-): Set<SourceFile> {
-  const { dirname, resolve } = builtin('path');
+): EntryFiles {
+  const { all, importers } = importGraph(files);
+  const withImporters = (start: readonly SourceFile[]): Set<SourceFile> => {
+    const found = new Set(start);
+    for (const file of found) importers.get(file)?.forEach((other) => found.add(other));
+    return found;
+  };
   const main = mainFile();
-  const plain = new Set(files.filter(({ text }) => !declaresClass(text) || !DECORATES.test(text)));
-  const entries = new Set(
-    files.filter(
-      (file) =>
-        stemOf(realPath(file.path)) === main ||
-        (STARTS_CONTEXT.test(file.text) && (plain.has(file) || hasRun(file.path))),
-    ),
+  const leading = withImporters(
+    all.filter(({ path, text }) => usesCreateContext(text) || stemOf(realPath(path)) === main),
   );
-  const importsOf = ({ path, text }: SourceFile): string[] =>
-    [...text.matchAll(RELATIVE_IMPORT)].map((match) =>
-      stemOf(withSlashes(resolve(dirname(path), match[1]!))),
-    );
-  const imports =
-    entries.size > 0
-      ? [...files]
-          .filter(({ text }) => !declaresClass(text))
-          .map((file) => ({ file, stems: importsOf(file) }))
-      : [];
-  for (const entry of entries) {
-    const stem = stemOf(entry.path);
-    for (const { file, stems } of imports)
-      if (stems.some((other) => other === stem || `${other}/index` === stem)) entries.add(file);
+  const isUnsafe = ({ path, text }: SourceFile): boolean =>
+    stemOf(realPath(path)) === main || !declaresComponent(text) || startsWork(text) || hasRun(path);
+  const waitsFor = [...leading]
+    .filter(({ text }) => awaits(text))
+    .flatMap((entry) => [...withImporters([entry])].map((file) => [file, entry.path] as const));
+  return { entries: new Set([...leading].filter(isUnsafe)), waitsFor: new Map(waitsFor) };
+}
+
+// It goes beyond `files`, as a wrapper around createContext may lie outside the scanned folders.
+function importGraph(files: readonly SourceFile[]): {
+  all: SourceFile[];
+  importers: Map<SourceFile, SourceFile[]>;
+} {
+  const byStem = new Map<string, SourceFile | undefined>(
+    files.map((file) => [stemOf(file.path), file]),
+  );
+  const importers = new Map<SourceFile, SourceFile[]>();
+  const all = new Set(files);
+  for (const file of all) {
+    for (const specifier of relativeImports(file.text)) {
+      const stem = stemOf(resolveFrom(file.path, specifier));
+      if (!byStem.has(stem)) byStem.set(stem, byStem.get(`${stem}/index`) ?? fileAt(stem));
+      const imported = byStem.get(stem);
+      if (!imported) continue;
+      all.add(imported);
+      append(importers, imported, file);
+    }
   }
-  return entries;
+  return { all: [...all], importers };
+}
+
+function fileAt(stem: string): SourceFile | undefined {
+  const path = [stem, `${stem}/index`]
+    .flatMap((start) => ENDINGS.map((ending) => `${start}.${ending}`))
+    .find(
+      (candidate) =>
+        builtin('fs').existsSync(candidate) && builtin('fs').statSync(candidate).isFile(),
+    );
+  return path === undefined ? undefined : read(path);
+}
+
+function read(path: string): SourceFile {
+  return { path, text: withoutComments(builtin('fs').readFileSync(path, 'utf8')) };
 }
 
 function mainFile(): string | undefined {
