@@ -65,6 +65,11 @@ export {
   ConditionalOnProperty,
 } from './decorators/conditions.js';
 export { decoratorsOf, marker, stereotype, type MarkerOptions } from './decorators/markers.js';
+export {
+  ConfigurationProperties,
+  PropertySource,
+  type PropertySourceOptions,
+} from './decorators/properties.js';
 export { ComponentScan } from './decorators/sources.js';
 export type { Condition, ConditionContext } from './definition/condition.js';
 export type { DecoratorUse } from './definition/decorator-use.js';

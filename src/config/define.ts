@@ -165,7 +165,7 @@ function defineMethod(owner: Definition, type: Class, declared: Declared): Candi
 function assemble(parts: Parts): Candidate {
   const { type, recipe, signature, marks, options, site } = parts;
   const lineage = type ? lineageOf(type) : [];
-  // As with interfaces in Java, these three pass from a class to its subclasses and products.
+  // As with interfaces in Java, these pass from a class to its subclasses and products.
   const typeMarks = lineage.flatMap((next) => recordOf(next).marks);
   const provided = lineage.flatMap((next) => listOf(componentOptions(next).provides));
   const first = <T>(id: string, from = marks): T | undefined => findMark(from, id)?.args[0] as T;
@@ -180,6 +180,7 @@ function assemble(parts: Parts): Candidate {
     ...(typeof parts.key === 'string' ? [parts.key] : []),
   ]);
   const members = optionMembers(options, type, site);
+  const bound = options.configurationProperties;
   const definition: Definition = {
     name,
     aliases,
@@ -192,6 +193,12 @@ function assemble(parts: Parts): Candidate {
     members: parts.beanMethods?.length
       ? { ...members, lookups: [...members.lookups, ...parts.beanMethods] }
       : members,
+    binding:
+      typeof bound === 'string'
+        ? { prefix: bound }
+        : (bound ??
+          first('ConfigurationProperties') ??
+          first('ConfigurationProperties', typeMarks)),
     scope: options.scope ?? first('Scope') ?? 'singleton',
     lazy: options.lazy ?? first('Lazy') ?? parts.lazy ?? false,
     primary: options.primary ?? findMark(marks, 'Primary') !== undefined,

@@ -5,12 +5,16 @@ import type { ConfigEntry } from '../definition/bean.js';
 import { isClass, type Class } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import { checkFilter, type ScanFilter } from '../definition/scan.js';
+import type { Properties } from '../environment/properties.js';
+import { A_PATH } from '../environment/property-files.js';
 import {
   StandardEnvironment,
   type EnvironmentOptions,
 } from '../environment/standard-environment.js';
 import { checkOptions, is, rule, type Rules } from '../errors/options.js';
+import type { Problem } from '../errors/problem.js';
 import { runAsync, type Routine } from '../support/routine.js';
+import { isThenable } from '../support/values.js';
 import { Check, wiringError } from '../wiring/check.js';
 import { choose } from '../wiring/choose.js';
 import type { Edge, Node } from '../wiring/graph.js';
@@ -19,12 +23,15 @@ import { Plan } from '../wiring/plan.js';
 import type { ApplicationContext } from './application-context.js';
 import { Container, type Settings } from './container.js';
 import { ineffectiveOverrides } from './parent.js';
+import { callProperties, type PropertiesOption } from './properties.js';
 import { containerOf, StandardContext } from './standard-context.js';
 
 /** The options of `createContext`. */
 export interface ContextOptions extends EnvironmentOptions, Settings {
   /** The classes and `bean()` declarations to start from. */
   config?: readonly ConfigEntry[];
+  /** Values for placeholders, or a function that gives them. They win over environment variables and files. */
+  properties?: PropertiesOption;
   /** Classes that no scan picks up, or filters for them. */
   excludeFromScan?: readonly (Class | ScanFilter)[];
   /** A context whose beans, profiles and properties this one has too. It is not closed with it. */
@@ -38,7 +45,14 @@ export const CONTEXT_RULES: Rules = {
     'an array of names',
     (value) => Array.isArray(value) && value.every(is.string.accepts),
   ),
-  properties: is.record,
+  properties: rule(
+    'an object, or a function that gives one',
+    (value) => is.function.accepts(value) || (is.record.accepts(value) && !isThenable(value)),
+  ),
+  propertyFiles: rule(
+    'an array of paths and file: URLs',
+    (value) => Array.isArray(value) && value.every(A_PATH.accepts),
+  ),
   env: is.record,
   parent: rule(
     'a context (did you forget to await it?)',
@@ -83,7 +97,14 @@ export interface Prepared {
 export function* configure(options: ContextOptions): Routine<Configured> {
   const parent = containerOf(options.parent);
   parent?.requireOpen('start a child context');
-  const environment = new StandardEnvironment(options, parent?.environment);
+  const { properties: given, propertyFiles: paths } = options;
+  const properties =
+    typeof given === 'function'
+      ? ((yield callProperties(given, options.parent, options.callbackTimeout)) as Properties)
+      : given;
+  const environment = new StandardEnvironment(options, properties, parent?.environment);
+  if (paths?.length)
+    yield environment.read({ paths, declaredIn: undefined, site: undefined }, true);
   const inputs = new Inputs(
     environment,
     options,
@@ -100,13 +121,14 @@ export function* configure(options: ContextOptions): Routine<Configured> {
 
 /**
  * Plans a context, and throws all the wiring faults that starting it and answering `requests`
- * would meet. With `thorough`, also those that any later use of it could meet.
+ * would meet. With `thorough`, also those that any later use of it could meet. `known` ones are added.
  */
 export function prepareContext(
   configured: Configured,
   overrides: readonly Override[] = [],
   requests: readonly Need[] = [],
   thorough = false,
+  known: readonly Problem[] = [],
 ): Prepared {
   const { options, environment, parent } = configured;
   const plan = configured.plan(overrides);
@@ -125,6 +147,7 @@ export function prepareContext(
     ...plan.problems,
     ...(parent ? ineffectiveOverrides(plan, parent) : []),
     ...check.problems(environment),
+    ...known,
   ];
   if (problems.length > 0) {
     throw wiringError(

@@ -1,5 +1,6 @@
 import type { Members } from '../definition/definition.js';
 import { classOf } from '../definition/key.js';
+import { bind } from '../environment/binding/bind.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { errorFrom } from '../errors/problem.js';
 import { Run, type Routine } from '../support/routine.js';
@@ -12,6 +13,7 @@ import { ABSENT, type Building, type Container, type Disposal } from './containe
 import { inject, satisfyAll } from './injection.js';
 import { addLookups, classWithLookups } from './lookups.js';
 import { fromParent } from './parent.js';
+import { bindingError, isBound } from './properties.js';
 import { checkEdge } from './requests.js';
 import type { Task } from './task.js';
 import { destroyInOrder, dispose } from './teardown.js';
@@ -112,6 +114,8 @@ function* create(
     if (!borrowed) members = adopt(container, step, instance);
   }
 
+  if (isBound(node)) yield bindProperties(container, step, instance);
+
   // Read before a spy replaces the methods.
   const callbacks = destroyCallbacks(node, instance, members);
   const inits = initCallbacks(node, instance, members);
@@ -137,6 +141,18 @@ function* create(
   }
   keep(container, disposal);
   return instance;
+}
+
+function* bindProperties(container: Container, step: Step, instance: unknown): Routine {
+  const { node } = step;
+  const faults = (yield attempt(container, step, 'the binding of its properties', () => {
+    if (!isObject(instance)) throw new TypeError('It is not an object, so it has no fields to set');
+    const run = new Run<BeanError[]>().start(
+      bind(node.definition.binding!, container.environment, instance),
+    );
+    return run.state === 'running' ? run.promise() : run.result();
+  })) as BeanError[];
+  if (faults.length > 0) throw bindingError(node, faults);
 }
 
 // While destroy callbacks run they may still ask for prototypes, but nothing else is built.

@@ -8,6 +8,7 @@ import { hasInjectionPoint, NONE, type Edge, type Step } from '../wiring/graph.j
 import { invoke, read } from './callbacks.js';
 import type { Container } from './container.js';
 import { obtain } from './creation.js';
+import { expressionValue } from './properties.js';
 import { deferredValue } from './requests.js';
 import type { Task } from './task.js';
 
@@ -47,6 +48,7 @@ export function* satisfy(
       !holder.node.singleton || need.deferred !== undefined || need.place.kind === 'request';
     for (const node of targets) container.link(node, holder.node, mayRepeat);
   }
+  if (need.template) return expressionValue(edge, beans, container.environment, up);
   if (need.kind === 'map')
     return new Map(targets.map((node, index) => [node.definition.name, beans[index]]));
   if (need.kind !== 'all') return beans[0];

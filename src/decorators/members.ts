@@ -29,7 +29,7 @@ export function Resource(name?: string): Decorator {
   return decorator(Resource, 'Resource', INJECTABLE, [name]);
 }
 
-/** Injects text with its `${key:default}` placeholders filled in, as the declared or given type. */
+/** Injects text with its `${key:default}` and `#{bean.property}` filled in, as the declared or given type. */
 export function Value(text: string, type?: PropertyType): Decorator {
   refuseBareUse('Value', [text], false);
   return decorator(Value, 'Value', INJECTABLE, [property(text, type)]);

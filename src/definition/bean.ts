@@ -9,6 +9,7 @@ import {
 } from '../errors/options.js';
 import { captureSite, type Site } from '../errors/site.js';
 import { listOf, type Awaitable } from '../support/values.js';
+import { A_BINDING, type Binding } from './binding.js';
 import { CONDITION_RULES, type ConditionOptions } from './condition.js';
 import {
   A_DEPENDENCY,
@@ -70,6 +71,8 @@ export interface BeanOptions<T = unknown, D extends readonly Dependency[] = read
   qualifier?: string | readonly string[];
   dependsOn?: string | readonly string[];
   description?: string;
+  /** The properties to set its fields from, as with `@ConfigurationProperties`. */
+  configurationProperties?: string | Binding;
   /** Fields to inject after construction. */
   fields?: Readonly<Record<string, Dependency>>;
   /** Methods to call after the fields are set, each with its arguments. */
@@ -134,6 +137,7 @@ export const BEAN_RULES: Rules = {
   qualifier: is.names,
   dependsOn: is.names,
   description: is.string,
+  configurationProperties: A_BINDING,
   fields: is.record,
   methods: is.record,
   lookups: is.record,
@@ -184,9 +188,15 @@ export function checkSource(owner: string, source: BeanSource, keyIsClass: boole
     checkValue(`The option "${way}" of ${owner}`, source[way], SOURCE_RULES[way]!);
   }
   if (way === 'value') {
-    const unused = ['inject', 'fields', 'methods', 'lookups', 'initMethod', 'destroyMethod'].find(
-      (name) => (source as Record<string, unknown>)[name] !== undefined,
-    );
+    const unused = [
+      'inject',
+      'fields',
+      'methods',
+      'lookups',
+      'initMethod',
+      'destroyMethod',
+      'configurationProperties',
+    ].find((name) => (source as Record<string, unknown>)[name] !== undefined);
     if (unused) {
       throw invalidOption(
         `${owner} has both value and ${unused}, but a value is used as it is. Make it with a factory instead.`,

@@ -1,5 +1,6 @@
 import type { Site } from '../errors/site.js';
 import type { Callable } from '../support/values.js';
+import type { Binding } from './binding.js';
 import type { Class, TypeKey } from './key.js';
 import type { Need } from './need.js';
 
@@ -75,6 +76,8 @@ export interface Definition {
   readonly arity: number;
   /** The members that options name, beside those that the class's decorators do. */
   readonly members: Members;
+  /** The properties that its fields are set from. */
+  readonly binding?: Binding | undefined;
   readonly scope: string;
   readonly lazy: boolean;
   readonly primary: boolean;

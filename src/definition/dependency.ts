@@ -1,4 +1,5 @@
 import { checkValue, is, rule, type Rule } from '../errors/options.js';
+import { parseTemplate, type Template } from './expression.js';
 import { A_KEY, brandOf, type Class, type GuardedClass, type Key, type Token } from './key.js';
 
 /** A dependency made by `allOf`, `optional`, `property` and the like, which yields a `T`. */
@@ -59,7 +60,12 @@ export type Converted<T> = T extends ArrayConstructor
 export type Wrapper = { readonly '~beanbed': 'dependency' } & (
   | { readonly kind: 'all' | 'map' | 'optional' | 'lazy' | 'provider'; readonly inner: Dependency }
   | { readonly kind: 'qualified'; readonly inner: Dependency; readonly qualifier: string }
-  | { readonly kind: 'property'; readonly text: string; readonly type: PropertyType | undefined }
+  | {
+      readonly kind: 'property';
+      readonly text: string;
+      readonly type: PropertyType | undefined;
+      readonly template: Template | undefined;
+    }
 );
 
 /** The rule for keys that may be forward references. */
@@ -134,13 +140,22 @@ export function qualified<D extends Dependency>(
   return wrapper;
 }
 
+/** A property of another bean, as in `#{server.port}`. Like a bean name, it fits any parameter type. */
+export function property(text: `#{${string}}`): Injectable<never>;
 /** Text with its `${key:default}` placeholders filled in, converted to `type` if one is given. */
 export function property<T extends PropertyType = StringConstructor>(
   text: string,
   type?: T,
-): Injectable<Converted<T>> {
+): Injectable<Converted<T>>;
+export function property(text: string, type?: PropertyType): Injectable {
   checkValue("A property's text", text, is.string);
   if (type !== undefined) checkValue("A property's type", type, A_PROPERTY_TYPE);
-  const wrapper: Wrapper = { '~beanbed': 'dependency', kind: 'property', text, type };
+  const wrapper: Wrapper = {
+    '~beanbed': 'dependency',
+    kind: 'property',
+    text,
+    type,
+    template: parseTemplate(text),
+  };
   return wrapper;
 }

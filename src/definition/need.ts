@@ -2,6 +2,7 @@ import { messageOf } from '../errors/bean-error.js';
 import { kindOf } from '../errors/options.js';
 import type { Site } from '../errors/site.js';
 import type { Wrapper } from './dependency.js';
+import type { Template } from './expression.js';
 import { brandOf, isClass, isErased, isTypeKey, type Class, type TypeKey } from './key.js';
 
 /** Where a dependency is injected. */
@@ -20,6 +21,8 @@ export interface Need {
   key: TypeKey | string | undefined;
   /** A property's text, a built-in's name, or why the type is unknown. */
   text: string;
+  /** The expressions in a property's text, if it has any. */
+  template?: Template | undefined;
   /** The declared type, which a property is converted to. */
   type: unknown;
   qualifier: string | undefined;
@@ -56,7 +59,8 @@ export function needFor(dependency: unknown, place: Place, declared: unknown = N
   while (brandOf(inner) === 'dependency') {
     const wrapper = inner as Wrapper;
     if (wrapper.kind === 'property') {
-      return { ...need, kind: 'property', text: wrapper.text, type: wrapper.type ?? declared };
+      const { text, template, type = declared } = wrapper;
+      return { ...need, kind: 'property', text, template, type };
     }
     if (wrapper.kind === 'optional') need.optional = true;
     else if (wrapper.kind === 'qualified') need.qualifier = wrapper.qualifier;

@@ -47,12 +47,12 @@ const CONVERTERS: Readonly<Record<string, Converter>> = {
 };
 
 /** Converts a property's text. `subject` names it in errors, which never show the text itself. */
-export function convert(text: string, type: unknown, subject: string): unknown {
+export function convert(text: string, type: unknown, subject: () => string): unknown {
   if (!isClass(type) || type.name === 'String' || type.name === 'Object') return text;
   if (!Object.hasOwn(CONVERTERS, type.name)) {
     throw new BeanError(
       'INVALID_PROPERTY',
-      `${subject} cannot be converted to ${type.name}. Use string, number, boolean, bigint, an array, Date or URL.`,
+      `${subject()} cannot be converted to ${type.name}. Use string, number, boolean, bigint, an array, Date or URL.`,
     );
   }
   const converter = CONVERTERS[type.name]!;
@@ -60,6 +60,6 @@ export function convert(text: string, type: unknown, subject: string): unknown {
   if (value !== undefined) return value;
   throw new BeanError(
     'INVALID_PROPERTY',
-    `${subject} is not ${converter.expected}. Correct it where it is set.`,
+    `${subject()} is not ${converter.expected}. Correct it where it is set.`,
   );
 }

@@ -29,6 +29,11 @@ export class Expansion {
         `The property "${key}" refers to itself: ${cycle}. Give one of them a plain value.`,
       );
     }
+    return this.expandValue(key, raw, depth);
+  }
+
+  /** Fills in `raw`, which is the value of `key`. */
+  expandValue(key: string, raw: string, depth = 0): string {
     this.trail.push(key);
     const value = this.expand(raw, depth + 1);
     this.trail.pop();

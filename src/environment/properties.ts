@@ -9,7 +9,8 @@ export interface Properties {
   readonly [key: string]: PropertyValue;
 }
 
-const MOST_NESTING = 64;
+/** How deep properties may nest. */
+export const MOST_NESTING = 64;
 
 /** Properties as text under flat keys. */
 export function flatten(properties: Properties): Map<string, string> {
@@ -24,6 +25,8 @@ export function flatten(properties: Properties): Map<string, string> {
     }
     if (Array.isArray(value)) {
       value.forEach((item, index) => add(`${key}[${index}]`, item, depth + 1));
+      // This key is what tells an empty list from an empty text.
+      if (value.length === 0) flat.set(`${key}[]`, '');
       if (value.every((item) => typeof item !== 'object')) flat.set(key, value.join(','));
     } else if (isRecord(value) && Object.prototype.toString.call(value) === '[object Object]') {
       for (const name of Object.keys(value)) add(`${key}.${name}`, value[name], depth + 1);

@@ -4,35 +4,52 @@ import { Expansion, type RawProperties } from './placeholders.js';
 import { checkProfileName, matchesProfile } from './profiles.js';
 import { flatten, type Properties } from './properties.js';
 import type { PropertyFiles } from './property-files.js';
+import { givenSource, hasList, nameIn, variableSource, type Source } from './source.js';
 
 /** The options of a context that make up its environment. */
 export interface EnvironmentOptions {
   /** The active profiles. With none, `BEANBED_PROFILES` lists them, separated by commas. */
   profiles?: readonly string[];
-  /** Values for placeholders. They win over environment variables. */
-  properties?: Properties;
+  /** Files of properties, relative to the working directory. They win over those of `@PropertySource`. */
+  propertyFiles?: readonly (string | URL)[];
   /** Environment variables to use instead of `process.env`. */
   env?: Readonly<Record<string, string | undefined>>;
 }
 
+interface Loaded {
+  readonly source: Source;
+  /** The profile that the file is a companion for. */
+  readonly profile: string | undefined;
+  /** Whether `propertyFiles` names it. */
+  readonly listed: boolean;
+}
+
 const DEFAULT_PROFILES = ['default'];
+
+let reader: Promise<typeof import('./read-files.js')> | undefined;
 
 /** The environment of one context. */
 export class StandardEnvironment extends Environment implements RawProperties {
   readonly activeProfiles: readonly string[];
   readonly #parent: StandardEnvironment | undefined;
-  readonly #properties: Map<string, string>;
-  readonly #variables: Readonly<Record<string, string | undefined>>;
+  /** The properties and variables, followed by those of the parents. */
+  readonly #given: Source[];
+  /** The files that were read, the latest first. */
+  readonly #files: Loaded[] = [];
+  #sources: readonly Source[] | undefined;
 
   constructor(
-    { profiles = [], properties = {}, env }: EnvironmentOptions,
+    { profiles = [], env }: EnvironmentOptions,
+    properties: Properties | undefined,
     parent?: StandardEnvironment,
   ) {
     super();
     this.#parent = parent;
-    this.#variables = env ?? (parent || typeof process === 'undefined' ? {} : process.env);
-    this.#properties = flatten(properties);
-    const listed = this.#variables.BEANBED_PROFILES?.split(',').map((name) => name.trim());
+    const variables = env ?? (parent || typeof process === 'undefined' ? undefined : process.env);
+    this.#given = parent ? [...parent.#given] : [];
+    if (variables) this.#given.unshift(variableSource(variables));
+    if (properties) this.#given.unshift(givenSource(flatten(properties)));
+    const listed = variables?.BEANBED_PROFILES?.split(',').map((name) => name.trim());
     const names = profiles.length > 0 ? profiles : (listed?.filter(Boolean) ?? []);
     names.forEach(checkProfileName);
     this.activeProfiles = Object.freeze([
@@ -41,7 +58,7 @@ export class StandardEnvironment extends Environment implements RawProperties {
   }
 
   matchesProfiles(...expressions: string[]): boolean {
-    const active = this.activeProfiles.length > 0 ? this.activeProfiles : DEFAULT_PROFILES;
+    const active = this.#profiles();
     // Each one is evaluated, so that a malformed one is refused under every profile.
     return expressions.map((expression) => matchesProfile(expression, active)).includes(true);
   }
@@ -68,30 +85,73 @@ export class StandardEnvironment extends Environment implements RawProperties {
 
   /** What `@Value(text)` injects into a place of the given type. */
   resolveValue(text: string, type: unknown): unknown {
-    const keys = [...text.matchAll(/\$\{([^:${}]+)/g)].map((match) => `"${match[1]}"`);
-    const subject = keys.length > 0 ? `The value of ${keys.join(' and ')}` : 'The text of @Value';
-    return convert(this.resolvePlaceholders(text), type, subject);
+    if ((type as { name?: string } | undefined)?.name === 'Array') {
+      const key = /^\$\{([^:${}]+)(:[^{}]*)?\}$/.exec(text)?.[1];
+      const items = key === undefined ? [] : this.#items(key);
+      if (items.length > 0) return items;
+    }
+    return convert(this.resolvePlaceholders(text), type, () => this.#subject(text));
   }
 
-  async read(files: PropertyFiles): Promise<void> {
-    void files;
+  /** Adds the properties of files. `listed` ones are those of the `propertyFiles` option. */
+  async read(files: PropertyFiles, listed = false): Promise<void> {
+    const { readFiles } = await (reader ??= import('./read-files.js'));
+    await readFiles(files, this, (source, rank) => {
+      this.#files.unshift({ source, profile: this.#profiles()[rank - 1], listed });
+      this.#sources = undefined;
+    });
+  }
+
+  /** Everywhere that properties come from. The first to have a key wins. */
+  sources(): readonly Source[] {
+    if (this.#sources) return this.#sources;
+    const profiles = this.#profiles();
+    const rank = ({ profile }: Loaded): number =>
+      profile === undefined ? -2 : profiles.indexOf(profile);
+    const files = this.#allFiles().sort((a, b) => rank(b) - rank(a) || +b.listed - +a.listed);
+    return (this.#sources = [...this.#given, ...files.map(({ source }) => source)]);
   }
 
   raw(key: string): string | undefined {
-    return (
-      this.#properties.get(key) ??
-      this.#variable(key) ??
-      this.#variable(key.replace(/[.-]/g, '_').toUpperCase()) ??
-      this.#parent?.raw(key)
-    );
+    const found = this.#find(key);
+    return found?.source.get(found.name);
   }
 
   keys(): Iterable<string> {
-    return [...this.#properties.keys(), ...(this.#parent?.keys() ?? [])];
+    return this.sources().flatMap((source) => (source.variables ? [] : [...source.names()]));
   }
 
-  #variable(name: string): string | undefined {
-    const value = this.#variables[name];
-    return typeof value === 'string' ? value : undefined;
+  #profiles(): readonly string[] {
+    return this.activeProfiles.length > 0 ? this.activeProfiles : DEFAULT_PROFILES;
+  }
+
+  #allFiles(): Loaded[] {
+    return this.#files.concat(this.#parent ? this.#parent.#allFiles() : []);
+  }
+
+  #find(key: string): { source: Source; name: string } | undefined {
+    const index = key.search(/\[\d+\]/);
+    for (const source of this.sources()) {
+      const name = nameIn(source, key);
+      if (name !== undefined) return { source, name };
+      if (index > 0 && hasList(source, key.slice(0, index))) break;
+    }
+    return undefined;
+  }
+
+  #items(key: string): string[] {
+    const items: string[] = [];
+    for (let item; (item = this.getProperty(`${key}[${items.length}]`)) !== undefined;)
+      items.push(item);
+    return items;
+  }
+
+  #subject(text: string): string {
+    const keys = Array.from(text.matchAll(/\$\{([^:${}]+)/g), ([, key]) => {
+      const found = this.#find(key!);
+      const origin = found?.source.originOf(found.name) ?? 'properties';
+      return origin === 'properties' ? `"${key}"` : `"${key}" (${origin})`;
+    });
+    return keys.length > 0 ? `The value of ${keys.join(' and ')}` : 'The text of @Value';
   }
 }

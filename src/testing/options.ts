@@ -1,7 +1,7 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { CONTEXT_RULES, type ContextOptions } from '../context/create-context.js';
+import { combineProperties } from '../context/properties.js';
 import { A_KEY, type Class, type Key, type Token } from '../definition/key.js';
-import { mergeProperties } from '../environment/properties.js';
 import {
   checkOptions,
   checkValue,
@@ -102,7 +102,7 @@ export function mergeOptions(base: TestOptions, extra: TestOptions): TestOptions
     if (earlier === undefined) merged[name] = value;
     else if (Array.isArray(value)) merged[name] = [...(earlier as unknown[]), ...value];
     else if (name === 'properties')
-      merged[name] = mergeProperties(base.properties!, extra.properties!);
+      merged[name] = combineProperties(base.properties!, extra.properties!);
     else if (name === 'fixtures' || name === 'env') merged[name] = { ...earlier, ...value };
     else merged[name] = value;
   }

@@ -1,5 +1,6 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { configure, prepareContext, type Prepared } from '../context/create-context.js';
+import { bindingProblems } from '../context/properties.js';
 import { begin } from '../context/requests.js';
 import { teardownError, withCleanupFailures } from '../context/teardown.js';
 import { labelOf, type Key, type TypeKey } from '../definition/key.js';
@@ -82,8 +83,11 @@ export class Session {
     for (const key of options.autoMock ? unprovidedKeys(configured.plan(overrides)) : NONE) {
       this.autoMocks.set(key, await arrangements.prepareAutoMock(key, options.autoMock!));
     }
+    const unbound = thorough
+      ? await runAsync(bindingProblems(configured.plan(overrides), configured.environment))
+      : NONE;
     this.requireOpen();
-    const prepared = prepareContext(configured, overrides, requests, thorough);
+    const prepared = prepareContext(configured, overrides, requests, thorough, unbound);
     arrangements.targets = prepared.container.plan.overrideTargets;
     return prepared;
   }

@@ -1,5 +1,6 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import type { ContextOptions } from '../context/create-context.js';
+import { fixedProperties } from '../context/properties.js';
 import { flatten } from '../environment/properties.js';
 import { BeanError } from '../errors/bean-error.js';
 import { ignore } from '../support/values.js';
@@ -21,18 +22,21 @@ export function sharedSpec(
   outer?: SharedSpec,
 ): SharedSpec | undefined {
   if (!shared) return outer;
-  const { profiles, env, parent, properties } = beside;
+  const { profiles, env, parent, propertyFiles } = beside;
+  // A function is there to read from the shared context, so it cannot run before that starts.
+  const properties = fixedProperties(beside.properties);
   return {
     given: shared,
     options: {
       profiles,
       properties,
+      propertyFiles,
       env,
       parent,
       callbackTimeout: SHARED_CALLBACK_TIMEOUT,
       ...shared,
     },
-    variant: JSON.stringify([profiles, [...flatten(properties ?? {})], env]),
+    variant: JSON.stringify([profiles, [...flatten(properties ?? {})], propertyFiles, env]),
     outer,
   };
 }

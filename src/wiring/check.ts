@@ -1,3 +1,4 @@
+import { checkTemplate, evaluate } from '../environment/evaluate.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError } from '../errors/bean-error.js';
 import { combineErrors, count, errorFrom, type Problem } from '../errors/problem.js';
@@ -156,10 +157,14 @@ function dependsOnItself(step: Step): boolean {
   return false;
 }
 
-/** The value for a property edge. An optional one that is not set gives `undefined`. */
+/** The value for a property edge. It is `undefined` if it is optional and not set, or has yet to read beans. */
 export function propertyValue({ need }: Edge, environment: StandardEnvironment): unknown {
   try {
-    return environment.resolveValue(need.text, need.type);
+    const { template, text, type } = need;
+    if (!template) return environment.resolveValue(text, type);
+    if (template.beans.length === 0) return evaluate(template, [], type, environment);
+    checkTemplate(template, environment);
+    return undefined;
   } catch (error) {
     if (need.optional && (error as BeanError).code === 'MISSING_PROPERTY') return undefined;
     throw error;

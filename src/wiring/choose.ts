@@ -31,6 +31,12 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
     return conflicts(named, wanted) ? { kind: 'mismatch', candidates: [named] } : [named];
   }
   if (need.kind === 'unknown') return { kind: 'unknown' };
+  if (need.template) {
+    const { beans } = need.template;
+    const name = beans.find((next) => !registry.named(next));
+    if (name === undefined) return beans.map((next) => registry.named(next)!);
+    return need.optional ? NONE : { kind: 'missing', name };
+  }
   if (need.kind === 'builtin') {
     // A test's double takes the place of the context's own object.
     return registry.matching(need.key!).filter((node) => node.replacedBy && node !== from);

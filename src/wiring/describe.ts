@@ -159,10 +159,17 @@ function kindOf({ kind, place }: Need): Dependency['kind'] {
   return kind === 'property' || kind === 'builtin' ? kind : 'bean';
 }
 
-function wantedBy({ kind, key, text, nameFirst }: Need): string {
+function wantedBy({ kind, key, text, nameFirst, template }: Need): string {
   // The names alone: a default, or the text around a placeholder, is a value too.
-  if (kind === 'property')
-    return Array.from(text.matchAll(/\$\{([^:${}]+)/g), ([, name]) => name).join(', ');
+  if (kind === 'property') {
+    const keys = Array.from(text.matchAll(/\$\{([^:${}]+)/g), ([, name]) => name);
+    const paths = (template?.parts ?? []).flatMap((part) =>
+      typeof part === 'string' || !part.bean
+        ? []
+        : `#{${[part.bean, ...part.steps.map((step) => step.key)].join('.')}}`,
+    );
+    return [...keys, ...paths].join(', ');
+  }
   return typeof key === 'object' || typeof key === 'function'
     ? labelOf(key)
     : (key ?? nameFirst ?? '');

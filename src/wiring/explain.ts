@@ -66,9 +66,9 @@ export function explainFault(registry: Registry, edge: Edge, step: Step | undefi
       advice: 'Name another bean, or correct the type.',
     };
   }
-  return fault.kind === 'unknown'
-    ? explainUnknown(edge, path)
-    : explainMissing(registry, need, path);
+  return fault.kind === 'missing'
+    ? explainMissing(registry, { ...need, key: fault.name ?? need.key }, path)
+    : explainUnknown(edge, path);
 }
 
 function wanted({ key, qualifier }: Need): string {

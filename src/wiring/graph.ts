@@ -22,7 +22,9 @@ export interface Node {
 
 /** Why a need cannot be met. It only becomes an error if the need is reached. */
 export type Fault =
-  | { readonly kind: 'missing' | 'unknown' }
+  | { readonly kind: 'unknown' }
+  /** `name` is that of the bean which an expression reads. */
+  | { readonly kind: 'missing'; readonly name?: string }
   | { readonly kind: 'ambiguous' | 'mismatch'; readonly candidates: readonly Node[] };
 
 /** A need, and the beans that meet it, in registration order. */

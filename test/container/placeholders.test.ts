@@ -30,7 +30,7 @@ describe('placeholders', () => {
     ['${a}', { a: '$& $1 $$' }, '$& $1 $$'],
     ['\\${a}', { a: 'x' }, '${a}'],
     ['${unclosed', {}, '${unclosed'],
-    ['#{1 + 1}', {}, '#{1 + 1}'],
+    ['${a}', { a: '#{1 + 1}' }, '#{1 + 1}'],
     ['${constructor:none}', {}, 'none'],
     ['${__proto__:none}', {}, 'none'],
   ])('%s with %j gives %j', async ([text, properties, expected]) => {

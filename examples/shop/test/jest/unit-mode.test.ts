@@ -39,5 +39,5 @@ slice('works out VAT without starting the server or the store', ({ tax, context 
   expect(tax.taxOn(1000)).toBe(200);
 
   const built = context.describe().beans.filter(({ created }) => created);
-  expect(built.map(({ name }) => name)).toEqual(['taxConfig', 'vat']);
+  expect(built.map(({ name }) => name)).toEqual(['taxConfig', 'taxSettings', 'vat']);
 });

@@ -1,0 +1,2 @@
+shop:
+  vat-percent: 20

@@ -1,0 +1,118 @@
+import { bind } from '../environment/binding/bind.js';
+import { evaluate } from '../environment/evaluate.js';
+import { flatten, mergeProperties, type Properties } from '../environment/properties.js';
+import type { StandardEnvironment } from '../environment/standard-environment.js';
+import { BeanError, messageOf } from '../errors/bean-error.js';
+import { checkValue, is } from '../errors/options.js';
+import { combineErrors, count, errorFrom, type Problem } from '../errors/problem.js';
+import type { Routine } from '../support/routine.js';
+import { race } from '../support/timers.js';
+import { isThenable } from '../support/values.js';
+import { beanRow, pathRows } from '../wiring/explain.js';
+import type { Edge, Node, Step } from '../wiring/graph.js';
+import type { Plan } from '../wiring/plan.js';
+import type { ApplicationContext } from './application-context.js';
+
+/** Gives properties that are known only at run time, such as the port of a server in `parent`. */
+export type PropertiesFunction = (given: {
+  parent: ApplicationContext | undefined;
+}) => Properties | PromiseLike<Properties>;
+
+/** What the `properties` option takes. */
+export type PropertiesOption = Properties | PropertiesFunction;
+
+const FIXED = Symbol.for('beanbed.fixed-properties');
+
+/** Those of the properties that no function gives. */
+export function fixedProperties(option: PropertiesOption | undefined): Properties | undefined {
+  return typeof option === 'function' ? (option as { [FIXED]?: Properties })[FIXED] : option;
+}
+
+/** `base` with `extra` on top. Functions are called in turn when a context starts. */
+export function combineProperties(
+  base: PropertiesOption,
+  extra: PropertiesOption,
+): PropertiesOption {
+  const fixed = mergeProperties(fixedProperties(base) ?? {}, fixedProperties(extra) ?? {});
+  if (typeof base !== 'function' && typeof extra !== 'function') return fixed;
+  const combined: PropertiesFunction = async (given) => {
+    const resolve = async (option: PropertiesOption): Promise<Properties> =>
+      checked(typeof option === 'function' ? await option(given) : option);
+    return mergeProperties(await resolve(base), await resolve(extra));
+  };
+  return Object.assign(combined, { [FIXED]: fixed });
+}
+
+function checked(result: unknown): Properties {
+  checkValue('Its result', result ?? null, is.record);
+  flatten(result as Properties);
+  return result as Properties;
+}
+
+/** Calls a `properties` function, and waits for it at most `limit` milliseconds. */
+export function* callProperties(
+  option: PropertiesFunction,
+  parent: ApplicationContext | undefined,
+  limit: number | undefined,
+): Routine<Properties> {
+  try {
+    const result = option({ parent });
+    if (!isThenable(result)) return checked(result);
+    const late = (): Error => new Error(`it did not finish within ${limit} ms (callbackTimeout)`);
+    return checked(yield limit === undefined ? Promise.resolve(result) : race(result, limit, late));
+  } catch (cause) {
+    const message = `The "properties" function failed: ${messageOf(cause)}`;
+    throw new BeanError('INVALID_PROPERTY', message, { cause });
+  }
+}
+
+/** The value for an edge whose text has expressions, given the beans that they name. */
+export function expressionValue(
+  edge: Edge,
+  beans: readonly unknown[],
+  environment: StandardEnvironment,
+  up: Step | undefined,
+): unknown {
+  try {
+    return evaluate(edge.need.template!, beans, edge.need.type, environment);
+  } catch (error) {
+    const code = error instanceof BeanError ? error.code : 'INVALID_PROPERTY';
+    if (edge.need.optional && code === 'MISSING_PROPERTY') return undefined;
+    const { cause } = error as Error;
+    throw errorFrom({
+      code,
+      headline: messageOf(error),
+      rows: pathRows(edge, up),
+      ...(cause !== undefined && { cause }),
+    });
+  }
+}
+
+/** Whether the fields of a bean are set from properties. A test's factory makes a look-alike, whose are not. */
+export function isBound({ definition: { binding, recipe }, replacedBy }: Node): boolean {
+  if (!binding || recipe.kind === 'value' || recipe.kind === 'inherited') return false;
+  return !(replacedBy && recipe.kind === 'factory');
+}
+
+/** One error for all that is wrong with the properties of a bean. */
+export function bindingError(node: Node, faults: readonly BeanError[]): BeanError {
+  const { name, binding } = node.definition;
+  const { message } = errorFrom({
+    code: 'INVALID_PROPERTY',
+    headline: `The properties under "${binding!.prefix}" do not fit ${name}: ${count(faults.length, 'problem')}`,
+    rows: [beanRow('declared', node)],
+  });
+  return combineErrors(message, faults);
+}
+
+/** What schemas have against the values that are set. It constructs nothing. */
+export function* bindingProblems(plan: Plan, environment: StandardEnvironment): Routine<Problem[]> {
+  const problems: Problem[] = [];
+  for (const node of plan.nodes) {
+    if (!isBound(node) || !node.definition.binding!.schema) continue;
+    const faults = (yield bind(node.definition.binding!, environment)) as BeanError[];
+    for (const { code, message } of faults)
+      problems.push({ code, headline: message, rows: [beanRow('bound to', node)] });
+  }
+  return problems;
+}

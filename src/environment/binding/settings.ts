@@ -1,0 +1,68 @@
+import type { Source } from '../source.js';
+
+/** One property, with the part of its key that binding has not followed yet. */
+export interface Setting {
+  readonly source: Source;
+  readonly name: string;
+  readonly rest: readonly string[];
+  /** Whether `rest` holds the words of a variable's name, of which a field may take several. */
+  readonly words: boolean;
+}
+
+/** The parts of a key: `a.b[0]` gives `a`, `b` and `[0]`. */
+export function partsOf(key: string): string[] {
+  return key.match(/\[[^[\]]*\]|[^.[\]]+/g) ?? [];
+}
+
+/** The properties under a prefix, those that win first. */
+export function settingsUnder(sources: readonly Source[], prefix: string): Setting[] {
+  const parts = partsOf(prefix);
+  const initial = relaxed(prefix)[0];
+  const all: Setting[] = sources.flatMap((source) =>
+    [...source.names()].flatMap((name) => {
+      if (name[0]?.toLowerCase() !== initial) return [];
+      const words = source.variables && !name.includes('.') && name === name.toUpperCase();
+      const rest = words ? name.toLowerCase().split('_').filter(Boolean) : partsOf(name);
+      return { source, name, rest, words };
+    }),
+  );
+  return parts.reduce(
+    (settings, part) => settings.flatMap((next) => follow(next, part) ?? []),
+    all,
+  );
+}
+
+/** What `max-size`, `maxSize` and `MAX_SIZE` have in common. */
+export function relaxed(name: string): string {
+  return name.replace(/[-_[\]]/g, '').toLowerCase();
+}
+
+/** A setting one step further, if its key goes on with `field`. */
+export function follow(setting: Setting, field: string): Setting | undefined {
+  const { rest, words } = setting;
+  const wanted = relaxed(field);
+  let taken = '';
+  for (let count = 1; count <= (words ? rest.length : Math.min(1, rest.length)); count++) {
+    taken += relaxed(rest[count - 1]!);
+    if (taken === wanted) return { ...setting, rest: rest.slice(count) };
+    if (!wanted.startsWith(taken)) break;
+  }
+  return undefined;
+}
+
+/** The list position that a key goes on with. An empty list gives -1. */
+export function indexOf({ rest: [part = ''], words }: Setting): number | undefined {
+  if (part === '[]') return -1;
+  const digits = (words ? /^(\d+)$/ : /^\[(\d+)\]$/).exec(part)?.[1];
+  return digits === undefined ? undefined : +digits;
+}
+
+/** The field that a setting stands for where none is known. With `verbatim`, it is the key of a map. */
+export function fieldFor({ rest, words }: Setting, verbatim: boolean): string {
+  const end = rest.findIndex((word, index) => index > 0 && /^\d+$/.test(word));
+  const name = words ? rest.slice(0, end < 0 ? undefined : end).join('-') : rest[0]!;
+  if (name.startsWith('[')) return name.slice(1, -1);
+  return verbatim
+    ? name
+    : name.replace(/(?<=[^-_])[-_]([^-_])/g, (_, next: string) => next.toUpperCase());
+}

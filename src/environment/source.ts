@@ -1,0 +1,55 @@
+/** One place that properties come from. */
+export interface Source {
+  /** Whether its names are those of environment variables, such as `SHOP_CURRENCY`. */
+  readonly variables: boolean;
+  /** The text under exactly this name. */
+  get(name: string): string | undefined;
+  names(): Iterable<string>;
+  /** Where a name is set, for messages. */
+  originOf(name: string): string;
+}
+
+/** The `properties` option as a source. */
+export function givenSource(values: ReadonlyMap<string, string>): Source {
+  return {
+    variables: false,
+    get: (name) => values.get(name),
+    names: () => values.keys(),
+    originOf: () => 'properties',
+  };
+}
+
+/** Environment variables as a source. */
+export function variableSource(variables: Readonly<Record<string, string | undefined>>): Source {
+  return {
+    variables: true,
+    get(name) {
+      const value = variables[name];
+      return typeof value === 'string' ? value : undefined;
+    },
+    names: () => Object.keys(variables).filter((name) => typeof variables[name] === 'string'),
+    originOf: (name) => `the environment variable ${name}`,
+  };
+}
+
+/** The name under which a source has a key, if it does. */
+export function nameIn(source: Source, key: string): string | undefined {
+  if (source.get(key) !== undefined) return key;
+  if (!source.variables) return undefined;
+  const spellings = new Set([
+    key,
+    key.replace(/([a-z\d])([A-Z])/g, '$1_$2'),
+    key.replaceAll('-', ''),
+  ]);
+  for (const spelling of spellings) {
+    const name = spelling.replace(/[.[-]/g, '_').replaceAll(']', '').toUpperCase();
+    if (source.get(name) !== undefined) return name;
+  }
+  return undefined;
+}
+
+/** Whether a source sets a list, and so hides the items that later sources have for it. */
+export function hasList(source: Source, key: string): boolean {
+  if ((nameIn(source, key) ?? nameIn(source, `${key}[0]`)) !== undefined) return true;
+  return !source.variables && [...source.names()].some((name) => name.startsWith(`${key}[0]`));
+}

@@ -1,0 +1,7 @@
+/**
+ * @vitest-environment jsdom
+ * @jest-environment jsdom
+ */
+import { describePropertyFiles } from './property-files-behaviour.js';
+
+describePropertyFiles();

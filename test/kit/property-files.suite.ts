@@ -1,0 +1,3 @@
+import { describePropertyFiles } from './property-files-behaviour.js';
+
+describePropertyFiles();
