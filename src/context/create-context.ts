@@ -2,6 +2,7 @@ import type { Catalog } from '../config/catalog.js';
 import { collect } from '../config/collect.js';
 import { Inputs } from '../config/inputs.js';
 import type { ConfigEntry } from '../definition/bean.js';
+import { loadParser } from '../definition/expression-path.js';
 import { isClass, type Class } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import { checkFilter, type ScanFilter } from '../definition/scan.js';
@@ -111,6 +112,8 @@ export function* configure(options: ContextOptions): Routine<Configured> {
     (key) => parent?.context.containsBean(key) ?? false,
   );
   const catalog = (yield collect(options.config ?? [], inputs)) as Catalog;
+  const parser = loadParser();
+  if (parser) yield parser;
   return {
     options,
     environment,

@@ -1,7 +1,7 @@
 import {
   A_DEPENDENCY,
   A_KEY_REFERENCE,
-  property,
+  propertyFor,
   type Dependency,
   type KeyReference,
   type PropertyType,
@@ -32,7 +32,7 @@ export function Resource(name?: string): Decorator {
 /** Injects text with its `${key:default}` and `#{bean.property}` filled in, as the declared or given type. */
 export function Value(text: string, type?: PropertyType): Decorator {
   refuseBareUse('Value', [text], false);
-  return decorator(Value, 'Value', INJECTABLE, [property(text, type)]);
+  return decorator(Value, 'Value', INJECTABLE, [propertyFor(Value, text, type)]);
 }
 
 /** Replaces a method with one that fetches a bean on each call, by default by return type. */

@@ -1,5 +1,6 @@
 import { checkValue, is, rule, type Rule } from '../errors/options.js';
-import { parseTemplate, type Template } from './expression.js';
+import { captureSite } from '../errors/site.js';
+import { templateOf, type Template } from './expression.js';
 import { A_KEY, brandOf, type Class, type GuardedClass, type Key, type Token } from './key.js';
 
 /** A dependency made by `allOf`, `optional`, `property` and the like, which yields a `T`. */
@@ -148,6 +149,15 @@ export function property<T extends PropertyType = StringConstructor>(
   type?: T,
 ): Injectable<Converted<T>>;
 export function property(text: string, type?: PropertyType): Injectable {
+  return propertyFor(property, text, type);
+}
+
+/** The dependency on a property that the caller of `callee` declares. */
+export function propertyFor(
+  callee: (...args: never[]) => unknown,
+  text: string,
+  type?: PropertyType,
+): Injectable {
   checkValue("A property's text", text, is.string);
   if (type !== undefined) checkValue("A property's type", type, A_PROPERTY_TYPE);
   const wrapper: Wrapper = {
@@ -155,7 +165,7 @@ export function property(text: string, type?: PropertyType): Injectable {
     kind: 'property',
     text,
     type,
-    template: parseTemplate(text),
+    template: templateOf(text, () => captureSite(callee)),
   };
   return wrapper;
 }

@@ -1,11 +1,10 @@
-import { BeanError } from '../errors/bean-error.js';
+import type { BeanError } from '../errors/bean-error.js';
+import { errorFrom } from '../errors/problem.js';
+import type { Site } from '../errors/site.js';
+import { parsePath, wantParser, type Path } from './expression-path.js';
 
-/** A `#{bean.property ?: default}` in the text of `@Value`. */
-export interface Expression {
-  /** Absent if the expression is a literal alone, as in `#{null}`. */
-  readonly bean: string | undefined;
-  readonly steps: readonly { readonly key: string; readonly safe: boolean }[];
-  readonly fallback: { readonly value: unknown } | undefined;
+/** A `#{…}` in the text of `@Value`. */
+export interface Expression extends Path {
   /** The property that wins over it, as in `${key:#{bean.property}}`. */
   readonly unless: string | undefined;
 }
@@ -17,15 +16,36 @@ export interface Template {
   readonly beans: readonly string[];
 }
 
-const NAME = String.raw`[\p{L}_$][\p{L}\d_$]*`;
-const QUOTED = String.raw`'[^'\\]*'|"[^"\\]*"`;
-const LITERAL = String.raw`${QUOTED}|-?\d+(?:\.\d+)?|true|false|null`;
-const STEP = String.raw`(\?)?(?:\.(${NAME})|\.?\[(\d+|${QUOTED})\])`;
-const EXPRESSION = String.raw`^#\{\s*(?:(?<only>${LITERAL})|@?(?<bean>${NAME}|(?<=@)(?:${QUOTED}))(?<path>(?:${STEP})*)(?:\s*\?[:?]\s*(?<or>${LITERAL}))?)\s*\}`;
+const EXPRESSION = /^#\{((?:'[^']*'|"[^"]*"|[^'"{}])*)\}/;
 
-/** The expressions of a text that a programmer wrote, if it has any. Properties' values never come here. */
-export function parseTemplate(text: string): Template | undefined {
+/**
+ * The expressions of a text that a programmer wrote, if it has any. Properties' values never come
+ * here. It is parsed when a plan first reads it, as the parser has to be loaded.
+ */
+export function templateOf(text: string, site: () => Site): Template | undefined {
   if (!text.includes('#{')) return undefined;
+  wantParser();
+  const declared = site();
+  let parsed: Template | undefined;
+  const template = (): Template => (parsed ??= parseTemplate(text, declared));
+  return {
+    get parts() {
+      return template().parts;
+    },
+    get beans() {
+      return template().beans;
+    },
+  };
+}
+
+function parseTemplate(text: string, site: Site): Template {
+  // The text is not shown, as a default in it may be a secret.
+  const malformed = (cause: string): BeanError =>
+    errorFrom({
+      code: 'INVALID_DEFINITION',
+      headline: `An expression #{…} in @Value or property() ${cause}.`,
+      rows: [{ label: 'declared', text: 'the expression', site }],
+    });
   const parts: (string | Expression)[] = [];
   let plain = '';
   let depth = 0;
@@ -46,53 +66,20 @@ export function parseTemplate(text: string): Template | undefined {
       continue;
     }
     const [opening, unless] = start;
-    const match = new RegExp(EXPRESSION, 'u').exec(rest.slice(opening.length));
+    const match = EXPRESSION.exec(rest.slice(opening.length));
     const length = opening.length + (match?.[0].length ?? 0);
     if (depth > 0 || (match && unless && rest[length] !== '}'))
       throw malformed('is inside a placeholder. It can only be the whole default of an outer one');
     if (match ? match[0].includes('${') : /^#\{[^}]*\$\{/.test(rest))
       throw malformed('holds a placeholder, and a property is never evaluated. Move it outside');
-    if (!match)
-      throw malformed(
-        "is not a path such as #{bean.list[0].name ?: 'default'}. Calls and operators belong in a @Bean method; write \\#{ for the text itself",
-      );
+    const path = parsePath(match?.[1] ?? '(');
+    if (typeof path === 'string') throw malformed(path);
     if (plain) parts.push(plain);
-    parts.push(expressionOf(match.groups!, unless));
+    parts.push({ ...path, unless });
     plain = '';
     position += length + (unless ? 1 : 0);
   }
   if (plain) parts.push(plain);
   const beans = parts.flatMap((part) => (typeof part === 'string' ? [] : (part.bean ?? [])));
   return { parts, beans: [...new Set(beans)] };
-}
-
-function expressionOf(
-  { only, bean, path = '', or = only }: Record<string, string | undefined>,
-  unless: string | undefined,
-): Expression {
-  const steps = Array.from(path.matchAll(new RegExp(STEP, 'gu')), ([, safe, name, index]) => {
-    const key = name ?? unquote(index!);
-    if (/^(constructor|prototype|__\w+__)$/.test(key))
-      throw malformed(`reads "${key}", which is not allowed. Read a property that holds data`);
-    return { key, safe: safe !== undefined };
-  });
-  const fallback = or === undefined ? undefined : { value: literal(or) };
-  return { bean: bean && unquote(bean), steps, fallback, unless };
-}
-
-function literal(text: string): unknown {
-  if (/^['"]/.test(text)) return unquote(text);
-  return /\d/.test(text) ? Number(text) : JSON.parse(text);
-}
-
-function unquote(text: string): string {
-  return /^['"]/.test(text) ? text.slice(1, -1) : text;
-}
-
-// The text is not shown, as a default in it may be a secret. The stack leads to it.
-function malformed(cause: string): BeanError {
-  return new BeanError(
-    'INVALID_DEFINITION',
-    `An expression #{…} in @Value or property() ${cause}.`,
-  );
 }
