@@ -29,6 +29,7 @@ export {
   Lazy,
   Order,
   Primary,
+  PriorityOrdered,
   Profile,
   Qualifier,
   Scope,
@@ -42,6 +43,7 @@ export {
 } from './definition/bean.js';
 export {
   allOf,
+  computed,
   lazy,
   mapOf,
   optional,
@@ -74,3 +76,14 @@ export { ComponentScan } from './decorators/sources.js';
 export type { Condition, ConditionContext } from './definition/condition.js';
 export type { DecoratorUse } from './definition/decorator-use.js';
 export { scan, type ScanFilter, type ScannedClass, type ScanOptions } from './definition/scan.js';
+export { BeanScope, ScopeInstance } from './context/scope.js';
+export {
+  BeanPostProcessor,
+  DefinitionPostProcessor,
+  FactoryBean,
+  type BeanDefinition,
+  type DefinitionChanges,
+  type DefinitionRegistry,
+} from './definition/extensions.js';
+export { configSource } from './definition/source.js';
+export type { FileResource } from './environment/resources.js';

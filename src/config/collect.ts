@@ -3,6 +3,7 @@ import { declaration, type Declaration } from '../definition/bean.js';
 import type { Definition, LeftOut } from '../definition/definition.js';
 import { brandOf, isClass, lineageOf, type Class, type Key } from '../definition/key.js';
 import type { Scan } from '../definition/scan.js';
+import type { Source } from '../definition/source.js';
 import type { PropertyFiles } from '../environment/property-files.js';
 import type { Routine } from '../support/routine.js';
 import { append } from '../support/values.js';
@@ -10,6 +11,7 @@ import { answersTo, reasonOf, wouldDefine, type Catalog } from './catalog.js';
 import { profileObjection, testsOf, type Test, type Verdict } from './conditions.js';
 import { define, defineMethods, type Candidate } from './define.js';
 import { entriesOf, type Entry } from './entries.js';
+import { withProduct } from './factory-beans.js';
 import type { Inputs } from './inputs.js';
 import type { ScanResult } from './scan/select.js';
 
@@ -59,7 +61,12 @@ class Collector {
     }
     for (const { candidate } of admitted)
       if (bringsMore(candidate)) yield this.readProperties(candidate);
-    for (const entry of entries) if (isSource(entry)) yield this.scan(entry as Scan, slot);
+    for (const entry of entries) {
+      if (isSource(entry))
+        yield brandOf(entry) === 'scan'
+          ? this.scan(entry as Scan, slot)
+          : this.load(entry as Source, slot);
+    }
     for (const { identity, candidate } of admitted)
       if (bringsMore(candidate)) yield this.expand(identity, candidate, slot);
   }
@@ -146,12 +153,14 @@ class Collector {
   }
 
   private admit(definition: Definition, slot: Slot): void {
-    slot.push(definition);
-    this.inputs.admitted(definition);
+    for (const part of withProduct(definition)) {
+      slot.push(part);
+      this.inputs.admitted(part);
+    }
   }
 
   private leaveOut(identity: unknown, { definition }: Candidate, exclusion: Exclusion): void {
-    append(this.leftOut, identity, { ...exclusion, definition });
+    append(this.leftOut, identity, { ...exclusion, definition: withProduct(definition).at(-1)! });
     if (definition.recipe.kind !== 'class') return;
     const type = definition.recipe.class;
     const inherited = { ...exclusion, reason: reasonOf(type, exclusion.reason) };
@@ -178,6 +187,12 @@ class Collector {
       yield this.scan(scan, slot);
     for (const entry of importsOf(type)) yield this.takeAll([entry], slot);
     for (const method of defineMethods(definition, type)) this.offer(identity, method, slot);
+  }
+
+  private *load(source: Source, slot: Slot): Routine {
+    if (this.taken.has(source)) return;
+    this.taken.add(source);
+    yield this.takeAll((yield this.inputs.load(source)) as Entry[], slot);
   }
 
   private *scan(scan: Scan, slot: Slot): Routine {

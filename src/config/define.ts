@@ -144,7 +144,6 @@ function defineMethod(owner: Definition, type: Class, declared: Declared): Candi
     recipe: {
       kind: 'method',
       class: type,
-      method,
       member,
       owner: member.static ? undefined : owner.name,
     },
@@ -167,6 +166,7 @@ function assemble(parts: Parts): Candidate {
   const lineage = type ? lineageOf(type) : [];
   // As with interfaces in Java, these pass from a class to its subclasses and products.
   const typeMarks = lineage.flatMap((next) => recordOf(next).marks);
+  const allMarks = [...marks, ...typeMarks];
   const provided = lineage.flatMap((next) => listOf(componentOptions(next).provides));
   const first = <T>(id: string, from = marks): T | undefined => findMark(from, id)?.args[0] as T;
 
@@ -200,11 +200,20 @@ function assemble(parts: Parts): Candidate {
           first('ConfigurationProperties') ??
           first('ConfigurationProperties', typeMarks)),
     scope: options.scope ?? first('Scope') ?? 'singleton',
+    proxy:
+      options.proxy ??
+      (findMark(marks, 'Scope')?.args[1] as { proxy?: boolean } | undefined)?.proxy ??
+      false,
     lazy: options.lazy ?? first('Lazy') ?? parts.lazy ?? false,
     primary: options.primary ?? findMark(marks, 'Primary') !== undefined,
     autowireCandidate: options.autowireCandidate ?? true,
-    order: options.order ?? first('Order') ?? first('Order', typeMarks),
-    qualifiers: listOf(options.qualifier ?? argumentsOf([...marks, ...typeMarks], 'Qualifier')),
+    order:
+      options.order ??
+      first('Order') ??
+      first('PriorityOrdered', allMarks) ??
+      first('Order', typeMarks),
+    priorityOrdered: options.priorityOrdered ?? findMark(allMarks, 'PriorityOrdered') !== undefined,
+    qualifiers: listOf(options.qualifier ?? argumentsOf(allMarks, 'Qualifier')),
     dependsOn: listOf(options.dependsOn ?? argumentsOf(marks, 'DependsOn')),
     initMethod: options.initMethod,
     destroyMethod: options.destroyMethod,

@@ -1,10 +1,14 @@
 import type { Definition } from '../definition/definition.js';
 import { A_KEY, type Key } from '../definition/key.js';
 import type { Scan } from '../definition/scan.js';
+import type { Source } from '../definition/source.js';
 import type { PropertyFiles } from '../environment/property-files.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
-import { checkValue } from '../errors/options.js';
+import { BeanError, messageOf } from '../errors/bean-error.js';
+import { checkValue, is } from '../errors/options.js';
+import { errorFrom } from '../errors/problem.js';
 import type { Test, Verdict } from './conditions.js';
+import { entriesOf, type Entry } from './entries.js';
 import type { ScanResult, ScanSettings } from './scan/select.js';
 
 let scanner: Promise<typeof import('./scan/select.js')> | undefined;
@@ -33,6 +37,24 @@ export class Inputs {
 
   readProperties(files: PropertyFiles): Promise<void> {
     return this.environment.read(files);
+  }
+
+  async load({ load, site }: Source): Promise<Entry[]> {
+    let entries: unknown;
+    try {
+      entries = await load({ environment: this.environment });
+    } catch (cause) {
+      if (cause instanceof BeanError) throw cause;
+      const rows = [{ label: 'declared', text: 'the source', site }];
+      throw errorFrom({
+        code: 'INVALID_DEFINITION',
+        headline: `A configSource() threw: ${messageOf(cause)}`,
+        rows,
+        cause,
+      });
+    }
+    checkValue('What a configSource() returns', entries, is.array);
+    return entriesOf(entries as unknown[], 'configSource()', site);
   }
 
   async scan(scan: Scan): Promise<ScanResult> {

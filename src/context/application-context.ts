@@ -1,7 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import type { BeanDefinition } from '../definition/extensions.js';
 import type { Key } from '../definition/key.js';
 import type { Environment } from '../environment/environment.js';
 
+import type { FileResource } from '../environment/resources.js';
 import type { ContextDescription } from '../wiring/describe.js';
 import type { EventPublisher } from './events.js';
 
@@ -21,6 +23,13 @@ export abstract class ApplicationContext implements EventPublisher {
   abstract containsBean(key: Key): boolean;
   /** The names of all beans, or of those that answer to a key, in registration order. */
   abstract getBeanNames(key?: Exclude<Key, string>): string[];
+  /** What is known about the bean for a key, without building it. */
+  abstract getBeanDefinition(key: Key): BeanDefinition;
+  /** The files that match globs, relative to the folder `base` or else the working directory. */
+  abstract getResources(
+    pattern: string | readonly string[],
+    base?: string | URL,
+  ): Promise<FileResource[]>;
   /** Runs the destroy callbacks of a prototype instance, once. */
   abstract destroyBean(instance: unknown): Promise<void>;
   /** Calls the listeners in turn. It does not wait for async ones; closing the context does. */

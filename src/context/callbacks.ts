@@ -5,7 +5,7 @@ import '../support/symbols.js';
 import { isObject, type Callable, type Indexable } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
 import { NONE, type Edge, type Node } from '../wiring/graph.js';
-import type { Callback } from './container.js';
+import type { Callback, Container } from './container.js';
 
 /** The value of a member, which may be `#private`. */
 export function read(instance: unknown, { key, access }: Member): unknown {
@@ -21,6 +21,29 @@ export function invoke(
   const method = read(instance, member);
   if (typeof method !== 'function') throw new TypeError(`It has no method ${String(member.key)}`);
   return Reflect.apply(method, instance, args);
+}
+
+/** The calls that tell a bean its name, environment and context. */
+export function awareCallbacks(
+  container: Container,
+  node: Node,
+  instance: unknown,
+  { injections }: Members<Edge>,
+): readonly Callback[] {
+  const { setBeanName, setEnvironment, setApplicationContext } = instance as Indexable;
+  if (!setBeanName && !setEnvironment && !setApplicationContext) return NONE;
+  const values = {
+    setBeanName: node.definition.name,
+    setEnvironment: container.environment,
+    setApplicationContext: container.context,
+  };
+  return Object.entries(values)
+    .filter(
+      ([key]) =>
+        typeof (instance as Indexable)[key] === 'function' &&
+        !injections.some(({ member }) => member.key === key),
+    )
+    .map(([key, value]) => ({ ...plain(key), args: [value] }));
 }
 
 /** The init callbacks of an instance, in order. Without `members`, only one that is named counts. */

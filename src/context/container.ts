@@ -6,6 +6,7 @@ import type { Edge, Node } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import type { ApplicationContext } from './application-context.js';
 import type { EventOptions } from './events.js';
+import type { Processor } from './post-processing.js';
 import { Tasks, type Task } from './task.js';
 
 /** Marks a singleton that has no instance. */
@@ -14,6 +15,9 @@ export const ABSENT: unique symbol = Symbol.for('beanbed.absent');
 /** A singleton that a task is in the middle of building. */
 export interface Building {
   readonly task: Task;
+  readonly store: Store;
+  /** The post-processors that may give another reference to the unfinished instance. */
+  processors: readonly Processor[];
   /** The instance, once it is constructed. */
   early: unknown;
   /** Whether the instance has been injected somewhere before it was finished. */
@@ -21,10 +25,13 @@ export interface Building {
   waiters: ((failure: unknown) => void)[] | undefined;
 }
 
-/** A destroy callback, and how messages refer to it. */
+/** A lifecycle callback, and how messages refer to it. */
 export interface Callback {
   readonly member: Member;
   readonly label: string;
+  /** Whose method it is, if not the bean's. */
+  readonly target?: unknown;
+  readonly args?: readonly unknown[];
 }
 
 /** An initialised instance and the destroy callbacks that it has not had yet. */
@@ -44,19 +51,44 @@ export interface Settings extends EventOptions {
   callbackTimeout?: number;
 }
 
-/** Everything that one context holds. The routines in this folder work on it. */
-export class Container {
-  state: 'starting' | 'running' | 'closing' | 'destroying' | 'closed' = 'starting';
-  context!: ApplicationContext;
-  readonly tasks: Tasks = new Tasks();
-  /** Finished singletons, by node id. */
+/** The beans of which there is one each: in a context, or in one instance of a scope. */
+export class Store {
+  /** The finished ones, by node id. */
   readonly singletons: unknown[];
   readonly building: Map<Node, Building> = new Map();
   /** The beans to visit on close, in the order in which they finished initialising. */
   readonly finished: Node[] = [];
+  readonly disposals: Map<Node, Set<Disposal>> = new Map();
+  /** Whether the scope instance is closing. */
+  closing = false;
+
+  constructor(size: number) {
+    this.singletons = new Array<unknown>(size).fill(ABSENT);
+  }
+
+  /** Whether a bean is finished or under way. */
+  has(node: Node): boolean {
+    return this.singletons[node.id] !== ABSENT || this.building.has(node);
+  }
+
+  remember(disposal: Disposal): void {
+    const { node } = disposal;
+    this.disposals.set(node, (this.disposals.get(node) ?? new Set<Disposal>()).add(disposal));
+  }
+}
+
+/** Everything that one context holds. The routines in this folder work on it. */
+export class Container extends Store {
+  state: 'starting' | 'running' | 'closing' | 'destroying' | 'closed' = 'starting';
+  context!: ApplicationContext;
+  readonly tasks: Tasks = new Tasks();
+  processors: readonly Processor[] = [];
+  /** The scope instances that have beans of this context. */
+  readonly scopes: Map<object, { readonly store: Store; withdraw(): void }> = new Map();
   /** Pairs of a bean and one that depends on it, in the order in which they were satisfied. */
   readonly links: Node[] = [];
-  readonly disposals: Map<Node, Set<Disposal>> = new Map();
+  /** Those of the pairs that have no singleton in them. */
+  readonly shortLinks: Node[] = [];
   /** Failures that had no caller to go to. `close()` reports them. */
   readonly failures: BeanError[] = [];
   /** The edges whose wiring has been checked, with the number of arguments that was passed. */
@@ -82,7 +114,7 @@ export class Container {
     readonly settings: Settings,
     readonly parent: Container | undefined,
   ) {
-    this.singletons = new Array<unknown>(plan.nodes.length).fill(ABSENT);
+    super(plan.nodes.length);
   }
 
   /** Notes that `dependent` has to be destroyed before `node`. */
@@ -93,6 +125,7 @@ export class Container {
       this.repeatable.add(pair);
     }
     this.links.push(node, dependent);
+    if (!node.singleton && !dependent.singleton) this.shortLinks.push(node, dependent);
   }
 
   /** Refuses `action` once the context is closed. */

@@ -23,6 +23,7 @@ import type { Override } from '../wiring/overrides.js';
 import { Plan } from '../wiring/plan.js';
 import type { ApplicationContext } from './application-context.js';
 import { Container, type Settings } from './container.js';
+import { editsDefinitions, processDefinitions } from './definition-processing.js';
 import { ineffectiveOverrides } from './parent.js';
 import { callProperties, type PropertiesOption } from './properties.js';
 import { containerOf, StandardContext } from './standard-context.js';
@@ -111,9 +112,13 @@ export function* configure(options: ContextOptions): Routine<Configured> {
     options,
     (key) => parent?.context.containsBean(key) ?? false,
   );
-  const catalog = (yield collect(options.config ?? [], inputs)) as Catalog;
+  let catalog = (yield collect(options.config ?? [], inputs)) as Catalog;
   const parser = loadParser();
   if (parser) yield parser;
+  if (catalog.definitions.some(editsDefinitions)) {
+    catalog = (yield processDefinitions(catalog, inputs, options)) as Catalog;
+    yield Promise.resolve(loadParser());
+  }
   return {
     options,
     environment,
@@ -142,8 +147,8 @@ export function prepareContext(
   );
   const overridden = plan.overrideTargets.filter((node): node is Node => node?.singleton === true);
 
-  const check = new Check(plan);
-  for (const node of [...eager, ...overridden]) check.bean(node);
+  const check = new Check(plan, undefined, thorough);
+  for (const node of [...plan.processors.flat(), ...eager, ...overridden]) check.bean(node);
   for (const edge of edges) check.edge(edge);
   if (thorough) check.everything();
   const problems = [

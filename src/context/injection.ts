@@ -1,15 +1,21 @@
-import type { Injection } from '../definition/definition.js';
+import type { Member } from '../definition/definition.js';
+import { compareOrder } from '../definition/extensions.js';
 import { InjectionPoint } from '../definition/injection-point.js';
+import { isClass } from '../definition/key.js';
+import type { Need } from '../definition/need.js';
+import { convert } from '../environment/convert.js';
 import type { Routine } from '../support/routine.js';
 import type { Indexable } from '../support/values.js';
 import { propertyValue } from '../wiring/check.js';
-import { compareOrder } from '../wiring/choose.js';
 import { hasInjectionPoint, NONE, type Edge, type Step } from '../wiring/graph.js';
-import { invoke, read } from './callbacks.js';
+import { isProxied } from '../wiring/scopes.js';
+import { attempt } from './attempt.js';
+import { read } from './callbacks.js';
 import type { Container } from './container.js';
 import { obtain } from './creation.js';
 import { expressionValue } from './properties.js';
-import { deferredValue } from './requests.js';
+import { checkEdge, deferredValue } from './requests.js';
+import { currentScope, scopedProxy } from './scoping.js';
 import type { Task } from './task.js';
 
 /** The values for a list of edges, left to right. */
@@ -21,6 +27,7 @@ export function* satisfyAll(
 ): Routine<unknown[]> {
   const values: unknown[] = [];
   for (const edge of edges) {
+    if (container.plan.checkedLate && !edge.need.deferred) checkEdge(container, edge, 0, step);
     values.push(
       edge.need.deferred
         ? deferredValue(container, edge, step)
@@ -40,9 +47,30 @@ export function* satisfy(
   holder: Step | undefined,
 ): Routine<unknown> {
   const { need, targets } = edge;
+  if (edge.parts) {
+    const values = (yield satisfyAll(container, task, edge.parts, holder!)) as unknown[];
+    const [value] = (yield attempt(container, holder!, 'a computed() dependency', () => [
+      need.combine!(...values),
+    ])) as unknown[];
+    return value;
+  }
   if (targets.length === 0) return valueWithoutBeans(container, edge, holder);
   const beans: unknown[] = [];
-  for (const node of targets) beans.push(yield obtain(container, task, { node, edge, up }, args));
+  for (const node of targets) {
+    const step = { node, edge, up };
+    // A caller outside the scope gets the proxy too, and can use it once inside.
+    const outside =
+      !edge.from &&
+      node.scope &&
+      node.definition.proxy &&
+      !need.deferred &&
+      !(yield currentScope(container, task, step));
+    beans.push(
+      outside || isProxied(node, edge)
+        ? scopedProxy(container, node, edge)
+        : yield obtain(container, task, step, args),
+    );
+  }
   if (holder) {
     const mayRepeat =
       !holder.node.singleton || need.deferred !== undefined || need.place.kind === 'request';
@@ -69,7 +97,7 @@ function valueWithoutBeans(container: Container, edge: Edge, holder: Step | unde
 }
 
 function injectionPointOf({ node, edge }: Step): InjectionPoint | undefined {
-  if (node.singleton || !hasInjectionPoint(edge)) return undefined;
+  if (node.singleton || node.scope || !hasInjectionPoint(edge)) return undefined;
   const { from, need } = edge!;
   const point: InjectionPoint = {
     beanName: from!.definition.name,
@@ -82,20 +110,29 @@ function injectionPointOf({ node, edge }: Step): InjectionPoint | undefined {
   return Object.freeze(Object.assign(Object.create(InjectionPoint.prototype) as object, point));
 }
 
-/** Assigns a field or calls a method. An optional field with nothing to get keeps its own value. */
-export function inject(
+/** Assigns a field. An optional one with nothing to get keeps its own value. */
+export function assign(
   instance: unknown,
-  { kind, member, needs }: Injection<Edge>,
-  values: unknown[],
-): unknown {
-  if (kind === 'method') return invoke(instance, member, values);
-  const [value] = values;
-  const { need, targets } = needs[0]!;
-  const empty =
-    (need.kind === 'all' || need.kind === 'map') && !need.deferred && targets.length === 0;
-  if (need.optional && (value === undefined || (empty && read(instance, member) !== undefined)))
-    return undefined;
+  member: Member,
+  value: unknown,
+  edge: Edge | undefined,
+): void {
+  if (edge) {
+    const { need, targets } = edge;
+    const empty =
+      (need.kind === 'all' || need.kind === 'map') && !need.deferred && targets.length === 0;
+    if (need.optional && (value === undefined || (empty && read(instance, member) !== undefined)))
+      return;
+    if (need.kind === 'property' && typeof value === 'string')
+      value = likeDefault(value, need, read(instance, member));
+  }
   if (member.access?.set) member.access.set(instance, value);
   else (instance as Indexable)[member.key] = value;
-  return undefined;
+}
+
+// With no declared type, `port = 3000` still says that the field holds a number.
+function likeDefault(text: string, { type }: Need, current: unknown): unknown {
+  const declared = isClass(type) && type.name !== 'Object';
+  const like = { number: Number, boolean: Boolean, bigint: BigInt }[typeof current as string];
+  return declared || !like ? text : convert(text, like, () => 'Its value');
 }

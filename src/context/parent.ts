@@ -27,6 +27,7 @@ export function* fromParent(
     need: step.edge?.need ?? requestFor(name),
     targets: [node],
     fault: undefined,
+    parts: undefined,
   };
   checkEdge(parent, edge, args.length, step.up);
   return yield parent.tasks

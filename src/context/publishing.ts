@@ -1,11 +1,11 @@
 import type { Listener } from '../definition/definition.js';
+import { compareOrder } from '../definition/extensions.js';
 import { classOf, isErased, type Class } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { invalidOption } from '../errors/options.js';
 import { errorFrom } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import { isThenable, type Indexable } from '../support/values.js';
-import { compareOrder } from '../wiring/choose.js';
 import { beanRow } from '../wiring/explain.js';
 import { NONE, type Node } from '../wiring/graph.js';
 import { invoke, read } from './callbacks.js';
@@ -80,7 +80,8 @@ export function* announceClose(container: Container, task: Task): Routine {
 // A shared bean that stops on ContextClosedEvent must not hear each test's context close.
 function hearsLifecycle({ singletons }: Container, node: Node, mayBuild: boolean): boolean {
   return (
-    node.definition.recipe.kind !== 'inherited' && (mayBuild || singletons[node.id] !== ABSENT)
+    node.definition.recipe.kind !== 'inherited' &&
+    ((mayBuild && !node.scope) || singletons[node.id] !== ABSENT)
   );
 }
 

@@ -20,9 +20,9 @@ export interface Request {
 
 /** Throws the wiring faults on the way through an edge, before anything is built for it. */
 export function checkEdge(container: Container, edge: Edge, supplied: number, step?: Step): void {
-  const { plan, environment, singletons, building, checked } = container;
+  const { plan, environment, checked } = container;
   if (checked.get(edge) === supplied) return;
-  const check = new Check(plan, (node) => singletons[node.id] !== ABSENT || building.has(node));
+  const check = new Check(plan, (node) => container.has(node));
   const problems = check.edge(edge, supplied, step).problems(environment);
   if (problems.length > 0)
     throw wiringError(`Cannot get ${subjectOf(edge)}`, problems, environment);
@@ -126,5 +126,8 @@ export function deferredValue(container: Container, edge: Edge, holder: Step | u
   if (need.kind === 'one' && need.optional && targets.length === 0 && !edge.fault) return undefined;
   const collection = need.kind === 'all' ? Array : need.kind === 'map' ? Map : undefined;
   const type = targets[0]?.definition.type ?? (isClass(need.key) ? need.key : undefined);
-  return lazyProxy((collection as Class | undefined) ?? type, memoized(get));
+  return lazyProxy(
+    (collection as Class | undefined) ?? type,
+    targets.some((node) => node.scope) ? get : memoized(get),
+  );
 }

@@ -1,11 +1,16 @@
+import { viewOf, type BeanDefinition, type BeanPostProcessor } from '../definition/extensions.js';
 import { A_KEY, isTypeKey, type Key } from '../definition/key.js';
 import type { Environment } from '../environment/environment.js';
+import type { FileResource } from '../environment/resources.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { checkValue, invalidOption, rule } from '../errors/options.js';
+import { teardownError, withCleanupFailures } from '../errors/teardown.js';
 import { runAsync, type Routine } from '../support/routine.js';
 import { ignore, isObject } from '../support/values.js';
+import { wiringError } from '../wiring/check.js';
 import { choose, requestFor } from '../wiring/choose.js';
 import { describePlan, type ContextDescription } from '../wiring/describe.js';
+import { explainFault } from '../wiring/explain.js';
 import { NONE, type Node } from '../wiring/graph.js';
 import { ApplicationContext } from './application-context.js';
 import { ABSENT, type Container } from './container.js';
@@ -13,7 +18,7 @@ import { obtain } from './creation.js';
 import { announceStart, publish } from './publishing.js';
 import { fetchAsync, fetchNow, type Request } from './requests.js';
 import type { Task } from './task.js';
-import { dispose, shutDown, teardownError, withCleanupFailures } from './teardown.js';
+import { dispose, shutDown } from './teardown.js';
 
 const A_TYPE_KEY = rule('a class or a token', isTypeKey);
 
@@ -89,6 +94,28 @@ export class StandardContext extends ApplicationContext {
     return (key ? registry.matching(key as never) : nodes).map((node) => node.definition.name);
   }
 
+  getBeanDefinition(key: Key): BeanDefinition {
+    const { edge } = this.#request(key, []);
+    const { plan, environment } = this.#container;
+    const [node] = edge.targets;
+    if (node) return viewOf(node.definition);
+    const problem = explainFault(
+      plan.registry,
+      { ...edge, fault: edge.fault ?? { kind: 'missing' } },
+      undefined,
+    );
+    throw wiringError('Cannot get the definition', [problem], environment);
+  }
+
+  async getResources(
+    pattern: string | readonly string[],
+    base?: string | URL,
+  ): Promise<FileResource[]> {
+    this.#container.requireOpen('look for resources');
+    const { findResources } = await import('../environment/resources.js');
+    return findResources(pattern, base, this.environment);
+  }
+
   async destroyBean(instance: unknown): Promise<void> {
     const container = this.#container;
     container.requireOpen('destroy a bean');
@@ -145,6 +172,19 @@ export class StandardContext extends ApplicationContext {
 }
 
 function* buildAll(container: Container, task: Task, roots: readonly Node[]): Routine {
+  for (const group of container.plan.processors) {
+    const ready = [...container.processors];
+    for (const node of group) {
+      const instance = yield obtain(
+        container,
+        task,
+        { node, edge: undefined, up: undefined },
+        NONE,
+      );
+      ready.push({ name: node.definition.name, instance: instance as BeanPostProcessor });
+    }
+    container.processors = ready;
+  }
   for (const node of roots)
     yield obtain(container, task, { node, edge: undefined, up: undefined }, NONE);
   if (container.state !== 'starting') throw container.closedError('finish starting');

@@ -8,8 +8,11 @@ export class Tasks {
   current: Task | undefined;
 
   /** Starts a task. `caller` is the task whose callback asked for it. */
-  start<T>(work: (task: Task) => Routine<T>, caller: Task | undefined = this.current): Task<T> {
-    const task = new Task<T>(this, caller);
+  start<T>(
+    work: (task: Task) => Routine<T>,
+    caller: Task | null | undefined = this.current,
+  ): Task<T> {
+    const task = new Task<T>(this, caller ?? undefined);
     this.running.add(task);
     return task.start(work(task));
   }

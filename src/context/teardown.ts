@@ -1,11 +1,11 @@
-import { BeanError, messageOf } from '../errors/bean-error.js';
-import { combineErrors, count, errorFrom } from '../errors/problem.js';
-import type { Routine } from '../support/routine.js';
+import { messageOf, type BeanError } from '../errors/bean-error.js';
+import { errorFrom } from '../errors/problem.js';
+import { Run, type Routine } from '../support/routine.js';
 import { append, isThenable } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Node } from '../wiring/graph.js';
 import { invoke, read } from './callbacks.js';
-import { ABSENT, type Container, type Disposal } from './container.js';
+import { ABSENT, type Container, type Disposal, type Store } from './container.js';
 import { announceClose } from './publishing.js';
 import { isTimeout, withinLimit } from './time-limit.js';
 
@@ -17,12 +17,12 @@ export function* dispose(container: Container, disposal: Disposal, failures: Bea
   // By instance, since two beans can be the same object.
   const done = container.destroyed.get(instance as object) ?? new Set();
   container.destroyed.set(instance as object, done);
-  for (const { member, label } of callbacks) {
+  for (const { member, label, target, args } of callbacks) {
     try {
-      const method = read(instance, member);
+      const method = target ?? read(instance, member);
       if (done.has(method)) continue;
       done.add(method);
-      const result = invoke(instance, member);
+      const result = invoke(target ?? instance, member, args);
       if (isThenable(result)) yield withinLimit(container, result, node, label);
     } catch (cause) {
       const headline = `Destroying ${node.definition.name} failed in ${label}: ${messageOf(cause)}`;
@@ -35,8 +35,14 @@ export function* dispose(container: Container, disposal: Disposal, failures: Bea
 }
 
 /** Destroys beans in the given order, each after the beans that depend on it. */
-export function* destroyInOrder(container: Container, nodes: readonly Node[]): Routine {
-  const { links, disposals, singletons, failures } = container;
+export function* destroyInOrder(
+  container: Container,
+  store: Store,
+  nodes: readonly Node[],
+  failures: BeanError[],
+): Routine {
+  const { disposals, singletons } = store;
+  const links = store === container ? container.links : container.shortLinks;
   const dependents = new Map<Node, Node[]>();
   for (let index = 0; index < links.length; index += 2)
     append(dependents, links[index]!, links[index + 1]!);
@@ -63,7 +69,8 @@ export function* shutDown(container: Container): Routine {
   container.state = 'destroying';
   if (started) tasks.start((task) => announceClose(container, task));
   for (const task of tasks.running) yield task.ended();
-  if (disposals.size > 0) yield destroyInOrder(container, container.finished.toReversed());
+  if (disposals.size > 0)
+    yield destroyInOrder(container, container, container.finished.toReversed(), container.failures);
   container.state = 'closing';
   for (const task of tasks.running) yield task.ended();
   // What is left are the prototypes that destroy callbacks asked for.
@@ -73,23 +80,12 @@ export function* shutDown(container: Container): Routine {
   container.state = 'closed';
   container.singletons.fill(ABSENT);
   disposals.clear();
+  container.processors = [];
+  for (const { withdraw } of container.scopes.values()) withdraw();
+  container.scopes.clear();
 }
 
-/** The error for failures during teardown. */
-export function teardownError(outcome: string, failures: readonly BeanError[]): BeanError {
-  return combineErrors(
-    `${outcome}: ${count(failures.length, 'failure')}`,
-    failures,
-    'DESTROY_FAILED',
-  );
-}
-
-/** `error`, extended with what failed while cleaning up after it. */
-export function withCleanupFailures(error: unknown, failures: readonly BeanError[]): unknown {
-  if (failures.length === 0 || !(error instanceof BeanError)) return error;
-  const cleanup = teardownError('Cleaning up afterwards did not go well either', failures);
-  return new BeanError(error.code, `${error.message}\n\n${cleanup.message}`, {
-    cause: error.cause,
-    problems: [...(error.problems ?? [error]), ...failures],
-  });
+/** Destroys an instance whose callback outlasted its limit. That timeout is the error that was reported. */
+export function disposeLate(container: Container, disposal: Disposal): void {
+  new Run().start(dispose(container, disposal, []));
 }

@@ -1,4 +1,4 @@
-import { checkValue, invalidOption, is, type Rule } from '../errors/options.js';
+import { checkOptions, checkValue, invalidOption, is, type Rule } from '../errors/options.js';
 import { decorator, refuseBareUse, type Decorator, type Target } from './apply.js';
 
 const BEANS: readonly Target[] = ['class', 'method'];
@@ -17,9 +17,21 @@ function modifier(
   return decorator(factory, name, targets, args);
 }
 
-/** How long a bean lives: `'singleton'`, the default, or `'prototype'` for a new one each time. */
-export function Scope(name: string): Decorator {
-  return modifier(Scope, 'Scope', [name], is.name);
+/**
+ * How long a bean lives: `'singleton'`, `'prototype'` or a custom scope. With `proxy`, injection
+ * gives a proxy that fetches the bean of the current scope on each use.
+ */
+export function Scope(name: string, options: { proxy?: boolean } = {}): Decorator {
+  refuseBareUse('Scope', [name, options], false);
+  checkValue('The argument of @Scope', name, is.name);
+  checkOptions('@Scope', options, { proxy: is.boolean });
+  return decorator(Scope, 'Scope', BEANS, [name, options]);
+}
+
+/** Puts a post-processor before all that have only `@Order`. Among such, the lowest comes first. */
+export function PriorityOrdered(order?: number): Decorator {
+  if (order === undefined) return decorator(PriorityOrdered, 'PriorityOrdered', BEANS, []);
+  return modifier(PriorityOrdered, 'PriorityOrdered', [order], is.number);
 }
 
 /** On a bean: create it when first needed. On a field or parameter: inject a proxy that does. */

@@ -63,6 +63,11 @@ export type ListenerArguments = readonly Class[] | readonly [...Class[], { immed
 export interface BeanOptions<T = unknown, D extends readonly Dependency[] = readonly Dependency[]>
   extends BeanSource<T, D>, CommonOptions, CallbackOptions, ConditionOptions {
   scope?: string;
+  /** Injects a proxy that fetches the bean of the current scope on each use. */
+  proxy?: boolean;
+  priorityOrdered?: boolean;
+  /** Where errors say that it is declared, such as `beans.xml:12`, if not at this call. */
+  source?: string;
   /** Profile expressions, of which one must hold. */
   profile?: string | readonly string[];
   lazy?: boolean;
@@ -130,6 +135,9 @@ export const BEAN_RULES: Rules = {
   ...CALLBACK_RULES,
   ...CONDITION_RULES,
   scope: is.name,
+  proxy: is.boolean,
+  priorityOrdered: is.boolean,
+  source: is.string,
   profile: is.names,
   lazy: is.boolean,
   primary: is.boolean,
@@ -164,7 +172,11 @@ export function bean(key: Key, options: object = {}): BeanDeclaration {
   const given = options as BeanOptions;
   checkSource(owner, given, isClass(key));
   checkMembers(owner, given);
-  return declaration(key, { ...given }, captureSite(bean));
+  return declaration(
+    key,
+    { ...given },
+    given.source === undefined ? captureSite(bean) : { location: given.source },
+  );
 }
 
 /** Makes a declaration from options that are already checked. */

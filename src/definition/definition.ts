@@ -55,9 +55,10 @@ export type Recipe =
   | {
       readonly kind: 'method';
       readonly class: Class;
-      readonly method: Callable;
       readonly member: Member;
       readonly owner: string | undefined;
+      /** Whether the product's lifecycle is left to the owner, a factory bean. */
+      readonly unmanaged?: boolean;
     };
 
 /** The one description of a bean that decorators, `bean()` and files all come down to. */
@@ -79,10 +80,14 @@ export interface Definition {
   /** The properties that its fields are set from. */
   readonly binding?: Binding | undefined;
   readonly scope: string;
+  /** Whether injection gives a proxy that fetches the bean of the current scope. */
+  readonly proxy: boolean;
   readonly lazy: boolean;
   readonly primary: boolean;
   readonly autowireCandidate: boolean;
   readonly order: number | undefined;
+  /** Whether, as a post-processor, it comes before those that are merely ordered. */
+  readonly priorityOrdered: boolean;
   readonly qualifiers: readonly string[];
   readonly dependsOn: readonly string[];
   readonly initMethod: string | undefined;
@@ -96,7 +101,7 @@ export interface Definition {
 /** A bean that the configuration declares but this context does not have. */
 export interface LeftOut {
   readonly definition: Definition;
-  readonly by: 'profile' | 'condition' | 'filter' | 'scan';
+  readonly by: 'profile' | 'condition' | 'filter' | 'scan' | 'processor';
   readonly reason: string;
 }
 

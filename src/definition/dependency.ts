@@ -1,5 +1,6 @@
-import { checkValue, is, rule, type Rule } from '../errors/options.js';
+import { checkValue, invalidOption, is, rule, type Rule } from '../errors/options.js';
 import { captureSite } from '../errors/site.js';
+import type { Callable } from '../support/values.js';
 import { templateOf, type Template } from './expression.js';
 import { A_KEY, brandOf, type Class, type GuardedClass, type Key, type Token } from './key.js';
 
@@ -60,6 +61,7 @@ export type Converted<T> = T extends ArrayConstructor
 /** What is inside an `Injectable`. */
 export type Wrapper = { readonly '~beanbed': 'dependency' } & (
   | { readonly kind: 'all' | 'map' | 'optional' | 'lazy' | 'provider'; readonly inner: Dependency }
+  | { readonly kind: 'computed'; readonly parts: readonly Dependency[]; readonly combine: Callable }
   | { readonly kind: 'qualified'; readonly inner: Dependency; readonly qualifier: string }
   | {
       readonly kind: 'property';
@@ -91,11 +93,14 @@ export const A_PROPERTY_TYPE: Rule = rule(
 
 function wrap<T>(
   name: string,
-  kind: Exclude<Wrapper['kind'], 'qualified' | 'property'>,
+  kind: Exclude<Wrapper['kind'], 'qualified' | 'property' | 'computed'>,
   inner: Dependency,
 ): Injectable<T> {
   const collects = kind === 'all' || kind === 'map';
   checkValue(`The argument of ${name}()`, inner, collects ? A_KEY_REFERENCE : A_DEPENDENCY);
+  if ((inner as Wrapper).kind === 'computed') {
+    throw invalidOption(`${name}() cannot wrap computed(). Put it around the dependencies inside.`);
+  }
   const wrapper: Wrapper = { '~beanbed': 'dependency', kind, inner };
   return wrapper;
 }
@@ -166,6 +171,25 @@ export function propertyFor(
     text,
     type,
     template: templateOf(text, () => captureSite(callee)),
+  };
+  return wrapper;
+}
+
+/** What `combine` makes of other dependencies, each time that it is injected. */
+export function computed<const D extends readonly Dependency[], T>(
+  dependencies: D,
+  combine: (...values: { -readonly [I in keyof D]: Injected<D[I]> }) => T,
+): Injectable<T> {
+  checkValue('The first argument of computed()', dependencies, is.array);
+  dependencies.forEach((entry, index) =>
+    checkValue(`Dependency ${index} of computed()`, entry, A_DEPENDENCY),
+  );
+  checkValue('The second argument of computed()', combine, is.function);
+  const wrapper: Wrapper = {
+    '~beanbed': 'dependency',
+    kind: 'computed',
+    parts: dependencies,
+    combine: combine as Callable,
   };
   return wrapper;
 }

@@ -1,6 +1,7 @@
 import { messageOf } from '../errors/bean-error.js';
 import { kindOf } from '../errors/options.js';
 import type { Site } from '../errors/site.js';
+import type { Callable } from '../support/values.js';
 import type { Wrapper } from './dependency.js';
 import type { Template } from './expression.js';
 import { brandOf, isClass, isErased, isTypeKey, type Class, type TypeKey } from './key.js';
@@ -17,7 +18,7 @@ export interface Place {
 /** A dependency in the one form that wiring reads. */
 export interface Need {
   /** `unknown`: the type was erased, and `text` says how. `omitted`: nothing is passed. */
-  kind: 'one' | 'all' | 'map' | 'property' | 'builtin' | 'unknown' | 'omitted';
+  kind: 'one' | 'all' | 'map' | 'property' | 'builtin' | 'computed' | 'unknown' | 'omitted';
   key: TypeKey | string | undefined;
   /** A property's text, a built-in's name, or why the type is unknown. */
   text: string;
@@ -34,6 +35,9 @@ export interface Need {
   /** Whether this is a parameter that an `inject` list stops short of. */
   unlisted: boolean;
   deferred: 'lazy' | 'provider' | undefined;
+  /** The needs that a computed one is made of, and what makes it. */
+  parts?: readonly Need[];
+  combine?: Callable;
   readonly place: Place;
 }
 
@@ -61,6 +65,10 @@ export function needFor(dependency: unknown, place: Place, declared: unknown = N
     if (wrapper.kind === 'property') {
       const { text, template, type = declared } = wrapper;
       return { ...need, kind: 'property', text, template, type };
+    }
+    if (wrapper.kind === 'computed') {
+      const parts = wrapper.parts.map((part) => needFor(part, place));
+      return { ...need, kind: 'computed', parts, combine: wrapper.combine };
     }
     if (wrapper.kind === 'optional') need.optional = true;
     else if (wrapper.kind === 'qualified') need.qualifier = wrapper.qualifier;

@@ -58,6 +58,8 @@ export interface ScanOptions {
   scopeResolver?: (found: ScannedClass) => string | undefined;
   /** Makes the beans lazy, except those with `@Lazy(false)`. */
   lazyInit?: boolean;
+  /** Gives a scoped proxy to the beans whose `@Scope` does not say. */
+  scopedProxy?: boolean;
 }
 
 /** What is inside the result of `scan()`. */
@@ -99,6 +101,7 @@ const SCAN_RULES: Rules = {
   nameGenerator: is.function,
   scopeResolver: is.function,
   lazyInit: is.boolean,
+  scopedProxy: is.boolean,
 };
 
 /** Refuses anything but one filter of one kind. */

@@ -2,7 +2,7 @@ import type { ApplicationContext } from '../context/application-context.js';
 import { configure, prepareContext, type Prepared } from '../context/create-context.js';
 import { bindingProblems } from '../context/properties.js';
 import { begin } from '../context/requests.js';
-import { teardownError, withCleanupFailures } from '../context/teardown.js';
+import { teardownError, withCleanupFailures } from '../errors/teardown.js';
 import { labelOf, type Key, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';

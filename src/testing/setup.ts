@@ -151,9 +151,9 @@ export class Arrangements {
         return target().definition.scope;
       },
       get(context: ApplicationContext): unknown {
-        const { singleton, definition } = target();
+        const { singleton, scope, definition } = target();
         const get = (): unknown => context.getBean(definition.name);
-        return singleton ? get() : lazyProxy(definition.type, memoized(get));
+        return singleton ? get() : lazyProxy(definition.type, scope ? get : memoized(get));
       },
     };
   }

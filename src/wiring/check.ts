@@ -7,6 +7,8 @@ import { explainCycle, explainFault, explainNoInjectionPoint, pathRows } from '.
 import {
   edgesOf,
   hasInjectionPoint,
+  leavesOf,
+  NONE,
   remainingArguments,
   wantsInjectionPoint,
   type Edge,
@@ -14,6 +16,7 @@ import {
   type Step,
 } from './graph.js';
 import type { Plan } from './plan.js';
+import { isProxied, scopeMismatch } from './scopes.js';
 
 /** Walks a plan in the order in which beans would be built, and notes each fault on the way. */
 export class Check {
@@ -25,6 +28,7 @@ export class Check {
   constructor(
     private readonly plan: Plan,
     private readonly exists: (node: Node) => boolean = () => false,
+    private readonly thorough = false,
   ) {}
 
   /** Checks building a bean that nothing has asked for. */
@@ -94,6 +98,8 @@ export class Check {
       this.depending.delete(node);
       if (this.stages.has(node)) return;
     }
+    if (node.scope) yield this.follow(node.scope.edge, step, 0);
+    if (this.plan.checkedLate && !this.thorough) return void this.stages.set(node, 'done');
     this.stages.set(node, 'preparing');
     const before = [...(node.owner ? [node.owner] : []), ...remainingArguments(node, supplied)];
     for (const edge of before) if (!edge.need.deferred) yield this.follow(edge, step, 0);
@@ -112,8 +118,13 @@ export class Check {
         edge.fault ? explainFault(this.plan.registry, edge, step) : { edge, step },
       );
     }
+    for (const part of edge.parts ?? NONE)
+      if (!part.need.deferred) yield this.follow(part, step, 0);
     for (const node of edge.targets) {
-      if (this.enter(node, edge, step, supplied))
+      if (isProxied(node, edge)) continue;
+      const mismatch = scopeMismatch(node, edge, step);
+      if (mismatch) this.findings.push(mismatch);
+      else if (this.enter(node, edge, step, supplied))
         yield this.visit({ node, edge, up: step }, supplied);
     }
   }
@@ -125,18 +136,20 @@ export class Check {
     supplied: number,
   ): boolean {
     const stage = this.stages.get(node);
-    if (this.exists(node) || (node.singleton && stage !== undefined && stage !== 'preparing'))
-      return false;
+    const shared = node.singleton || node.scope !== undefined;
+    if (this.exists(node) || (shared && stage !== undefined && stage !== 'preparing')) return false;
     if (stage === 'preparing' || stage === 'constructed') {
       this.findings.push(explainCycle(node, edge, up));
       return false;
     }
-    if (node.singleton || !hasInjectionPoint(edge)) {
+    if (shared || !hasInjectionPoint(edge)) {
       const edges = [
         ...remainingArguments(node, supplied),
         ...node.members.injections.flatMap(({ needs }) => needs),
       ];
-      const wanting = edges.find(({ need }) => wantsInjectionPoint(need) && !need.optional);
+      const wanting = edges
+        .flatMap(leavesOf)
+        .find(({ need }) => wantsInjectionPoint(need) && !need.optional);
       if (wanting) this.findings.push(explainNoInjectionPoint(wanting, { node, edge, up }));
     }
     return stage === undefined;

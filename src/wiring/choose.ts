@@ -20,8 +20,14 @@ export function requestFor(key: Key, name = '', site?: Site): Need {
 export function choose(registry: Registry, need: Need, from: Node | undefined): Edge {
   const picked = pick(registry, need, from);
   return 'kind' in picked
-    ? { from, need, targets: NONE, fault: picked }
-    : { from, need, targets: picked, fault: undefined };
+    ? { from, need, targets: NONE, fault: picked, parts: undefined }
+    : {
+        from,
+        need,
+        targets: picked,
+        fault: undefined,
+        parts: need.parts?.map((part) => choose(registry, part, from)),
+      };
 }
 
 function pick(registry: Registry, need: Need, from: Node | undefined): readonly Node[] | Fault {
@@ -68,7 +74,8 @@ function nearest(nodes: readonly Node[]): readonly Node[] {
 }
 
 function isCreationArgument(need: Need, from: Node | undefined): boolean {
-  return from === undefined || need.deferred !== undefined || from.definition.args.includes(need);
+  if (from === undefined || need.deferred !== undefined) return true;
+  return from.definition.args.some(({ place }) => place === need.place);
 }
 
 function candidatesFor(registry: Registry, need: Need, from: Node | undefined): readonly Node[] {
@@ -111,9 +118,4 @@ export function conflicts({ definition: { type, keys } }: Node, key: TypeKey | u
   return (
     isClass(key) && type !== undefined && !keys.includes(key) && !(key.prototype instanceof type)
   );
-}
-
-/** Compares two `@Order` values: lowest first, and none last. */
-export function compareOrder(first: number = Infinity, second: number = Infinity): number {
-  return first === second ? 0 : first < second ? -1 : 1;
 }

@@ -135,7 +135,10 @@ function describeOverride({ replacedBy, interceptedBy }: Node): BeanDescription[
 
 function describeDependency({ need, targets, fault }: Edge, { definition }: Node): Dependency {
   return {
-    place: placeOf(need.place, definition.args.includes(need)),
+    place: placeOf(
+      need.place,
+      definition.args.some(({ place }) => place === need.place),
+    ),
     kind: kindOf(need),
     wants: wantedBy(need),
     beans: targets.map(({ definition }) => definition.name),

@@ -160,6 +160,7 @@ const REMEDIES = {
   profile: 'Activate that profile',
   condition: 'Meet that condition',
   filter: 'Change that filter or list the class in config',
+  processor: 'Change that post-processor',
   scan: 'Have a scan reach it or list it in config',
 };
 
@@ -225,14 +226,15 @@ export function explainCycle(
 /** Explains that the bean of `step` takes an `InjectionPoint` and has none. */
 export function explainNoInjectionPoint(wanting: Edge, step: Step): Problem {
   const { name } = step.node.definition;
-  const cause = step.node.singleton
-    ? 'it is a singleton, which all its consumers share'
+  const shared = step.node.singleton || step.node.scope;
+  const cause = shared
+    ? `it is a ${step.node.singleton ? 'singleton' : 'scoped bean'}, which all its consumers share`
     : 'it was asked for directly, not injected';
   return {
     code: 'NO_INJECTION_POINT',
     headline: `${name} takes an InjectionPoint, but ${cause}`,
     rows: pathRows(wanting, step),
-    advice: step.node.singleton
+    advice: shared
       ? "Give it the scope 'prototype'."
       : 'Inject it into a bean, or take optional(InjectionPoint).',
   };

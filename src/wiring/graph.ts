@@ -1,6 +1,7 @@
 import type { Definition, Members } from '../definition/definition.js';
 import type { Need } from '../definition/need.js';
 import type { Override } from './overrides.js';
+import type { CustomScope } from './scopes.js';
 
 /** A bean in a plan, with its dependencies resolved. It does not change once the plan is made. */
 export interface Node {
@@ -10,6 +11,8 @@ export interface Node {
   /** Whether it stands for a bean of the parent context, or overrides one. */
   readonly inherited: boolean;
   singleton: boolean;
+  /** Its custom scope, with the edge to the bean that adds that scope. */
+  scope: (CustomScope & { readonly edge: Edge }) | undefined;
   /** Its `@DependsOn` beans. */
   dependsOn: readonly Edge[];
   /** The bean whose `@Bean` method makes it. */
@@ -33,6 +36,8 @@ export interface Edge {
   readonly need: Need;
   readonly targets: readonly Node[];
   readonly fault: Fault | undefined;
+  /** The edges that a computed dependency is made of. */
+  readonly parts: readonly Edge[] | undefined;
 }
 
 /** A bean that is being built, with the way that led to it. */
@@ -49,6 +54,7 @@ export function nodeFor(id: number, definition: Definition): Node {
     definition,
     inherited: definition.recipe.kind === 'inherited',
     singleton: true,
+    scope: undefined,
     dependsOn: NONE,
     owner: undefined,
     args: NONE,
@@ -67,7 +73,12 @@ export function edgesOf({ args, members }: Node): Edge[] {
     ...args,
     ...members.injections.flatMap(({ needs }) => needs),
     ...members.lookups.flatMap(({ need, beanMethod }) => (beanMethod ? [] : [need])),
-  ];
+  ].flatMap(leavesOf);
+}
+
+/** An edge, or for a computed one the plain edges inside it. */
+export function leavesOf(edge: Edge): Edge[] {
+  return edge.parts?.flatMap(leavesOf) ?? [edge];
 }
 
 /** The arguments to inject after `supplied` ones that a caller passes. */

@@ -1,6 +1,6 @@
 import { define } from '../config/define.js';
+import { withSource } from '../config/redefine.js';
 import { declaration, type BeanSource } from '../definition/bean.js';
-import type { Definition } from '../definition/definition.js';
 import { defaultName, labelOf, type Key, type TypeKey } from '../definition/key.js';
 import type { Problem } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
@@ -91,34 +91,10 @@ function find(registry: Registry, { key, name, fixture, site }: Override): Edge 
 }
 
 function replace(node: Node, override: Override): void {
-  const { key, source, site } = override;
-  const { definition } = define(declaration(key, source!, site));
-  const original = node.definition;
-  const isValue = definition.recipe.kind === 'value';
+  const { key, source, site, automatic } = override;
+  const definition = withSource(node.definition, key, source!, site);
   node.replacedBy = override;
-  node.definition = {
-    ...definition,
-    type: definition.type ?? (source!.factory || isValue ? original.type : undefined),
-    name: original.name,
-    aliases: original.aliases,
-    keys: [
-      ...new Set([
-        ...original.keys,
-        ...(isValue || override.automatic ? keysFor(key, original) : definition.keys),
-      ]),
-    ],
-    scope: isValue ? 'singleton' : original.scope,
-    lazy: original.lazy,
-    primary: original.primary,
-    autowireCandidate: original.autowireCandidate,
-    order: original.order,
-    qualifiers: original.qualifiers,
-    description: original.description,
-  };
-}
-
-function keysFor(key: Key, original: Definition): readonly TypeKey[] {
-  return typeof key === 'string' || original.keys.includes(key as TypeKey) ? [] : [key as TypeKey];
+  node.definition = automatic ? { ...definition, keys: node.definition.keys } : definition;
 }
 
 // As in Spring, a spied prototype becomes one bean, so that the test holds what its users hold.
@@ -129,7 +105,7 @@ function intercept(node: Node, override: Override): void {
     args.length < arity ||
     args.some((need) => need.kind === 'unknown' || wantsInjectionPoint(need));
   node.interceptedBy = [...node.interceptedBy, override];
-  if (scope === 'prototype' && !madeToOrder && !node.inherited) {
+  if (scope === 'prototype' && !madeToOrder && !node.inherited && !node.definition.proxy) {
     node.definition = { ...node.definition, scope: 'singleton', lazy: true };
   }
 }

@@ -1,18 +1,17 @@
 import type { Catalog } from '../config/catalog.js';
 import { membersOf } from '../config/members.js';
 import { NO_MEMBERS, type Members } from '../definition/definition.js';
+import { byPrecedence, declares, HOOKS, keyWithRole } from '../definition/extensions.js';
 import type { Class, Key } from '../definition/key.js';
 import { needFor, type Need, type Place } from '../definition/need.js';
 import type { Problem } from '../errors/problem.js';
-import { didYouMean } from '../errors/suggest.js';
 import { choose, requestFor } from './choose.js';
 import { beanRow } from './explain.js';
 import { nodeFor, NONE, type Edge, type Node } from './graph.js';
 import { inheritedDefinitions } from './inherit.js';
 import { applyOverrides, type Override } from './overrides.js';
 import { Registry } from './registry.js';
-
-const SCOPES = ['singleton', 'prototype'];
+import { scopesOf, type CustomScope } from './scopes.js';
 
 /** The beans of a context with every dependency resolved. It holds no instances. */
 export class Plan {
@@ -20,6 +19,10 @@ export class Plan {
   readonly nodes: readonly Node[];
   /** The beans that have event listeners. */
   readonly listening: readonly Node[];
+  /** The post-processors, in groups of which each takes part in building the next. */
+  readonly processors: readonly (readonly Node[])[];
+  /** Whether a post-processor may supply beans or skip injection, so that a fault may never be met. */
+  readonly checkedLate: boolean;
   /** The bean that each override ended up on. */
   readonly overrideTargets: readonly (Node | undefined)[];
   /** The faults that hold whichever beans are built. */
@@ -49,7 +52,19 @@ export class Plan {
     this.registry = registry;
     this.nodes = registry.nodes;
     this.overrideTargets = targets;
-    for (const node of this.nodes) this.wire(node);
+    const scopes = scopesOf(this.nodes, this.problems);
+    for (const node of this.nodes) this.wire(node, scopes);
+    const processors = this.nodes
+      .filter(isPostProcessor)
+      .sort((a, b) => byPrecedence(a.definition, b.definition));
+    const rankOf = ({ definition }: Node): number =>
+      definition.priorityOrdered ? 0 : definition.order === undefined ? 2 : 1;
+    this.processors = [0, 1, 2]
+      .map((rank) => processors.filter((node) => rankOf(node) === rank))
+      .filter((group) => group.length > 0);
+    this.checkedLate = processors.some(({ definition }) =>
+      HOOKS.slice(0, 2).some((hook) => declares(definition, hook) || definition.type === undefined),
+    );
     this.listening = this.nodes.filter((node) => node.members.listeners.length > 0);
   }
 
@@ -73,19 +88,13 @@ export class Plan {
     return known.get(type)!;
   }
 
-  private wire(node: Node): void {
+  private wire(node: Node, scopes: ReadonlyMap<string, CustomScope>): void {
     const { recipe, type, scope, args, dependsOn, site } = node.definition;
     const edge = (need: Need): Edge => choose(this.registry, need, node);
     const named = (name: string, kind: Place['kind']): Edge =>
       edge(needFor(name, { kind, declaringClass: undefined, member: '', index: undefined, site }));
-    if (!SCOPES.includes(scope)) {
-      this.problems.push({
-        code: 'UNKNOWN_SCOPE',
-        headline: `There is no scope ${JSON.stringify(scope)}.${didYouMean(scope, SCOPES)}`,
-        rows: [beanRow('used by', node)],
-        advice: `Use one of ${SCOPES.join(', ')}.`,
-      });
-    }
+    const custom = scopes.get(scope);
+    node.scope = custom && { ...custom, edge: named(custom.bean, 'dependsOn') };
     node.singleton = scope === 'singleton';
     node.dependsOn =
       dependsOn.length > 0 ? dependsOn.map((name) => named(name, 'dependsOn')) : NONE;
@@ -112,10 +121,19 @@ export class Plan {
   }
 }
 
+function isPostProcessor({ definition }: Node): boolean {
+  if (definition.recipe.kind === 'inherited') return false;
+  return (
+    keyWithRole(definition, 'post-processor') !== undefined ||
+    HOOKS.some((hook) => declares(definition, hook))
+  );
+}
+
 // A test's factory often makes a look-alike, to which the decorators of the key do not apply.
 function staticType({ definition: { recipe, type }, replacedBy }: Node): Class | undefined {
   return recipe.kind === 'value' ||
     recipe.kind === 'inherited' ||
+    (recipe.kind === 'method' && recipe.unmanaged) ||
     (replacedBy && recipe.kind === 'factory')
     ? undefined
     : type;

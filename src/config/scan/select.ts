@@ -17,7 +17,7 @@ import { realPath } from './source-files.js';
 /** What a scan makes of a class: the options to register it with, or why it drops it. */
 export interface Selection {
   readonly class: Class;
-  readonly options: Pick<BeanOptions, 'name' | 'scope' | 'lazy'>;
+  readonly options: Pick<BeanOptions, 'name' | 'scope' | 'proxy' | 'lazy'>;
   readonly dropped: string | undefined;
 }
 
@@ -76,6 +76,7 @@ function select(
     nameGenerator,
     scopeResolver,
     lazyInit,
+    scopedProxy,
   } = scan.options;
   const dottedName = (type: Class): string => {
     const file = scan.options.modules ? undefined : fileOf(type);
@@ -123,6 +124,8 @@ function select(
     if (scopeResolver && !findMark(marks, 'Scope'))
       options.scope = ask('scopeResolver', (of) => nameFrom(scopeResolver(of)));
     if (lazyInit && !findMark(marks, 'Lazy')) options.lazy = true;
+    const scoping = findMark(marks, 'Scope')?.args[1] as { proxy?: boolean } | undefined;
+    if (scopedProxy && scoping?.proxy === undefined) options.proxy = true;
     return [{ class: entry.class, options, dropped: undefined }];
   });
 }

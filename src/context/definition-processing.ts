@@ -1,0 +1,113 @@
+import type { Catalog } from '../config/catalog.js';
+import { EditableCatalog } from '../config/definition-registry.js';
+import type { Inputs } from '../config/inputs.js';
+import { NO_MEMBERS, type Definition } from '../definition/definition.js';
+import {
+  byPrecedence,
+  declares,
+  keyWithRole,
+  type DefinitionPostProcessor,
+} from '../definition/extensions.js';
+import { errorFrom } from '../errors/problem.js';
+import type { Routine } from '../support/routine.js';
+import { ignore } from '../support/values.js';
+import { Check, wiringError } from '../wiring/check.js';
+import { beanRow, pathRows } from '../wiring/explain.js';
+import { edgesOf, type Node } from '../wiring/graph.js';
+import { Plan } from '../wiring/plan.js';
+import { attempt } from './attempt.js';
+import { Container, type Settings } from './container.js';
+import { StandardContext } from './standard-context.js';
+
+/** Whether a bean is a definition post-processor. */
+export function editsDefinitions(definition: Definition): boolean {
+  return (
+    declares(definition, 'postProcessBeanDefinitions') ||
+    keyWithRole(definition, 'definition-processor') !== undefined
+  );
+}
+
+/** The catalog after its definition post-processors have run, those that they add included. */
+export function* processDefinitions(
+  original: Catalog,
+  inputs: Inputs,
+  { callbackTimeout }: Settings,
+): Routine<Catalog> {
+  const catalog = new EditableCatalog(original, inputs);
+  const done = new Set<string>();
+  for (;;) {
+    const [next] = catalog.definitions
+      .filter((entry) => !done.has(entry.name) && editsDefinitions(entry))
+      .sort(byPrecedence);
+    if (!next) return catalog;
+    done.add(next.name);
+
+    // Each one is built, run and destroyed in a context of its own, as there is no other yet.
+    const plan = new Plan(
+      { definitions: [{ ...next, scope: 'singleton' }], leftOut: [], scans: [] },
+      [],
+    );
+    const node = plan.nodes[0]!;
+    refuseOtherBeans(node);
+    const problems = new Check(plan).bean(node).problems(inputs.environment);
+    if (problems.length > 0)
+      throw wiringError('The context cannot start', problems, inputs.environment);
+    const container = new Container(plan, inputs.environment, { callbackTimeout }, undefined);
+    const context = new StandardContext(container);
+    yield context.start([node]);
+    const processor = container.singletons[0] as DefinitionPostProcessor;
+    const step = { node, edge: undefined, up: undefined };
+    try {
+      yield catalog.edit(next.name, function* (registry) {
+        yield attempt(container, step, 'postProcessBeanDefinitions()', () =>
+          processor.postProcessBeanDefinitions(registry),
+        );
+      });
+    } catch (error) {
+      yield context.close().catch(ignore);
+      throw error;
+    }
+    yield context.close();
+    catalog.definitions = catalog.definitions.map((entry) =>
+      entry.name === next.name ? asValue(entry, processor) : entry,
+    );
+  }
+}
+
+function asValue(definition: Definition, value: unknown): Definition {
+  const made = {
+    args: [],
+    members: NO_MEMBERS,
+    binding: undefined,
+    initMethod: undefined,
+    destroyMethod: undefined,
+  };
+  return { ...definition, ...made, recipe: { kind: 'value', value }, scope: 'singleton' };
+}
+
+function refuseOtherBeans(node: Node): void {
+  const { name, recipe } = node.definition;
+  const headline = `${name} is a definition post-processor, so it is built before any other bean`;
+  if (node.owner && recipe.kind === 'method') {
+    throw errorFrom({
+      code: 'INVALID_DEFINITION',
+      headline: `${headline}, and that includes ${recipe.class.name}`,
+      rows: [beanRow('declared', node)],
+      advice: `Make it a static @Bean method: static ${String(recipe.member.key)}().`,
+    });
+  }
+  const edge = [...node.dependsOn, ...edgesOf(node)].find(
+    ({ need }) =>
+      !(need.kind === 'property' && !need.template?.beans.length) &&
+      need.kind !== 'omitted' &&
+      need.text !== 'environment',
+  );
+  if (!edge) return;
+  throw errorFrom({
+    code: 'INVALID_DEFINITION',
+    headline: `${headline}, and cannot take one`,
+    rows: pathRows(edge, undefined),
+    advice:
+      'Give it only properties and the Environment, for example as arguments of a static @Bean method.',
+  });
+}

@@ -1,0 +1,166 @@
+import type { Members } from '../definition/definition.js';
+import { classOf } from '../definition/key.js';
+import { bind } from '../environment/binding/bind.js';
+import type { BeanError } from '../errors/bean-error.js';
+import { errorFrom } from '../errors/problem.js';
+import { Run, type Routine } from '../support/routine.js';
+import { isObject } from '../support/values.js';
+import { beanRow } from '../wiring/explain.js';
+import { NONE, type Edge, type Node, type Step } from '../wiring/graph.js';
+import { attempt } from './attempt.js';
+import { awareCallbacks, destroyCallbacks, initCallbacks, invoke } from './callbacks.js';
+import type { Building, Container, Disposal, Store } from './container.js';
+import { assign, satisfyAll } from './injection.js';
+import type { Instantiated } from './instantiation.js';
+import {
+  destructionHooks,
+  firstAnswer,
+  having,
+  injectProcessed,
+  passThrough,
+  processorsFor,
+  type Processor,
+} from './post-processing.js';
+import { bindingError, isBound } from './properties.js';
+import type { Task } from './task.js';
+import { disposeLate } from './teardown.js';
+
+/** Takes a new object through injection and its init callbacks, and gives the finished bean. */
+export function* initialise(
+  container: Container,
+  task: Task,
+  step: Step,
+  { instance, members }: Instantiated,
+  building: Building | undefined,
+): Routine<unknown> {
+  const { node } = step;
+  const processors = members ? processorsFor(container, node) : NONE;
+  if (isBound(node)) yield bindProperties(container, step, instance);
+
+  // Read before a spy replaces the methods.
+  const ownCallbacks = destroyCallbacks(node, instance, members);
+  let inits = initCallbacks(node, instance, members);
+  const aware = members ? awareCallbacks(container, node, instance, members) : NONE;
+  for (const { wrap } of node.interceptedBy) instance = wrap!(instance, members !== undefined);
+  if (building) Object.assign(building, { early: instance, processors });
+  if (members && (members.injections.length > 0 || processors.length > 0)) {
+    yield populate(container, task, step, processors, instance, members);
+  }
+  for (const { member, label, args } of aware)
+    yield attempt(container, step, label, () => invoke(instance, member, args));
+
+  let bean = instance;
+  if (processors.length > 0) {
+    bean = yield passThrough(
+      container,
+      step,
+      processors,
+      'postProcessBeforeInitialization',
+      instance,
+    );
+    if (bean !== instance)
+      inits = initCallbacks(node, bean, container.plan.membersOfProduct(node, classOf(bean)));
+  }
+  const hooks = processors.length > 0 ? destructionHooks(processors, node, instance) : NONE;
+  const disposal: Disposal = {
+    node,
+    instance,
+    callbacks: hooks.length > 0 ? [...hooks, ...ownCallbacks] : ownCallbacks,
+  };
+  for (const { member, label } of inits) {
+    yield attempt(
+      container,
+      step,
+      label,
+      () => invoke(bean, member),
+      () => disposeLate(container, disposal),
+    );
+  }
+  keep(container, building?.store, disposal);
+
+  const { recipe } = node.definition;
+  const finishing =
+    members || (recipe.kind === 'method' && recipe.unmanaged)
+      ? processorsFor(container, node)
+      : NONE;
+  if (finishing.length === 0) return bean;
+  bean = yield passThrough(container, step, finishing, 'postProcessAfterInitialization', bean);
+  if (building?.exposed && bean !== building.early) {
+    if (bean !== instance) throw replacedInCycle(node);
+    bean = building.early;
+  }
+  if (!node.singleton && isObject(bean)) container.transients.set(bean, disposal);
+  return bean;
+}
+
+function* populate(
+  container: Container,
+  task: Task,
+  step: Step,
+  processors: readonly Processor[],
+  instance: unknown,
+  members: Members<Edge>,
+): Routine {
+  let { injections } = members;
+  if (processors.length > 0) {
+    const veto = yield firstAnswer(
+      container,
+      step,
+      processors,
+      'postProcessAfterInstantiation',
+      instance,
+      (answer) => answer === false,
+    );
+    if (veto === false) return;
+    const editors = having(processors, 'postProcessProperties');
+    if (editors.length > 0) {
+      yield injectProcessed(container, task, step, editors, instance, members);
+      injections = injections.filter(({ kind }) => kind === 'method');
+    }
+  }
+  for (const { kind, member, needs } of injections) {
+    const values = (yield satisfyAll(container, task, needs, step)) as unknown[];
+    task.step = step;
+    yield attempt(container, step, `the injection of ${String(member.key)}`, () =>
+      kind === 'method'
+        ? invoke(instance, member, values)
+        : assign(instance, member, values[0], needs[0]),
+    );
+  }
+}
+
+function* bindProperties(container: Container, step: Step, instance: unknown): Routine {
+  const { node } = step;
+  const faults = (yield attempt(container, step, 'the binding of its properties', () => {
+    if (!isObject(instance)) throw new TypeError('It is not an object, so it has no fields to set');
+    const run = new Run<BeanError[]>().start(
+      bind(node.definition.binding!, container.environment, instance),
+    );
+    return run.state === 'running' ? run.promise() : run.result();
+  })) as BeanError[];
+  if (faults.length > 0) throw bindingError(node, faults);
+}
+
+function replacedInCycle(node: Node): BeanError {
+  const { name } = node.definition;
+  return errorFrom({
+    code: 'CIRCULAR_DEPENDENCY',
+    headline: `A post-processor replaced ${name}, but a bean in a cycle with it already has the original`,
+    rows: [beanRow('declared', node)],
+    advice: 'Break the cycle with lazy(…), or give the post-processor a getEarlyBeanReference().',
+  });
+}
+
+/** Notes an initialised instance, for whoever is to destroy it. A prototype has no `store`. */
+export function keep(container: Container, store: Store | undefined, disposal: Disposal): void {
+  const { node, instance, callbacks } = disposal;
+  if (!node.singleton && isObject(instance)) container.transients.set(instance, disposal);
+  if (store === container) container.finished.push(node);
+  if (callbacks.length === 0 || !(store || container.settings.destroyPrototypes)) return;
+  // A context also destroys the beans of scopes that are still open when it closes.
+  if (!store || (store !== container && !container.disposals.has(node)))
+    container.finished.push(node);
+  if (store && store !== container) store.finished.push(node);
+  store?.remember(disposal);
+  container.remember(disposal);
+}

@@ -1,0 +1,81 @@
+import type { BeanError } from '../errors/bean-error.js';
+import { kindOf } from '../errors/options.js';
+import { errorFrom } from '../errors/problem.js';
+import { teardownError } from '../errors/teardown.js';
+import type { Routine } from '../support/routine.js';
+import { beanRow, pathRows } from '../wiring/explain.js';
+import { NONE, type Edge, type Node, type Step } from '../wiring/graph.js';
+import { creationFailed } from './attempt.js';
+import { Store, type Container } from './container.js';
+import { obtain } from './creation.js';
+import { lazyProxy } from './lazy-proxy.js';
+import { fetchNow } from './requests.js';
+import type { BeanScope, ScopeInstance } from './scope.js';
+import type { Task } from './task.js';
+import { destroyInOrder } from './teardown.js';
+
+/** The instance of a bean's scope that the running code is in, if there is one. */
+export function* currentScope(
+  container: Container,
+  task: Task,
+  step: Step,
+): Routine<ScopeInstance | undefined> {
+  const edge = step.node.scope!.edge;
+  const node = edge.targets[0]!;
+  const scope = (yield obtain(container, task, { node, edge, up: step }, NONE)) as BeanScope;
+  container.link(node, step.node, true);
+  try {
+    const current = scope.current() ?? undefined;
+    if (current === undefined || typeof current.onClose === 'function')
+      return current?.closed ? undefined : current;
+    throw new TypeError(`It returned ${kindOf(current)}. Return a ScopeInstance or undefined.`);
+  } catch (error) {
+    throw creationFailed(step, `${node.definition.name}.current()`, error);
+  }
+}
+
+/** Where the current instance of a bean's scope keeps this context's beans. */
+export function* storeFor(container: Container, task: Task, step: Step): Routine<Store> {
+  const instance = (yield currentScope(container, task, step)) as ScopeInstance | undefined;
+  if (!instance) throw inactive(step);
+  const known = container.scopes.get(instance);
+  if (known) return known.store;
+  const store = new Store(container.plan.nodes.length);
+  const close = async (): Promise<void> => {
+    const failures: BeanError[] = [];
+    await container.tasks.start(() => closeStore(container, store, failures), null).promise();
+    container.scopes.delete(instance);
+    if (failures.length > 0) throw teardownError('The scope did not close cleanly', failures);
+  };
+  container.scopes.set(instance, { store, withdraw: instance.onClose(close) });
+  return store;
+}
+
+function* closeStore(container: Container, store: Store, failures: BeanError[]): Routine {
+  store.closing = true;
+  for (const { task } of store.building.values()) yield task.ended();
+  yield destroyInOrder(container, store, store.finished.toReversed(), failures);
+}
+
+/** The error for a bean that is needed outside its scope. */
+export function inactive({ node, edge, up }: Step): BeanError {
+  const { name, scope } = node.definition;
+  return errorFrom({
+    code: 'SCOPE_INACTIVE',
+    headline: `${name} has the scope "${scope}", which is not active here: it has not begun, or it has ended`,
+    rows: [beanRow('declared', node), ...pathRows(edge, up)],
+    advice: node.scope!.hint ?? 'Use the bean only while its scope has a current instance.',
+  });
+}
+
+/** A proxy that fetches the bean of the current scope on each use. */
+export function scopedProxy(container: Container, node: Node, { from, need }: Edge): object {
+  const edge: Edge = {
+    from,
+    need: { ...need, kind: 'one', template: undefined, deferred: 'provider' },
+    targets: [node],
+    fault: undefined,
+    parts: undefined,
+  };
+  return lazyProxy(node.definition.type, () => fetchNow(container, { edge, args: NONE }));
+}

@@ -1,0 +1,139 @@
+import type { BeanOptions, ConfigEntry } from './bean.js';
+import type { Definition } from './definition.js';
+import type { Class, Key, Token } from './key.js';
+
+/**
+ * Takes part in the creation and destruction of the context's other beans. A bean is one if its
+ * class has any of these methods. Each may be async, and `undefined` leaves things as they are.
+ */
+export abstract class BeanPostProcessor {
+  static readonly '~role': string = 'post-processor';
+
+  /** May return the bean, which is then neither constructed, injected, initialised nor destroyed. */
+  postProcessBeforeInstantiation?(type: Class | undefined, name: string): unknown;
+  /** May return `false` to skip the injection of fields and methods. */
+  postProcessAfterInstantiation?(bean: unknown, name: string): unknown;
+  /** May change, or return others for, the values that are about to be assigned to fields. */
+  postProcessProperties?(properties: Record<string, unknown>, bean: unknown, name: string): unknown;
+  /** Runs before the init callbacks, and may return a replacement. */
+  postProcessBeforeInitialization?(bean: unknown, name: string): unknown;
+  /** Runs after the init callbacks, and may return a replacement. */
+  postProcessAfterInitialization?(bean: unknown, name: string): unknown;
+  /** Runs before the destroy callbacks. */
+  postProcessBeforeDestruction?(bean: unknown, name: string): unknown;
+  /** Gives the replacement ahead of time, when a cycle needs a bean that is not initialised yet. */
+  getEarlyBeanReference?(bean: unknown, name: string): unknown;
+}
+
+/** The name of a post-processor's method. */
+export type Hook = keyof BeanPostProcessor;
+
+/** The methods that make a bean a post-processor. */
+export const HOOKS: readonly Hook[] = [
+  'postProcessBeforeInstantiation',
+  'postProcessAfterInstantiation',
+  'postProcessProperties',
+  'postProcessBeforeInitialization',
+  'postProcessAfterInitialization',
+  'postProcessBeforeDestruction',
+];
+
+/** What is known about a bean before it is built. */
+export interface BeanDefinition {
+  readonly name: string;
+  readonly aliases: readonly string[];
+  /** Its class, if that is declared. */
+  readonly type: Class | undefined;
+  /** Every class and token that it answers to. */
+  readonly keys: readonly (Class | Token)[];
+  readonly scope: string;
+  readonly lazy: boolean;
+  readonly primary: boolean;
+  readonly order: number | undefined;
+  readonly dependsOn: readonly string[];
+  readonly description: string | undefined;
+}
+
+/** What `DefinitionRegistry.update` can change. */
+export interface DefinitionChanges extends Pick<
+  BeanOptions,
+  | 'class'
+  | 'factory'
+  | 'value'
+  | 'inject'
+  | 'provides'
+  | 'scope'
+  | 'proxy'
+  | 'lazy'
+  | 'primary'
+  | 'order'
+  | 'qualifier'
+  | 'dependsOn'
+  | 'autowireCandidate'
+  | 'initMethod'
+  | 'destroyMethod'
+  | 'description'
+> {
+  aliases?: readonly string[];
+}
+
+/** The definitions of a context that has not built anything yet. */
+export interface DefinitionRegistry {
+  containsBean(key: Key): boolean;
+  getBeanNames(key?: Exclude<Key, string>): string[];
+  getBeanDefinition(name: string): BeanDefinition;
+  /** Adds classes and `bean()` declarations, under their profiles and conditions. */
+  add(...entries: ConfigEntry[]): void;
+  /** Removes a bean, and the beans of its instance `@Bean` methods. */
+  remove(name: string): void;
+  /** Changes a bean. It keeps its name, and goes on answering to its keys. */
+  update(name: string, changes: DefinitionChanges): void;
+}
+
+/** Adds, removes and changes definitions before anything is built. It can take no other bean. */
+export abstract class DefinitionPostProcessor {
+  static readonly '~role': string = 'definition-processor';
+
+  abstract postProcessBeanDefinitions(registry: DefinitionRegistry): unknown;
+}
+
+/** A bean that makes another. Its name gives the product, and `&name` gives the factory itself. */
+export abstract class FactoryBean<T = unknown> {
+  static readonly '~role': string = 'factory';
+  /** The class or token of the product. */
+  static readonly objectType: Exclude<Key, string> | undefined;
+  /** With `false`, each request gets a new product. */
+  static readonly singleton: boolean = true;
+
+  /** Makes the product. The container neither injects, initialises nor destroys it. */
+  abstract getObject(): T | PromiseLike<T>;
+}
+
+/** The key, among those of a bean, that extends one of the classes of an extension point. */
+export function keyWithRole({ keys }: Definition, role: string): Class | undefined {
+  return keys.find((key) => (key as { '~role'?: string })['~role'] === role) as Class | undefined;
+}
+
+/** Whether a bean is known, before it is built, to have a method. */
+export function declares({ recipe, type }: Definition, method: string): boolean {
+  const subject: unknown = recipe.kind === 'value' ? recipe.value : type?.prototype;
+  return typeof subject === 'object' && subject !== null && method in subject;
+}
+
+/** Sorts processors: the priority-ordered first, then by order, then the rest. */
+export function byPrecedence(a: Definition, b: Definition): number {
+  return +b.priorityOrdered - +a.priorityOrdered || compareOrder(a.order, b.order);
+}
+
+/** Compares two `@Order` values: lowest first, and none last. */
+export function compareOrder(first: number = Infinity, second: number = Infinity): number {
+  return first === second ? 0 : first < second ? -1 : 1;
+}
+
+/** The public view of a definition. */
+export function viewOf(definition: Definition): BeanDefinition {
+  const { name, aliases, type, keys, scope, lazy, primary, order, dependsOn, description } =
+    definition;
+  const lists = { aliases: [...aliases], keys: [...keys], dependsOn: [...dependsOn] };
+  return Object.freeze({ name, type, scope, lazy, primary, order, description, ...lists });
+}

@@ -1,0 +1,69 @@
+import { BeanError } from '../errors/bean-error.js';
+import { checkValue, is } from '../errors/options.js';
+import { displayPath } from '../errors/site.js';
+import { filesUnder, globMatcher } from '../support/files.js';
+import { builtin, resolveFrom, withSlashes } from '../support/host.js';
+import { decode } from '../support/text-file.js';
+import { listOf } from '../support/values.js';
+import type { Environment } from './environment.js';
+import { A_PATH } from './property-files.js';
+
+/** A file that `getResources` has found. */
+export interface FileResource {
+  /** Its absolute path, with forward slashes. */
+  readonly path: string;
+  readonly filename: string;
+  bytes(): Promise<Uint8Array>;
+  /** Its text, from UTF-8 or UTF-16, with `\n` line ends. */
+  text(): Promise<string>;
+}
+
+/** The files that match globs, sorted by path. A glob that starts with `!` excludes. */
+export async function findResources(
+  pattern: string | readonly string[],
+  base: string | URL = '.',
+  environment: Environment,
+): Promise<FileResource[]> {
+  checkValue('The pattern of getResources()', pattern, is.names);
+  checkValue('The folder of getResources()', base, A_PATH);
+  const fs = builtin('fs');
+  const { basename, relative, resolve } = builtin('path');
+  const isFolder = (path: string): boolean =>
+    fs.existsSync(path) && fs.statSync(path).isDirectory();
+  const root = resolveFrom(undefined, base);
+  if (!isFolder(root)) {
+    throw new BeanError(
+      'MISSING_FILE',
+      `There is no folder ${displayPath(root)}. getResources() takes a folder, such as new URL('.', import.meta.url).`,
+    );
+  }
+  const globs = listOf(pattern).map((glob) => withSlashes(environment.resolvePlaceholders(glob)));
+  const excluded = globs.filter((glob) => /^![^(]/.test(glob));
+  const isKept = await globMatcher(excluded);
+  const { default: picomatch } = await import('picomatch');
+
+  const paths = new Set<string>();
+  for (const whole of globs.filter((glob) => !excluded.includes(glob))) {
+    const { base: fixed, glob } = picomatch.scan(whole);
+    const start = withSlashes(resolve(root, fixed));
+    const matches = await globMatcher([glob || '**']);
+    const files =
+      glob === ''
+        ? fs.existsSync(start) && !isFolder(start)
+          ? [start]
+          : []
+        : isFolder(start)
+          ? filesUnder(start)
+          : [];
+    for (const path of files) {
+      const wanted = glob === '' || matches(path.slice(start.length + 1));
+      const fromRoot = withSlashes(relative(root, path));
+      if (wanted && (excluded.length === 0 || /^\.|\/\./.test(fromRoot) || isKept(fromRoot)))
+        paths.add(path);
+    }
+  }
+  return [...paths].sort().map((path) => {
+    const bytes = (): Promise<Uint8Array> => fs.promises.readFile(path);
+    return { path, filename: basename(path), bytes, text: async () => decode(await bytes(), path) };
+  });
+}

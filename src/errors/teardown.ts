@@ -1,0 +1,21 @@
+import { BeanError } from './bean-error.js';
+import { combineErrors, count } from './problem.js';
+
+/** The error for failures during teardown. */
+export function teardownError(outcome: string, failures: readonly BeanError[]): BeanError {
+  return combineErrors(
+    `${outcome}: ${count(failures.length, 'failure')}`,
+    failures,
+    'DESTROY_FAILED',
+  );
+}
+
+/** `error`, extended with what failed while cleaning up after it. */
+export function withCleanupFailures(error: unknown, failures: readonly BeanError[]): unknown {
+  if (failures.length === 0 || !(error instanceof BeanError)) return error;
+  const cleanup = teardownError('Cleaning up afterwards did not go well either', failures);
+  return new BeanError(error.code, `${error.message}\n\n${cleanup.message}`, {
+    cause: error.cause,
+    problems: [...(error.problems ?? [error]), ...failures],
+  });
+}
