@@ -186,7 +186,9 @@ class Collector {
     for (const scan of argumentsOf<Scan>(marksOf(type).flat(), 'ComponentScan'))
       yield this.scan(scan, slot);
     for (const entry of importsOf(type)) yield this.takeAll([entry], slot);
-    for (const method of defineMethods(definition, type)) this.offer(identity, method, slot);
+    // A factory bean's own name is that of its product.
+    const owner = { ...definition, name: withProduct(definition)[0]!.name };
+    for (const method of defineMethods(owner, type)) this.offer(identity, method, slot);
   }
 
   private *load(source: Source, slot: Slot): Routine {

@@ -9,7 +9,7 @@ import {
 import { A_KEY, type Key } from '../definition/key.js';
 import { BeanError } from '../errors/bean-error.js';
 import { checkValue } from '../errors/options.js';
-import { captureSite } from '../errors/site.js';
+import { captureSite, type Site } from '../errors/site.js';
 import { didYouMean } from '../errors/suggest.js';
 import { Run, type Routine } from '../support/routine.js';
 import { answersTo, type Catalog } from './catalog.js';
@@ -46,15 +46,7 @@ export class EditableCatalog implements Catalog {
     };
     const update = (target: string, changes: DefinitionChanges): void => {
       requireOpen();
-      const original = this.find(target);
-      const changed = withProduct(withChanges(original, changes, captureSite(update)));
-      this.definitions.splice(
-        this.definitions.indexOf(original),
-        1,
-        ...(original.name.startsWith('&')
-          ? changed.slice(0, 1).map((entry) => ({ ...entry, name: original.name }))
-          : changed),
-      );
+      this.update(this.find(target), changes, captureSite(update));
     };
     const matching = (key: Key): Definition[] => {
       checkValue('The key of a bean', key, A_KEY);
@@ -87,6 +79,7 @@ export class EditableCatalog implements Catalog {
   }
 
   private *add(entries: readonly ConfigEntry[]): Routine {
+    this.inputs.reset(this.definitions);
     const added = (yield collect(entries, this.inputs)) as Catalog;
     const isKnown = ({ name, site, type }: Definition): boolean =>
       this.definitions.some(
@@ -95,6 +88,17 @@ export class EditableCatalog implements Catalog {
     this.definitions.push(...added.definitions.filter((definition) => !isKnown(definition)));
     this.leftOut.push(...added.leftOut);
     this.scans.push(...added.scans);
+  }
+
+  private update(original: Definition, changes: DefinitionChanges, site: Site): void {
+    const { name, recipe } = original;
+    const changed = withChanges(original, changes, site);
+    const isFactory = name.startsWith('&');
+    this.definitions = this.definitions.flatMap((definition) => {
+      if (definition === original) return isFactory ? changed : withProduct(changed);
+      // A product that is made in another way has no use for its factory bean.
+      return definition.name === `&${name}` && changed.recipe !== recipe ? [] : definition;
+    });
   }
 
   private remove(removed: Definition, remover: string): void {

@@ -27,6 +27,12 @@ export class Inputs {
     for (const key of [name, ...aliases, ...keys]) this.keys.add(key);
   }
 
+  /** Makes conditions see these beans alone. */
+  reset(definitions: readonly Definition[]): void {
+    this.keys.clear();
+    for (const definition of definitions) this.admitted(definition);
+  }
+
   decide(test: Test): Verdict {
     const containsBean = (key: Key): boolean => {
       checkValue('The key of containsBean()', key, A_KEY);

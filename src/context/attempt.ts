@@ -7,6 +7,14 @@ import type { Step } from '../wiring/graph.js';
 import type { Container } from './container.js';
 import { isTimeout, withinLimit } from './time-limit.js';
 
+const explained = new WeakSet<object>();
+
+/** Marks an error of the container's own, which `attempt` passes on as it is. */
+export function asExplained(error: BeanError): BeanError {
+  explained.add(error);
+  return error;
+}
+
 /** Runs users' code for a bean, awaits it if it is async, and says in a failure which code it was. */
 export function* attempt(
   container: Container,
@@ -28,6 +36,7 @@ export function* attempt(
 /** The error for users' code that threw while the bean of a step was made. */
 export function creationFailed({ node, edge, up }: Step, label: string, cause: unknown): BeanError {
   if (isTimeout(cause)) return cause;
+  if (explained.delete(cause as object)) return cause as BeanError;
   if (cause instanceof BeanError && ['CIRCULAR_DEPENDENCY', 'CONTEXT_CLOSED'].includes(cause.code))
     return cause;
   return errorFrom({

@@ -83,8 +83,10 @@ export class Container extends Store {
   context!: ApplicationContext;
   readonly tasks: Tasks = new Tasks();
   processors: readonly Processor[] = [];
-  /** The scope instances that have beans of this context. */
-  readonly scopes: Map<object, { readonly store: Store; withdraw(): void }> = new Map();
+  /** The beans of this context in each scope instance. */
+  readonly stores: WeakMap<object, Store> = new WeakMap();
+  /** For each scope instance that is still open, what takes this context's callback off it. */
+  readonly withdrawals: Set<() => void> = new Set();
   /** Pairs of a bean and one that depends on it, in the order in which they were satisfied. */
   readonly links: Node[] = [];
   /** Those of the pairs that have no singleton in them. */

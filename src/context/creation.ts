@@ -8,7 +8,7 @@ import { instantiate, refuseWhileClosing, type Instantiated } from './instantiat
 import { firstAnswer, passThrough, processorsFor } from './post-processing.js';
 import { inactive, storeFor } from './scoping.js';
 import type { Task } from './task.js';
-import { destroyInOrder } from './teardown.js';
+import { cleanUp, destroyInOrder } from './teardown.js';
 
 /** The bean of a step: the one that its scope has, or else a new instance. */
 export function* obtain(
@@ -65,12 +65,8 @@ export function* obtain(
   } catch (error) {
     failure = error;
     // Beans that were given the unfinished instance must not outlive it.
-    if (building.exposed) {
-      const eviction = container.tasks.start(() =>
-        destroyInOrder(container, building.store, [node], container.failures),
-      );
-      if (eviction.state === 'running' && !task.hurried) yield eviction.ended();
-    }
+    if (building.exposed)
+      yield cleanUp(container, task, destroyInOrder(container, store, [node], container.failures));
     throw error;
   } finally {
     store.building.delete(node);

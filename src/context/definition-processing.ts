@@ -8,15 +8,17 @@ import {
   keyWithRole,
   type DefinitionPostProcessor,
 } from '../definition/extensions.js';
+import type { BeanError } from '../errors/bean-error.js';
 import { errorFrom } from '../errors/problem.js';
+import { withCleanupFailures } from '../errors/teardown.js';
 import type { Routine } from '../support/routine.js';
-import { ignore } from '../support/values.js';
 import { Check, wiringError } from '../wiring/check.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
-import { edgesOf, type Node } from '../wiring/graph.js';
+import { edgesOf, NONE, type Node } from '../wiring/graph.js';
 import { Plan } from '../wiring/plan.js';
 import { attempt } from './attempt.js';
 import { Container, type Settings } from './container.js';
+import { obtain } from './creation.js';
 import { StandardContext } from './standard-context.js';
 
 /** Whether a bean is a definition post-processor. */
@@ -48,24 +50,29 @@ export function* processDefinitions(
       [],
     );
     const node = plan.nodes[0]!;
-    refuseOtherBeans(node);
+    refuseOtherBeans(node, catalog.definitions);
     const problems = new Check(plan).bean(node).problems(inputs.environment);
     if (problems.length > 0)
       throw wiringError('The context cannot start', problems, inputs.environment);
     const container = new Container(plan, inputs.environment, { callbackTimeout }, undefined);
     const context = new StandardContext(container);
-    yield context.start([node]);
-    const processor = container.singletons[0] as DefinitionPostProcessor;
     const step = { node, edge: undefined, up: undefined };
+    let processor: DefinitionPostProcessor;
     try {
+      // That context never starts, so listeners hear only the events of the real one.
+      const building = container.tasks.start((task) => obtain(container, task, step, NONE));
+      processor = (yield building.join()) as DefinitionPostProcessor;
       yield catalog.edit(next.name, function* (registry) {
         yield attempt(container, step, 'postProcessBeanDefinitions()', () =>
           processor.postProcessBeanDefinitions(registry),
         );
       });
     } catch (error) {
-      yield context.close().catch(ignore);
-      throw error;
+      const failures = yield context.close().then(
+        () => NONE,
+        (failure: BeanError) => failure.problems,
+      );
+      throw withCleanupFailures(error, failures as BeanError[]);
     }
     yield context.close();
     catalog.definitions = catalog.definitions.map((entry) =>
@@ -85,7 +92,7 @@ function asValue(definition: Definition, value: unknown): Definition {
   return { ...definition, ...made, recipe: { kind: 'value', value }, scope: 'singleton' };
 }
 
-function refuseOtherBeans(node: Node): void {
+function refuseOtherBeans(node: Node, all: readonly Definition[]): void {
   const { name, recipe } = node.definition;
   const headline = `${name} is a definition post-processor, so it is built before any other bean`;
   if (node.owner && recipe.kind === 'method') {
@@ -94,6 +101,16 @@ function refuseOtherBeans(node: Node): void {
       headline: `${headline}, and that includes ${recipe.class.name}`,
       rows: [beanRow('declared', node)],
       advice: `Make it a static @Bean method: static ${String(recipe.member.key)}().`,
+    });
+  }
+  const product = all.find(({ recipe }) => recipe.kind === 'method' && recipe.owner === name);
+  if (product || declares(node.definition, 'setApplicationContext')) {
+    throw errorFrom({
+      code: 'INVALID_DEFINITION',
+      headline: `${headline}, and cannot ${product ? `make the bean ${product.name}` : 'be given the context'}`,
+      rows: [beanRow('declared', node)],
+      advice:
+        'Move postProcessBeanDefinitions() to a class of its own, and list that in config or return it from a static @Bean method.',
     });
   }
   const edge = [...node.dependsOn, ...edgesOf(node)].find(

@@ -23,7 +23,7 @@ import {
 } from './post-processing.js';
 import { bindingError, isBound } from './properties.js';
 import type { Task } from './task.js';
-import { disposeLate } from './teardown.js';
+import { cleanUp, dispose, disposeLate } from './teardown.js';
 
 /** Takes a new object through injection and its init callbacks, and gives the finished bean. */
 export function* initialise(
@@ -42,7 +42,10 @@ export function* initialise(
   let inits = initCallbacks(node, instance, members);
   const aware = members ? awareCallbacks(container, node, instance, members) : NONE;
   for (const { wrap } of node.interceptedBy) instance = wrap!(instance, members !== undefined);
-  if (building) Object.assign(building, { early: instance, processors });
+  if (building) {
+    building.early = instance;
+    building.processors = processors;
+  }
   if (members && (members.injections.length > 0 || processors.length > 0)) {
     yield populate(container, task, step, processors, instance, members);
   }
@@ -76,20 +79,26 @@ export function* initialise(
       () => disposeLate(container, disposal),
     );
   }
-  keep(container, building?.store, disposal);
 
   const { recipe } = node.definition;
   const finishing =
-    members || (recipe.kind === 'method' && recipe.unmanaged)
-      ? processorsFor(container, node)
-      : NONE;
-  if (finishing.length === 0) return bean;
-  bean = yield passThrough(container, step, finishing, 'postProcessAfterInitialization', bean);
-  if (building?.exposed && bean !== building.early) {
-    if (bean !== instance) throw replacedInCycle(node);
-    bean = building.early;
+    recipe.kind === 'method' && recipe.unmanaged ? processorsFor(container, node) : processors;
+  if (finishing.length > 0) {
+    try {
+      bean = yield passThrough(container, step, finishing, 'postProcessAfterInitialization', bean);
+      if (building?.exposed && bean !== building.early) {
+        if (bean !== instance) throw replacedInCycle(node);
+        bean = building.early;
+      }
+    } catch (error) {
+      // It is initialised, so it is destroyed: at once, or after the beans that already have it.
+      if (building?.exposed) keep(container, building.store, disposal);
+      else yield cleanUp(container, task, dispose(container, disposal, container.failures));
+      throw error;
+    }
+    if (!node.singleton && isObject(bean)) container.transients.set(bean, disposal);
   }
-  if (!node.singleton && isObject(bean)) container.transients.set(bean, disposal);
+  keep(container, building?.store, disposal);
   return bean;
 }
 

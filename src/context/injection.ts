@@ -2,14 +2,16 @@ import type { Member } from '../definition/definition.js';
 import { compareOrder } from '../definition/extensions.js';
 import { InjectionPoint } from '../definition/injection-point.js';
 import { isClass } from '../definition/key.js';
-import type { Need } from '../definition/need.js';
-import { convert } from '../environment/convert.js';
+import { convert, isConvertible } from '../environment/convert.js';
+import { messageOf } from '../errors/bean-error.js';
+import { errorFrom } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import type { Indexable } from '../support/values.js';
 import { propertyValue } from '../wiring/check.js';
+import { pathRows } from '../wiring/explain.js';
 import { hasInjectionPoint, NONE, type Edge, type Step } from '../wiring/graph.js';
 import { isProxied } from '../wiring/scopes.js';
-import { attempt } from './attempt.js';
+import { asExplained, attempt } from './attempt.js';
 import { read } from './callbacks.js';
 import type { Container } from './container.js';
 import { obtain } from './creation.js';
@@ -66,7 +68,7 @@ export function* satisfy(
       !need.deferred &&
       !(yield currentScope(container, task, step));
     beans.push(
-      outside || isProxied(node, edge)
+      outside || (args.length === 0 && isProxied(node, edge))
         ? scopedProxy(container, node, edge)
         : yield obtain(container, task, step, args),
     );
@@ -124,15 +126,22 @@ export function assign(
     if (need.optional && (value === undefined || (empty && read(instance, member) !== undefined)))
       return;
     if (need.kind === 'property' && typeof value === 'string')
-      value = likeDefault(value, need, read(instance, member));
+      value = likeDefault(value, edge, instance, member);
   }
   if (member.access?.set) member.access.set(instance, value);
   else (instance as Indexable)[member.key] = value;
 }
 
 // With no declared type, `port = 3000` still says that the field holds a number.
-function likeDefault(text: string, { type }: Need, current: unknown): unknown {
-  const declared = isClass(type) && type.name !== 'Object';
-  const like = { number: Number, boolean: Boolean, bigint: BigInt }[typeof current as string];
-  return declared || !like ? text : convert(text, like, () => 'Its value');
+function likeDefault(text: string, edge: Edge, instance: unknown, member: Member): unknown {
+  const { type } = edge.need;
+  if (isClass(type) && type.name !== 'Object') return text;
+  const like = (read(instance, member) as object | undefined)?.constructor;
+  if (!isConvertible(like)) return text;
+  try {
+    return convert(text, like, () => `The value of ${edge.need.text}`);
+  } catch (error) {
+    const rows = pathRows(edge, undefined);
+    throw asExplained(errorFrom({ code: 'INVALID_PROPERTY', headline: messageOf(error), rows }));
+  }
 }

@@ -7,7 +7,7 @@ import type { Routine } from '../support/routine.js';
 import { isObject, isThenable, type Callable } from '../support/values.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
 import { remainingArguments, type Edge, type Node, type Step } from '../wiring/graph.js';
-import { originOf } from '../wiring/plan.js';
+import { originOf, type Plan } from '../wiring/plan.js';
 import { attempt, creationFailed } from './attempt.js';
 import { destroyCallbacks, invoke } from './callbacks.js';
 import type { Container } from './container.js';
@@ -132,9 +132,10 @@ function* manufacture(
 function adopt(container: Container, step: Step, product: object): Members<Edge> {
   const { node } = step;
   const { plan } = container;
-  if (!node.definition.type && !node.replacedBy)
-    refuseHiddenProcessor(node, product, plan.processors.flat());
-  const members = plan.membersOfProduct(node, classOf(product));
+  const type = classOf(product);
+  if ((!type || type !== node.definition.type) && !node.replacedBy)
+    refuseHiddenProcessor(node, product, plan.processors);
+  const members = plan.membersOfProduct(node, type);
   if (members !== node.members) {
     if (members.listeners.length > 0 && node.singleton)
       container.productListeners.set(node, members.listeners);
@@ -146,9 +147,10 @@ function adopt(container: Container, step: Step, product: object): Members<Edge>
   return members;
 }
 
-function refuseHiddenProcessor(node: Node, product: object, known: readonly Node[]): void {
+function refuseHiddenProcessor(node: Node, product: object, known: Plan['processors']): void {
   const hook = [...HOOKS, 'postProcessBeanDefinitions'].find((name) => name in product);
-  if (!hook || known.includes(node) || node.definition.keys.some((key) => '~role' in key)) return;
+  if (!hook || known.flat().includes(node) || node.definition.keys.some((key) => '~role' in key))
+    return;
   const type = HOOKS.includes(hook as never) ? 'BeanPostProcessor' : 'DefinitionPostProcessor';
   throw errorFrom({
     code: 'UNKNOWN_TYPE',

@@ -1,8 +1,11 @@
 import type { Class } from '../definition/key.js';
 import type { Callable, Indexable } from '../support/values.js';
 
-/** A proxy that hands each use on to whatever `resolve` gives at that moment. */
-export function lazyProxy(type: Class | undefined, resolve: () => unknown): object {
+/**
+ * A proxy that hands each use on to whatever `resolve` gives at that moment. With `fresh`, that is
+ * a new object each time, so a method call must not ask twice.
+ */
+export function lazyProxy(type: Class | undefined, resolve: () => unknown, fresh = false): object {
   const shell: object = type === Array ? [] : Object.create(type?.prototype ?? Object.prototype);
   const target = (): Indexable => Object(resolve()) as Indexable;
   const forwarders = new WeakMap<Callable, Callable>();
@@ -23,10 +26,10 @@ export function lazyProxy(type: Class | undefined, resolve: () => unknown): obje
     get(_, key) {
       // Returning the proxy from an async function must not count as using it.
       if (key === 'then' && !(key in shell)) return undefined;
-      const value = target()[key];
-      return typeof value === 'function' && key !== 'constructor'
-        ? forward(value as Callable)
-        : value;
+      const bean = target();
+      const value = bean[key];
+      if (typeof value !== 'function' || key === 'constructor') return value;
+      return fresh ? value.bind(bean) : forward(value as Callable);
     },
     set: (_, key, value) => Reflect.set(target(), key, value),
     has: (_, key) => key in target(),

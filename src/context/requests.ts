@@ -8,6 +8,7 @@ import { NONE, type Edge, type Step } from '../wiring/graph.js';
 import { ABSENT, type Container } from './container.js';
 import { satisfy } from './injection.js';
 import { lazyProxy, memoized } from './lazy-proxy.js';
+import { existingStore } from './scoping.js';
 import type { Task } from './task.js';
 
 /** A request for what an edge leads to, from outside the creation of a bean. */
@@ -26,7 +27,13 @@ export function checkEdge(container: Container, edge: Edge, supplied: number, st
   const problems = check.edge(edge, supplied, step).problems(environment);
   if (problems.length > 0)
     throw wiringError(`Cannot get ${subjectOf(edge)}`, problems, environment);
-  checked.set(edge, supplied);
+  // Whether a prototype may keep a scoped bean depends on who keeps the prototype.
+  if (
+    !step ||
+    edge.from?.definition.scope !== 'prototype' ||
+    !edge.targets.some((node) => node.scope)
+  )
+    checked.set(edge, supplied);
 }
 
 function subjectOf({ need }: Edge): string {
@@ -34,9 +41,11 @@ function subjectOf({ need }: Edge): string {
 }
 
 // Knowing the caller is what tells a cycle from two requests that merely overlap.
-function callerOf({ tasks, building, state }: Container, edge: Edge): Task | undefined {
+function callerOf(container: Container, edge: Edge): Task | undefined {
+  const { tasks, state } = container;
   if (tasks.current || tasks.running.size === 0) return tasks.current;
-  const holder = edge.from && building.get(edge.from)?.task;
+  const holder =
+    edge.from && (existingStore(container, edge.from) ?? container).building.get(edge.from)?.task;
   if (holder) return holder;
   const betweenBeanMethods = edge.from !== undefined && edge.need.place.kind === 'request';
   const presumed = state === 'starting' || betweenBeanMethods ? tasks.presumedCaller() : undefined;

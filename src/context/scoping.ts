@@ -6,7 +6,7 @@ import type { Routine } from '../support/routine.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
 import { NONE, type Edge, type Node, type Step } from '../wiring/graph.js';
 import { creationFailed } from './attempt.js';
-import { Store, type Container } from './container.js';
+import { ABSENT, Store, type Container } from './container.js';
 import { obtain } from './creation.js';
 import { lazyProxy } from './lazy-proxy.js';
 import { fetchNow } from './requests.js';
@@ -38,23 +38,48 @@ export function* currentScope(
 export function* storeFor(container: Container, task: Task, step: Step): Routine<Store> {
   const instance = (yield currentScope(container, task, step)) as ScopeInstance | undefined;
   if (!instance) throw inactive(step);
-  const known = container.scopes.get(instance);
-  if (known) return known.store;
-  const store = new Store(container.plan.nodes.length);
-  const close = async (): Promise<void> => {
+  return storeIn(container, instance);
+}
+
+function storeIn(container: Container, instance: ScopeInstance): Store {
+  const known = container.stores.get(instance);
+  if (known) return known;
+  const { parent, plan } = container;
+  // The last to register closes first, and a child's beans may be using its parent's.
+  if (parent?.state === 'running' && plan.nodes.some((node) => node.inherited && node.scope))
+    storeIn(parent, instance);
+  const store = new Store(plan.nodes.length);
+  const withdraw = instance.onClose(async () => {
+    store.closing = true;
+    container.withdrawals.delete(withdraw);
+    // The context is destroying these beans already, and two walks would overtake each other.
+    if (container.state === 'destroying') return;
     const failures: BeanError[] = [];
     await container.tasks.start(() => closeStore(container, store, failures), null).promise();
-    container.scopes.delete(instance);
     if (failures.length > 0) throw teardownError('The scope did not close cleanly', failures);
-  };
-  container.scopes.set(instance, { store, withdraw: instance.onClose(close) });
+  });
+  container.stores.set(instance, store);
+  container.withdrawals.add(withdraw);
   return store;
 }
 
+/** The store that a scoped bean would be in, if that exists. It builds nothing and never throws. */
+export function existingStore({ singletons, stores }: Container, node: Node): Store | undefined {
+  const scope = node.scope ? singletons[node.scope.edge.targets[0]!.id] : ABSENT;
+  try {
+    const instance = scope === ABSENT ? undefined : (scope as BeanScope).current();
+    return instance && !instance.closed ? stores.get(instance) : undefined;
+  } catch {
+    // `currentScope` reports it.
+    return undefined;
+  }
+}
+
 function* closeStore(container: Container, store: Store, failures: BeanError[]): Routine {
-  store.closing = true;
   for (const { task } of store.building.values()) yield task.ended();
   yield destroyInOrder(container, store, store.finished.toReversed(), failures);
+  store.singletons.fill(ABSENT);
+  store.disposals.clear();
 }
 
 /** The error for a bean that is needed outside its scope. */
@@ -77,5 +102,10 @@ export function scopedProxy(container: Container, node: Node, { from, need }: Ed
     fault: undefined,
     parts: undefined,
   };
-  return lazyProxy(node.definition.type, () => fetchNow(container, { edge, args: NONE }));
+  function resolve(): unknown {
+    const store = existingStore(container, node);
+    const bean = store ? store.singletons[node.id] : ABSENT;
+    return bean === ABSENT ? fetchNow(container, { edge, args: NONE }) : bean;
+  }
+  return lazyProxy(node.definition.type, resolve, !node.scope);
 }

@@ -125,6 +125,12 @@ export class StandardContext extends ApplicationContext {
     }
     if (!owner) return refuseToDestroy(container, instance);
     const disposal = owner.transients.get(instance as object)!;
+    if (disposal.node.scope) {
+      const { name, scope } = disposal.node.definition;
+      throw invalidOption(
+        `destroyBean() got ${name}, which lives until its ${scope} ends. Close that scope instance instead.`,
+      );
+    }
     const failures: BeanError[] = [];
     await container.tasks.start(() => dispose(owner, disposal, failures)).promise();
     if (failures.length > 0) throw teardownError('The bean was not destroyed cleanly', failures);

@@ -7,6 +7,7 @@ import type { Node } from '../wiring/graph.js';
 import { invoke, read } from './callbacks.js';
 import { ABSENT, type Container, type Disposal, type Store } from './container.js';
 import { announceClose } from './publishing.js';
+import type { Task } from './task.js';
 import { isTimeout, withinLimit } from './time-limit.js';
 
 /** Runs the destroy callbacks of an instance. A failure goes to `failures` and stops no other. */
@@ -81,8 +82,14 @@ export function* shutDown(container: Container): Routine {
   container.singletons.fill(ABSENT);
   disposals.clear();
   container.processors = [];
-  for (const { withdraw } of container.scopes.values()) withdraw();
-  container.scopes.clear();
+  for (const withdraw of container.withdrawals) withdraw();
+  container.withdrawals.clear();
+}
+
+/** Cleans up after a bean that failed. A caller that cannot wait gets its error at once. */
+export function* cleanUp(container: Container, task: Task, work: Routine): Routine {
+  const cleaning = container.tasks.start(() => work);
+  if (cleaning.state === 'running' && !task.hurried) yield cleaning.ended();
 }
 
 /** Destroys an instance whose callback outlasted its limit. That timeout is the error that was reported. */

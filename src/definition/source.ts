@@ -10,10 +10,7 @@ export interface Source extends ConfigSource {
   readonly site: Site;
 }
 
-/**
- * An entry for `config` whose beans are worked out at each start, from a file for example.
- * While `load` returns the same objects, contexts share one plan.
- */
+/** An entry for `config` whose beans are worked out at each start, from a file for example. */
 export function configSource(load: Source['load']): ConfigSource {
   checkValue('The argument of configSource()', load, is.function);
   const source: Source = { '~beanbed': 'source', load, site: captureSite(configSource) };

@@ -46,6 +46,11 @@ const CONVERTERS: Readonly<Record<string, Converter>> = {
   },
 };
 
+/** Whether text can be converted to a type other than itself. */
+export function isConvertible(type: unknown): boolean {
+  return isClass(type) && Object.hasOwn(CONVERTERS, type.name);
+}
+
 /** Converts a property's text. `subject` names it in errors, which never show the text itself. */
 export function convert(text: string, type: unknown, subject: () => string): unknown {
   if (!isClass(type) || type.name === 'String' || type.name === 'Object') return text;

@@ -39,31 +39,39 @@ export async function findResources(
   }
   const globs = listOf(pattern).map((glob) => withSlashes(environment.resolvePlaceholders(glob)));
   const excluded = globs.filter((glob) => /^![^(]/.test(glob));
-  const isKept = await globMatcher(excluded);
   const { default: picomatch } = await import('picomatch');
+  const matchesExcluded = picomatch(
+    excluded.map((glob) => glob.replace(/^!(\.\/)?/, '')),
+    { dot: true },
+  );
+  const isExcluded = (path: string): boolean => {
+    const fromRoot = withSlashes(relative(root, path));
+    // `**` does not match steps up.
+    return matchesExcluded(fromRoot) || matchesExcluded(fromRoot.replace(/^(\.\.\/)+/, ''));
+  };
 
   const paths = new Set<string>();
   for (const whole of globs.filter((glob) => !excluded.includes(glob))) {
     const { base: fixed, glob } = picomatch.scan(whole);
     const start = withSlashes(resolve(root, fixed));
-    const matches = await globMatcher([glob || '**']);
-    const files =
-      glob === ''
-        ? fs.existsSync(start) && !isFolder(start)
-          ? [start]
-          : []
-        : isFolder(start)
-          ? filesUnder(start)
-          : [];
-    for (const path of files) {
-      const wanted = glob === '' || matches(path.slice(start.length + 1));
-      const fromRoot = withSlashes(relative(root, path));
-      if (wanted && (excluded.length === 0 || /^\.|\/\./.test(fromRoot) || isKept(fromRoot)))
-        paths.add(path);
+    if (glob === '') {
+      if (fs.existsSync(start) && !isFolder(start)) paths.add(start);
+    } else if (isFolder(start)) {
+      const matches = await globMatcher([glob]);
+      for (const path of filesUnder(start))
+        if (matches(path.slice(start.length + 1))) paths.add(path);
     }
   }
-  return [...paths].sort().map((path) => {
-    const bytes = (): Promise<Uint8Array> => fs.promises.readFile(path);
-    return { path, filename: basename(path), bytes, text: async () => decode(await bytes(), path) };
-  });
+  return [...paths]
+    .filter((path) => !isExcluded(path))
+    .sort()
+    .map((path) => {
+      const bytes = (): Promise<Uint8Array> => fs.promises.readFile(path);
+      return {
+        path,
+        filename: basename(path),
+        bytes,
+        text: async () => decode(await bytes(), path),
+      };
+    });
 }

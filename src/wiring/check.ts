@@ -121,7 +121,7 @@ export class Check {
     for (const part of edge.parts ?? NONE)
       if (!part.need.deferred) yield this.follow(part, step, 0);
     for (const node of edge.targets) {
-      if (isProxied(node, edge)) continue;
+      if (supplied === 0 && isProxied(node, edge)) continue;
       const mismatch = scopeMismatch(node, edge, step);
       if (mismatch) this.findings.push(mismatch);
       else if (this.enter(node, edge, step, supplied))
