@@ -80,6 +80,8 @@ export class Store {
 /** Everything that one context holds. The routines in this folder work on it. */
 export class Container extends Store {
   state: 'starting' | 'running' | 'closing' | 'destroying' | 'closed' = 'starting';
+  /** Whether `close()` is past its listeners and has begun to destroy beans. */
+  tearingDown = false;
   context!: ApplicationContext;
   readonly tasks: Tasks = new Tasks();
   processors: readonly Processor[] = [];

@@ -53,7 +53,7 @@ function storeIn(container: Container, instance: ScopeInstance): Store {
     store.closing = true;
     container.withdrawals.delete(withdraw);
     // The context is destroying these beans already, and two walks would overtake each other.
-    if (container.state === 'destroying') return;
+    if (container.tearingDown) return;
     const failures: BeanError[] = [];
     await container.tasks.start(() => closeStore(container, store, failures), null).promise();
     if (failures.length > 0) throw teardownError('The scope did not close cleanly', failures);

@@ -70,6 +70,7 @@ export function* shutDown(container: Container): Routine {
   container.state = 'destroying';
   if (started) tasks.start((task) => announceClose(container, task));
   for (const task of tasks.running) yield task.ended();
+  container.tearingDown = true;
   if (disposals.size > 0)
     yield destroyInOrder(container, container, container.finished.toReversed(), container.failures);
   container.state = 'closing';

@@ -6,6 +6,8 @@ import {
   bean,
   BeanScope,
   Component,
+  ContextClosedEvent,
+  EventListener,
   lazy,
   PostConstruct,
   PreDestroy,
@@ -163,6 +165,20 @@ describe('a custom scope', () => {
     context.getBean(Closer);
     await context.close();
     expect(log).toEqual(['counter', 'pool']);
+  });
+
+  test('can be closed by a listener of ContextClosedEvent', async () => {
+    const job = new ScopeInstance();
+    class Closer {
+      @EventListener(ContextClosedEvent) async closed() {
+        await job.close();
+        log.push('job closed');
+      }
+    }
+    const context = await start([...base, Counter, Closer]);
+    storage.run(job, () => context.getBean(Counter));
+    await context.close();
+    expect(log).toEqual(['counter', 'job closed', 'pool']);
   });
 
   test('reports every failure of closing, once', async () => {
