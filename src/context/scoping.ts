@@ -102,8 +102,12 @@ export function scopedProxy(container: Container, node: Node, { from, need }: Ed
     fault: undefined,
     parts: undefined,
   };
+  // A bean's destroy callback may use the others of its instance, wherever that is closed from.
+  const home =
+    from?.definition.scope === node.definition.scope ? existingStore(container, node) : undefined;
   function resolve(): unknown {
-    const store = existingStore(container, node);
+    const ending = home && (home.closing || container.tearingDown) && container.state !== 'closed';
+    const store = ending ? home : existingStore(container, node);
     const bean = store ? store.singletons[node.id] : ABSENT;
     return bean === ABSENT ? fetchNow(container, { edge, args: NONE }) : bean;
   }

@@ -181,6 +181,24 @@ describe('a custom scope', () => {
     expect(log).toEqual(['counter', 'job closed', 'pool']);
   });
 
+  test.each(['scope', 'context'])(
+    'lets a destroy callback use a proxy of its own instance when the %s closes',
+    async (which) => {
+      @Scope('job')
+      class Saver {
+        @Autowired() counter!: Counter;
+        @PreDestroy() save() {
+          log.push(`saved ${this.counter.next()}`);
+        }
+      }
+      const context = await start([...base, proxied, Saver]);
+      const job = new ScopeInstance();
+      storage.run(job, () => context.getBean(Saver).counter.next());
+      await (which === 'scope' ? job : context).close();
+      expect(log.slice(0, 2)).toEqual(['saved 2', 'counter']);
+    },
+  );
+
   test('reports every failure of closing, once', async () => {
     const close = () => {
       throw new Error('bean');
