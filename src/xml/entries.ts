@@ -1,0 +1,114 @@
+import { invalidOption } from '../errors/options.js';
+import { didYouMean } from '../errors/suggest.js';
+import {
+  bean,
+  DefinitionPostProcessor,
+  PropertySource,
+  type BeanDeclaration,
+  type Class,
+  type ConfigEntry,
+  type DefinitionRegistry,
+} from '../index.js';
+import { Catalog, type TypeKey } from './catalog.js';
+import { Classes, type ClassEntries } from './classes.js';
+import { Declarations } from './declare.js';
+import { profilesOf, type Documents } from './documents.js';
+import { attribute, invalid, placeOf, type Element } from './element.js';
+import { scanFor } from './scans.js';
+import { namesOf } from './spec.js';
+
+/** The options of `xmlConfig`, checked. */
+export interface Settings {
+  readonly classes: ClassEntries;
+  readonly types: ReadonlyMap<string, readonly TypeKey[]>;
+}
+
+/** The entries for `config` that some files declare. `resolve` fills in placeholders. */
+export function entriesFor(
+  { active, inactive }: Documents,
+  settings: Settings,
+  resolve: (text: string) => string,
+): ConfigEntry[] {
+  const catalog = new Catalog(active, new Classes(settings.classes), settings.types, resolve);
+  const known = [
+    ...[...active, ...inactive].flatMap(beansIn).flatMap(namesOf),
+    ...[...catalog.beans.values()].flat(),
+  ];
+  // A file that an inactive profile imports is not read, and may declare any name.
+  const unread = inactive.some((beans) => holds(beans, 'import'));
+  for (const name of unread ? [] : settings.types.keys()) {
+    if (!known.includes(name))
+      throw invalidOption(
+        `The option "types" names "${name}", which is no bean of the XML files.${didYouMean(name, known)}`,
+      );
+  }
+  return [
+    ...new Declarations(catalog).all,
+    ...inactive.flatMap((beans) => leftOut(catalog, beans)),
+    ...catalog.foreignAliases.map(aliasFor),
+    ...active
+      .filter(({ name }) => name === 'context:component-scan')
+      .map((element) => scanFor(catalog, element)),
+  ];
+}
+
+/** A bean whose decorators add the files of `<context:property-placeholder>` to the environment. */
+export function propertyFilesFor({ propertyFiles }: Documents, owner: string): ConfigEntry[] {
+  if (propertyFiles.length === 0) return [];
+  class PropertyPlaceholder {}
+  // Decorators apply from the bottom up, and the lower of two files wins.
+  for (const { path, optional } of propertyFiles.toReversed()) {
+    PropertySource(path, { ignoreResourceNotFound: optional })(PropertyPlaceholder);
+  }
+  return [
+    bean(PropertyPlaceholder, { name: `property-placeholder@${owner}`, lazy: true, source: owner }),
+  ];
+}
+
+function beansIn(element: Element): Element[] {
+  if (/^(bean$|util:)/.test(element.name)) return [element];
+  return element.name === 'beans' ? element.children.flatMap(beansIn) : [];
+}
+
+function holds(element: Element, name: string): boolean {
+  return element.name === name || element.children.some((child) => holds(child, name));
+}
+
+// These are never built. They let a "No bean" error say which profile has the bean.
+function leftOut(catalog: Catalog, beans: Element): BeanDeclaration[] {
+  return beansIn(beans)
+    .filter((element) => attribute(element, 'abstract') !== 'true')
+    .map((element) => {
+      const names = namesOf(element);
+      const written = element.attributes.has('factory-method')
+        ? undefined
+        : attribute(element, 'class');
+      const found =
+        written === undefined
+          ? []
+          : catalog.classes.matching(written).map(([, type]) => type as Class);
+      return bean(names[0] ?? placeOf(element), {
+        name: names.length > 0 ? names : undefined,
+        value: null,
+        provides: [...found.filter(({ prototype }) => prototype), ...catalog.keysOf(element)],
+        profile: profilesOf(beans),
+        source: placeOf(element),
+      });
+    });
+}
+
+function aliasFor([element, target, alias]: Catalog['foreignAliases'][number]): BeanDeclaration {
+  class Alias extends DefinitionPostProcessor {
+    postProcessBeanDefinitions(registry: DefinitionRegistry): void {
+      if (!registry.containsBean(target)) {
+        throw invalid(
+          element,
+          `<alias> names "${target}", but there is no such bean.${didYouMean(target, registry.getBeanNames())}`,
+        );
+      }
+      const { name, aliases } = registry.getBeanDefinition(target);
+      if (!aliases.includes(alias)) registry.update(name, { aliases: [...aliases, alias] });
+    }
+  }
+  return bean(Alias, { name: `alias ${alias}@${placeOf(element)}`, source: placeOf(element) });
+}
