@@ -1,4 +1,3 @@
-import { messageOf } from '../errors/bean-error.js';
 import { BeanError } from '../index.js';
 import type { ApplicationContext, BeanDefinition, BeanDescription } from '../index.js';
 import type { Indexable } from '../support/values.js';
@@ -6,8 +5,8 @@ import { adviceOf, KINDS, type Advice } from './advice.js';
 
 const hasCode = (error: unknown, code: string): boolean =>
   error instanceof BeanError && error.code === code;
-// The check that precedes a request says what it cannot get; a cycle met while building does not.
-const isWiringFault = (error: unknown): boolean => messageOf(error).startsWith('Cannot get');
+// The check that precedes a request lists its problems; a cycle met while building comes alone.
+const isWiringFault = (error: unknown): boolean => (error as BeanError).problems !== undefined;
 
 /** One aspect of a context, which is built when a bean first needs it. */
 export class AspectBean {

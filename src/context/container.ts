@@ -106,6 +106,8 @@ export class Container extends Store {
   readonly subclasses: Map<Node, Class> = new Map();
   /** Every instance that was handed out and is not a singleton. */
   readonly transients: WeakMap<object, Disposal> = new WeakMap();
+  /** For each bean that a post-processor replaced, the object that it stands for. */
+  readonly originals: WeakMap<object, unknown> = new WeakMap();
   /** The objects that `@Bean` methods got from one another. */
   readonly lent: WeakSet<object> = new WeakSet();
   /** The destroy callbacks that have run, by instance. */

@@ -97,6 +97,7 @@ export function* initialise(
       throw error;
     }
     if (!node.singleton && isObject(bean)) container.transients.set(bean, disposal);
+    if (bean !== instance && isObject(bean)) container.originals.set(bean, instance);
   }
   keep(container, building?.store, disposal);
   return bean;

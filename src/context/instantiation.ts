@@ -104,7 +104,11 @@ function* manufacture(
     // On a configuration itself, the method is a lookup that would lead back here.
     if (!holder?.members.lookups.some((lookup) => lookup.key === key))
       return invoke(owner ?? recipe.class, recipe.member, args);
-    return Reflect.apply(holder.definition.type!.prototype[key] as Callable, owner, args);
+    return Reflect.apply(
+      holder.definition.type!.prototype[key] as Callable,
+      container.originals.get(owner as object) ?? owner,
+      args,
+    );
   }
   function make(): unknown {
     const result = call();

@@ -125,6 +125,8 @@ function* notify(
     checkEdge(container, plan.request(node.definition.name), 0);
     bean = yield obtain(container, task, { node, edge: undefined, up: undefined }, NONE);
   }
+  // A proxy has no #private methods.
+  if (listener.member.access) bean = container.originals.get(bean as object) ?? bean;
   // A stand-in need not have every method of the class that it stands in for.
   if (
     node.replacedBy &&

@@ -124,3 +124,20 @@ describe('standard decorators alone', () => {
     expect(log).toEqual(['noon', 'noon', 'noon', 'stop']);
   });
 });
+
+test('#private members are reached behind the proxy of a post-processor', async () => {
+  const { config, log } = compile(
+    `export const log = [];
+     class Wrapper { postProcessAfterInitialization(bean) { return new Proxy(bean, {}); } }
+     @Configuration() class App {
+       #greeting = 'hello';
+       @Bean() greeting() { return this.#greeting; }
+       @EventListener(String) #hear(event) { log.push(event); }
+     }
+     export const config = [Wrapper, App];`,
+    standard,
+  );
+  const context = await start(config);
+  context.publishEvent(context.getBean('greeting'));
+  expect(log).toEqual(['hello']);
+});
