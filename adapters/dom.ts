@@ -1,3 +1,4 @@
+import { inBothFormats } from '../src/support/symbols.js';
 import {
   getConfig,
   getQueriesForElement,
@@ -31,12 +32,10 @@ export type Dom = BoundFunctions<typeof queries> & {
 };
 
 // The ESM and CommonJS builds must hand out one token.
-const ROOT = Symbol.for('beanbed.domRoot.v1');
-
 /** The key under which beans receive the test's root element. */
-export const DomRoot: Token<HTMLElement> = ((globalThis as { [ROOT]?: Token<HTMLElement> })[
-  ROOT
-] ??= token('DomRoot'));
+export const DomRoot: Token<HTMLElement> = inBothFormats('domRoot', () =>
+  token<HTMLElement>('DomRoot'),
+);
 
 /** Gives the test its own element in the document, from before its beans start until they are destroyed. */
 export function dom(options: DomOptions = {}): Fixture<Dom> {

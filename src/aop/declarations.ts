@@ -1,3 +1,4 @@
+import { inBothFormats } from '../support/symbols.js';
 import { checkValue, invalidOption, is } from '../errors/options.js';
 import {
   ApplicationContext,
@@ -24,18 +25,16 @@ import { compile, type Pointcut } from './pointcut.js';
 import { AspectProcessor } from './processor.js';
 
 // One declaration for both module formats, or a context with an aspect from each would have two.
-const SHARED = Symbol.for('beanbed.aop.processor.v1');
-const processor = ((globalThis as { [SHARED]?: BeanDeclaration })[SHARED] ??= bean(
-  AspectProcessor,
-  {
+const processor: BeanDeclaration = inBothFormats('aop.processor', () =>
+  bean(AspectProcessor, {
     name: 'beanbed.aspects',
     inject: [ApplicationContext],
     listeners: {
       prepareWaiting: [ContextStartedEvent, { immediate: true }],
       settle: [ContextClosedEvent, { immediate: true }],
     },
-  },
-));
+  }),
+);
 
 /** The `config` entry that applies aspects. `@Aspect` classes and `aspect()` bring it themselves. */
 export function enableAspects(): ConfigEntry {

@@ -1,4 +1,5 @@
 import type { Environment } from '../environment/environment.js';
+import { A_PATH } from '../environment/property-files.js';
 import {
   checkOptions,
   checkValue,
@@ -42,6 +43,8 @@ export interface ScanOptions {
   basePackages?: string | URL | readonly (string | URL)[];
   /** Decorated classes whose folders are scanned. */
   basePackageClasses?: Class | readonly Class[];
+  /** The file that folders and dotted names are relative to, if not the one that declares the scan. */
+  relativeTo?: string | URL;
   /** Module objects, a component index, or the result of `import.meta.glob`. */
   modules?: object | readonly object[];
   /** Globs that narrow the files, relative to each folder. */
@@ -94,6 +97,7 @@ const SCAN_RULES: Rules = {
     'modules, or the result of import.meta.glob (did you await each import?)',
     (value) => listOf(value).every((entry) => isRecord(entry) && !('then' in entry)),
   ),
+  relativeTo: A_PATH,
   resourcePattern: is.names,
   useDefaultFilters: is.boolean,
   includeFilters: is.array,
@@ -141,7 +145,7 @@ export function declareScan(
   return {
     '~beanbed': 'scan',
     options: { ...options },
-    file: callerFile(callee),
+    file: options.relativeTo === undefined ? callerFile(callee) : String(options.relativeTo),
     site: captureSite(callee),
   };
 }

@@ -5,19 +5,34 @@ export interface Site {
   readonly location?: string;
 }
 
+type Callee = (...args: never[]) => unknown;
+
+let outerCallee: Callee | undefined;
+
+/** Attributes whatever `declare` declares to the caller of `callee`, a function that wraps others. */
+export function onBehalfOf<T>(callee: Callee, declare: () => T): T {
+  const before = outerCallee;
+  outerCallee ??= callee;
+  try {
+    return declare();
+  } finally {
+    outerCallee = before;
+  }
+}
+
 /** The place from which `callee` was called. */
-export function captureSite(callee: (...args: never[]) => unknown): Site {
+export function captureSite(callee: Callee): Site {
   const site: Site = {};
   if (typeof Error.captureStackTrace !== 'function') return site;
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = 1;
-  Error.captureStackTrace(site, callee);
+  Error.captureStackTrace(site, outerCallee ?? callee);
   Error.stackTraceLimit = limit;
   return site;
 }
 
 /** The file that `callee` was called from. Unlike a site, it is never mapped back to a source file. */
-export function callerFile(callee: (...args: never[]) => unknown): string | undefined {
+export function callerFile(callee: Callee): string | undefined {
   const { prepareStackTrace } = Error;
   Error.prepareStackTrace = (_, frames) => frames[0]?.getFileName();
   try {

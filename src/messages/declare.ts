@@ -1,5 +1,5 @@
 import { checkOptions, invalidOption, is, rule } from '../errors/options.js';
-import { callerFile } from '../errors/site.js';
+import { callerFile, captureSite, formatSite } from '../errors/site.js';
 import { bean, configSource, type BeanDeclaration, type ConfigSource } from '../index.js';
 import { resolveFrom } from '../support/host.js';
 import { listOf } from '../support/values.js';
@@ -44,6 +44,7 @@ export function messageSource(options: MessageSourceOptions = {}): ConfigSource 
   checkOptions('messageSource()', options, RULES);
   const { basename = 'messages', defaultLocale, alwaysUseMessageFormat = false } = options;
   const declaredIn = callerFile(messageSource);
+  const site = captureSite(messageSource);
   const name = options.name ?? 'messageSource';
   let last: Loaded | undefined;
   return configSource(async ({ environment }) => {
@@ -58,7 +59,11 @@ export function messageSource(options: MessageSourceOptions = {}): ConfigSource 
     if (!last || !isSame(last, families, locale)) {
       const factory = (): MessageSource =>
         new BundleMessageSource(families, locale, alwaysUseMessageFormat);
-      last = { families, locale, declaration: bean(MessageSource, { name, factory }) };
+      last = {
+        families,
+        locale,
+        declaration: bean(MessageSource, { name, factory, source: formatSite(site) }),
+      };
     }
     return [last.declaration];
   });

@@ -1,22 +1,21 @@
 import { checkOptions, is } from '../errors/options.js';
+import { onBehalfOf } from '../errors/site.js';
 import { BeanError, Import, Scope, type Decorator } from '../index.js';
 import { isObject } from '../support/values.js';
 import { WebScopes } from './web-scopes.js';
 
-// A decorator takes its caller's file to be the class's, and a scan skips a class from another file.
-// Called by a built-in, it has no such file.
-function withoutCaller(make: () => Decorator): Decorator {
-  const holder = Object.defineProperty({}, 'made', { get: make, enumerable: true });
-  return Object.values<Decorator>(holder)[0]!;
-}
-
-function scoped(name: string, scope: string, options: { proxy?: boolean }): Decorator {
+function scoped(
+  callee: () => Decorator,
+  name: string,
+  scope: string,
+  options: { proxy?: boolean },
+): Decorator {
   if (typeof options === 'function' || (isObject(options) && Object.hasOwn(options, 'constructor')))
     throw new BeanError('INVALID_DEFINITION', `@${name} needs parentheses. Write @${name}().`);
   checkOptions(`@${name}`, options, { proxy: is.boolean });
   const proxy = options.proxy ?? scope !== 'application';
-  const setScope = withoutCaller(Scope.bind(undefined, scope, { proxy }));
-  const addScopes = withoutCaller(Import.bind(undefined, WebScopes));
+  const setScope = onBehalfOf(callee, () => Scope(scope, { proxy }));
+  const addScopes = onBehalfOf(callee, () => Import(WebScopes));
   return (target, context, detail) => {
     setScope(target, context, detail);
     const onClass = isObject(context) ? context.kind === 'class' : context === undefined;
@@ -26,15 +25,15 @@ function scoped(name: string, scope: string, options: { proxy?: boolean }): Deco
 
 /** One bean for each request, injected as a proxy unless `proxy` is `false`. */
 export function RequestScope(options: { proxy?: boolean } = {}): Decorator {
-  return scoped('RequestScope', 'request', options);
+  return scoped(RequestScope, 'RequestScope', 'request', options);
 }
 
 /** One bean for each session, injected as a proxy unless `proxy` is `false`. */
 export function SessionScope(options: { proxy?: boolean } = {}): Decorator {
-  return scoped('SessionScope', 'session', options);
+  return scoped(SessionScope, 'SessionScope', 'session', options);
 }
 
 /** One bean for as long as the context is open, built on first use. */
 export function ApplicationScope(options: { proxy?: boolean } = {}): Decorator {
-  return scoped('ApplicationScope', 'application', options);
+  return scoped(ApplicationScope, 'ApplicationScope', 'application', options);
 }

@@ -1,5 +1,5 @@
 import { checkOptions, checkValue, is, isRecord, rule, type Rules } from '../errors/options.js';
-import { callerFile, captureSite, formatSite } from '../errors/site.js';
+import { callerFile, captureSite, formatSite, onBehalfOf } from '../errors/site.js';
 import { Import, type Class, type ConfigSource, type Decorator, type Key } from '../index.js';
 import { listOf } from '../support/values.js';
 import type { ClassEntries } from './classes.js';
@@ -45,13 +45,7 @@ export function xmlConfig(path: Paths, options: XmlOptions = {}): ConfigSource {
 /** Adds the beans of Spring XML files to any context that has this class. */
 export function ImportResource(path: Paths, options: XmlOptions = {}): Decorator {
   const source = declareXml(ImportResource, '@ImportResource', path, options);
-  // A class takes the file that calls its decorator for its own, which must not be this one. Called
-  // by a built-in, Import sees no file, and leaves that to @Configuration.
-  const holder = Object.defineProperty({}, 'decorator', {
-    enumerable: true,
-    get: Import.bind(undefined, source),
-  });
-  return Object.values<Decorator>(holder)[0]!;
+  return onBehalfOf(ImportResource, () => Import(source));
 }
 
 function declareXml(

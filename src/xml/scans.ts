@@ -11,7 +11,8 @@ import {
   type ScanFilter,
   type ScannedClass,
 } from '../index.js';
-import { builtin, resolveFrom, withSlashes } from '../support/host.js';
+import { builtin, resolveFrom } from '../support/host.js';
+import { typePattern } from '../support/type-pattern.js';
 import type { Catalog } from './catalog.js';
 import { lastSegment } from './classes.js';
 import { attribute, childrenNamed, flag, invalid, setting, type Element } from './element.js';
@@ -33,6 +34,7 @@ export function scanFor(catalog: Catalog, element: Element): ConfigSource {
     .map((name) => name.trim())
     .filter(Boolean);
   return scan({
+    relativeTo: element.file,
     basePackages: names
       .flatMap((name) => (isFolder(resolveFrom(element.file, name)) ? name : name.split(/\s+/)))
       .map((name) => folderFor(element, name)),
@@ -73,21 +75,10 @@ function filterFor(catalog: Catalog, element: Element): ScanFilter {
     }
     case 'assignable':
       return { assignable: classes.get(element, expression) };
-    case 'regex': {
-      const regex = regexFrom(element, expression);
-      return { custom: (found) => regex.test(dottedName(element, found)) };
-    }
-    case 'aspectj': {
-      const pattern = expression.replace(/\+$/, '');
-      const [full, short] = [
-        patternFrom(element, pattern),
-        patternFrom(element, lastSegment(pattern)),
-      ];
-      // The folder of a base class is not known.
-      const inherits = ({ baseClasses }: ScannedClass): boolean =>
-        pattern !== expression && baseClasses.some(({ name }) => short.test(name));
-      return { custom: (found) => full.test(dottedName(element, found)) || inherits(found) };
-    }
+    case 'regex':
+      return { regex: checked(element, expression, (text) => new RegExp(text)) };
+    case 'aspectj':
+      return { aspectj: checked(element, expression, typePattern) };
     default: {
       const type = classes.get(element, expression) as new () => {
         match?(found: ScannedClass): boolean;
@@ -99,31 +90,12 @@ function filterFor(catalog: Catalog, element: Element): ScanFilter {
   }
 }
 
-function dottedName({ file }: Element, found: ScannedClass): string {
-  const { dirname, relative } = builtin('path');
-  const folders = withSlashes(relative(dirname(file), dirname(found.file!))).split('/');
-  return [...folders.filter((name) => name !== '' && name !== '..'), found.class.name].join('.');
-}
-
-function regexFrom(element: Element, source: string): RegExp {
+// Checked here, where the error can have the element's line.
+function checked(element: Element, expression: string, parse: (text: string) => unknown): string {
   try {
-    return new RegExp(`^(?:${new RegExp(source).source})$`);
+    parse(expression);
+    return expression;
   } catch (error) {
     throw invalid(element, `the expression is malformed: ${messageOf(error)}`);
   }
-}
-
-function patternFrom(element: Element, pattern: string): RegExp {
-  if (!/^[\p{L}\d_$*-]+(\.\.?[\p{L}\d_$*-]+)*$/u.test(pattern)) {
-    throw invalid(
-      element,
-      'the pattern can only have names, "*", ".", ".." and a final "+". Use a regex filter.',
-    );
-  }
-  const anyFolders = '(?:[^.]+\\.)*';
-  const parts: Record<string, string> = { '..': `\\.${anyFolders}`, '.': '\\.', $: '\\$' };
-  const source = pattern
-    .replace(/^\*\.\./, '')
-    .replace(/\.\.|[.$]|\*+/g, (part) => parts[part] ?? '[^.]*');
-  return new RegExp(`^${/^\*\.\.|^[^.]*$/.test(pattern) ? anyFolders : ''}${source}$`);
 }

@@ -109,3 +109,18 @@ describe('scan filters', () => {
     expect((await start({}, { parent })).getBean(Mailer)).toBe(parent.getBean(Mailer));
   });
 });
+
+test('a scan finds a class whose decorator is called by a wrapper in another file', async () => {
+  await using context = await createContext({ config: [scan('./fixtures/wrapped')] });
+  expect(context.getBeanNames()).toEqual(['refund']);
+});
+
+test('relativeTo moves the folders and the dotted names', async () => {
+  const relativeTo = `${process.cwd()}/test/kit/fixtures/beans.xml`;
+  const names: string[] = [];
+  const excludeFilters = [{ custom: ({ name }: { name: string }) => names.push(name) < 0 }];
+  await using context = await createContext({
+    config: [scan({ relativeTo, basePackages: 'wrapped', excludeFilters })],
+  });
+  expect([context.getBeanNames(), names]).toEqual([['refund'], ['wrapped.Refund']]);
+});

@@ -383,3 +383,19 @@ describe('web scopes under withContext', () => {
     expect(log).toEqual(['trace newa', 'trace newb']);
   });
 });
+
+test('when the context closes, a session bean can still use the others of its session', async () => {
+  const { log, config } = shopConfig();
+  const saver = bean('saver', {
+    scope: 'session',
+    inject: [Cart],
+    factory: (cart) => ({ close: () => cart.add('saved') }),
+  });
+  const context = await createContext({ config: [config, saver] });
+  await context.getBean(WebScopes).inSession('first', () => {
+    context.getBean('saver');
+    context.getBean(Cart).add('tea');
+  });
+  await context.close();
+  expect(log).toContain('cart tea,saved');
+});

@@ -47,6 +47,10 @@ describe.each([
     });
   });
 
+  test('has one set of keys for the optional modules', () => {
+    expect(results.modules).toEqual([true, true]);
+  });
+
   test('applies fixtures', () => {
     expect(results.fixtures).toEqual([1, 1]);
   });

@@ -76,6 +76,8 @@ export function homesOf(exporters: readonly Exporter[]): Found[] {
 function passesOn({ file, text }: Exporter, type: Class): boolean {
   if (text === undefined || (/^_?(default|class)|^$/.test(type.name) && declaresClass(text)))
     return false;
+  // A function that wraps a decorator makes the class seem to be in the wrapper's file.
+  if (classNames(text).has(type.name)) return false;
   const own = fileOf(type);
   return own !== undefined && pathOf(own) !== realPath(file!);
 }

@@ -3,7 +3,7 @@ import type { ScanFilter, ScannedClass } from '../../definition/scan.js';
 import { messageOf } from '../../errors/bean-error.js';
 import { invalidOption } from '../../errors/options.js';
 import { isThenable } from '../../support/values.js';
-import { typePattern } from './type-pattern.js';
+import { typePattern } from '../../support/type-pattern.js';
 
 /** A filter that is ready to run, with its name for messages. */
 export interface Filter {
