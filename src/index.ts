@@ -1,5 +1,6 @@
 export { ApplicationContext } from './context/application-context.js';
-export { createContext, type ContextOptions } from './context/create-context.js';
+export { createContext } from './context/create-context.js';
+export type { ContextOptions } from './context/options.js';
 export { ContextClosedEvent, ContextStartedEvent, EventPublisher } from './context/events.js';
 export { EventListener } from './decorators/events.js';
 export type { Decorator } from './decorators/apply.js';

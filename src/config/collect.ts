@@ -177,7 +177,7 @@ class Collector {
       marksOf(definition.type!).toReversed().flat(),
       'PropertySource',
     )) {
-      yield this.inputs.readProperties(files);
+      yield this.inputs.ask({ files });
     }
   }
 
@@ -194,13 +194,13 @@ class Collector {
   private *load(source: Source, slot: Slot): Routine {
     if (this.taken.has(source)) return;
     this.taken.add(source);
-    yield this.takeAll((yield this.inputs.load(source)) as Entry[], slot);
+    yield this.takeAll((yield this.inputs.ask({ source })) as Entry[], slot);
   }
 
   private *scan(scan: Scan, slot: Slot): Routine {
     if (this.taken.has(scan)) return;
     this.taken.add(scan);
-    const result = (yield this.inputs.scan(scan)) as ScanResult;
+    const result = (yield this.inputs.ask({ scan })) as ScanResult;
     this.scans.push(result);
     const admitted: Admitted[] = [];
     for (const { class: type, options, dropped } of result.selections) {

@@ -7,45 +7,118 @@ import type { StandardEnvironment } from '../environment/standard-environment.js
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkValue, is } from '../errors/options.js';
 import { errorFrom } from '../errors/problem.js';
+import type { Routine } from '../support/routine.js';
 import type { Test, Verdict } from './conditions.js';
 import { entriesOf, type Entry } from './entries.js';
 import type { ScanResult, ScanSettings } from './scan/select.js';
 
+/** The names and keys of the beans let in, each with how many there were before it. */
+type Admitted = Map<unknown, number>;
+
+type Question =
+  | { readonly test: Test; readonly admitted: Admitted; readonly count: number }
+  | { readonly files: PropertyFiles }
+  | { readonly source: Source }
+  | { readonly scan: Scan };
+
+/** Something that reading a configuration asked of the outside world, and the answer. */
+export interface Exchange {
+  readonly question: Question;
+  readonly answer: unknown;
+}
+
 let scanner: Promise<typeof import('./scan/select.js')> | undefined;
 
-/** Everything outside the declarations themselves that decides which beans a context has. */
+/**
+ * Everything outside the declarations themselves that decides which beans a context has. Equal
+ * answers lead to equal next questions, so an earlier reading holds if its questions get its answers.
+ */
 export class Inputs {
-  private readonly keys = new Set<unknown>();
+  readonly exchanges: Exchange[] = [];
+  /** The answers that this start has had. None is asked for twice. */
+  private readonly answers: unknown[] = [];
+  private keys: Admitted | undefined;
 
   constructor(
     readonly environment: StandardEnvironment,
     private readonly settings: ScanSettings,
-    private readonly parentHas: (key: Key) => boolean,
+    private readonly parent: { matching(key: never): readonly unknown[] } | undefined,
   ) {}
 
+  /** Whether the questions of an earlier reading get the same answers now. */
+  *agreeWith(exchanges: readonly Exchange[]): Routine<boolean> {
+    const { answers } = this;
+    for (const [index, { question, answer }] of exchanges.entries()) {
+      if (index === answers.length) {
+        try {
+          answers.push('test' in question ? this.run(question) : yield this.fetch(question));
+        } catch (error) {
+          // Reading afresh meets the error again, with this start's own source lines.
+          if ('test' in question) return false;
+          throw error;
+        }
+      }
+      if (!sameAnswer(question, answer, answers[index])) return false;
+    }
+    return true;
+  }
+
   admitted({ name, aliases, keys }: Definition): void {
-    for (const key of [name, ...aliases, ...keys]) this.keys.add(key);
+    const admitted = (this.keys ??= new Map());
+    for (const key of [name, ...aliases, ...keys])
+      if (!admitted.has(key)) admitted.set(key, admitted.size);
   }
 
   /** Makes conditions see these beans alone. */
   reset(definitions: readonly Definition[]): void {
-    this.keys.clear();
+    this.keys = undefined;
     for (const definition of definitions) this.admitted(definition);
   }
 
   decide(test: Test): Verdict {
+    const admitted = (this.keys ??= new Map());
+    const question = { test, admitted, count: admitted.size };
+    return this.note(
+      question,
+      this.isAnswered() ? this.answers[this.exchanges.length] : this.run(question),
+    ) as Verdict;
+  }
+
+  /** Reads property files, or gives the entries of a source or the result of a scan. */
+  async ask(question: Exclude<Question, { test: Test }>): Promise<unknown> {
+    return this.note(
+      question,
+      this.isAnswered() ? this.answers[this.exchanges.length] : await this.fetch(question),
+    );
+  }
+
+  private isAnswered(): boolean {
+    return this.exchanges.length < this.answers.length;
+  }
+
+  private note(question: Question, answer: unknown): unknown {
+    this.exchanges.push({ question, answer });
+    return answer;
+  }
+
+  private run({ test, admitted, count }: Extract<Question, { test: Test }>): Verdict {
     const containsBean = (key: Key): boolean => {
       checkValue('The key of containsBean()', key, A_KEY);
-      return this.keys.has(key) || this.parentHas(key);
+      return (
+        (admitted.get(key) ?? Infinity) < count || !!this.parent?.matching(key as never).length
+      );
     };
     return test.run({ environment: this.environment, containsBean });
   }
 
-  readProperties(files: PropertyFiles): Promise<void> {
-    return this.environment.read(files);
+  private async fetch(question: Exclude<Question, { test: Test }>): Promise<unknown> {
+    if ('files' in question) return this.environment.read(question.files);
+    if ('source' in question) return this.load(question.source);
+    const { runScan } = await (scanner ??= import('./scan/select.js'));
+    return runScan(question.scan, this.environment, this.settings);
   }
 
-  async load({ load, site }: Source): Promise<Entry[]> {
+  private async load({ load, site }: Source): Promise<Entry[]> {
     let entries: unknown;
     try {
       entries = await load({ environment: this.environment });
@@ -62,9 +135,32 @@ export class Inputs {
     checkValue('What a configSource() returns', entries, is.array);
     return entriesOf(entries as unknown[], 'configSource()', site);
   }
+}
 
-  async scan(scan: Scan): Promise<ScanResult> {
-    const { runScan } = await (scanner ??= import('./scan/select.js'));
-    return runScan(scan, this.environment, this.settings);
-  }
+function sameAnswer(question: Question, a: unknown, b: unknown): boolean {
+  if ('files' in question) return true;
+  if ('test' in question)
+    return (
+      (a as Verdict).holds === (b as Verdict).holds &&
+      (a as Verdict).reason === (b as Verdict).reason
+    );
+  if ('source' in question) return sameItems(a as Entry[], b as Entry[], Object.is);
+  const [first, second] = [a, b] as [ScanResult, ScanResult];
+  return (
+    sameItems(first.places, second.places, Object.is) &&
+    sameItems(
+      first.selections,
+      second.selections,
+      (one, other) =>
+        one.class === other.class &&
+        one.dropped === other.dropped &&
+        (['name', 'scope', 'proxy', 'lazy'] as const).every(
+          (name) => one.options[name] === other.options[name],
+        ),
+    )
+  );
+}
+
+function sameItems<T>(a: readonly T[], b: readonly T[], same: (a: T, b: T) => boolean): boolean {
+  return a.length === b.length && a.every((item, index) => same(item, b[index]!));
 }

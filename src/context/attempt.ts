@@ -1,5 +1,4 @@
 import { BeanError, messageOf } from '../errors/bean-error.js';
-import { errorFrom } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import { isThenable } from '../support/values.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
@@ -29,17 +28,22 @@ export function* attempt(
       ? yield withinLimit(container, result, step.node, label, late)
       : result;
   } catch (error) {
-    throw creationFailed(step, label, error);
+    throw creationFailed(container, step, label, error);
   }
 }
 
 /** The error for users' code that threw while the bean of a step was made. */
-export function creationFailed({ node, edge, up }: Step, label: string, cause: unknown): BeanError {
+export function creationFailed(
+  container: Container,
+  { node, edge, up }: Step,
+  label: string,
+  cause: unknown,
+): BeanError {
   if (isTimeout(cause)) return cause;
   if (explained.delete(cause as object)) return cause as BeanError;
   if (cause instanceof BeanError && ['CIRCULAR_DEPENDENCY', 'CONTEXT_CLOSED'].includes(cause.code))
     return cause;
-  return errorFrom({
+  return container.error({
     code: 'CREATION_FAILED',
     headline: `Creating ${node.definition.name} failed in ${label}: ${messageOf(cause)}`,
     rows: [beanRow('declared', node), ...pathRows(edge, up)],

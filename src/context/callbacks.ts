@@ -1,5 +1,4 @@
 import type { Member, Members } from '../definition/definition.js';
-import { errorFrom } from '../errors/problem.js';
 import { didYouMean } from '../errors/suggest.js';
 import '../support/symbols.js';
 import { isObject, type Callable, type Indexable } from '../support/values.js';
@@ -48,6 +47,7 @@ export function awareCallbacks(
 
 /** The init callbacks of an instance, in order. Without `members`, only one that is named counts. */
 export function initCallbacks(
+  container: Container,
   node: Node,
   instance: unknown,
   members: Members<Edge> | undefined,
@@ -58,12 +58,13 @@ export function initCallbacks(
     if (typeof instance.afterPropertiesSet === 'function') found.push(plain('afterPropertiesSet'));
   }
   const { initMethod } = node.definition;
-  if (initMethod) found.push(named(node, instance, 'initMethod', initMethod));
+  if (initMethod) found.push(named(container, node, instance, 'initMethod', initMethod));
   return distinct(instance, found);
 }
 
 /** The destroy callbacks of an instance, in order. Without `members`, only one that is named counts. */
 export function destroyCallbacks(
+  container: Container,
   node: Node,
   instance: unknown,
   members: Members<Edge> | undefined,
@@ -83,7 +84,7 @@ export function destroyCallbacks(
       if (inferred) found.push(plain(inferred));
     }
   }
-  if (destroyMethod) found.push(named(node, instance, 'destroyMethod', destroyMethod));
+  if (destroyMethod) found.push(named(container, node, instance, 'destroyMethod', destroyMethod));
   return distinct(instance, found);
 }
 
@@ -95,14 +96,20 @@ function marked(decorator: string, member: Member): Callback {
   return { member, label: `${decorator} ${String(member.key)}()` };
 }
 
-function named(node: Node, instance: unknown, option: string, name: string): Callback {
+function named(
+  container: Container,
+  node: Node,
+  instance: unknown,
+  option: string,
+  name: string,
+): Callback {
   if (isObject(instance) && typeof instance[name] === 'function')
     return marked(option, { key: name });
   const names: string[] = [];
   for (let next = instance; isObject(next); next = Object.getPrototypeOf(next)) {
     names.push(...Object.getOwnPropertyNames(next));
   }
-  throw errorFrom({
+  throw container.error({
     code: 'INVALID_DEFINITION',
     headline: `${node.definition.name} has no method "${name}", which is its ${option}.${didYouMean(name, names)}`,
     rows: [beanRow('declared', node)],

@@ -2,6 +2,8 @@ import type { Listener, Member } from '../definition/definition.js';
 import type { Class } from '../definition/key.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError } from '../errors/bean-error.js';
+import { errorFrom, type Problem } from '../errors/problem.js';
+import { wiringError } from '../wiring/check.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import type { ApplicationContext } from './application-context.js';
@@ -55,7 +57,8 @@ export interface Settings extends EventOptions {
 export class Store {
   /** The finished ones, by node id. */
   readonly singletons: unknown[];
-  readonly building: Map<Node, Building> = new Map();
+  /** Those under way, by node id. */
+  readonly building: (Building | undefined)[];
   /** The beans to visit on close, in the order in which they finished initialising. */
   readonly finished: Node[] = [];
   readonly disposals: Map<Node, Set<Disposal>> = new Map();
@@ -64,11 +67,12 @@ export class Store {
 
   constructor(size: number) {
     this.singletons = new Array<unknown>(size).fill(ABSENT);
+    this.building = new Array<undefined>(size).fill(undefined);
   }
 
   /** Whether a bean is finished or under way. */
   has(node: Node): boolean {
-    return this.singletons[node.id] !== ABSENT || this.building.has(node);
+    return this.singletons[node.id] !== ABSENT || this.building[node.id] !== undefined;
   }
 
   remember(disposal: Disposal): void {
@@ -89,10 +93,10 @@ export class Container extends Store {
   readonly stores: WeakMap<object, Store> = new WeakMap();
   /** For each scope instance that is still open, what takes this context's callback off it. */
   readonly withdrawals: Set<() => void> = new Set();
-  /** Pairs of a bean and one that depends on it, in the order in which they were satisfied. */
-  readonly links: Node[] = [];
+  /** Runs of pairs of a bean and one that depends on it, in the order in which they were satisfied. */
+  readonly links: (readonly Node[])[] = [];
   /** Those of the pairs that have no singleton in them. */
-  readonly shortLinks: Node[] = [];
+  readonly shortLinks: (readonly Node[])[] = [];
   /** Failures that had no caller to go to. `close()` reports them. */
   readonly failures: BeanError[] = [];
   /** The edges whose wiring has been checked, with the number of arguments that was passed. */
@@ -119,8 +123,32 @@ export class Container extends Store {
     readonly environment: StandardEnvironment,
     readonly settings: Settings,
     readonly parent: Container | undefined,
+    private readonly fill: (item: unknown) => unknown = (item) => item,
   ) {
     super(plan.nodes.length);
+  }
+
+  /** This context's own value, factory, wrapper or source line for a blank in its shared plan. */
+  own<T>(item: T): T {
+    return this.fill(item) as T;
+  }
+
+  /** The error for a problem, with this context's own source lines. */
+  error(problem: Problem): BeanError {
+    return errorFrom(this.located(problem));
+  }
+
+  /** One error for wiring problems. `outcome` says what they prevent. */
+  wiringError(outcome: string, problems: readonly Problem[]): BeanError {
+    return wiringError(
+      outcome,
+      problems.map((problem) => this.located(problem)),
+      this.environment,
+    );
+  }
+
+  private located(problem: Problem): Problem {
+    return { ...problem, rows: problem.rows?.map((row) => ({ ...row, site: this.own(row.site) })) };
   }
 
   /** Notes that `dependent` has to be destroyed before `node`. */
@@ -130,8 +158,8 @@ export class Container extends Store {
       if (this.repeatable.has(pair)) return;
       this.repeatable.add(pair);
     }
-    this.links.push(node, dependent);
-    if (!node.singleton && !dependent.singleton) this.shortLinks.push(node, dependent);
+    this.links.push([node, dependent]);
+    if (!node.singleton && !dependent.singleton) this.shortLinks.push([node, dependent]);
   }
 
   /** Refuses `action` once the context is closed. */

@@ -1,4 +1,3 @@
-import { errorFrom } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import { explainCycle } from '../wiring/explain.js';
 import { NONE, type Step } from '../wiring/graph.js';
@@ -10,12 +9,13 @@ import { inactive, storeFor } from './scoping.js';
 import type { Task } from './task.js';
 import { cleanUp, destroyInOrder } from './teardown.js';
 
-/** The bean of a step: the one that its scope has, or else a new instance. */
+/** The bean of a step: the one that its scope has, or else a new one, which may be `made` already. */
 export function* obtain(
   container: Container,
   task: Task,
   step: Step,
   args: readonly unknown[],
+  made?: Instantiated,
 ): Routine<unknown> {
   const { node } = step;
   let store: Store | undefined = node.singleton ? container : undefined;
@@ -31,14 +31,14 @@ export function* obtain(
   }
   if (!store) {
     const prototypes = (task.prototypes ??= new Set());
-    if (prototypes.has(node)) throw errorFrom(explainCycle(node, step.edge, step.up));
+    if (prototypes.has(node)) throw container.error(explainCycle(node, step.edge, step.up));
     prototypes.add(node);
     const bean = yield create(container, task, step, args, undefined);
     prototypes.delete(node);
     return bean;
   }
 
-  for (let other; (other = store.building.get(node));) {
+  for (let other; (other = store.building[node.id]);) {
     if (container.tasks.blocks(task, other.task))
       return yield earlyReference(container, step, other);
     const waiters = (other.waiters ??= []);
@@ -48,7 +48,7 @@ export function* obtain(
     if (failure) throw failure;
   }
   if (store.singletons[node.id] !== ABSENT) return store.singletons[node.id];
-  if (store.closing) throw inactive(step);
+  if (store.closing) throw inactive(container, step);
 
   const building: Building = {
     task,
@@ -58,10 +58,13 @@ export function* obtain(
     exposed: false,
     waiters: undefined,
   };
-  store.building.set(node, building);
+  store.building[node.id] = building;
   let failure: unknown;
   try {
-    return (store.singletons[node.id] = yield create(container, task, step, args, building));
+    const work = made
+      ? initialise(container, task, step, made, building)
+      : create(container, task, step, args, building);
+    return (store.singletons[node.id] = yield work);
   } catch (error) {
     failure = error;
     // Beans that were given the unfinished instance must not outlive it.
@@ -69,13 +72,13 @@ export function* obtain(
       yield cleanUp(container, task, destroyInOrder(container, store, [node], container.failures));
     throw error;
   } finally {
-    store.building.delete(node);
+    store.building[node.id] = undefined;
     building.waiters?.forEach((wake) => wake(failure));
   }
 }
 
 function* earlyReference(container: Container, step: Step, building: Building): Routine<unknown> {
-  if (building.early === ABSENT) throw errorFrom(explainCycle(step.node, step.edge, step.up));
+  if (building.early === ABSENT) throw container.error(explainCycle(step.node, step.edge, step.up));
   if (!building.exposed) {
     building.exposed = true;
     building.early = yield passThrough(
@@ -112,7 +115,7 @@ function* create(
       (answer) => answer != null,
     );
     if (bean !== undefined) {
-      for (const { wrap } of node.interceptedBy) bean = wrap!(bean, false);
+      for (const { wrap } of node.interceptedBy) bean = container.own(wrap)!(bean, false);
       bean = yield passThrough(container, step, processors, 'postProcessAfterInitialization', bean);
       keep(container, building?.store, { node, instance: bean, callbacks: NONE });
       return bean;

@@ -51,7 +51,7 @@ export function* processDefinitions(
     );
     const node = plan.nodes[0]!;
     refuseOtherBeans(node, catalog.definitions);
-    const problems = new Check(plan).bean(node).problems(inputs.environment);
+    const problems = new Check(plan).beans([node]).problems(inputs.environment);
     if (problems.length > 0)
       throw wiringError('The context cannot start', problems, inputs.environment);
     const container = new Container(plan, inputs.environment, { callbackTimeout }, undefined);

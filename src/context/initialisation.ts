@@ -2,7 +2,6 @@ import type { Members } from '../definition/definition.js';
 import { classOf } from '../definition/key.js';
 import { bind } from '../environment/binding/bind.js';
 import type { BeanError } from '../errors/bean-error.js';
-import { errorFrom } from '../errors/problem.js';
 import { Run, type Routine } from '../support/routine.js';
 import { isObject } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
@@ -38,10 +37,11 @@ export function* initialise(
   if (isBound(node)) yield bindProperties(container, step, instance);
 
   // Read before a spy replaces the methods.
-  const ownCallbacks = destroyCallbacks(node, instance, members);
-  let inits = initCallbacks(node, instance, members);
+  const ownCallbacks = destroyCallbacks(container, node, instance, members);
+  let inits = initCallbacks(container, node, instance, members);
   const aware = members ? awareCallbacks(container, node, instance, members) : NONE;
-  for (const { wrap } of node.interceptedBy) instance = wrap!(instance, members !== undefined);
+  for (const { wrap } of node.interceptedBy)
+    instance = container.own(wrap)!(instance, members !== undefined);
   if (building) {
     building.early = instance;
     building.processors = processors;
@@ -62,7 +62,12 @@ export function* initialise(
       instance,
     );
     if (bean !== instance)
-      inits = initCallbacks(node, bean, container.plan.membersOfProduct(node, classOf(bean)));
+      inits = initCallbacks(
+        container,
+        node,
+        bean,
+        container.plan.membersOfProduct(node, classOf(bean)),
+      );
   }
   const hooks = processors.length > 0 ? destructionHooks(processors, node, instance) : NONE;
   const disposal: Disposal = {
@@ -87,7 +92,7 @@ export function* initialise(
     try {
       bean = yield passThrough(container, step, finishing, 'postProcessAfterInitialization', bean);
       if (building?.exposed && bean !== building.early) {
-        if (bean !== instance) throw replacedInCycle(node);
+        if (bean !== instance) throw replacedInCycle(container, node);
         bean = building.early;
       }
     } catch (error) {
@@ -134,7 +139,7 @@ function* populate(
     yield attempt(container, step, `the injection of ${String(member.key)}`, () =>
       kind === 'method'
         ? invoke(instance, member, values)
-        : assign(instance, member, values[0], needs[0]),
+        : assign(container, instance, member, values[0], needs[0]),
     );
   }
 }
@@ -148,12 +153,12 @@ function* bindProperties(container: Container, step: Step, instance: unknown): R
     );
     return run.state === 'running' ? run.promise() : run.result();
   })) as BeanError[];
-  if (faults.length > 0) throw bindingError(node, faults);
+  if (faults.length > 0) throw bindingError(container, node, faults);
 }
 
-function replacedInCycle(node: Node): BeanError {
+function replacedInCycle(container: Container, node: Node): BeanError {
   const { name } = node.definition;
-  return errorFrom({
+  return container.error({
     code: 'CIRCULAR_DEPENDENCY',
     headline: `A post-processor replaced ${name}, but a bean in a cycle with it already has the original`,
     rows: [beanRow('declared', node)],

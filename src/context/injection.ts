@@ -4,17 +4,18 @@ import { InjectionPoint } from '../definition/injection-point.js';
 import { isClass } from '../definition/key.js';
 import { convert, isConvertible } from '../environment/convert.js';
 import { messageOf } from '../errors/bean-error.js';
-import { errorFrom } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import type { Indexable } from '../support/values.js';
 import { propertyValue } from '../wiring/check.js';
 import { pathRows } from '../wiring/explain.js';
 import { hasInjectionPoint, NONE, type Edge, type Step } from '../wiring/graph.js';
+import { singletonOf } from '../wiring/plain.js';
 import { isProxied } from '../wiring/scopes.js';
 import { asExplained, attempt } from './attempt.js';
 import { read } from './callbacks.js';
 import type { Container } from './container.js';
 import { obtain } from './creation.js';
+import { provide } from './plain-beans.js';
 import { expressionValue } from './properties.js';
 import { checkEdge, deferredValue } from './requests.js';
 import { currentScope, scopedProxy } from './scoping.js';
@@ -30,6 +31,13 @@ export function* satisfyAll(
   const values: unknown[] = [];
   for (const edge of edges) {
     if (container.plan.checkedLate && !edge.need.deferred) checkEdge(container, edge, 0, step);
+    const node = step.node.singleton ? singletonOf(edge) : undefined;
+    if (node) {
+      const work = provide(container, task, node, edge, step);
+      values.push(work ? yield work : container.singletons[node.id]);
+      container.link(node, step.node, false);
+      continue;
+    }
     values.push(
       edge.need.deferred
         ? deferredValue(container, edge, step)
@@ -78,7 +86,7 @@ export function* satisfy(
       !holder.node.singleton || need.deferred !== undefined || need.place.kind === 'request';
     for (const node of targets) container.link(node, holder.node, mayRepeat);
   }
-  if (need.template) return expressionValue(edge, beans, container.environment, up);
+  if (need.template) return expressionValue(container, edge, beans, container.environment, up);
   if (need.kind === 'map')
     return new Map(targets.map((node, index) => [node.definition.name, beans[index]]));
   if (need.kind !== 'all') return beans[0];
@@ -114,6 +122,7 @@ function injectionPointOf({ node, edge }: Step): InjectionPoint | undefined {
 
 /** Assigns a field. An optional one with nothing to get keeps its own value. */
 export function assign(
+  container: Container,
   instance: unknown,
   member: Member,
   value: unknown,
@@ -126,14 +135,20 @@ export function assign(
     if (need.optional && (value === undefined || (empty && read(instance, member) !== undefined)))
       return;
     if (need.kind === 'property' && typeof value === 'string')
-      value = likeDefault(value, edge, instance, member);
+      value = likeDefault(container, value, edge, instance, member);
   }
   if (member.access?.set) member.access.set(instance, value);
   else (instance as Indexable)[member.key] = value;
 }
 
 // With no declared type, `port = 3000` still says that the field holds a number.
-function likeDefault(text: string, edge: Edge, instance: unknown, member: Member): unknown {
+function likeDefault(
+  container: Container,
+  text: string,
+  edge: Edge,
+  instance: unknown,
+  member: Member,
+): unknown {
   const { type } = edge.need;
   if (isClass(type) && type.name !== 'Object') return text;
   const like = (read(instance, member) as object | undefined)?.constructor;
@@ -142,6 +157,8 @@ function likeDefault(text: string, edge: Edge, instance: unknown, member: Member
     return convert(text, like, () => `The value of ${edge.need.text}`);
   } catch (error) {
     const rows = pathRows(edge, undefined);
-    throw asExplained(errorFrom({ code: 'INVALID_PROPERTY', headline: messageOf(error), rows }));
+    throw asExplained(
+      container.error({ code: 'INVALID_PROPERTY', headline: messageOf(error), rows }),
+    );
   }
 }

@@ -2,7 +2,6 @@ import type { Members, Recipe } from '../definition/definition.js';
 import { loadParser } from '../definition/expression-path.js';
 import { HOOKS } from '../definition/extensions.js';
 import { classOf } from '../definition/key.js';
-import { errorFrom } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import { isObject, isThenable, type Callable } from '../support/values.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
@@ -40,7 +39,7 @@ export function* instantiate(
   const injected = yield satisfyAll(container, task, remainingArguments(node, passed.length), step);
   const args = [...passed, ...(injected as unknown[])];
   task.step = step;
-  if (recipe.kind === 'value') return { instance: recipe.value, members: undefined };
+  if (recipe.kind === 'value') return { instance: container.own(recipe.value), members: undefined };
   if (recipe.kind === 'inherited') {
     return {
       instance: yield fromParent(container.parent!, recipe.name, step, args),
@@ -84,7 +83,7 @@ export function construct(container: Container, step: Step, args: unknown[]): un
     );
     return instance;
   } catch (error) {
-    throw creationFailed(step, 'its constructor', error);
+    throw creationFailed(container, step, 'its constructor', error);
   }
 }
 
@@ -98,7 +97,8 @@ function* manufacture(
   const { node } = step;
   const label = recipe.kind === 'method' ? originOf(node) : 'its factory';
   function call(): unknown {
-    if (recipe.kind === 'factory') return Reflect.apply(recipe.factory, undefined, args);
+    if (recipe.kind === 'factory')
+      return Reflect.apply(container.own(recipe.factory), undefined, args);
     const { key } = recipe.member;
     const holder = node.owner?.targets[0];
     // On a configuration itself, the method is a lookup that would lead back here.
@@ -120,12 +120,12 @@ function* manufacture(
     disposeLate(container, {
       node,
       instance,
-      callbacks: destroyCallbacks(node, instance, members),
+      callbacks: destroyCallbacks(container, node, instance, members),
     });
   };
   const product = yield attempt(container, step, label, make, late);
   if (product !== undefined) return product;
-  throw errorFrom({
+  throw container.error({
     code: 'CREATION_FAILED',
     headline: `Creating ${node.definition.name} failed: ${label} returned undefined`,
     rows: [beanRow('declared', node), ...pathRows(step.edge, step.up)],
@@ -138,7 +138,7 @@ function adopt(container: Container, step: Step, product: object): Members<Edge>
   const { plan } = container;
   const type = classOf(product);
   if ((!type || type !== node.definition.type) && !node.replacedBy)
-    refuseHiddenProcessor(node, product, plan.processors);
+    refuseHiddenProcessor(container, node, product, plan.processors);
   const members = plan.membersOfProduct(node, type);
   if (members !== node.members) {
     if (members.listeners.length > 0 && node.singleton)
@@ -151,12 +151,17 @@ function adopt(container: Container, step: Step, product: object): Members<Edge>
   return members;
 }
 
-function refuseHiddenProcessor(node: Node, product: object, known: Plan['processors']): void {
+function refuseHiddenProcessor(
+  container: Container,
+  node: Node,
+  product: object,
+  known: Plan['processors'],
+): void {
   const hook = [...HOOKS, 'postProcessBeanDefinitions'].find((name) => name in product);
   if (!hook || known.flat().includes(node) || node.definition.keys.some((key) => '~role' in key))
     return;
   const type = HOOKS.includes(hook as never) ? 'BeanPostProcessor' : 'DefinitionPostProcessor';
-  throw errorFrom({
+  throw container.error({
     code: 'UNKNOWN_TYPE',
     headline: `${node.definition.name} has ${hook}(), but nothing said so before it was built, so it would never be called`,
     rows: [beanRow('declared', node)],

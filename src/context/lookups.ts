@@ -54,6 +54,6 @@ function implement(
     // A method that is not declared async may still return a promise.
     return container.promised.has(edge.targets[0]!)
       ? task.promise().then(lend)
-      : lend(resultNow(task, edge));
+      : lend(resultNow(container, task, edge));
   };
 }

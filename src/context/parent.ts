@@ -57,7 +57,8 @@ export function ineffectiveOverrides(plan: Plan, parent: Container): Problem[] {
   });
 }
 
-function usersOf({ plan, links, parent }: Container, name: string): Node[] {
+function usersOf({ plan, links: runs, parent }: Container, name: string): Node[] {
+  const links = runs.flat();
   const node = plan.registry.named(name)!;
   const users = new Set(
     plan.nodes.filter((user) => edgesOf(user).some((edge) => edge.targets.includes(node))),

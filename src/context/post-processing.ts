@@ -103,7 +103,7 @@ export function* injectProcessed(
   for (const key of Reflect.ownKeys(properties)) {
     const field = fields.find(({ member }) => member.key === key);
     yield attempt(container, step, `the injection of ${String(key)}`, () =>
-      assign(instance, field?.member ?? { key }, properties[key], field?.needs[0]),
+      assign(container, instance, field?.member ?? { key }, properties[key], field?.needs[0]),
     );
   }
 }

@@ -4,7 +4,7 @@ import { flatten, mergeProperties, type Properties } from '../environment/proper
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkValue, is } from '../errors/options.js';
-import { combineErrors, count, errorFrom, type Problem } from '../errors/problem.js';
+import { combineErrors, count, type Problem } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import { race } from '../support/timers.js';
 import { isThenable } from '../support/values.js';
@@ -12,6 +12,7 @@ import { beanRow, pathRows } from '../wiring/explain.js';
 import type { Edge, Node, Step } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import type { ApplicationContext } from './application-context.js';
+import type { Container } from './container.js';
 
 /** Gives properties that are known only at run time, such as the port of a server in `parent`. */
 export type PropertiesFunction = (given: {
@@ -68,6 +69,7 @@ export function* callProperties(
 
 /** The value for an edge whose text has expressions, given the beans that they name. */
 export function expressionValue(
+  container: Container,
   edge: Edge,
   beans: readonly unknown[],
   environment: StandardEnvironment,
@@ -79,7 +81,7 @@ export function expressionValue(
     const code = error instanceof BeanError ? error.code : 'INVALID_PROPERTY';
     if (edge.need.optional && code === 'MISSING_PROPERTY') return undefined;
     const { cause } = error as Error;
-    throw errorFrom({
+    throw container.error({
       code,
       headline: messageOf(error),
       rows: pathRows(edge, up),
@@ -95,9 +97,13 @@ export function isBound({ definition: { binding, recipe }, replacedBy }: Node): 
 }
 
 /** One error for all that is wrong with the properties of a bean. */
-export function bindingError(node: Node, faults: readonly BeanError[]): BeanError {
+export function bindingError(
+  container: Container,
+  node: Node,
+  faults: readonly BeanError[],
+): BeanError {
   const { name, binding } = node.definition;
-  const { message } = errorFrom({
+  const { message } = container.error({
     code: 'INVALID_PROPERTY',
     headline: `The properties under "${binding!.prefix}" do not fit ${name}: ${count(faults.length, 'problem')}`,
     rows: [beanRow('declared', node)],

@@ -3,7 +3,6 @@ import { compareOrder } from '../definition/extensions.js';
 import { classOf, isErased, type Class } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { invalidOption } from '../errors/options.js';
-import { errorFrom } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import { isThenable, type Indexable } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
@@ -35,7 +34,7 @@ export function publish(container: Container, event: unknown, awaited: boolean):
         yield notify(container, self, subscription, event, awaited);
       } catch (error) {
         if (!detached) throw error;
-        container.failures.push(listenerFailed(subscription, event, error));
+        container.failures.push(listenerFailed(container, subscription, event, error));
       }
     }
   });
@@ -58,7 +57,7 @@ export function* announceStart(container: Container, task: Task): Routine {
       try {
         yield notify(container, task, subscription, event, true);
       } catch (error) {
-        throw listenerFailed(subscription, event, error);
+        throw listenerFailed(container, subscription, event, error);
       }
     }
   }
@@ -72,7 +71,7 @@ export function* announceClose(container: Container, task: Task): Routine {
     try {
       yield notify(container, task, subscription, event, true);
     } catch (error) {
-      container.failures.push(listenerFailed(subscription, event, error));
+      container.failures.push(listenerFailed(container, subscription, event, error));
     }
   }
 }
@@ -183,7 +182,7 @@ function watch(
     try {
       yield withinLimit(container, work, subscription.node, labelOf(subscription.listener));
     } catch (error) {
-      container.failures.push(listenerFailed(subscription, event, error));
+      container.failures.push(listenerFailed(container, subscription, event, error));
     }
   });
 }
@@ -193,13 +192,14 @@ function labelOf({ member }: Listener): string {
 }
 
 function listenerFailed(
+  container: Container,
   { node, listener }: Subscription,
   event: unknown,
   cause: unknown,
 ): BeanError {
   if (isTimeout(cause)) return cause;
   const method = `${node.definition.name}.${String(listener.member.key)}()`;
-  return errorFrom({
+  return container.error({
     code: 'LISTENER_FAILED',
     headline: `The listener ${method} failed on ${classOf(event)?.name ?? 'an event'}: ${messageOf(cause)}`,
     rows: [beanRow('declared', node)],

@@ -1,8 +1,7 @@
 import type { Provider } from '../definition/dependency.js';
 import { isClass, labelOf, type Class } from '../definition/key.js';
-import { errorFrom } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
-import { Check, wiringError } from '../wiring/check.js';
+import { Check } from '../wiring/check.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
 import { NONE, type Edge, type Step } from '../wiring/graph.js';
 import { ABSENT, type Container } from './container.js';
@@ -25,8 +24,7 @@ export function checkEdge(container: Container, edge: Edge, supplied: number, st
   if (checked.get(edge) === supplied) return;
   const check = new Check(plan, (node) => container.has(node));
   const problems = check.edge(edge, supplied, step).problems(environment);
-  if (problems.length > 0)
-    throw wiringError(`Cannot get ${subjectOf(edge)}`, problems, environment);
+  if (problems.length > 0) throw container.wiringError(`Cannot get ${subjectOf(edge)}`, problems);
   // Whether a prototype may keep a scoped bean depends on who keeps the prototype.
   if (
     !step ||
@@ -45,7 +43,7 @@ function callerOf(container: Container, edge: Edge): Task | undefined {
   const { tasks, state } = container;
   if (tasks.current || tasks.running.size === 0) return tasks.current;
   const holder =
-    edge.from && (existingStore(container, edge.from) ?? container).building.get(edge.from)?.task;
+    edge.from && (existingStore(container, edge.from) ?? container).building[edge.from.id]?.task;
   if (holder) return holder;
   const betweenBeanMethods = edge.from !== undefined && edge.need.place.kind === 'request';
   const presumed = state === 'starting' || betweenBeanMethods ? tasks.presumedCaller() : undefined;
@@ -64,7 +62,7 @@ export function begin(
   if (args.length > 0 && target?.singleton) {
     const overridden = target.replacedBy !== undefined || target.interceptedBy.length > 0;
     if (!edge.from || edge.need.place.kind !== 'request') {
-      if (!overridden) throw argumentsError(edge);
+      if (!overridden) throw argumentsError(container, edge);
     }
     if (target.replacedBy) passed = NONE;
   }
@@ -77,9 +75,9 @@ export function begin(
   return container.tasks.start(work, callerOf(container, edge));
 }
 
-function argumentsError(edge: Edge): Error {
+function argumentsError(container: Container, edge: Edge): Error {
   const target = edge.targets[0]!;
-  return errorFrom({
+  return container.error({
     code: 'INVALID_OPTION',
     headline: `${target.definition.name} is a singleton, so it cannot take arguments`,
     rows: [beanRow('declared', target), ...pathRows(edge, undefined)],
@@ -88,7 +86,7 @@ function argumentsError(edge: Edge): Error {
 }
 
 /** The result of a task that has to be there at once. If it is not, the task goes on for later callers. */
-export function resultNow(task: Task, edge: Edge): unknown {
+export function resultNow(container: Container, task: Task, edge: Edge): unknown {
   if (task.state !== 'running') return task.result();
   task.hurried = false;
   const slow = (task.waitingFor ?? task).step?.node;
@@ -99,7 +97,7 @@ export function resultNow(task: Task, edge: Edge): unknown {
   else if (kind === 'lookup') advice = `Make ${member}() async, or use getBeanAsync.`;
   else if (edge.from)
     advice = `Make ${member}() async, or take its bean as an argument instead of calling it.`;
-  throw errorFrom({
+  throw container.error({
     code: 'ASYNC_BEAN',
     headline: `Creating ${subjectOf(edge)} has to be awaited`,
     rows: [...(slow ? [beanRow('waits for', slow)] : []), ...pathRows(edge, undefined)],
@@ -115,7 +113,7 @@ export function fetchNow(container: Container, request: Request): unknown {
     const existing = container.singletons[target.id];
     if (existing !== ABSENT) return existing;
   }
-  return resultNow(begin(container, request, true), edge);
+  return resultNow(container, begin(container, request, true), edge);
 }
 
 /** What an edge leads to, once it is built. */

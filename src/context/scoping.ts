@@ -1,6 +1,5 @@
 import type { BeanError } from '../errors/bean-error.js';
 import { kindOf } from '../errors/options.js';
-import { errorFrom } from '../errors/problem.js';
 import { teardownError } from '../errors/teardown.js';
 import type { Routine } from '../support/routine.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
@@ -30,14 +29,14 @@ export function* currentScope(
       return current?.closed ? undefined : current;
     throw new TypeError(`It returned ${kindOf(current)}. Return a ScopeInstance or undefined.`);
   } catch (error) {
-    throw creationFailed(step, `${node.definition.name}.current()`, error);
+    throw creationFailed(container, step, `${node.definition.name}.current()`, error);
   }
 }
 
 /** Where the current instance of a bean's scope keeps this context's beans. */
 export function* storeFor(container: Container, task: Task, step: Step): Routine<Store> {
   const instance = (yield currentScope(container, task, step)) as ScopeInstance | undefined;
-  if (!instance) throw inactive(step);
+  if (!instance) throw inactive(container, step);
   return storeIn(container, instance);
 }
 
@@ -76,16 +75,16 @@ export function existingStore({ singletons, stores }: Container, node: Node): St
 }
 
 function* closeStore(container: Container, store: Store, failures: BeanError[]): Routine {
-  for (const { task } of store.building.values()) yield task.ended();
+  for (let building; (building = store.building.find(Boolean));) yield building.task.ended();
   yield destroyInOrder(container, store, store.finished.toReversed(), failures);
   store.singletons.fill(ABSENT);
   store.disposals.clear();
 }
 
 /** The error for a bean that is needed outside its scope. */
-export function inactive({ node, edge, up }: Step): BeanError {
+export function inactive(container: Container, { node, edge, up }: Step): BeanError {
   const { name, scope } = node.definition;
-  return errorFrom({
+  return container.error({
     code: 'SCOPE_INACTIVE',
     headline: `${name} has the scope "${scope}", which is not active here: it has not begun, or it has ended`,
     rows: [beanRow('declared', node), ...pathRows(edge, up)],

@@ -4,10 +4,10 @@ import type { Environment } from '../environment/environment.js';
 import type { FileResource } from '../environment/resources.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { checkValue, invalidOption, rule } from '../errors/options.js';
+import { formatSite } from '../errors/site.js';
 import { teardownError, withCleanupFailures } from '../errors/teardown.js';
 import { runAsync, type Routine } from '../support/routine.js';
 import { ignore, isObject } from '../support/values.js';
-import { wiringError } from '../wiring/check.js';
 import { choose, requestFor } from '../wiring/choose.js';
 import { describePlan, type ContextDescription } from '../wiring/describe.js';
 import { explainFault } from '../wiring/explain.js';
@@ -15,6 +15,7 @@ import { NONE, type Node } from '../wiring/graph.js';
 import { ApplicationContext } from './application-context.js';
 import { ABSENT, type Container } from './container.js';
 import { obtain } from './creation.js';
+import { provide } from './plain-beans.js';
 import { announceStart, publish } from './publishing.js';
 import { fetchAsync, fetchNow, type Request } from './requests.js';
 import type { Task } from './task.js';
@@ -96,7 +97,7 @@ export class StandardContext extends ApplicationContext {
 
   getBeanDefinition(key: Key): BeanDefinition {
     const { edge } = this.#request(key, []);
-    const { plan, environment } = this.#container;
+    const { plan } = this.#container;
     const [node] = edge.targets;
     if (node) return viewOf(node.definition);
     const problem = explainFault(
@@ -104,7 +105,7 @@ export class StandardContext extends ApplicationContext {
       { ...edge, fault: edge.fault ?? { kind: 'missing' } },
       undefined,
     );
-    throw wiringError('Cannot get the definition', [problem], environment);
+    throw this.#container.wiringError('Cannot get the definition', [problem]);
   }
 
   async getResources(
@@ -146,7 +147,12 @@ export class StandardContext extends ApplicationContext {
 
   describe(): ContextDescription {
     const { plan, environment, singletons } = this.#container;
-    return describePlan(plan, environment.activeProfiles, (node) => singletons[node.id] !== ABSENT);
+    return describePlan(
+      plan,
+      environment.activeProfiles,
+      (node) => singletons[node.id] !== ABSENT,
+      (site) => formatSite(this.#container.own(site)),
+    );
   }
 
   async close(): Promise<void> {
@@ -191,8 +197,10 @@ function* buildAll(container: Container, task: Task, roots: readonly Node[]): Ro
     }
     container.processors = ready;
   }
-  for (const node of roots)
-    yield obtain(container, task, { node, edge: undefined, up: undefined }, NONE);
+  for (let index = 0; index < roots.length; index++) {
+    const work = provide(container, task, roots[index]!, undefined, undefined);
+    if (work) yield work;
+  }
   if (container.state !== 'starting') throw container.closedError('finish starting');
   container.state = 'running';
   yield announceStart(container, task);

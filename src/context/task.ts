@@ -1,5 +1,6 @@
 import { Run, type Routine } from '../support/routine.js';
 import type { Node, Step } from '../wiring/graph.js';
+import type { Building } from './container.js';
 
 /** The work under way in one context. */
 export class Tasks {
@@ -49,6 +50,8 @@ export class Task<T = unknown> extends Run<T> {
   hurried = false;
   /** The prototypes that it is in the middle of building. */
   prototypes: Set<Node> | undefined;
+  /** What marks the plain bean that it is constructing. */
+  constructing: Building | undefined;
   private readonly callerStep: Step | undefined;
 
   constructor(

@@ -1,5 +1,4 @@
 import { messageOf, type BeanError } from '../errors/bean-error.js';
-import { errorFrom } from '../errors/problem.js';
 import { Run, type Routine } from '../support/routine.js';
 import { append, isThenable } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
@@ -29,7 +28,9 @@ export function* dispose(container: Container, disposal: Disposal, failures: Bea
       const headline = `Destroying ${node.definition.name} failed in ${label}: ${messageOf(cause)}`;
       const rows = [beanRow('declared', node)];
       failures.push(
-        isTimeout(cause) ? cause : errorFrom({ code: 'DESTROY_FAILED', headline, rows, cause }),
+        isTimeout(cause)
+          ? cause
+          : container.error({ code: 'DESTROY_FAILED', headline, rows, cause }),
       );
     }
   }
@@ -43,7 +44,7 @@ export function* destroyInOrder(
   failures: BeanError[],
 ): Routine {
   const { disposals, singletons } = store;
-  const links = store === container ? container.links : container.shortLinks;
+  const links = (store === container ? container.links : container.shortLinks).flat();
   const dependents = new Map<Node, Node[]>();
   for (let index = 0; index < links.length; index += 2)
     append(dependents, links[index]!, links[index + 1]!);

@@ -1,5 +1,4 @@
 import type { BeanError } from '../errors/bean-error.js';
-import { errorFrom } from '../errors/problem.js';
 import { race } from '../support/timers.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Node } from '../wiring/graph.js';
@@ -9,13 +8,19 @@ const timeouts = new WeakSet<object>();
 
 /** Waits for a callback, up to `callbackTimeout`. `late` gets a result that comes after that. */
 export function withinLimit(
-  { settings: { callbackTimeout = Infinity } }: Container,
+  container: Container,
   work: PromiseLike<unknown>,
   node: Node,
   label: string,
   late?: (result: unknown) => void,
 ): Promise<unknown> {
-  return race(work, callbackTimeout, () => timeoutError(node, label, callbackTimeout), late);
+  const { callbackTimeout = Infinity } = container.settings;
+  return race(
+    work,
+    callbackTimeout,
+    () => timeoutError(container, node, label, callbackTimeout),
+    late,
+  );
 }
 
 /** Whether `withinLimit` made this error, as opposed to the callback. */
@@ -23,8 +28,8 @@ export function isTimeout(error: unknown): error is BeanError {
   return timeouts.has(error as object);
 }
 
-function timeoutError(node: Node, label: string, limit: number): BeanError {
-  const error = errorFrom({
+function timeoutError(container: Container, node: Node, label: string, limit: number): BeanError {
+  const error = container.error({
     code: 'CALLBACK_TIMEOUT',
     headline: `${node.definition.name} did not finish ${label} within ${limit} ms`,
     rows: [beanRow('declared', node)],

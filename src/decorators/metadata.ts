@@ -35,23 +35,31 @@ export interface ClassRecord extends Marked {
 
 // One store for both module formats. It holds declarations only, never a context or a bean.
 const STORE = Symbol.for('beanbed.metadata.v1');
-const { records, files, loaded } = ((globalThis as unknown as Indexable)[STORE] ??= {
+const { records, files, loaded, changes } = ((globalThis as unknown as Indexable)[STORE] ??= {
   records: new WeakMap(),
   files: new WeakMap(),
   loaded: new Set(),
+  changes: { count: 0 },
 }) as {
   records: WeakMap<object, ClassRecord>;
   files: WeakMap<object, string>;
   loaded: Set<WeakRef<Class>>;
+  changes: { count: number };
 };
 
 const EMPTY: ClassRecord = { marks: [], parameters: [], members: [] };
 
 /** The record to add to: of a class, or of the metadata object that standard decorators get. */
 export function writableRecord(owner: object): ClassRecord {
+  changes.count++;
   let record = records.get(owner);
   if (!record) records.set(owner, (record = { marks: [], parameters: [], members: [] }));
   return record;
+}
+
+/** A number that changes whenever a decorator is applied, which outdates what was read before. */
+export function metadataRevision(): number {
+  return changes.count;
 }
 
 /** Notes the file in which a class was given a decorator, unless one is known already. */

@@ -10,7 +10,8 @@ export interface Source extends ConfigSource {
   readonly site: Site;
 }
 
-/** An entry for `config` whose beans are worked out at each start, from a file for example. */
+/** An entry for `config` whose beans are worked out at each start, from a file for example.
+ * While `load` returns the same objects, contexts share one plan. */
 export function configSource(load: Source['load']): ConfigSource {
   checkValue('The argument of configSource()', load, is.function);
   const source: Source = { '~beanbed': 'source', load, site: captureSite(configSource) };

@@ -3,6 +3,8 @@ export interface Site {
   readonly stack?: string;
   /** Set instead of `stack` for declarations that come from a file that is not code. */
   readonly location?: string;
+  /** For a blank in a shared plan, the real site while the plan's definitions are being read. */
+  standsFor?: Site | undefined;
 }
 
 type Callee = (...args: never[]) => unknown;
@@ -45,6 +47,7 @@ export function callerFile(callee: Callee): string | undefined {
 
 /** `file:line`, relative to the working directory, or '' if the engine does not tell. */
 export function formatSite(site: Site | undefined): string {
+  if (site?.standsFor) return formatSite(site.standsFor);
   return displayPath(site?.location ?? locationIn(site?.stack));
 }
 

@@ -1,21 +1,20 @@
 import type { Container } from '../context/container.js';
 import { A_KEY, labelOf, type Key } from '../definition/key.js';
 import { checkValue } from '../errors/options.js';
-import { errorFrom } from '../errors/problem.js';
 import { beanRow } from '../wiring/explain.js';
 
 /** The `mockOf` of one test. It finds the mocks that `autoMock` made, and those of fixtures. */
 export function mockLookup(
-  { plan, context }: Container,
+  container: Container,
   mocks: ReadonlyMap<Key, unknown>,
 ): (key: Key) => unknown {
   return (key) => {
     checkValue('The key of mockOf()', key, A_KEY);
     if (mocks.has(key)) return mocks.get(key);
-    const [node] = plan.request(key).targets;
-    if (node?.replacedBy) return context.getBean(key);
+    const [node] = container.plan.request(key).targets;
+    if (node?.replacedBy) return container.context.getBean(key);
     const label = labelOf(key);
-    throw errorFrom({
+    throw container.error({
       code: 'NO_SUCH_BEAN',
       headline: `No mock of ${label}: ${node ? 'the context has the real bean' : 'no bean depends on it, or autoMock is not set'}`,
       rows: [

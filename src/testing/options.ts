@@ -1,5 +1,5 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import { CONTEXT_RULES, type ContextOptions } from '../context/create-context.js';
+import { CONTEXT_RULES, type ContextOptions } from '../context/options.js';
 import { combineProperties } from '../context/properties.js';
 import { A_KEY, type Class, type Key, type Token } from '../definition/key.js';
 import {

@@ -1,5 +1,6 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import { configure, prepareContext, type Prepared } from '../context/create-context.js';
+import { configure } from '../context/planning/configure.js';
+import { prepareContext, type Prepared } from '../context/planning/prepare.js';
 import { bindingProblems } from '../context/properties.js';
 import { begin } from '../context/requests.js';
 import { teardownError, withCleanupFailures } from '../errors/teardown.js';
@@ -11,7 +12,6 @@ import { race } from '../support/timers.js';
 import { isThenable, type Awaitable } from '../support/values.js';
 import { requestFor } from '../wiring/choose.js';
 import { NONE } from '../wiring/graph.js';
-import { unprovidedKeys } from '../wiring/unprovided.js';
 import { mockLookup } from './auto-mock.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
 import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
@@ -80,11 +80,13 @@ export class Session {
     const { entries, overrides } = arrangements;
     const config = entries.length > 0 ? [...(options.config ?? []), ...entries] : options.config;
     const configured = await runAsync(configure({ ...options, config, parent, callbackTimeout }));
-    for (const key of options.autoMock ? unprovidedKeys(configured.plan(overrides)) : NONE) {
+    for (const key of options.autoMock ? configured.layout.planned(overrides).unprovided() : NONE) {
       this.autoMocks.set(key, await arrangements.prepareAutoMock(key, options.autoMock!));
     }
     const unbound = thorough
-      ? await runAsync(bindingProblems(configured.plan(overrides), configured.environment))
+      ? await runAsync(
+          bindingProblems(configured.layout.planned(overrides).plan, configured.environment),
+        )
       : NONE;
     this.requireOpen();
     const prepared = prepareContext(configured, overrides, requests, thorough, unbound);

@@ -1,5 +1,5 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import type { ContextOptions } from '../context/create-context.js';
+import type { ContextOptions } from '../context/options.js';
 import { fixedProperties } from '../context/properties.js';
 import { flatten } from '../environment/properties.js';
 import { BeanError } from '../errors/bean-error.js';

@@ -31,12 +31,23 @@ export class Check {
     private readonly thorough = false,
   ) {}
 
-  /** Checks building a bean that nothing has asked for. */
-  bean(node: Node): this {
-    if (this.enter(node, undefined, undefined, 0)) {
-      new Run().start(this.visit({ node, edge: undefined, up: undefined }, 0)).result();
+  /** Checks building beans that nothing has asked for. */
+  beans(nodes: readonly Node[]): this {
+    for (const node of nodes) {
+      // A plain bean whose arguments are all checked has nothing that could be at fault.
+      const settled = node.plain?.takes.every(
+        (id) => this.stages.get(this.plan.nodes[id]!) === 'done',
+      );
+      if (settled) this.stages.set(node, 'done');
+      else if (this.enter(node, undefined, undefined, 0))
+        new Run().start(this.visit({ node, edge: undefined, up: undefined }, 0)).result();
     }
     return this;
+  }
+
+  /** Whether it has found a fault that no property could mend. */
+  hasFaults(): boolean {
+    return this.findings.some((finding) => 'code' in finding);
   }
 
   /** Checks fetching what an edge leads to, with `supplied` arguments from the caller. */
@@ -48,7 +59,7 @@ export class Check {
   /** Checks all that is left: lazy beans, prototypes, and what lookups, providers and proxies fetch. */
   everything(): this {
     const { nodes } = this.plan;
-    for (const node of nodes) if (node.singleton) this.bean(node);
+    this.beans(nodes.filter((node) => node.singleton));
     const fetched = new Set<Node>();
     for (const node of nodes) {
       const step = { node, edge: undefined, up: undefined };

@@ -1,6 +1,6 @@
 import { labelOf } from '../definition/key.js';
 import type { Need, Place } from '../definition/need.js';
-import { formatSite } from '../errors/site.js';
+import type { Site } from '../errors/site.js';
 import { edgesOf, type Edge, type Node } from './graph.js';
 import { originOf, type Plan } from './plan.js';
 import { renderMermaid, renderText } from './render.js';
@@ -80,13 +80,16 @@ export function describePlan(
   plan: Plan,
   activeProfiles: readonly string[],
   isCreated: (node: Node) => boolean,
+  sourceOf: (site: Site | undefined) => string,
 ): ContextDescription {
   const description = {
     profiles: [...activeProfiles],
-    beans: plan.nodes.map((node) => describeBean(node, isCreated(node))),
+    beans: plan.nodes.map((node) =>
+      describeBean(node, isCreated(node), sourceOf(node.definition.site)),
+    ),
     leftOut: plan.registry.catalog.leftOut.map(({ definition: { name, site }, reason }) => ({
       name,
-      source: formatSite(site),
+      source: sourceOf(site),
       reason,
     })),
   };
@@ -100,7 +103,7 @@ export function describePlan(
   );
 }
 
-function describeBean(node: Node, created: boolean): BeanDescription {
+function describeBean(node: Node, created: boolean, source: string): BeanDescription {
   const { definition, owner, dependsOn, inherited } = node;
   const type = definition.type ?? definition.keys[0];
   return {
@@ -113,7 +116,7 @@ function describeBean(node: Node, created: boolean): BeanDescription {
     primary: definition.primary,
     description: definition.description,
     origin: originOf(node),
-    source: formatSite(definition.site),
+    source,
     created,
     inherited,
     verdicts: [...definition.verdicts],

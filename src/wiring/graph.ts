@@ -1,6 +1,7 @@
 import type { Definition, Members } from '../definition/definition.js';
 import type { Need } from '../definition/need.js';
 import type { Override } from './overrides.js';
+import type { Plain } from './plain.js';
 import type { CustomScope } from './scopes.js';
 
 /** A bean in a plan, with its dependencies resolved. It does not change once the plan is made. */
@@ -19,6 +20,8 @@ export interface Node {
   owner: Edge | undefined;
   args: readonly Edge[];
   members: Members<Edge>;
+  /** Set if nothing but its constructor has to run. */
+  plain: Plain | undefined;
   replacedBy: Override | undefined;
   interceptedBy: readonly Override[];
 }
@@ -59,6 +62,7 @@ export function nodeFor(id: number, definition: Definition): Node {
     owner: undefined,
     args: NONE,
     members: definition.members as Members<never>,
+    plain: undefined,
     replacedBy: undefined,
     interceptedBy: NONE,
   };

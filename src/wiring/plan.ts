@@ -10,6 +10,7 @@ import { beanRow } from './explain.js';
 import { nodeFor, NONE, type Edge, type Node } from './graph.js';
 import { inheritedDefinitions } from './inherit.js';
 import { applyOverrides, type Override } from './overrides.js';
+import { plainOf } from './plain.js';
 import { Registry } from './registry.js';
 import { scopesOf, type CustomScope } from './scopes.js';
 
@@ -65,6 +66,7 @@ export class Plan {
     this.checkedLate = processors.some(({ definition }) =>
       HOOKS.slice(0, 2).some((hook) => declares(definition, hook) || definition.type === undefined),
     );
+    if (!this.checkedLate) for (const node of this.nodes) node.plain = plainOf(node);
     this.listening = this.nodes.filter((node) => node.members.listeners.length > 0);
   }
 

@@ -1,0 +1,64 @@
+import type { Routine } from '../support/routine.js';
+import { NONE, type Edge, type Node, type Step } from '../wiring/graph.js';
+import { hasOwnCallback } from '../wiring/plain.js';
+import { creationFailed } from './attempt.js';
+import { ABSENT, type Container } from './container.js';
+import { obtain } from './creation.js';
+import type { Task } from './task.js';
+
+/**
+ * Gets a singleton into the container. Most beans are plain and find their arguments there, and
+ * those are built on the spot. For any other, this gives the routine that has to be run.
+ */
+export function provide(
+  container: Container,
+  task: Task,
+  node: Node,
+  edge: Edge | undefined,
+  up: Step | undefined,
+): Routine<unknown> | undefined {
+  const { singletons, building, links, state } = container;
+  const { id, plain } = node;
+  if (singletons[id] !== ABSENT) return undefined;
+  const step = { node, edge, up };
+  if (
+    !plain ||
+    building[id] ||
+    container.processors.length > 0 ||
+    (state !== 'starting' && state !== 'running')
+  ) {
+    return obtain(container, task, step, NONE);
+  }
+  const { takes, type, prototype } = plain;
+  const args = new Array<unknown>(takes.length);
+  for (let index = 0; index < takes.length; index++) {
+    if ((args[index] = singletons[takes[index]!]) === ABSENT)
+      return obtain(container, task, step, NONE);
+  }
+
+  let instance: object;
+  task.step = step;
+  // The constructor may call a bean that asks for this one.
+  building[id] = task.constructing ??= {
+    task,
+    store: container,
+    early: ABSENT,
+    processors: NONE,
+    exposed: false,
+    waiters: undefined,
+  };
+  try {
+    instance = new type(...args);
+  } catch (error) {
+    throw creationFailed(container, step, 'its constructor', error);
+  } finally {
+    building[id] = undefined;
+  }
+  links.push(plain.links);
+  if (Object.getPrototypeOf(instance) !== prototype || hasOwnCallback(instance)) {
+    return obtain(container, task, step, NONE, { instance, members: node.members });
+  }
+  singletons[id] = instance;
+  container.finished.push(node);
+  return undefined;
+}

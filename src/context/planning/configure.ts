@@ -1,0 +1,106 @@
+import type { Catalog } from '../../config/catalog.js';
+import { collect } from '../../config/collect.js';
+import { Inputs, type Exchange } from '../../config/inputs.js';
+import { metadataRevision } from '../../decorators/metadata.js';
+import type { Declaration } from '../../definition/bean.js';
+import { loadParser } from '../../definition/expression-path.js';
+import type { Properties } from '../../environment/properties.js';
+import { StandardEnvironment } from '../../environment/standard-environment.js';
+import type { Site } from '../../errors/site.js';
+import type { Routine } from '../../support/routine.js';
+import type { Container } from '../container.js';
+import { editsDefinitions, processDefinitions } from '../definition-processing.js';
+import type { ContextOptions } from '../options.js';
+import { callProperties } from '../properties.js';
+import { containerOf } from '../standard-context.js';
+import { blankConfig, Blanks } from './blanks.js';
+import { Layout } from './layout.js';
+import { Recent } from './recent.js';
+import { addConfig, type Shape } from './shape.js';
+
+/** A configuration that has been read, and can be planned with any overrides. */
+export interface Configured {
+  readonly options: ContextOptions;
+  readonly environment: StandardEnvironment;
+  readonly parent: Container | undefined;
+  readonly layout: Layout;
+  /** What fills the layout's blanks. */
+  readonly declarations: readonly Declaration[];
+}
+
+interface Known {
+  readonly shape: Shape;
+  /** What reading the configuration asked, and the answers under which `layout` holds. */
+  readonly exchanges: readonly Exchange[];
+  /** Absent for a configuration that has to be read at each start. */
+  readonly layout: Layout | undefined;
+}
+
+const MOST_LAYOUTS = 32;
+const known = new Recent<Known>(MOST_LAYOUTS);
+
+/** Reads the environment and the definitions that options lead to, or finds them among the recent ones. */
+export function* configure(options: ContextOptions): Routine<Configured> {
+  const parent = containerOf(options.parent);
+  parent?.requireOpen('start a child context');
+  const { properties: given, propertyFiles: paths, config = [] } = options;
+  const properties =
+    typeof given === 'function'
+      ? ((yield callProperties(given, options.parent, options.callbackTimeout)) as Properties)
+      : given;
+
+  function* begin(): Routine<Inputs> {
+    const environment = new StandardEnvironment(options, properties, parent?.environment);
+    if (paths?.length)
+      yield environment.read({ paths, declaredIn: undefined, site: undefined }, true);
+    return new Inputs(environment, options, parent?.plan.registry);
+  }
+
+  let inputs = (yield begin()) as Inputs;
+  const declarations: Declaration[] = [];
+  const shape: Shape = [metadataRevision(), parent?.plan, inputs.environment.activeProfiles.join()];
+  addConfig(shape, config, declarations);
+
+  let entry: Known | undefined;
+  for (const candidate of known.all(shape)) {
+    if (candidate.exchanges.length > 0 && !(yield inputs.agreeWith(candidate.exchanges))) continue;
+    entry = candidate;
+    break;
+  }
+  if (!entry) {
+    entry = (yield readWithBlanks(shape, config, inputs, parent)) as Known;
+    if (!entry.layout) inputs = (yield begin()) as Inputs;
+  }
+  let { layout } = known.use(entry);
+  if (!layout) {
+    let catalog = (yield collect(config, inputs)) as Catalog;
+    yield Promise.resolve(loadParser());
+    catalog = (yield processDefinitions(catalog, inputs, options)) as Catalog;
+    layout = new Layout(catalog, parent?.plan);
+  }
+  const parser = loadParser();
+  if (parser) yield parser;
+  return { options, environment: inputs.environment, parent, layout, declarations };
+}
+
+function* readWithBlanks(
+  shape: Shape,
+  config: readonly unknown[],
+  inputs: Inputs,
+  parent: Container | undefined,
+): Routine<Known> {
+  const blanks = new Blanks<readonly Declaration[]>();
+  const sites: Site[] = [];
+  const catalog = (yield collect(blankConfig(config, blanks, sites), inputs)) as Catalog;
+  for (const site of sites) site.standsFor = undefined;
+  // A scan may have loaded, and so decorated, further classes.
+  shape[0] = metadataRevision();
+
+  const { definitions } = catalog;
+  // A declaration that is listed twice is one bean, which its two blanks would not be.
+  const repeats =
+    sites.length > 0 && new Set(definitions.map(({ name }) => name)).size < definitions.length;
+  if (repeats || definitions.some(editsDefinitions))
+    return { shape, exchanges: [], layout: undefined };
+  return { shape, exchanges: inputs.exchanges, layout: new Layout(catalog, parent?.plan, blanks) };
+}
