@@ -1,11 +1,5 @@
-import { createSandbox, type SinonSandbox, type SinonStub, type SinonStubbedInstance } from 'sinon';
-import { ignore, type Callable } from '../src/support/values.js';
-import {
-  beforeRelease,
-  createFakeClock,
-  type ClockOptions,
-  type FakeClock,
-} from '../src/testing/clock.js';
+import type { SinonSandbox, SinonStub, SinonStubbedInstance } from 'sinon';
+import { createFakeClock, type ClockOptions, type FakeClock } from '../src/testing/clock.js';
 import {
   createDoubles,
   type MockBean,
@@ -13,8 +7,8 @@ import {
   type SpyBean,
 } from '../src/testing/doubles.js';
 import { FAKED } from '../src/testing/fake-timers.js';
-import type { Fixture, FixtureSetup } from '../src/testing/fixture.js';
-import type { StubFactory } from '../src/testing/mock-object.js';
+import type { Fixture } from '../src/testing/fixture.js';
+import { sandboxOf, stubsFor } from './sinon-stubs.js';
 
 export type { ClockOptions, FakeClock };
 
@@ -24,39 +18,6 @@ type SinonMock<T> = T extends (...args: infer A) => infer R
 
 interface SinonMocks extends MockTypes {
   mock: SinonMock<this['subject']>;
-}
-
-const SANDBOX = Symbol.for('beanbed.sandbox.v1');
-
-// Made on first use: a test whose mocks are never touched pays nothing.
-function sandboxOf(test: FixtureSetup): () => SinonSandbox {
-  return test.once(SANDBOX, () => {
-    let made: SinonSandbox | undefined;
-    const restore = (): void => made?.restore();
-    test.onCleanup(restore);
-    beforeRelease(test).push(restore);
-    return () => (made ??= createSandbox());
-  });
-}
-
-function stubsFor(test: FixtureSetup): StubFactory {
-  const box = sandboxOf(test);
-  return (name, implementation) => {
-    // Given no object, a sandbox searches each of the new stub's own properties for further stubs, which is slow.
-    const holder = Object.create(null) as { method: Callable };
-    holder.method = implementation ?? ignore;
-    const stub = box().stub(holder).method.named(name);
-    if (!implementation) return stub;
-    // A stub with no behaviour asks its parent, as those of withArgs() do. With callsFake() instead,
-    // the implementation would still run after yields() or resolvesArg(), and be lost on reset().
-    const parent = {
-      behaviors: [],
-      defaultBehavior: {
-        invoke: (self: unknown, args: unknown[]): unknown => implementation.apply(self, args),
-      },
-    };
-    return Object.defineProperty(stub, 'parent', { value: parent, configurable: true });
-  };
 }
 
 const doubles = createDoubles<SinonMocks>(stubsFor);
@@ -69,7 +30,12 @@ export const spyBean: SpyBean<SinonMocks> = doubles.spyBean;
 
 /** The test's Sinon sandbox, which holds its mocks and spies and is restored after the context closes. */
 export function sandbox(): Fixture<SinonSandbox> {
-  return { prepare: sandboxOf };
+  return {
+    prepare(test) {
+      const box = sandboxOf(test);
+      return () => box.get();
+    },
+  };
 }
 
 /** Puts the test on Sinon's fake timers, from before its beans start until they are destroyed. */
@@ -82,7 +48,9 @@ export const fakeClock: (options?: ClockOptions) => Fixture<FakeClock> = createF
       ignoreMissingTimers: true,
       shouldClearNativeTimers: true,
     };
-    const clock = sandboxOf(test)().useFakeTimers(config as { now: number });
+    const clock = sandboxOf(test)
+      .get()
+      .useFakeTimers(config as { now: number });
     return () => clock.restore();
   },
 });

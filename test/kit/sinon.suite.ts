@@ -34,6 +34,19 @@ describe("Sinon's mockBean", () => {
     expect(gateway.charge.callCount).toBe(0);
   });
 
+  test('hands the sandbox the stubs that were used before it was asked for', () => {
+    const api = mockBean(Api, { setup: (mock) => [mock.call(1), mock.call(2)] });
+    return withContext({ fixtures: { api, box: sandbox() } }, ({ api, box }) => {
+      const between = box.stub();
+      between();
+      api.call(3);
+      expect(between.firstCall.calledImmediatelyAfter(api.call.secondCall)).toBe(true);
+      expect(api.call.thirdCall.calledImmediatelyAfter(between.firstCall)).toBe(true);
+      box.resetHistory();
+      expect(api.call.callCount).toBe(0);
+    });
+  });
+
   test('serves as autoMock', () =>
     withContext({ config: [Checkout], autoMock: mockBean }, ({ context, mockOf }) => {
       mockOf(Gateway).charge.returns('auto');
