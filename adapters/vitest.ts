@@ -1,6 +1,5 @@
 import {
   test,
-  vi,
   type Mock,
   type Mocked,
   type TestContext,
@@ -18,9 +17,9 @@ import {
   type MockTypes,
   type SpyBean,
 } from '../src/testing/doubles.js';
-import type { StubFactory } from '../src/testing/mock-object.js';
 import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
 import { SharedContexts } from '../src/testing/shared.js';
+import { stubsFor } from './vitest-stubs.js';
 
 export * from '../src/testing/index.js';
 export { fakeClock } from './vitest-clock.js';
@@ -37,8 +36,7 @@ interface VitestTypes<M extends MockTypes> {
   options: VitestOptions;
 }
 
-const stub: StubFactory = (name, implementation) => vi.fn(implementation).mockName(name);
-const doubles = createDoubles<VitestMocks>(() => stub);
+const doubles = createDoubles<VitestMocks>(stubsFor);
 
 /** Replaces a bean with a mock whose methods are `vi.fn()`s. The test receives the mock. */
 export const mockBean: MockBean<VitestMocks> = doubles.mockBean;
