@@ -15,8 +15,8 @@ const contenders = {
       body((i) => beans[i]);`,
   },
   beanbed: {
-    imports: `import { Component } from 'beanbed';
-      import { replaceBean, withContext } from 'beanbed/testing';`,
+    imports: `import { Component } from 'beanbed';`,
+    setup: `import { replaceBean, withContext } from 'beanbed/testing';`,
     decorator: 'Component()',
     cycle: `
       await withContext(
@@ -63,8 +63,8 @@ const contenders = {
   },
   nest: {
     imports: `import 'reflect-metadata';
-      import { Injectable } from '@nestjs/common';
-      import { Test } from '@nestjs/testing';`,
+      import { Injectable } from '@nestjs/common';`,
+    setup: `import { Test } from '@nestjs/testing';`,
     decorator: 'Injectable()',
     cycle: `
       const module = await Test.createTestingModule({ providers: [...classes] })
@@ -78,15 +78,14 @@ const contenders = {
 
 export const names = Object.keys(contenders);
 
+/** The imports that a contender's classes need. */
+export const importsOf = (name) => contenders[name].imports;
+
 /** The source of `size` classes and of the `classes` array that lists them. */
-export function classesSource(
-  name,
-  size,
-  { needsOf: needsFor = needsOf, members = () => '' } = {},
-) {
+export function classesSource(name, size, members = () => '') {
   const { decorator, parameters = (needs) => [...'abc'].slice(0, needs.length) } = contenders[name];
   const declare = (index) => {
-    const needs = needsFor(index);
+    const needs = needsOf(index);
     const fields = needs.map((_, at) => `this.${'abc'[at]} = ${'abc'[at]}; `).join('');
     const types = needs.map((need) => `Bean${need}`).join(', ');
     return (
