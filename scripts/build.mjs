@@ -48,7 +48,19 @@ async function buildJavaScript(format) {
     format,
     entryFileNames: '[name].js',
     chunkFileNames: 'chunks/[name].js',
-    minify: false,
+    // Each test file pays for loading the package: so few files, no comments, and one byte a character.
+    codeSplitting: {
+      groups: [
+        { name: 'core', test: (id) => id === join(root, 'src/index.ts'), priority: 2 },
+        { name: 'kit', test: (id) => id === join(root, 'src/testing/index.ts'), priority: 1 },
+      ],
+    },
+    comments: { legal: true, annotation: true, jsdoc: false },
+    minify: {
+      compress: false,
+      mangle: false,
+      codegen: { removeWhitespace: false, asciiOnly: true },
+    },
     minifyInternalExports: false,
     // Class names appear in errors and bean names.
     keepNames: true,
@@ -79,4 +91,6 @@ const withTypes = !process.argv.includes('--js');
 if (withTypes) rmSync(dist, { recursive: true, force: true });
 writeAtomically(join(dist, 'cjs', 'package.json'), '{ "type": "commonjs" }\n');
 await Promise.all([buildJavaScript('esm'), buildJavaScript('cjs')]);
+// Importing it as a CommonJS package would take a third as long as all the rest, so it is built in.
+cpSync(join(root, 'node_modules/reflect-metadata/LICENSE'), join(dist, 'reflect-metadata.LICENSE'));
 if (withTypes) buildDeclarations();

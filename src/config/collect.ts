@@ -57,18 +57,16 @@ class Collector {
     for (const entry of entries) {
       if (isSource(entry)) continue;
       const candidate = this.register(entry, declarationOf(entry), slot);
-      if (candidate) admitted.push({ identity: entry, candidate });
+      if (candidate && bringsMore(candidate)) admitted.push({ identity: entry, candidate });
     }
-    for (const { candidate } of admitted)
-      if (bringsMore(candidate)) yield this.readProperties(candidate);
+    for (const { candidate } of admitted) yield this.readProperties(candidate);
     for (const entry of entries) {
       if (isSource(entry))
         yield brandOf(entry) === 'scan'
           ? this.scan(entry as Scan, slot)
           : this.load(entry as Source, slot);
     }
-    for (const { identity, candidate } of admitted)
-      if (bringsMore(candidate)) yield this.expand(identity, candidate, slot);
+    for (const { identity, candidate } of admitted) yield this.expand(identity, candidate, slot);
   }
 
   /** Decides the beans that wait, each as late as its conditions call for, so that order does not matter. */
@@ -236,7 +234,16 @@ function isSource(entry: Entry): entry is Exclude<Entry, Class | Declaration> {
 }
 
 function bringsMore({ definition }: Candidate): boolean {
-  return definition.recipe.kind === 'class';
+  const { recipe } = definition;
+  return recipe.kind === 'class' && lineageOf(recipe.class).some(declaresMore);
+}
+
+function declaresMore(type: Class): boolean {
+  const { marks, members } = recordOf(type);
+  return (
+    members.length > 0 ||
+    marks.some(({ id }) => id === 'Import' || id === 'ComponentScan' || id === 'PropertySource')
+  );
 }
 
 /** Whether letting a bean in may give the context a bean for a key. */

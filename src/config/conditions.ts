@@ -52,6 +52,7 @@ export function profileObjection(
   environment: Environment,
 ): string | undefined {
   const { marks, options } = candidate;
+  if (options.profile === undefined && !findMark(marks, 'Profile')) return undefined;
   const lists =
     options.profile === undefined
       ? marks.filter(({ id }) => id === 'Profile').map(({ args }) => args as string[])
@@ -70,6 +71,16 @@ export function profileObjection(
 /** The conditions of a bean, other than its profiles. */
 export function testsOf(candidate: Candidate): Test[] {
   const { marks, options } = candidate;
+  const conditional =
+    options.conditional ??
+    options.conditionalOnProperty ??
+    options.conditionalOnBean ??
+    options.conditionalOnMissingBean;
+  if (
+    !conditional &&
+    !marks.some(({ id }) => typeof id === 'string' && id.startsWith('Conditional'))
+  )
+    return [];
   const given = <T>(option: T | readonly T[] | undefined, id: string): readonly T[] =>
     listOf(option ?? argumentsOf<T>(marks, id));
   const { conditionalOnMissingBean: missing } = options;

@@ -7,11 +7,14 @@ import type { Signature } from './parameters.js';
 
 /** The options of the stereotypes that a class has itself. */
 export function componentOptions(type: Class): ConfigurationOptions {
-  const merged: ConfigurationOptions = {};
-  for (const { id, args } of recordOf(type).marks.toReversed()) {
-    if (id === 'Component') Object.assign(merged, args[0]);
+  const { marks } = recordOf(type);
+  let merged: ConfigurationOptions | undefined;
+  for (let index = 0; index < marks.length; index++) {
+    const { id, args } = marks[index]!;
+    if (id === 'Component')
+      merged = merged ? { ...(args[0] as object), ...merged } : (args[0] as object);
   }
-  return merged;
+  return merged ?? {};
 }
 
 /** The parameters that constructing a class takes, which may be those of a base class. */
@@ -39,12 +42,13 @@ export function constructorSignature(
 
 function constructorOwner(type: Class): Class {
   const lineage = lineageOf(type);
+  if (lineage.length === 1) return type;
   for (const next of lineage) {
     const described =
       componentOptions(next).inject !== undefined ||
       designType('paramtypes', next) !== NO_METADATA ||
       recordOf(next).parameters.length > 0;
-    if (described || lineage.length === 1) return next;
+    if (described) return next;
     const source = Function.prototype.toString.call(next);
     // Built-in and function-style bases, such as EventEmitter, take optional settings, not beans.
     if (!source.startsWith('class')) return type;

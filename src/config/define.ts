@@ -5,18 +5,18 @@ import type { Definition, LookupMethod, Recipe } from '../definition/definition.
 import {
   classOf,
   defaultName,
+  keysOf,
   isClass,
   isErased,
   isTypeKey,
   lineageOf,
   type Class,
   type Key,
-  type TypeKey,
 } from '../definition/key.js';
 import { needFor, NO_METADATA, whyErased } from '../definition/need.js';
 import { errorFrom } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
-import { listOf, type Callable } from '../support/values.js';
+import { listOf, NONE, type Callable } from '../support/values.js';
 import { componentOptions, constructorSignature } from './constructor.js';
 import { membersMarked, methodOf, placeOf, returnsPromise, type Declared } from './declared.js';
 import { optionMembers, refuseUnreachable } from './members.js';
@@ -86,11 +86,14 @@ export function define({ key, options, site }: Declaration): Candidate {
     signature: constructorSignature(type, options.inject, site ?? classSite),
     beanMethods: beanMethodCalls(type),
     marks,
-    options: {
-      ...options,
-      name: options.name ?? (typeof key === 'string' ? key : name),
-      autowireCandidate: options.autowireCandidate ?? autowireCandidate,
-    },
+    options:
+      name === undefined && autowireCandidate === undefined
+        ? options
+        : {
+            ...options,
+            name: options.name ?? (typeof key === 'string' ? key : name),
+            autowireCandidate: options.autowireCandidate ?? autowireCandidate,
+          },
     site: site ?? classSite,
   });
 }
@@ -165,27 +168,31 @@ function assemble(parts: Parts): Candidate {
   const { type, recipe, signature, marks, options, site } = parts;
   const lineage = type ? lineageOf(type) : [];
   // As with interfaces in Java, these pass from a class to its subclasses and products.
-  const typeMarks = lineage.flatMap((next) => recordOf(next).marks);
-  const allMarks = [...marks, ...typeMarks];
-  const provided = lineage.flatMap((next) => listOf(componentOptions(next).provides));
+  let typeMarks: readonly Mark[] = NONE;
+  let provided: readonly Key[] = NONE;
+  for (let depth = 0; depth < lineage.length; depth++) {
+    const { provides } = componentOptions(lineage[depth]!);
+    typeMarks = typeMarks.concat(recordOf(lineage[depth]!).marks);
+    if (provides) provided = provided.concat(provides);
+  }
+  const allMarks = marks.concat(typeMarks);
   const first = <T>(id: string, from = marks): T | undefined => findMark(from, id)?.args[0] as T;
 
-  const keys = new Set<TypeKey>(lineage);
-  for (const key of [parts.key, ...listOf(options.provides), ...provided]) {
-    if (isClass(key)) lineageOf(key).forEach((next) => keys.add(next));
-    else if (isTypeKey(key)) keys.add(key);
-  }
-  const [name = parts.name, ...aliases] = new Set([
-    ...listOf(options.name),
-    ...(typeof parts.key === 'string' ? [parts.key] : []),
-  ]);
+  const further = listOf<Key>(options.provides).concat(
+    provided,
+    parts.key === type ? NONE : (parts.key as Key),
+  );
+  const keys =
+    further.length === 0 ? lineage : [...new Set([...lineage, ...further.flatMap(keysOf)])];
+  const given = listOf(options.name).concat(typeof parts.key === 'string' ? parts.key : NONE);
+  const names = given.length < 2 ? given : [...new Set(given)];
   const members = optionMembers(options, type, site);
   const bound = options.configurationProperties;
   const definition: Definition = {
-    name,
-    aliases,
+    name: names[0] ?? parts.name,
+    aliases: names.slice(1),
     type,
-    keys: [...keys],
+    keys,
     erased: parts.erased,
     recipe,
     args: signature ? parameterNeeds(signature) : [],
@@ -218,10 +225,10 @@ function assemble(parts: Parts): Candidate {
     initMethod: options.initMethod,
     destroyMethod: options.destroyMethod,
     description: options.description ?? first('Description'),
-    verdicts: [],
+    verdicts: NONE,
     site,
   };
-  const provides = [...listOf(options.provides), ...(recipe.kind === 'class' ? provided : [])];
+  const provides = listOf<Key>(options.provides).concat(recipe.kind === 'class' ? provided : NONE);
   const own = (parts.key ?? type) as Key | undefined;
   const ownKeys = own === undefined || (own === type && provides.length > 0) ? provides : [own];
   return { definition, marks, options, ownKeys };

@@ -1,6 +1,6 @@
 import { NO_MEMBERS, type Definition } from '../definition/definition.js';
 import { keyWithRole, type FactoryBean } from '../definition/extensions.js';
-import { isClass, isTypeKey, lineageOf, type TypeKey } from '../definition/key.js';
+import { isClass, isTypeKey, keysOf, lineageOf, type TypeKey } from '../definition/key.js';
 import { errorFrom } from '../errors/problem.js';
 import { kindOf } from '../errors/options.js';
 
@@ -19,15 +19,10 @@ export function withProduct(definition: Definition): Definition[] {
   const own: readonly TypeKey[] = lineageOf(type);
   const owner = `&${definition.name}`;
   const provided = definition.keys.filter((key) => !own.includes(key));
-  const produced = isClass(objectType)
-    ? lineageOf(objectType)
-    : objectType
-      ? [objectType as TypeKey]
-      : [];
   const product: Definition = {
     ...definition,
     type: isClass(objectType) ? objectType : undefined,
-    keys: [...new Set([...produced, ...provided])],
+    keys: [...new Set([...keysOf(objectType), ...provided])],
     erased: objectType || provided.length > 0 ? undefined : `${type.name} has no static objectType`,
     recipe: { kind: 'method', class: type, member: { key: 'getObject' }, owner, unmanaged: true },
     args: [],

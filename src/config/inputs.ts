@@ -38,6 +38,7 @@ export class Inputs {
   /** The answers that this start has had. None is asked for twice. */
   private readonly answers: unknown[] = [];
   private keys: Admitted | undefined;
+  private unindexed: Definition[] = [];
 
   constructor(
     readonly environment: StandardEnvironment,
@@ -63,20 +64,22 @@ export class Inputs {
     return true;
   }
 
-  admitted({ name, aliases, keys }: Definition): void {
-    const admitted = (this.keys ??= new Map());
-    for (const key of [name, ...aliases, ...keys])
-      if (!admitted.has(key)) admitted.set(key, admitted.size);
+  admitted(definition: Definition): void {
+    this.unindexed.push(definition);
   }
 
   /** Makes conditions see these beans alone. */
   reset(definitions: readonly Definition[]): void {
     this.keys = undefined;
-    for (const definition of definitions) this.admitted(definition);
+    this.unindexed = [...definitions];
   }
 
   decide(test: Test): Verdict {
     const admitted = (this.keys ??= new Map());
+    for (const { name, aliases, keys } of this.unindexed.splice(0)) {
+      for (const key of [name, ...aliases, ...keys])
+        if (!admitted.has(key)) admitted.set(key, admitted.size);
+    }
     const question = { test, admitted, count: admitted.size };
     return this.note(
       question,

@@ -1,4 +1,10 @@
-import { designType, findMark, recordOf, type MemberRecord } from '../decorators/metadata.js';
+import {
+  designType,
+  findMark,
+  hasMembers,
+  recordOf,
+  type MemberRecord,
+} from '../decorators/metadata.js';
 import type { BeanOptions } from '../definition/bean.js';
 import {
   NO_MEMBERS,
@@ -28,9 +34,8 @@ const INSTANCE_ONLY = [...INJECTING, 'Lookup', 'EventListener', 'PostConstruct',
 
 /** What the decorators of a class ask the container to do with its instances. */
 export function decoratedMembers(type: Class): Members {
-  const all = declaredMembers(type, () => true);
-  if (all.length === 0) return NO_MEMBERS;
-  all.forEach(refuseUnreachable);
+  if (!hasMembers(type)) return NO_MEMBERS;
+  declaredMembers(type, () => true).forEach(refuseUnreachable);
   const lineage = lineageOf(type);
   const depth = ({ owner }: Declared): number => lineage.indexOf(owner);
   const injections = declaredMembers(type, isInjected);

@@ -7,7 +7,7 @@ import {
 } from '../definition/bean.js';
 import type { Definition } from '../definition/definition.js';
 import type { DefinitionChanges } from '../definition/extensions.js';
-import { isClass, lineageOf, type Key, type TypeKey } from '../definition/key.js';
+import { keysOf, type Key, type TypeKey } from '../definition/key.js';
 import { checkOptions, invalidOption, is, type Rules } from '../errors/options.js';
 import type { Site } from '../errors/site.js';
 import { listOf } from '../support/values.js';
@@ -118,9 +118,7 @@ export function withChanges(
       };
     }
   }
-  const provided = listOf(changes.provides).flatMap((key): TypeKey[] =>
-    isClass(key) ? lineageOf(key) : [key as TypeKey],
-  );
+  const provided = listOf(changes.provides).flatMap(keysOf);
   return {
     ...definition,
     ...pick(PLAIN),

@@ -1,9 +1,9 @@
 import type { Member, Members } from '../definition/definition.js';
 import { didYouMean } from '../errors/suggest.js';
 import '../support/symbols.js';
-import { isObject, type Callable, type Indexable } from '../support/values.js';
+import { isObject, NONE, type Callable, type Indexable } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
-import { NONE, type Edge, type Node } from '../wiring/graph.js';
+import type { Edge, Node } from '../wiring/graph.js';
 import type { Callback, Container } from './container.js';
 
 /** The value of a member, which may be `#private`. */

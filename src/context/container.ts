@@ -81,28 +81,14 @@ export class Store {
   }
 }
 
-/** Everything that one context holds. The routines in this folder work on it. */
-export class Container extends Store {
-  state: 'starting' | 'running' | 'closing' | 'destroying' | 'closed' = 'starting';
-  /** Whether `close()` is past its listeners and has begun to destroy beans. */
-  tearingDown = false;
-  context!: ApplicationContext;
-  readonly tasks: Tasks = new Tasks();
-  processors: readonly Processor[] = [];
+/** What a context of plain singletons never has to remember. */
+class Notes {
+  /** The edges whose wiring has been checked, with the number of arguments that was passed. */
+  readonly checked: WeakMap<Edge, number> = new WeakMap();
   /** The beans of this context in each scope instance. */
   readonly stores: WeakMap<object, Store> = new WeakMap();
   /** For each scope instance that is still open, what takes this context's callback off it. */
   readonly withdrawals: Set<() => void> = new Set();
-  /** Runs of pairs of a bean and one that depends on it, in the order in which they were satisfied. */
-  readonly links: (readonly Node[])[] = [];
-  /** Those of the pairs that have no singleton in them. */
-  readonly shortLinks: (readonly Node[])[] = [];
-  /** Failures that had no caller to go to. `close()` reports them. */
-  readonly failures: BeanError[] = [];
-  /** The edges whose wiring has been checked, with the number of arguments that was passed. */
-  readonly checked: WeakMap<Edge, number> = new WeakMap();
-  /** The events that were published before the singletons were ready. */
-  readonly heldEvents: unknown[] = [];
   /** The listeners of singletons that turned out to be of another class than was declared. */
   readonly productListeners: Map<Node, readonly Listener[]> = new Map();
   /** The beans whose factory returned a promise. */
@@ -116,7 +102,27 @@ export class Container extends Store {
   readonly lent: WeakSet<object> = new WeakSet();
   /** The destroy callbacks that have run, by instance. */
   readonly destroyed: WeakMap<object, Set<unknown>> = new WeakMap();
-  private readonly repeatable = new Set<number>();
+  /** The links that were made by something that may happen again. */
+  readonly repeatable: Set<number> = new Set();
+}
+
+/** Everything that one context holds. The routines in this folder work on it. */
+export class Container extends Store {
+  state: 'starting' | 'running' | 'closing' | 'destroying' | 'closed' = 'starting';
+  /** Whether `close()` is past its listeners and has begun to destroy beans. */
+  tearingDown = false;
+  context!: ApplicationContext;
+  readonly tasks: Tasks = new Tasks();
+  processors: readonly Processor[] = [];
+  /** Runs of pairs of a bean and one that depends on it, in the order in which they were satisfied. */
+  readonly links: (readonly Node[])[] = [];
+  /** Those of the pairs that have no singleton in them. */
+  readonly shortLinks: (readonly Node[])[] = [];
+  /** Failures that had no caller to go to. `close()` reports them. */
+  readonly failures: BeanError[] = [];
+  /** The events that were published before the singletons were ready. */
+  readonly heldEvents: unknown[] = [];
+  private lazyNotes: Notes | undefined;
 
   constructor(
     readonly plan: Plan,
@@ -126,6 +132,15 @@ export class Container extends Store {
     private readonly fill: (item: unknown) => unknown = (item) => item,
   ) {
     super(plan.nodes.length);
+  }
+
+  get notes(): Notes {
+    return (this.lazyNotes ??= new Notes());
+  }
+
+  /** The notes, if there are any. */
+  get existingNotes(): Notes | undefined {
+    return this.lazyNotes;
   }
 
   /** This context's own value, factory, wrapper or source line for a blank in its shared plan. */
@@ -155,8 +170,8 @@ export class Container extends Store {
   link(node: Node, dependent: Node, mayRepeat: boolean): void {
     if (mayRepeat) {
       const pair = node.id * this.singletons.length + dependent.id;
-      if (this.repeatable.has(pair)) return;
-      this.repeatable.add(pair);
+      if (this.notes.repeatable.has(pair)) return;
+      this.notes.repeatable.add(pair);
     }
     this.links.push([node, dependent]);
     if (!node.singleton && !dependent.singleton) this.shortLinks.push([node, dependent]);

@@ -1,6 +1,7 @@
 import type { Routine } from '../support/routine.js';
+import { NONE } from '../support/values.js';
 import { explainCycle } from '../wiring/explain.js';
-import { NONE, type Step } from '../wiring/graph.js';
+import type { Step } from '../wiring/graph.js';
 import { ABSENT, type Building, type Container, type Store } from './container.js';
 import { initialise, keep } from './initialisation.js';
 import { instantiate, refuseWhileClosing, type Instantiated } from './instantiation.js';

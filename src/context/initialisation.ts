@@ -3,9 +3,9 @@ import { classOf } from '../definition/key.js';
 import { bind } from '../environment/binding/bind.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { Run, type Routine } from '../support/routine.js';
-import { isObject } from '../support/values.js';
+import { isObject, NONE } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
-import { NONE, type Edge, type Node, type Step } from '../wiring/graph.js';
+import type { Edge, Node, Step } from '../wiring/graph.js';
 import { attempt } from './attempt.js';
 import { awareCallbacks, destroyCallbacks, initCallbacks, invoke } from './callbacks.js';
 import type { Building, Container, Disposal, Store } from './container.js';
@@ -101,8 +101,8 @@ export function* initialise(
       else yield cleanUp(container, task, dispose(container, disposal, container.failures));
       throw error;
     }
-    if (!node.singleton && isObject(bean)) container.transients.set(bean, disposal);
-    if (bean !== instance && isObject(bean)) container.originals.set(bean, instance);
+    if (!node.singleton && isObject(bean)) container.notes.transients.set(bean, disposal);
+    if (bean !== instance && isObject(bean)) container.notes.originals.set(bean, instance);
   }
   keep(container, building?.store, disposal);
   return bean;
@@ -169,7 +169,7 @@ function replacedInCycle(container: Container, node: Node): BeanError {
 /** Notes an initialised instance, for whoever is to destroy it. A prototype has no `store`. */
 export function keep(container: Container, store: Store | undefined, disposal: Disposal): void {
   const { node, instance, callbacks } = disposal;
-  if (!node.singleton && isObject(instance)) container.transients.set(instance, disposal);
+  if (!node.singleton && isObject(instance)) container.notes.transients.set(instance, disposal);
   if (store === container) container.finished.push(node);
   if (callbacks.length === 0 || !(store || container.settings.destroyPrototypes)) return;
   // A context also destroys the beans of scopes that are still open when it closes.

@@ -52,7 +52,7 @@ export function* instantiate(
 
   const instance = yield manufacture(container, step, recipe, owner, args);
   const borrowed =
-    args.includes(instance) || instance === owner || container.lent.has(instance as object);
+    args.includes(instance) || instance === owner || container.notes.lent.has(instance as object);
   if (borrowed || !isObject(instance) || (recipe.kind === 'method' && recipe.unmanaged))
     return { instance, members: undefined };
   const parser = loadParser();
@@ -106,13 +106,13 @@ function* manufacture(
       return invoke(owner ?? recipe.class, recipe.member, args);
     return Reflect.apply(
       holder.definition.type!.prototype[key] as Callable,
-      container.originals.get(owner as object) ?? owner,
+      container.notes.originals.get(owner as object) ?? owner,
       args,
     );
   }
   function make(): unknown {
     const result = call();
-    if (isThenable(result)) container.promised.add(node);
+    if (isThenable(result)) container.notes.promised.add(node);
     return result;
   }
   const late = (instance: unknown): void => {
@@ -142,7 +142,7 @@ function adopt(container: Container, step: Step, product: object): Members<Edge>
   const members = plan.membersOfProduct(node, type);
   if (members !== node.members) {
     if (members.listeners.length > 0 && node.singleton)
-      container.productListeners.set(node, members.listeners);
+      container.notes.productListeners.set(node, members.listeners);
     for (const { needs } of members.injections) {
       for (const edge of needs) if (!edge.need.deferred) checkEdge(container, edge, 0, step);
     }

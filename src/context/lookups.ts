@@ -10,13 +10,13 @@ import { begin, fetchAsync, fetchNow, resultNow } from './requests.js';
  * the methods work inside the constructor and the user's class is never touched.
  */
 export function classWithLookups(container: Container, node: Node, base: Class): Class {
-  let subclass = container.subclasses.get(node);
+  let subclass = container.notes.subclasses.get(node);
   if (!subclass) {
     subclass = class extends (base as new () => object) {};
     Object.defineProperty(subclass, 'name', { value: base.name });
     defineMethod(subclass.prototype, 'constructor', base);
     addLookups(container, subclass.prototype, node.members.lookups);
-    container.subclasses.set(node, subclass);
+    container.notes.subclasses.set(node, subclass);
   }
   return subclass;
 }
@@ -45,14 +45,14 @@ function implement(
 ): Callable {
   if (!beanMethod) return (...args) => (async ? fetchAsync : fetchNow)(container, { edge, args });
   const lend = (bean: unknown): unknown => {
-    if (isObject(bean)) container.lent.add(bean);
+    if (isObject(bean)) container.notes.lent.add(bean);
     return bean;
   };
   return (...args) => {
     if (async) return fetchAsync(container, { edge, args }).then(lend);
     const task = begin(container, { edge, args }, true);
     // A method that is not declared async may still return a promise.
-    return container.promised.has(edge.targets[0]!)
+    return container.notes.promised.has(edge.targets[0]!)
       ? task.promise().then(lend)
       : lend(resultNow(container, task, edge));
   };

@@ -1,10 +1,29 @@
 import type { Routine } from '../support/routine.js';
-import { NONE, type Edge, type Node, type Step } from '../wiring/graph.js';
-import { hasOwnCallback } from '../wiring/plain.js';
+import { NONE } from '../support/values.js';
+import type { Edge, Node, Step } from '../wiring/graph.js';
+import { hasOwnCallback, type Plain } from '../wiring/plain.js';
 import { creationFailed } from './attempt.js';
 import { ABSENT, type Container } from './container.js';
 import { obtain } from './creation.js';
 import type { Task } from './task.js';
+
+// Spelt out for the usual lengths, which saves an array for each bean.
+function construct(type: Plain['type'], ids: readonly number[], beans: readonly unknown[]): object {
+  switch (ids.length) {
+    case 0:
+      return new type();
+    case 1:
+      return new type(beans[ids[0]!]);
+    case 2:
+      return new type(beans[ids[0]!], beans[ids[1]!]);
+    case 3:
+      return new type(beans[ids[0]!], beans[ids[1]!], beans[ids[2]!]);
+    case 4:
+      return new type(beans[ids[0]!], beans[ids[1]!], beans[ids[2]!], beans[ids[3]!]);
+    default:
+      return new type(...ids.map((id) => beans[id]));
+  }
+}
 
 /**
  * Gets a singleton into the container. Most beans are plain and find their arguments there, and
@@ -30,10 +49,8 @@ export function provide(
     return obtain(container, task, step, NONE);
   }
   const { takes, type, prototype } = plain;
-  const args = new Array<unknown>(takes.length);
   for (let index = 0; index < takes.length; index++) {
-    if ((args[index] = singletons[takes[index]!]) === ABSENT)
-      return obtain(container, task, step, NONE);
+    if (singletons[takes[index]!] === ABSENT) return obtain(container, task, step, NONE);
   }
 
   let instance: object;
@@ -48,7 +65,7 @@ export function provide(
     waiters: undefined,
   };
   try {
-    instance = new type(...args);
+    instance = construct(type, takes, singletons);
   } catch (error) {
     throw creationFailed(container, step, 'its constructor', error);
   } finally {

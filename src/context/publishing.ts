@@ -4,9 +4,9 @@ import { classOf, isErased, type Class } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { invalidOption } from '../errors/options.js';
 import type { Routine } from '../support/routine.js';
-import { isThenable, type Indexable } from '../support/values.js';
+import { isThenable, NONE, type Indexable } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
-import { NONE, type Node } from '../wiring/graph.js';
+import type { Node } from '../wiring/graph.js';
 import { invoke, read } from './callbacks.js';
 import { ABSENT, type Container } from './container.js';
 import { obtain } from './creation.js';
@@ -85,8 +85,9 @@ function hearsLifecycle({ singletons }: Container, node: Node, mayBuild: boolean
 }
 
 function subscriptionsFor(container: Container, event: unknown): Subscription[] {
-  const { plan, productListeners, parent } = container;
-  const nodes = productListeners.size > 0 || parent ? plan.nodes : plan.listening;
+  const { plan, existingNotes, parent } = container;
+  const nodes = existingNotes?.productListeners.size || parent ? plan.nodes : plan.listening;
+  if (nodes.length === 0) return [];
   const orderOf = ({ node, listener }: Subscription): number | undefined =>
     listener.order ?? node.definition.order;
   return nodes
@@ -95,11 +96,11 @@ function subscriptionsFor(container: Container, event: unknown): Subscription[] 
     .sort((a, b) => compareOrder(orderOf(a), orderOf(b)));
 }
 
-function listenersOf({ productListeners, parent }: Container, node: Node): readonly Listener[] {
+function listenersOf({ existingNotes, parent }: Container, node: Node): readonly Listener[] {
   const { recipe } = node.definition;
   if (recipe.kind === 'inherited')
     return listenersOf(parent!, parent!.plan.registry.named(recipe.name)!);
-  return productListeners.get(node) ?? node.members.listeners;
+  return existingNotes?.productListeners.get(node) ?? node.members.listeners;
 }
 
 /** `instanceof`, which also holds across module formats and for `Object` across realms. */
@@ -125,7 +126,7 @@ function* notify(
     bean = yield obtain(container, task, { node, edge: undefined, up: undefined }, NONE);
   }
   // A proxy has no #private methods.
-  if (listener.member.access) bean = container.originals.get(bean as object) ?? bean;
+  if (listener.member.access) bean = container.notes.originals.get(bean as object) ?? bean;
   // A stand-in need not have every method of the class that it stands in for.
   if (
     node.replacedBy &&

@@ -1,9 +1,11 @@
 import type { Provider } from '../definition/dependency.js';
 import { isClass, labelOf, type Class } from '../definition/key.js';
 import type { Routine } from '../support/routine.js';
+import { NONE } from '../support/values.js';
 import { Check } from '../wiring/check.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
-import { NONE, type Edge, type Step } from '../wiring/graph.js';
+import type { Edge, Step } from '../wiring/graph.js';
+import { singletonOf } from '../wiring/plain.js';
 import { ABSENT, type Container } from './container.js';
 import { satisfy } from './injection.js';
 import { lazyProxy, memoized } from './lazy-proxy.js';
@@ -20,7 +22,8 @@ export interface Request {
 
 /** Throws the wiring faults on the way through an edge, before anything is built for it. */
 export function checkEdge(container: Container, edge: Edge, supplied: number, step?: Step): void {
-  const { plan, environment, checked } = container;
+  const { plan, environment } = container;
+  const { checked } = container.notes;
   if (checked.get(edge) === supplied) return;
   const check = new Check(plan, (node) => container.has(node));
   const problems = check.edge(edge, supplied, step).problems(environment);
@@ -105,15 +108,18 @@ export function resultNow(container: Container, task: Task, edge: Edge): unknown
   });
 }
 
+/** The singleton that a request is for, if it is there already, or else `ABSENT`. */
+export function existing(container: Container, { edge, args }: Request): unknown {
+  const node = args.length === 0 ? singletonOf(edge) : undefined;
+  return node ? container.singletons[node.id] : ABSENT;
+}
+
 /** What an edge leads to, at once. */
 export function fetchNow(container: Container, request: Request): unknown {
-  const { edge, args } = request;
-  const [target] = edge.targets;
-  if (target && edge.need.kind === 'one' && !edge.need.deferred && args.length === 0) {
-    const existing = container.singletons[target.id];
-    if (existing !== ABSENT) return existing;
-  }
-  return resultNow(container, begin(container, request, true), edge);
+  const bean = existing(container, request);
+  return bean === ABSENT
+    ? resultNow(container, begin(container, request, true), request.edge)
+    : bean;
 }
 
 /** What an edge leads to, once it is built. */

@@ -2,8 +2,9 @@ import type { BeanError } from '../errors/bean-error.js';
 import { kindOf } from '../errors/options.js';
 import { teardownError } from '../errors/teardown.js';
 import type { Routine } from '../support/routine.js';
+import { NONE } from '../support/values.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
-import { NONE, type Edge, type Node, type Step } from '../wiring/graph.js';
+import type { Edge, Node, Step } from '../wiring/graph.js';
 import { creationFailed } from './attempt.js';
 import { ABSENT, Store, type Container } from './container.js';
 import { obtain } from './creation.js';
@@ -41,7 +42,7 @@ export function* storeFor(container: Container, task: Task, step: Step): Routine
 }
 
 function storeIn(container: Container, instance: ScopeInstance): Store {
-  const known = container.stores.get(instance);
+  const known = container.notes.stores.get(instance);
   if (known) return known;
   const { parent, plan } = container;
   // The last to register closes first, and a child's beans may be using its parent's.
@@ -50,20 +51,23 @@ function storeIn(container: Container, instance: ScopeInstance): Store {
   const store = new Store(plan.nodes.length);
   const withdraw = instance.onClose(async () => {
     store.closing = true;
-    container.withdrawals.delete(withdraw);
+    container.notes.withdrawals.delete(withdraw);
     // The context is destroying these beans already, and two walks would overtake each other.
     if (container.tearingDown) return;
     const failures: BeanError[] = [];
     await container.tasks.start(() => closeStore(container, store, failures), null).promise();
     if (failures.length > 0) throw teardownError('The scope did not close cleanly', failures);
   });
-  container.stores.set(instance, store);
-  container.withdrawals.add(withdraw);
+  container.notes.stores.set(instance, store);
+  container.notes.withdrawals.add(withdraw);
   return store;
 }
 
 /** The store that a scoped bean would be in, if that exists. It builds nothing and never throws. */
-export function existingStore({ singletons, stores }: Container, node: Node): Store | undefined {
+export function existingStore(
+  { singletons, notes: { stores } }: Container,
+  node: Node,
+): Store | undefined {
   const scope = node.scope ? singletons[node.scope.edge.targets[0]!.id] : ABSENT;
   try {
     const instance = scope === ABSENT ? undefined : (scope as BeanScope).current();

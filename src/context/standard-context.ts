@@ -7,11 +7,11 @@ import { checkValue, invalidOption, rule } from '../errors/options.js';
 import { formatSite } from '../errors/site.js';
 import { teardownError, withCleanupFailures } from '../errors/teardown.js';
 import { runAsync, type Routine } from '../support/routine.js';
-import { ignore, isObject } from '../support/values.js';
+import { ignore, isObject, NONE } from '../support/values.js';
 import { choose, requestFor } from '../wiring/choose.js';
 import { describePlan, type ContextDescription } from '../wiring/describe.js';
 import { explainFault } from '../wiring/explain.js';
-import { NONE, type Node } from '../wiring/graph.js';
+import type { Node } from '../wiring/graph.js';
 import { ApplicationContext } from './application-context.js';
 import { ABSENT, type Container } from './container.js';
 import { obtain } from './creation.js';
@@ -122,10 +122,10 @@ export class StandardContext extends ApplicationContext {
     container.requireOpen('destroy a bean');
     let owner: Container | undefined;
     for (let next: Container | undefined = container; next; next = next.parent) {
-      if (next.transients.has(instance as object)) owner = next;
+      if (next.notes.transients.has(instance as object)) owner = next;
     }
     if (!owner) return refuseToDestroy(container, instance);
-    const disposal = owner.transients.get(instance as object)!;
+    const disposal = owner.notes.transients.get(instance as object)!;
     if (disposal.node.scope) {
       const { name, scope } = disposal.node.definition;
       throw invalidOption(

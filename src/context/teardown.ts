@@ -15,8 +15,8 @@ export function* dispose(container: Container, disposal: Disposal, failures: Bea
   container.disposals.get(node)?.delete(disposal);
   if (callbacks.length === 0) return;
   // By instance, since two beans can be the same object.
-  const done = container.destroyed.get(instance as object) ?? new Set();
-  container.destroyed.set(instance as object, done);
+  const done = container.notes.destroyed.get(instance as object) ?? new Set();
+  container.notes.destroyed.set(instance as object, done);
   for (const { member, label, target, args } of callbacks) {
     try {
       const method = target ?? read(instance, member);
@@ -84,8 +84,8 @@ export function* shutDown(container: Container): Routine {
   container.singletons.fill(ABSENT);
   disposals.clear();
   container.processors = [];
-  for (const withdraw of container.withdrawals) withdraw();
-  container.withdrawals.clear();
+  container.existingNotes?.withdrawals.forEach((withdraw) => withdraw());
+  container.existingNotes?.withdrawals.clear();
 }
 
 /** Cleans up after a bean that failed. A caller that cannot wait gets its error at once. */

@@ -59,6 +59,7 @@ const ADDS_UP = /^(Component|Import|ComponentScan|PropertySource|Conditional.*)$
 
 /** Removes the marks that a stereotype brought and that the class has itself. */
 export function dropOverridden(marks: Mark[]): void {
+  if (marks.length < 2) return;
   const isOverridden = ({ id, isDefault }: Mark): boolean =>
     isDefault === true &&
     !(typeof id === 'string' && ADDS_UP.test(id)) &&
@@ -110,9 +111,9 @@ function standardSpot(name: string, target: unknown, context: DecoratorContext):
 
 function marksAt({ owner, member, index }: Spot): Mark[] {
   const record = writableRecord(owner);
-  let found = record.members.find(
-    (other) => other.key === member?.key && other.static === member.static,
-  );
+  let found =
+    member &&
+    record.members.find((other) => other.key === member.key && other.static === member.static);
   if (member && !found) record.members.push((found = { ...member, marks: [], parameters: [] }));
   const marked = found ?? record;
   return index === undefined ? marked.marks : (marked.parameters[index] ??= []);

@@ -1,10 +1,10 @@
-import 'reflect-metadata';
+import 'reflect-metadata/lite';
 import type { Member } from '../definition/definition.js';
-import type { Class } from '../definition/key.js';
+import { lineageOf, type Class } from '../definition/key.js';
 import { NO_METADATA } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
 import { METADATA } from '../support/symbols.js';
-import type { Indexable } from '../support/values.js';
+import { NONE, type Indexable } from '../support/values.js';
 
 /** One use of a decorator. Built-in ones have their name as `id`, so both module formats agree. */
 export interface Mark {
@@ -90,14 +90,22 @@ export function recordOf(type: Class): ClassRecord {
   return { ...direct, members: [...standard.members, ...direct.members] };
 }
 
+/** Whether a class or one of its base classes has a decorated member. */
+export function hasMembers(type: Class): boolean {
+  return lineageOf(type).some((owner) => recordOf(owner).members.length > 0);
+}
+
 /** The first mark of a decorator. */
 export function findMark(marks: readonly Mark[], id: unknown): Mark | undefined {
-  for (const mark of marks) if (mark.id === id) return mark;
+  // By index: this runs before the engine has warmed up, when an iterator costs more than the search.
+  for (let index = 0; index < marks.length; index++)
+    if (marks[index]!.id === id) return marks[index];
   return undefined;
 }
 
 /** The arguments of every use of a decorator, in one list. */
-export function argumentsOf<T>(marks: readonly Mark[], id: unknown): T[] {
+export function argumentsOf<T>(marks: readonly Mark[], id: unknown): readonly T[] {
+  if (!findMark(marks, id)) return NONE;
   return marks.flatMap((mark) => (mark.id === id ? (mark.args as T[]) : []));
 }
 

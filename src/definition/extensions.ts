@@ -109,9 +109,13 @@ export abstract class FactoryBean<T = unknown> {
   abstract getObject(): T | PromiseLike<T>;
 }
 
+const ROLE = '~role';
+
 /** The key, among those of a bean, that extends one of the classes of an extension point. */
 export function keyWithRole({ keys }: Definition, role: string): Class | undefined {
-  return keys.find((key) => (key as { '~role'?: string })['~role'] === role) as Class | undefined;
+  // `in` first: reading a missing static of hundreds of classes is slow.
+  return keys.find((key) => ROLE in key && (key as { '~role'?: string })[ROLE] === role) as
+    Class | undefined;
 }
 
 /** Whether a bean is known, before it is built, to have a method. */

@@ -66,7 +66,9 @@ export function defaultName(key: Key): string {
 
 /** `UserService` → `userService`, while `URLParser` stays as it is. */
 export function decapitalize(label: string): string {
-  return /^\p{Lu}\p{Lu}/u.test(label) ? label : label.charAt(0).toLowerCase() + label.slice(1);
+  const isCapital = (index: number): boolean =>
+    label.charAt(index) !== label.charAt(index).toLowerCase();
+  return isCapital(0) && isCapital(1) ? label : label.charAt(0).toLowerCase() + label.slice(1);
 }
 
 /** A class and its base classes, nearest first. */
@@ -76,6 +78,11 @@ export function lineageOf(type: Class): Class[] {
     if (next !== Object) lineage.push(next);
   }
   return lineage;
+}
+
+/** What answering to a key implies: a class and its base classes, or a token. A name implies none. */
+export function keysOf(key: unknown): TypeKey[] {
+  return isClass(key) ? lineageOf(key) : isTypeKey(key) ? [key] : [];
 }
 
 // By name, because under Jest the built-ins of a test and of Node are different objects.

@@ -7,6 +7,9 @@ export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 /** Any object, as the container reads and writes it. */
 export type Indexable = Record<PropertyKey, unknown>;
 
+/** An empty list to share. */
+export const NONE: readonly never[] = [];
+
 /** Whether a value can have properties of its own. */
 export function isObject(value: unknown): value is Indexable {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
@@ -19,7 +22,7 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 
 /** One value or several, as an array. */
 export function listOf<T>(value: T | readonly T[] | undefined): readonly T[] {
-  if (value === undefined) return [];
+  if (value === undefined) return NONE;
   return Array.isArray(value) ? value : [value as T];
 }
 

@@ -1,17 +1,17 @@
 import type { ApplicationContext } from '../context/application-context.js';
+import { ABSENT } from '../context/container.js';
 import { configure } from '../context/planning/configure.js';
 import { prepareContext, type Prepared } from '../context/planning/prepare.js';
 import { bindingProblems } from '../context/properties.js';
-import { begin } from '../context/requests.js';
+import { begin, existing } from '../context/requests.js';
 import { teardownError, withCleanupFailures } from '../errors/teardown.js';
 import { labelOf, type Key, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { runAsync } from '../support/routine.js';
 import { race } from '../support/timers.js';
-import { isThenable, type Awaitable } from '../support/values.js';
+import { isThenable, NONE, type Awaitable } from '../support/values.js';
 import { requestFor } from '../wiring/choose.js';
-import { NONE } from '../wiring/graph.js';
 import { mockLookup } from './auto-mock.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
 import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
@@ -79,7 +79,9 @@ export class Session {
 
     const { entries, overrides } = arrangements;
     const config = entries.length > 0 ? [...(options.config ?? []), ...entries] : options.config;
-    const configured = await runAsync(configure({ ...options, config, parent, callbackTimeout }));
+    const configured = await runAsync(
+      configure(Object.assign({}, options, { config, parent, callbackTimeout })),
+    );
     for (const key of options.autoMock ? configured.layout.planned(overrides).unprovided() : NONE) {
       this.autoMocks.set(key, await arrangements.prepareAutoMock(key, options.autoMock!));
     }
@@ -111,7 +113,9 @@ export class Session {
     for (const [name, getter] of this.getters) {
       this.requireOpen();
       if (typeof getter === 'number') {
-        const task = begin(container, { edge: edges[getter]!, args: NONE }, false);
+        const request = { edge: edges[getter]!, args: NONE };
+        if ((values[name] = existing(container, request)) !== ABSENT) continue;
+        const task = begin(container, request, false);
         if (task.state === 'running') await task.ended();
         values[name] = task.result();
       } else {

@@ -3,12 +3,12 @@ import type { StandardEnvironment } from '../environment/standard-environment.js
 import { BeanError } from '../errors/bean-error.js';
 import { combineErrors, count, errorFrom, type Problem } from '../errors/problem.js';
 import { Run, type Routine } from '../support/routine.js';
+import { NONE } from '../support/values.js';
 import { explainCycle, explainFault, explainNoInjectionPoint, pathRows } from './explain.js';
 import {
   edgesOf,
   hasInjectionPoint,
   leavesOf,
-  NONE,
   remainingArguments,
   wantsInjectionPoint,
   type Edge,

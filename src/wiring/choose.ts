@@ -1,7 +1,8 @@
 import { isClass, type Key, type TypeKey } from '../definition/key.js';
 import { needFor, type Need } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
-import { NONE, type Edge, type Fault, type Node } from './graph.js';
+import { NONE } from '../support/values.js';
+import type { Edge, Fault, Node } from './graph.js';
 import type { Registry } from './registry.js';
 
 /** The need of a caller who asks for a key. `name` breaks a tie, as a field's name does. */
@@ -90,7 +91,7 @@ function candidatesFor(registry: Registry, need: Need, from: Node | undefined): 
         node.definition.qualifiers.includes(qualifier),
     );
   }
-  const [only] = candidates;
+  const only = candidates[0];
   if (candidates.length === 1 && only !== from && only!.definition.autowireCandidate)
     return candidates;
 

@@ -1,5 +1,6 @@
 import type { Definition, Members } from '../definition/definition.js';
 import type { Need } from '../definition/need.js';
+import { NONE } from '../support/values.js';
 import type { Override } from './overrides.js';
 import type { Plain } from './plain.js';
 import type { CustomScope } from './scopes.js';
@@ -67,9 +68,6 @@ export function nodeFor(id: number, definition: Definition): Node {
     interceptedBy: NONE,
   };
 }
-
-/** An empty list to share. */
-export const NONE: readonly never[] = Object.freeze([]);
 
 /** The edges through which a bean gets hold of others: arguments, injections and lookups. */
 export function edgesOf({ args, members }: Node): Edge[] {

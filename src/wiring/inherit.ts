@@ -1,5 +1,6 @@
 import { NO_MEMBERS, type Definition } from '../definition/definition.js';
-import { NONE, type Node } from './graph.js';
+import { NONE } from '../support/values.js';
+import type { Node } from './graph.js';
 
 /** Definitions that stand for a parent's beans in a child, except those that its own names hide. */
 export function inheritedDefinitions(

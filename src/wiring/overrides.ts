@@ -70,7 +70,12 @@ export function applyOverrides(
     else if (node) replace(node, override);
   });
 
-  const registry = new Registry(nodes, original.catalog);
+  const isIndexed = (node: Node | undefined): boolean =>
+    !node || node.definition.keys.every((key) => original.matching(key).includes(node));
+  const registry =
+    nodes.length === original.nodes.length && targets.every(isIndexed)
+      ? original
+      : new Registry(nodes, original.catalog);
   overrides.forEach((override, index) => {
     if (!override.wrap) return;
     const node = (targets[index] = targetOf(override, find(registry, override), registry));

@@ -41,13 +41,13 @@ export function plainOf(node: Node): Plain | undefined {
   const prototype = recipe.class.prototype as object;
   const takes: number[] = [];
   const links: Node[] = [];
-  for (const edge of node.args) {
-    const target = singletonOf(edge);
+  for (let index = 0; index < node.args.length; index++) {
+    const target = singletonOf(node.args[index]!);
     if (!target) return undefined;
     takes.push(target.id);
     links.push(target, node);
   }
-  for (const key of CALLBACKS) if (key in prototype) return undefined;
+  if (CALLBACKS.some((key) => key in prototype)) return undefined;
   return { type: recipe.class as Plain['type'], prototype, takes, links };
 }
 

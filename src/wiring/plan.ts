@@ -5,9 +5,10 @@ import { byPrecedence, declares, HOOKS, keyWithRole } from '../definition/extens
 import type { Class, Key } from '../definition/key.js';
 import { needFor, type Need, type Place } from '../definition/need.js';
 import type { Problem } from '../errors/problem.js';
+import { NONE } from '../support/values.js';
 import { choose, requestFor } from './choose.js';
 import { beanRow } from './explain.js';
-import { nodeFor, NONE, type Edge, type Node } from './graph.js';
+import { nodeFor, type Edge, type Node } from './graph.js';
 import { inheritedDefinitions } from './inherit.js';
 import { applyOverrides, type Override } from './overrides.js';
 import { plainOf } from './plain.js';

@@ -1,7 +1,7 @@
 import type { Catalog } from '../config/catalog.js';
 import type { TypeKey } from '../definition/key.js';
-import { append } from '../support/values.js';
-import { NONE, type Node } from './graph.js';
+import { append, NONE } from '../support/values.js';
+import type { Node } from './graph.js';
 
 /** The beans of a plan, indexed by name and by key. */
 export class Registry {
@@ -17,8 +17,8 @@ export class Registry {
     for (const node of nodes) {
       const { name, aliases, keys } = node.definition;
       this.claim(name, node);
-      for (const alias of aliases) this.claim(alias, node);
-      for (const key of keys) append(this.byKey, key, node);
+      for (let index = 0; index < aliases.length; index++) this.claim(aliases[index]!, node);
+      for (let index = 0; index < keys.length; index++) append(this.byKey, keys[index]!, node);
     }
   }
 

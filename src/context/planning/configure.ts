@@ -43,20 +43,13 @@ const known = new Recent<Known>(MOST_LAYOUTS);
 export function* configure(options: ContextOptions): Routine<Configured> {
   const parent = containerOf(options.parent);
   parent?.requireOpen('start a child context');
-  const { properties: given, propertyFiles: paths, config = [] } = options;
+  const { properties: given, config = [] } = options;
   const properties =
     typeof given === 'function'
       ? ((yield callProperties(given, options.parent, options.callbackTimeout)) as Properties)
       : given;
 
-  function* begin(): Routine<Inputs> {
-    const environment = new StandardEnvironment(options, properties, parent?.environment);
-    if (paths?.length)
-      yield environment.read({ paths, declaredIn: undefined, site: undefined }, true);
-    return new Inputs(environment, options, parent?.plan.registry);
-  }
-
-  let inputs = (yield begin()) as Inputs;
+  let inputs = (yield begin(options, properties, parent)) as Inputs;
   const declarations: Declaration[] = [];
   const shape: Shape = [metadataRevision(), parent?.plan, inputs.environment.activeProfiles.join()];
   addConfig(shape, config, declarations);
@@ -69,7 +62,7 @@ export function* configure(options: ContextOptions): Routine<Configured> {
   }
   if (!entry) {
     entry = (yield readWithBlanks(shape, config, inputs, parent)) as Known;
-    if (!entry.layout) inputs = (yield begin()) as Inputs;
+    if (!entry.layout) inputs = (yield begin(options, properties, parent)) as Inputs;
   }
   let { layout } = known.use(entry);
   if (!layout) {
@@ -81,6 +74,18 @@ export function* configure(options: ContextOptions): Routine<Configured> {
   const parser = loadParser();
   if (parser) yield parser;
   return { options, environment: inputs.environment, parent, layout, declarations };
+}
+
+function* begin(
+  options: ContextOptions,
+  properties: Properties | undefined,
+  parent: Container | undefined,
+): Routine<Inputs> {
+  const environment = new StandardEnvironment(options, properties, parent?.environment);
+  const paths = options.propertyFiles;
+  if (paths?.length)
+    yield environment.read({ paths, declaredIn: undefined, site: undefined }, true);
+  return new Inputs(environment, options, parent?.plan.registry);
 }
 
 function* readWithBlanks(

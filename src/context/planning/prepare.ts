@@ -1,6 +1,7 @@
 import type { Need } from '../../definition/need.js';
 import type { Problem } from '../../errors/problem.js';
-import { NONE, type Edge, type Node } from '../../wiring/graph.js';
+import { NONE } from '../../support/values.js';
+import type { Edge, Node } from '../../wiring/graph.js';
 import type { Override } from '../../wiring/overrides.js';
 import { Container } from '../container.js';
 import { ineffectiveOverrides } from '../parent.js';
