@@ -29,6 +29,10 @@ const keepNativeImport = {
   renderChunk: (code) => code.replace('NATIVE_IMPORT(', 'import('),
 };
 
+// In Jest's sandbox each read of a global leaves the engine, which costs more than building a bean.
+const LOCAL_GLOBALS =
+  'const { Array, Error, Map, Object, Reflect, Set, Symbol, TypeError, WeakMap } = globalThis;';
+
 async function buildJavaScript(format) {
   const bundle = await rolldown({
     cwd: root,
@@ -65,6 +69,7 @@ async function buildJavaScript(format) {
     // Class names appear in errors and bean names.
     keepNames: true,
     strict: format === 'cjs',
+    intro: format === 'cjs' ? LOCAL_GLOBALS : undefined,
     // Jest's CommonJS runtime has no import().
     dynamicImportInCjs: false,
     // In Jest's jsdom environment, plain "sinon" resolves to an ES module.
