@@ -5,7 +5,7 @@ import { NO_MEMBERS, type Definition } from '../definition/definition.js';
 import {
   byPrecedence,
   declares,
-  keyWithRole,
+  editsDefinitions,
   type DefinitionPostProcessor,
 } from '../definition/extensions.js';
 import type { BeanError } from '../errors/bean-error.js';
@@ -21,14 +21,6 @@ import { attempt } from './attempt.js';
 import { Container, type Settings } from './container.js';
 import { obtain } from './creation.js';
 import { StandardContext } from './standard-context.js';
-
-/** Whether a bean is a definition post-processor. */
-export function editsDefinitions(definition: Definition): boolean {
-  return (
-    declares(definition, 'postProcessBeanDefinitions') ||
-    keyWithRole(definition, 'definition-processor') !== undefined
-  );
-}
 
 /** The catalog after its definition post-processors have run, those that they add included. */
 export function* processDefinitions(

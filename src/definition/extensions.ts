@@ -141,3 +141,11 @@ export function viewOf(definition: Definition): BeanDefinition {
   const lists = { aliases: [...aliases], keys: [...keys], dependsOn: [...dependsOn] };
   return Object.freeze({ name, type, scope, lazy, primary, order, description, ...lists });
 }
+
+/** Whether a bean is a definition post-processor. */
+export function editsDefinitions(definition: Definition): boolean {
+  return (
+    declares(definition, 'postProcessBeanDefinitions') ||
+    keyWithRole(definition, 'definition-processor') !== undefined
+  );
+}

@@ -4,12 +4,12 @@ import { Inputs, type Exchange } from '../../config/inputs.js';
 import { metadataRevision } from '../../decorators/metadata.js';
 import type { Declaration } from '../../definition/bean.js';
 import { loadParser } from '../../definition/expression-path.js';
+import { editsDefinitions } from '../../definition/extensions.js';
 import type { Properties } from '../../environment/properties.js';
 import { StandardEnvironment } from '../../environment/standard-environment.js';
 import type { Site } from '../../errors/site.js';
 import type { Routine } from '../../support/routine.js';
 import type { Container } from '../container.js';
-import { editsDefinitions, processDefinitions } from '../definition-processing.js';
 import type { ContextOptions } from '../options.js';
 import { callProperties } from '../properties.js';
 import { containerOf } from '../standard-context.js';
@@ -35,6 +35,10 @@ interface Known {
   /** Absent for a configuration that has to be read at each start. */
   readonly layout: Layout | undefined;
 }
+
+type Processing = typeof import('../definition-processing.js');
+
+let processing: Promise<Processing> | undefined;
 
 const MOST_LAYOUTS = 32;
 const known = new Recent<Known>(MOST_LAYOUTS);
@@ -68,6 +72,8 @@ export function* configure(options: ContextOptions): Routine<Configured> {
   if (!layout) {
     let catalog = (yield collect(config, inputs)) as Catalog;
     yield Promise.resolve(loadParser());
+    const { processDefinitions } = (yield (processing ??=
+      import('../definition-processing.js'))) as Processing;
     catalog = (yield processDefinitions(catalog, inputs, options)) as Catalog;
     layout = new Layout(catalog, parent?.plan);
   }
