@@ -1,8 +1,8 @@
 export { ApplicationContext } from './context/application-context.js';
 export { createContext } from './context/create-context.js';
-export type { ContextOptions } from './context/options.js';
 export { ContextClosedEvent, ContextStartedEvent, EventPublisher } from './context/events.js';
-export { EventListener } from './decorators/events.js';
+export type { ContextOptions } from './context/options.js';
+export { BeanScope, ScopeInstance } from './context/scope.js';
 export type { Decorator } from './decorators/apply.js';
 export {
   Bean,
@@ -12,10 +12,16 @@ export {
   Import,
   Repository,
   Service,
-  type BeanMethodOptions,
   type ComponentOptions,
-  type ConfigurationOptions,
 } from './decorators/components.js';
+export {
+  Conditional,
+  ConditionalOnBean,
+  ConditionalOnMissingBean,
+  ConditionalOnProperty,
+} from './decorators/conditions.js';
+export { EventListener } from './decorators/events.js';
+export { decoratorsOf, marker, stereotype } from './decorators/markers.js';
 export {
   Autowired,
   Lookup,
@@ -35,6 +41,8 @@ export {
   Qualifier,
   Scope,
 } from './decorators/modifiers.js';
+export { ConfigurationProperties, PropertySource } from './decorators/properties.js';
+export { ComponentScan } from './decorators/sources.js';
 export {
   bean,
   type BeanDeclaration,
@@ -42,6 +50,8 @@ export {
   type ConfigEntry,
   type ConfigSource,
 } from './definition/bean.js';
+export type { Condition, ConditionContext } from './definition/condition.js';
+export type { DecoratorUse } from './definition/decorator-use.js';
 export {
   allOf,
   computed,
@@ -55,29 +65,7 @@ export {
   type Injectable,
   type Provider,
 } from './definition/dependency.js';
-export { InjectionPoint } from './definition/injection-point.js';
-export { token, type Class, type Key, type Token } from './definition/key.js';
-export { Environment } from './environment/environment.js';
-export type { Properties } from './environment/properties.js';
-export { BeanError, type BeanErrorCode } from './errors/bean-error.js';
-export type { BeanDescription, ContextDescription } from './wiring/describe.js';
-export {
-  Conditional,
-  ConditionalOnBean,
-  ConditionalOnMissingBean,
-  ConditionalOnProperty,
-} from './decorators/conditions.js';
-export { decoratorsOf, marker, stereotype, type MarkerOptions } from './decorators/markers.js';
-export {
-  ConfigurationProperties,
-  PropertySource,
-  type PropertySourceOptions,
-} from './decorators/properties.js';
-export { ComponentScan } from './decorators/sources.js';
-export type { Condition, ConditionContext } from './definition/condition.js';
-export type { DecoratorUse } from './definition/decorator-use.js';
-export { scan, type ScanFilter, type ScannedClass, type ScanOptions } from './definition/scan.js';
-export { BeanScope, ScopeInstance } from './context/scope.js';
+export { Environment } from './definition/environment.js';
 export {
   BeanPostProcessor,
   DefinitionPostProcessor,
@@ -86,5 +74,11 @@ export {
   type DefinitionChanges,
   type DefinitionRegistry,
 } from './definition/extensions.js';
+export { InjectionPoint } from './definition/injection-point.js';
+export { token, type Class, type Key, type Token } from './definition/key.js';
+export { scan, type ScanFilter, type ScannedClass, type ScanOptions } from './definition/scan.js';
 export { configSource } from './definition/source.js';
+export type { Properties } from './environment/properties.js';
 export type { FileResource } from './environment/resources.js';
+export { BeanError, type BeanErrorCode } from './errors/bean-error.js';
+export type { BeanDescription, ContextDescription } from './wiring/describe.js';

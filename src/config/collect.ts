@@ -1,16 +1,25 @@
-import { argumentsOf, recordOf, type Mark } from '../decorators/metadata.js';
+import { argumentsOf } from '../decorators/metadata.js';
 import { declaration, type Declaration } from '../definition/bean.js';
 import type { Definition, LeftOut } from '../definition/definition.js';
-import { brandOf, isClass, lineageOf, type Class, type Key } from '../definition/key.js';
+import { brandOf, type Class } from '../definition/key.js';
 import type { Scan } from '../definition/scan.js';
 import type { Source } from '../definition/source.js';
-import type { PropertyFiles } from '../environment/property-files.js';
+import type { PropertyFiles } from '../definition/property-files.js';
 import type { Routine } from '../support/routine.js';
 import { append } from '../support/values.js';
-import { answersTo, reasonOf, wouldDefine, type Catalog } from './catalog.js';
+import { reasonOf, wouldDefine, type Catalog } from './catalog.js';
+import { nextToDecide, type Conditional } from './condition-order.js';
 import { profileObjection, testsOf, type Test, type Verdict } from './conditions.js';
 import { define, defineMethods, type Candidate } from './define.js';
-import { entriesOf, type Entry } from './entries.js';
+import {
+  bringsMore,
+  declarationOf,
+  entriesOf,
+  importsOf,
+  isSource,
+  marksOf,
+  type Entry,
+} from './entries.js';
 import { withProduct } from './factory-beans.js';
 import type { Inputs } from './inputs.js';
 import type { ScanResult } from './scan/select.js';
@@ -20,11 +29,8 @@ type Exclusion = Omit<LeftOut, 'definition'>;
 /** A place in registration order. A bean that waits for its conditions keeps its place. */
 type Slot = (Definition | Slot)[];
 
-interface Waiting {
+interface Waiting extends Conditional {
   readonly identity: unknown;
-  readonly candidate: Candidate;
-  readonly tests: readonly Test[];
-  readonly turn: number;
   readonly slot: Slot;
 }
 
@@ -71,35 +77,11 @@ class Collector {
 
   /** Decides the beans that wait, each as late as its conditions call for, so that order does not matter. */
   *decideConditions(): Routine {
-    for (;;) {
-      const ready = [...this.waiting].filter(({ tests }) =>
-        tests.every((test) => test.turn > 0 || this.inputs.decide(test).holds),
-      );
-      const settled = ready.filter(({ turn }) => turn === 0);
-      const next =
-        settled[0] ??
-        ready.find(({ turn }) => turn === 1) ??
-        ready.find(({ turn }) => turn === 2) ??
-        this.nextAbsence(ready);
-      if (!next) break;
-      for (const entry of settled.length > 0 ? settled : [next]) yield this.decide(entry);
+    const holds = (test: Test): boolean => this.inputs.decide(test).holds;
+    for (let due; (due = nextToDecide([...this.waiting], holds)).length > 0;) {
+      for (const entry of due) yield this.decide(entry);
     }
     for (const entry of this.waiting) yield this.decide(entry);
-  }
-
-  /** One whose keys no other waiting bean may yet answer to; failing that, the first of rival defaults. */
-  private nextAbsence(ready: readonly Waiting[]): Waiting | undefined {
-    const mayDefeat = (other: Waiting, { tests }: Waiting): boolean =>
-      tests.some(({ absent }) => absent !== undefined && mayBring(other.candidate, absent));
-    const waiting = [...this.waiting];
-    const isFree = (entry: Waiting, rivals: readonly Waiting[]): boolean =>
-      !rivals.some((other) => other !== entry && mayDefeat(other, entry));
-    return (
-      ready.find((entry) => isFree(entry, waiting)) ??
-      ready.find((entry) => isFree(entry, ready)) ??
-      ready.find((entry) => mayDefeat(entry, entry)) ??
-      ready[0]
-    );
   }
 
   private *decide(entry: Waiting): Routine {
@@ -227,54 +209,4 @@ class Collector {
 interface Admitted {
   readonly identity: unknown;
   readonly candidate: Candidate;
-}
-
-function isSource(entry: Entry): entry is Exclude<Entry, Class | Declaration> {
-  return !isClass(entry) && brandOf(entry) !== 'bean';
-}
-
-function bringsMore({ definition }: Candidate): boolean {
-  const { recipe } = definition;
-  return recipe.kind === 'class' && lineageOf(recipe.class).some(declaresMore);
-}
-
-function declaresMore(type: Class): boolean {
-  const { marks, members } = recordOf(type);
-  return (
-    members.length > 0 ||
-    marks.some(({ id }) => id === 'Import' || id === 'ComponentScan' || id === 'PropertySource')
-  );
-}
-
-/** Whether letting a bean in may give the context a bean for a key. */
-function mayBring(candidate: Candidate, key: Key, seen = new Set<Class>()): boolean {
-  const { definition } = candidate;
-  if (answersTo(definition, key)) return true;
-  const type = definition.type!;
-  if (!bringsMore(candidate) || seen.has(type)) return false;
-  seen.add(type);
-  return (
-    argumentsOf(marksOf(type).flat(), 'ComponentScan').length > 0 ||
-    defineMethods(definition, type).some((method) => answersTo(method.definition, key)) ||
-    importsOf(type).some(
-      (entry) => isSource(entry) || mayBring(define(declarationOf(entry)), key, seen),
-    )
-  );
-}
-
-function declarationOf(entry: Class | Declaration): Declaration {
-  return isClass(entry) ? declaration(entry, {}, undefined) : entry;
-}
-
-/** The decorators of a class and of each of its base classes. */
-function marksOf(type: Class): Mark[][] {
-  return lineageOf(type).map((owner) => recordOf(owner).marks);
-}
-
-function importsOf(type: Class): Entry[] {
-  return lineageOf(type).flatMap((owner) =>
-    recordOf(owner).marks.flatMap(({ id, args, site }) =>
-      id === 'Import' ? entriesOf(args, `@Import of ${owner.name}`, site) : [],
-    ),
-  );
 }

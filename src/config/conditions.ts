@@ -7,7 +7,7 @@ import {
 } from '../definition/condition.js';
 import type { KeyReference } from '../definition/dependency.js';
 import { isClass, isTypeKey, labelOf, type Key } from '../definition/key.js';
-import type { Environment } from '../environment/environment.js';
+import type { Environment } from '../definition/environment.js';
 import { BeanError, messageOf, type BeanErrorCode } from '../errors/bean-error.js';
 import { kindOf } from '../errors/options.js';
 import { errorFrom } from '../errors/problem.js';

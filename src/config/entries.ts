@@ -1,8 +1,10 @@
-import type { ConfigSource, Declaration } from '../definition/bean.js';
-import { brandOf, isClass, type Class } from '../definition/key.js';
+import { recordOf, type Mark } from '../decorators/metadata.js';
+import { declaration, type ConfigSource, type Declaration } from '../definition/bean.js';
+import { brandOf, isClass, lineageOf, type Class } from '../definition/key.js';
 import { cycleHint, kindOf } from '../errors/options.js';
 import { errorFrom } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
+import type { Candidate } from './define.js';
 
 /** One thing in `config` or `@Import`. */
 export type Entry = Class | Declaration | ConfigSource;
@@ -21,4 +23,42 @@ export function entriesOf(list: readonly unknown[], where: string, site?: Site):
       rows: site ? [{ label: 'declared', text: where, site }] : [],
     });
   });
+}
+
+/** Whether an entry is a scan or a `configSource()`. */
+export function isSource(entry: Entry): entry is Exclude<Entry, Class | Declaration> {
+  return !isClass(entry) && brandOf(entry) !== 'bean';
+}
+
+/** Whether a bean's class may have `@Bean` methods, imports, scans or property files. */
+export function bringsMore({ definition }: Candidate): boolean {
+  const { recipe } = definition;
+  return recipe.kind === 'class' && lineageOf(recipe.class).some(declaresMore);
+}
+
+function declaresMore(type: Class): boolean {
+  const { marks, members } = recordOf(type);
+  return (
+    members.length > 0 ||
+    marks.some(({ id }) => id === 'Import' || id === 'ComponentScan' || id === 'PropertySource')
+  );
+}
+
+/** A listed class as the `bean()` that it stands for. */
+export function declarationOf(entry: Class | Declaration): Declaration {
+  return isClass(entry) ? declaration(entry, {}, undefined) : entry;
+}
+
+/** The decorators of a class and of each of its base classes. */
+export function marksOf(type: Class): Mark[][] {
+  return lineageOf(type).map((owner) => recordOf(owner).marks);
+}
+
+/** What a class and its base classes import. */
+export function importsOf(type: Class): Entry[] {
+  return lineageOf(type).flatMap((owner) =>
+    recordOf(owner).marks.flatMap(({ id, args, site }) =>
+      id === 'Import' ? entriesOf(args, `@Import of ${owner.name}`, site) : [],
+    ),
+  );
 }

@@ -2,7 +2,7 @@ import type { Definition } from '../definition/definition.js';
 import { A_KEY, type Key } from '../definition/key.js';
 import type { Scan } from '../definition/scan.js';
 import type { Source } from '../definition/source.js';
-import type { PropertyFiles } from '../environment/property-files.js';
+import type { PropertyFiles } from '../definition/property-files.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkValue, is } from '../errors/options.js';

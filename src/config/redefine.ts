@@ -1,10 +1,5 @@
-import {
-  BEAN_RULES,
-  checkInject,
-  checkSource,
-  declaration,
-  type BeanSource,
-} from '../definition/bean.js';
+import { BEAN_RULES, checkInject, checkSource } from '../definition/bean-rules.js';
+import { declaration, type BeanSource } from '../definition/bean.js';
 import type { Definition } from '../definition/definition.js';
 import type { DefinitionChanges } from '../definition/extensions.js';
 import { keysOf, type Key, type TypeKey } from '../definition/key.js';

@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { BeanDefinition } from '../definition/extensions.js';
 import type { Key } from '../definition/key.js';
-import type { Environment } from '../environment/environment.js';
+import type { Environment } from '../definition/environment.js';
 
 import type { FileResource } from '../environment/resources.js';
 import type { ContextDescription } from '../wiring/describe.js';

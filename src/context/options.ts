@@ -1,7 +1,7 @@
 import type { ConfigEntry } from '../definition/bean.js';
 import { isClass, type Class } from '../definition/key.js';
 import { checkFilter, type ScanFilter } from '../definition/scan.js';
-import { A_PATH } from '../environment/property-files.js';
+import { A_PATH } from '../definition/property-files.js';
 import type { EnvironmentOptions } from '../environment/standard-environment.js';
 import { is, rule, type Rules } from '../errors/options.js';
 import { isThenable } from '../support/values.js';

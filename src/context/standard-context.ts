@@ -1,6 +1,6 @@
 import { viewOf, type BeanDefinition, type BeanPostProcessor } from '../definition/extensions.js';
 import { A_KEY, isTypeKey, type Key } from '../definition/key.js';
-import type { Environment } from '../environment/environment.js';
+import type { Environment } from '../definition/environment.js';
 import type { FileResource } from '../environment/resources.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { checkValue, invalidOption, rule } from '../errors/options.js';

@@ -1,11 +1,5 @@
-import {
-  CALLBACK_RULES,
-  checkInject,
-  COMMON_RULES,
-  type CallbackOptions,
-  type CommonOptions,
-  type ConfigEntry,
-} from '../definition/bean.js';
+import { CALLBACK_RULES, checkInject, COMMON_RULES } from '../definition/bean-rules.js';
+import type { CallbackOptions, CommonOptions, ConfigEntry } from '../definition/bean.js';
 import type { Dependency, KeyReference } from '../definition/dependency.js';
 import { isTypeKey } from '../definition/key.js';
 import { checkOptions, checkValue, is, rule, type Rules } from '../errors/options.js';

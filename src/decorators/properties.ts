@@ -1,5 +1,5 @@
 import { A_PREFIX, A_SCHEMA, type Binding, type StandardSchema } from '../definition/binding.js';
-import { A_PATH, type PropertyFiles } from '../environment/property-files.js';
+import { A_PATH, type PropertyFiles } from '../definition/property-files.js';
 import { checkOptions, checkValue, is } from '../errors/options.js';
 import { callerFile, captureSite } from '../errors/site.js';
 import { listOf } from '../support/values.js';

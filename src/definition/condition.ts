@@ -1,4 +1,4 @@
-import type { Environment } from '../environment/environment.js';
+import type { Environment } from './environment.js';
 import { checkOptions, checkValue, is, rule, type Rules } from '../errors/options.js';
 import { listOf } from '../support/values.js';
 import { A_KEY_REFERENCE, type KeyReference } from './dependency.js';

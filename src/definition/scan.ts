@@ -1,5 +1,5 @@
-import type { Environment } from '../environment/environment.js';
-import { A_PATH } from '../environment/property-files.js';
+import type { Environment } from './environment.js';
+import { A_PATH } from './property-files.js';
 import {
   checkOptions,
   checkValue,

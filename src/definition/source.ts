@@ -1,4 +1,4 @@
-import type { Environment } from '../environment/environment.js';
+import type { Environment } from './environment.js';
 import { checkValue, is } from '../errors/options.js';
 import { captureSite, type Site } from '../errors/site.js';
 import type { Awaitable } from '../support/values.js';

@@ -4,7 +4,7 @@ import { didYouMean } from '../errors/suggest.js';
 import { isObject, type Indexable } from '../support/values.js';
 import { isA } from './binding/shape.js';
 import { convert } from './convert.js';
-import type { Environment } from './environment.js';
+import type { Environment } from '../definition/environment.js';
 
 /** Fills in a template's placeholders alone, to throw what they would. */
 export function checkTemplate({ parts }: Template, environment: Environment): void {

@@ -5,9 +5,9 @@ import { didYouMean } from '../errors/suggest.js';
 import { builtin, resolveFrom } from '../support/host.js';
 import { parseProperties, type FileEntry } from '../support/properties-format.js';
 import { fileError, readBytes } from '../support/text-file.js';
-import type { Environment } from './environment.js';
+import type { Environment } from '../definition/environment.js';
 import { parseDotenv } from './formats/dotenv.js';
-import type { PropertyFiles } from './property-files.js';
+import type { PropertyFiles } from '../definition/property-files.js';
 import type { Source } from './source.js';
 
 /** Takes one document of a file. `rank` is 0 for a plain file, and counts the active profiles from 1. */

@@ -5,8 +5,8 @@ import { filesUnder, globMatcher } from '../support/files.js';
 import { builtin, resolveFrom, withSlashes } from '../support/host.js';
 import { decode } from '../support/text-file.js';
 import { listOf } from '../support/values.js';
-import type { Environment } from './environment.js';
-import { A_PATH } from './property-files.js';
+import type { Environment } from '../definition/environment.js';
+import { A_PATH } from '../definition/property-files.js';
 
 /** A file that `getResources` has found. */
 export interface FileResource {

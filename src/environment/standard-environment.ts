@@ -1,9 +1,9 @@
 import { convert } from './convert.js';
-import { Environment } from './environment.js';
+import { Environment } from '../definition/environment.js';
 import { Expansion, type RawProperties } from './placeholders.js';
 import { checkProfileName, matchesProfile } from './profiles.js';
 import { flatten, type Properties } from './properties.js';
-import type { PropertyFiles } from './property-files.js';
+import type { PropertyFiles } from '../definition/property-files.js';
 import { givenSource, hasList, nameIn, variableSource, type Source } from './source.js';
 
 /** The options of a context that make up its environment. */

@@ -1,6 +1,7 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { lazyProxy, memoized } from '../context/lazy-proxy.js';
-import { checkSource, SOURCE_RULES, type ConfigEntry } from '../definition/bean.js';
+import { checkSource, SOURCE_RULES } from '../definition/bean-rules.js';
+import type { ConfigEntry } from '../definition/bean.js';
 import { A_KEY, labelOf, type Key, type TypeKey } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkOptions, checkValue, is, kindOf, rule, type Rules } from '../errors/options.js';

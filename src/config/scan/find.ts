@@ -1,7 +1,7 @@
 import { fileOf, loadedClasses } from '../../decorators/metadata.js';
 import { isClass, type Class } from '../../definition/key.js';
 import type { Scan } from '../../definition/scan.js';
-import type { Environment } from '../../environment/environment.js';
+import type { Environment } from '../../definition/environment.js';
 import { messageOf, type BeanError } from '../../errors/bean-error.js';
 import { errorFrom, type Problem } from '../../errors/problem.js';
 import { displayPath } from '../../errors/site.js';

@@ -3,7 +3,7 @@ import { fileOf, findMark, recordOf } from '../../decorators/metadata.js';
 import type { BeanOptions } from '../../definition/bean.js';
 import { lineageOf, type Class } from '../../definition/key.js';
 import type { Scan, ScanFilter, ScannedClass } from '../../definition/scan.js';
-import type { Environment } from '../../environment/environment.js';
+import type { Environment } from '../../definition/environment.js';
 import { messageOf } from '../../errors/bean-error.js';
 import { is, kindOf } from '../../errors/options.js';
 import { displayPath } from '../../errors/site.js';
