@@ -23,11 +23,13 @@ export { fakeClock } from './jest-clock.js';
 
 type JestMock<T> = T extends object ? jest.Mocked<T> : T;
 
-interface JestMocks extends MockTypes {
+/** How Jest types a mock. A module that exports a `test` needs this name for its declarations. */
+export interface JestMocks extends MockTypes {
   mock: JestMock<this['subject']>;
 }
 
-interface JestTypes<M extends MockTypes> {
+/** What Jest adds to a `ContextTest`. */
+export interface JestTypes<M extends MockTypes> {
   mocks: M;
   values: object;
   options: { timeout?: number };

@@ -16,7 +16,8 @@ type SinonMock<T> = T extends (...args: infer A) => infer R
   ? SinonStub<A, R>
   : SinonStubbedInstance<T>;
 
-interface SinonMocks extends MockTypes {
+/** How Sinon types a mock. A module that exports a `test` needs this name for its declarations. */
+export interface SinonMocks extends MockTypes {
   mock: SinonMock<this['subject']>;
 }
 

@@ -26,11 +26,13 @@ export { fakeClock } from './vitest-clock.js';
 
 type VitestMock<T> = T extends (...args: infer A) => infer R ? Mock<(...args: A) => R> : Mocked<T>;
 
-interface VitestMocks extends MockTypes {
+/** How Vitest types a mock. A module that exports a `test` needs this name for its declarations. */
+export interface VitestMocks extends MockTypes {
   mock: VitestMock<this['subject']>;
 }
 
-interface VitestTypes<M extends MockTypes> {
+/** What Vitest adds to a `ContextTest`. */
+export interface VitestTypes<M extends MockTypes> {
   mocks: M;
   values: TestContext;
   options: VitestOptions;
