@@ -1,7 +1,7 @@
 import { recordOf, type Mark } from '../decorators/metadata.js';
 import { declaration, type ConfigSource, type Declaration } from '../definition/bean.js';
 import { brandOf, isClass, lineageOf, type Class } from '../definition/key.js';
-import { cycleHint, kindOf } from '../errors/options.js';
+import { cycleHint, isRecord, kindOf } from '../errors/options.js';
 import { errorFrom } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
 import type { Candidate } from './define.js';
@@ -17,9 +17,13 @@ export function entriesOf(list: readonly unknown[], where: string, site?: Site):
     if (isClass(entry) || BRANDS.includes(brandOf(entry)!)) return [entry as Entry];
     if (Array.isArray(entry)) return entriesOf(entry, `${where}[${index}]`, site);
     const found = brandOf(entry) === 'token' ? 'a token' : kindOf(entry);
+    const hint =
+      isRecord(entry) && 'prepare' in entry
+        ? ' A fixture belongs in "fixtures".'
+        : cycleHint(entry);
     throw errorFrom({
       code: 'INVALID_OPTION',
-      headline: `${where}[${index}] is ${found}, but must be a class, a bean() or a scan().${cycleHint(entry)}`,
+      headline: `${where}[${index}] is ${found}, but must be a class, a bean() or a scan().${hint}`,
       rows: site ? [{ label: 'declared', text: where, site }] : [],
     });
   });

@@ -1,7 +1,7 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { CONTEXT_RULES, type ContextOptions } from '../context/options.js';
 import { combineProperties } from '../context/properties.js';
-import { A_KEY, type Class, type Key, type Token } from '../definition/key.js';
+import { A_KEY, brandOf, type Class, type Key, type Token } from '../definition/key.js';
 import {
   checkOptions,
   checkValue,
@@ -80,6 +80,11 @@ export function isFixture(value: unknown): value is Fixture {
   return isRecord(value) && typeof value.prepare === 'function';
 }
 
+// Any function can be a class, so this goes by the convention that a class's name has a capital.
+function isFixtureMaker(given: { name: string }): boolean {
+  return /^[a-z]/.test(given.name) && !Function.prototype.toString.call(given).startsWith('class');
+}
+
 /** Refuses bad options, by name. */
 export function checkTestOptions(owner: string, options: TestOptions): void {
   checkOptions(owner, options, TEST_RULES);
@@ -89,6 +94,16 @@ export function checkTestOptions(owner: string, options: TestOptions): void {
       throw invalidOption(`A fixture cannot be called "${name}": the name is reserved. Rename it.`);
     }
     const fixture = options.fixtures[name];
+    if (brandOf(fixture) === 'bean') {
+      throw invalidOption(
+        `The fixture "${name}" is a bean(). Put that in config, or use replaceBean().`,
+      );
+    }
+    if (typeof fixture === 'function' && isFixtureMaker(fixture)) {
+      throw invalidOption(
+        `The fixture "${name}" is the function ${fixture.name}. Call it: ${fixture.name}(…).`,
+      );
+    }
     if (!A_FIXTURE.accepts(fixture)) checkValue(`The fixture "${name}"`, fixture, A_FIXTURE);
   }
 }

@@ -1,11 +1,16 @@
 import { define } from '../config/define.js';
 import { withSource } from '../config/redefine.js';
 import { declaration, type BeanSource } from '../definition/bean.js';
-import { defaultName, labelOf, type Key, type TypeKey } from '../definition/key.js';
+import { defaultName, type Key, type TypeKey } from '../definition/key.js';
 import type { Problem } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
 import { choose, conflicts, requestFor } from './choose.js';
-import { explainFault } from './explain.js';
+import {
+  explainNotABean,
+  explainTarget,
+  explainTwice,
+  explainUntyped,
+} from './explain-overrides.js';
 import { nodeFor, wantsInjectionPoint, type Edge, type Node } from './graph.js';
 import { Registry } from './registry.js';
 
@@ -57,8 +62,17 @@ export function applyOverrides(
     }
     if (!edge.fault) return edge.targets[0];
     const byType = override.name === undefined && typeof override.key !== 'string';
-    if (edge.fault.kind === 'missing' && byType && !override.mustExist) return add(override);
-    problems.push(explainTarget(registry, override, edge));
+    const absent = edge.fault.kind === 'missing' && byType;
+    // Adding a mock beside the bean that it was meant to replace would leave the real one running.
+    const untyped =
+      absent &&
+      [defaultName(override.key), override.fixture]
+        .map((name) => registry.named(name))
+        .find((node) => node?.definition.keys.length === 0);
+    if (absent && !untyped && !override.mustExist) return add(override);
+    problems.push(
+      untyped ? explainUntyped(override, untyped) : explainTarget(registry, override, edge),
+    );
     return undefined;
   }
 
@@ -113,42 +127,4 @@ function intercept(node: Node, override: Override): void {
   if (scope === 'prototype' && !madeToOrder && !node.inherited && !node.definition.proxy) {
     node.definition = { ...node.definition, scope: 'singleton', lazy: true };
   }
-}
-
-function explainTarget(registry: Registry, override: Override, edge: Edge): Problem {
-  const problem = explainFault(registry, edge, undefined);
-  const { fault } = edge;
-  if (fault?.kind === 'ambiguous') {
-    const { name } = fault.candidates[0]!.definition;
-    return {
-      ...problem,
-      advice: `Say which one to override, such as { name: ${JSON.stringify(name)} }.`,
-    };
-  }
-  if (fault?.kind !== 'missing') return problem;
-  let advice = `An override by name needs a bean to replace. Correct the name, or override by type.`;
-  if (override.wrap) advice = `A spy needs a real bean. Add it to config, or use mockBean instead.`;
-  else if (typeof edge.need.key !== 'string') {
-    advice = `enforceOverride needs a bean to replace. Add ${labelOf(override.key)} to config, or drop that option.`;
-  }
-  return { ...problem, advice };
-}
-
-function explainNotABean({ key, fixture, site }: Override): Problem {
-  return {
-    code: 'INVALID_OVERRIDE',
-    headline: `${labelOf(key)} is not a bean, so it cannot be overridden this way`,
-    rows: [{ label: 'fixture', text: fixture, site }],
-    advice: 'Name a bean by its class, token or name. To watch events, use recordEvents().',
-  };
-}
-
-function explainTwice(node: Node, first: Override, second: Override): Problem {
-  return {
-    code: 'INVALID_OVERRIDE',
-    headline: `Two fixtures replace the bean "${node.definition.name}"`,
-    rows: [first, second].map(({ fixture, site }) => ({ label: 'fixtures', text: fixture, site })),
-    advice:
-      'Keep one. In test.with(), give the new fixture the name of the one that it stands in for.',
-  };
 }

@@ -322,3 +322,22 @@ describe('every route to an overridden bean', () => {
     });
   });
 });
+
+test('an override by type is not added beside an untyped bean of the same name', async () => {
+  class Ledger {}
+  const config = [bean('ledger', { factory: async () => new Ledger() })];
+  const error = await failure(() =>
+    withContext({ config, fixtures: { fake: replaceBean(Ledger, { value: {} }) } }, () => {}),
+  );
+  expect(error.code).toBe('UNKNOWN_TYPE');
+  expect(error.message).toContain('{ name: "ledger" }');
+});
+
+test('a fixture in the wrong place, or one that is not called, is refused with the fix', async () => {
+  class Ledger {}
+  const messageOf = async (options: object) =>
+    (await failure(() => withContext(options, () => {}))).message;
+  expect(await messageOf({ config: [mockBean(Ledger)] })).toContain('belongs in "fixtures"');
+  expect(await messageOf({ fixtures: { ledger: bean(Ledger) } })).toContain('Put that in config');
+  expect(await messageOf({ fixtures: { ledger: mockBean } })).toContain('Call it: mockBean(…)');
+});
