@@ -1,0 +1,49 @@
+import { existsSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { root } from '../../scripts/entries.mjs';
+import { pages, parsePage, readme, readPage, topics, type Page } from './pages.js';
+
+function linksIn(prose: string) {
+  return [...prose.replace(/`[^`\n]*`/g, '').matchAll(/\]\(([^)\s]+)\)/g)]
+    .map((match) => match[1]!)
+    .filter((link) => !/^\w+:/.test(link));
+}
+
+/** The anchors that GitHub makes of the headings. */
+function anchorsOf({ prose }: Page) {
+  return [...prose.matchAll(/^#+ (.+)$/gm)].map((match) =>
+    match[1]!
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
+function brokenLinks(page: Page) {
+  return linksIn(page.prose).filter((link) => {
+    const [file, anchor] = link.split('#');
+    const path = file && posix.join(posix.dirname(page.path), file);
+    if (path && !existsSync(join(root, path))) return true;
+    return anchor !== undefined && !anchorsOf(path ? readPage(path) : page).includes(anchor);
+  });
+}
+
+describe('links', () => {
+  test.each([...pages, readPage('examples/shop/README.md')])('resolve in $path', (page) => {
+    expect(brokenLinks(page)).toEqual([]);
+  });
+
+  test('to a missing file or heading are found', () => {
+    const good = ['#its-title', '../README.md', '../README.md#limits'];
+    const bad = ['#gone', 'gone.md', '../README.md#gone'];
+    const links = [...good, ...bad].map((link) => `[\`text\`](${link})`).join(' ');
+    expect(brokenLinks(parsePage('docs/page.md', `# It's \`title\`\n\n${links}`))).toEqual(bad);
+  });
+
+  test("in the README's table name each page once", () => {
+    const table = readme.prose.slice(readme.prose.indexOf('\n## Manual\n'));
+    const listed = linksIn(table).filter((link) => link.startsWith('docs/'));
+    expect(listed.sort()).toEqual(topics.map(({ path }) => path).sort());
+  });
+});

@@ -1,0 +1,44 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root } from '../../scripts/entries.mjs';
+
+export interface Block {
+  language: string;
+  code: string;
+  /** The line of the opening fence, counted from 1. */
+  line: number;
+}
+
+export interface Page {
+  /** Relative to the repository. */
+  path: string;
+  text: string;
+  blocks: Block[];
+  /** The text outside the blocks. */
+  prose: string;
+}
+
+const FENCED = /^ *(`{3,})(\w*).*\n([^]*?)^ *\1$/gm;
+
+/** Splits Markdown into its code blocks and the rest. */
+export function parsePage(path: string, text: string): Page {
+  const blocks = [...text.matchAll(FENCED)].map((match) => ({
+    language: match[2]!,
+    code: match[3]!,
+    line: text.slice(0, match.index).split('\n').length,
+  }));
+  return { path, text, blocks, prose: text.replace(FENCED, '') };
+}
+
+/** Reads a Markdown file of the repository. */
+export function readPage(path: string): Page {
+  return parsePage(path, readFileSync(join(root, path), 'utf8').replaceAll('\r\n', '\n'));
+}
+
+export const readme = readPage('README.md');
+
+export const topics = readdirSync(join(root, 'docs'))
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => readPage(`docs/${name}`));
+
+export const pages = [readme, ...topics];
