@@ -1,6 +1,14 @@
 // Builds dist/esm and dist/cjs. With --js it skips the declarations and updates dist in place.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { rolldown } from 'rolldown';
@@ -86,10 +94,15 @@ function buildDeclarations() {
     stdio: 'inherit',
   });
   if (status !== 0) process.exit(status ?? 1);
-  cpSync(join(dist, 'esm'), join(dist, 'cjs'), {
-    recursive: true,
-    filter: (path) => path.endsWith('.d.ts') || statSync(path).isDirectory(),
-  });
+  for (const file of readdirSync(join(dist, 'esm'), { recursive: true })) {
+    if (!file.endsWith('.d.ts')) continue;
+    // tsc keeps bare imports, but a package that is built in is not there for a user's compiler.
+    const text = readFileSync(join(dist, 'esm', file), 'utf8').replace(
+      /^import '([^.'][^']*)';\r?\n/gm,
+      (line, id) => (isExternal(id) ? line : ''),
+    );
+    for (const format of ['esm', 'cjs']) writeAtomically(join(dist, format, file), text);
+  }
 }
 
 const withTypes = !process.argv.includes('--js');

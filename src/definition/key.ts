@@ -102,3 +102,8 @@ export function classOf(value: unknown): Class | undefined {
   const type: unknown = Object.getPrototypeOf(value)?.constructor;
   return isErased(type) ? undefined : (type as Class);
 }
+
+declare global {
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- options name URL, also where neither Node's nor the DOM's types are loaded.
+  interface URL {}
+}
