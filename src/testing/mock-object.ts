@@ -109,6 +109,11 @@ export function createShape(
 ): object {
   const target = Object.create(PRINTABLE) as { [IDENTITY]: symbol };
   target[IDENTITY] = Symbol(subject.label);
+  // Vitest 5 diffs a copy of the own properties on the class's prototype, whose code must stay hidden.
+  for (const key of ['toJSON', Symbol.toStringTag].filter(
+    (name) => name in (subject.type?.prototype ?? {}),
+  ))
+    Reflect.defineProperty(target, key, { configurable: true, writable: true });
   return new Proxy(target, new ShapeHandler(subject.type, makeStub));
 }
 
