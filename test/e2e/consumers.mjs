@@ -1,0 +1,74 @@
+import { application, kitSuites, plainJavaScript } from './checks/application.mjs';
+import { concurrent, inChromium, onNodeTest, sharded, shuffled } from './checks/examples.mjs';
+import {
+  areTheTypesWrong,
+  command,
+  coreTypes,
+  fixtureTypes,
+  missingPeers,
+  publint,
+} from './checks/package.mjs';
+import {
+  assigning,
+  babel,
+  legacy,
+  metadata,
+  standard,
+  swc,
+  swcEsm,
+  tsc,
+  tsJest,
+  tsJestEsm,
+  vite,
+} from './support/compilers.mjs';
+
+/** The consumer that installs from a git URL. The others install the tarball. */
+export const FROM_GIT = 'vitest4';
+
+/** What is checked in each consumer. support/tools.mjs lists what each installs. */
+export const consumers = {
+  shop: [
+    inChromium,
+    onNodeTest,
+    ...['vitest', 'jest'].flatMap((runner) => [
+      shuffled(runner),
+      concurrent(runner),
+      sharded(runner),
+    ]),
+  ],
+  vitest4: [
+    application('vitest', vite, metadata),
+    application('vitest', vite, assigning(legacy)),
+    application('vitest', tsc, standard),
+    fixtureTypes('vitest', 6),
+    missingPeers('jest', 'sinon', 'dom'),
+  ],
+  jest29: [
+    application('jest', tsJest, assigning(metadata)),
+    application('jest', babel, metadata),
+    kitSuites('jest', tsJest, metadata),
+  ],
+  jest30: [
+    application('jest', swc, metadata),
+    application('jest', swcEsm, assigning(legacy)),
+    application('jest', tsJest, standard),
+    application('jest', tsJestEsm, metadata),
+    fixtureTypes('jest', 6),
+    missingPeers('vitest', 'sinon', 'dom'),
+  ],
+  vitest3: [
+    application('vitest', vite, legacy),
+    application('vitest', vite, standard),
+    kitSuites('vitest', vite, legacy),
+    // Vitest 3's own declarations do not pass TypeScript 6's library check.
+    fixtureTypes('vitest', 6, { skipLibCheck: true }),
+  ],
+  vitest5: [
+    application('vitest', vite, assigning(metadata)),
+    application('vitest', tsc, standard),
+    kitSuites('vitest', vite, metadata),
+    fixtureTypes('vitest', 7),
+  ],
+  plain: [plainJavaScript, coreTypes(6), coreTypes(7, 'typescript7'), command],
+  package: [publint, areTheTypesWrong],
+};

@@ -1,0 +1,103 @@
+/** Ways to compile decorators and fields. The application's tests check that each is in effect. */
+export const legacy = { decorators: 'legacy', metadata: false, define: true };
+export const metadata = { ...legacy, metadata: true };
+export const standard = { ...legacy, decorators: 'standard' };
+export const assigning = (mode) => ({ ...mode, define: false });
+
+export function tsconfig(mode, more = {}) {
+  return {
+    compilerOptions: {
+      target: 'ES2022',
+      module: 'NodeNext',
+      strict: true,
+      skipLibCheck: true,
+      experimentalDecorators: mode.decorators === 'legacy',
+      emitDecoratorMetadata: mode.metadata,
+      useDefineForClassFields: mode.define,
+      ...more,
+    },
+    include: ['src', 'test'],
+  };
+}
+
+const jestConfig = (config) => ({
+  'jest.config.json': { moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' }, ...config },
+});
+
+const swcTransform = (mode) => ({
+  '\\.ts$': [
+    '@swc/jest',
+    {
+      jsc: {
+        target: 'es2022',
+        parser: { syntax: 'typescript', decorators: true },
+        transform: {
+          legacyDecorator: true,
+          decoratorMetadata: mode.metadata,
+          useDefineForClassFields: mode.define,
+        },
+        keepClassNames: true,
+      },
+    },
+  ],
+});
+
+const ESM = { type: 'module', nodeOptions: ['--experimental-vm-modules'] };
+
+// Each gives a package's type and its configuration files. docs/setup.md shows the same ones.
+
+export const vite = (mode) => ({ type: 'module', files: { 'tsconfig.json': tsconfig(mode) } });
+
+export const tsc = (mode) => ({
+  type: 'module',
+  precompiled: true,
+  files: {
+    'tsconfig.json': tsconfig(mode, { rootDir: '.', outDir: 'out', sourceMap: true }),
+    'vitest.config.mjs': "export default { test: { dir: 'out' } };",
+  },
+});
+
+export const tsJest = (mode) => ({
+  type: 'commonjs',
+  files: {
+    'tsconfig.json': tsconfig(mode, { isolatedModules: true }),
+    ...jestConfig({ preset: 'ts-jest' }),
+  },
+});
+
+export const tsJestEsm = (mode) => ({
+  ...ESM,
+  files: { ...tsJest(mode).files, ...jestConfig({ preset: 'ts-jest/presets/default-esm' }) },
+});
+
+export const swc = (mode) => ({
+  unmappedDecorators: true,
+  type: 'commonjs',
+  files: jestConfig({ transform: swcTransform(mode) }),
+});
+
+export const swcEsm = (mode) => ({
+  unmappedDecorators: true,
+  ...ESM,
+  files: jestConfig({ transform: swcTransform(mode), extensionsToTreatAsEsm: ['.ts'] }),
+});
+
+export const babel = (mode) => ({
+  noReturnTypes: true,
+  type: 'commonjs',
+  files: {
+    ...jestConfig({}),
+    'babel.config.json': {
+      presets: ['@babel/preset-typescript'],
+      plugins: [
+        ...(mode.metadata ? ['babel-plugin-transform-typescript-metadata'] : []),
+        [
+          '@babel/plugin-proposal-decorators',
+          { version: mode.decorators === 'legacy' ? 'legacy' : '2023-11' },
+        ],
+        '@babel/plugin-transform-class-properties',
+        '@babel/plugin-transform-modules-commonjs',
+      ],
+    },
+  },
+});
