@@ -25,6 +25,8 @@ export interface Building {
   /** Whether the instance has been injected somewhere before it was finished. */
   exposed: boolean;
   waiters: ((failure: unknown) => void)[] | undefined;
+  /** The failure of a bean that it has been given, which it shares once it is finished. */
+  doom?: unknown;
 }
 
 /** A lifecycle callback, and how messages refer to it. */
@@ -88,7 +90,7 @@ class Notes {
   /** The beans of this context in each scope instance. */
   readonly stores: WeakMap<object, Store> = new WeakMap();
   /** For each scope instance that is still open, what takes this context's callback off it. */
-  readonly withdrawals: Set<() => void> = new Set();
+  readonly withdrawals: Map<Store, () => void> = new Map();
   /** The listeners of singletons that turned out to be of another class than was declared. */
   readonly productListeners: Map<Node, readonly Listener[]> = new Map();
   /** The beans whose factory returned a promise. */
@@ -111,6 +113,8 @@ export class Container extends Store {
   state: 'starting' | 'running' | 'closing' | 'destroying' | 'closed' = 'starting';
   /** Whether `close()` is past its listeners and has begun to destroy beans. */
   tearingDown = false;
+  /** How many destroy callbacks are on the stack right now. */
+  destroyDepth = 0;
   context!: ApplicationContext;
   readonly tasks: Tasks = new Tasks();
   processors: readonly Processor[] = [];

@@ -3,12 +3,12 @@ import { NONE } from '../support/values.js';
 import { explainCycle } from '../wiring/explain.js';
 import type { Step } from '../wiring/graph.js';
 import { ABSENT, type Building, type Container, type Store } from './container.js';
-import { initialise, keep } from './initialisation.js';
+import { discard, initialise, keep } from './initialisation.js';
 import { instantiate, refuseWhileClosing, type Instantiated } from './instantiation.js';
 import { firstAnswer, passThrough, processorsFor } from './post-processing.js';
+import { barRetries, retract } from './retraction.js';
 import { inactive, storeFor } from './scoping.js';
 import type { Task } from './task.js';
-import { cleanUp, destroyInOrder } from './teardown.js';
 
 /** The bean of a step: the one that its scope has, or else a new one, which may be `made` already. */
 export function* obtain(
@@ -33,10 +33,20 @@ export function* obtain(
   if (!store) {
     const prototypes = (task.prototypes ??= new Set());
     if (prototypes.has(node)) throw container.error(explainCycle(node, step.edge, step.up));
+    if (task.doomed?.has(node)) throw task.doomed.get(node);
     prototypes.add(node);
-    const bean = yield create(container, task, step, args, undefined);
+    let bean: unknown;
+    try {
+      bean = yield create(container, task, step, args, undefined);
+    } catch (error) {
+      barRetries(container, step, error);
+      throw error;
+    }
     prototypes.delete(node);
-    return bean;
+    if (!task.doomed?.has(node)) return bean;
+    const disposal = container.notes.transients.get(bean as object);
+    if (disposal) yield discard(container, task, disposal, undefined);
+    throw task.doomed.get(node);
   }
 
   for (let other; (other = store.building[node.id]);) {
@@ -50,6 +60,7 @@ export function* obtain(
   }
   if (store.singletons[node.id] !== ABSENT) return store.singletons[node.id];
   if (store.closing) throw inactive(container, step);
+  if (task.doomed?.has(node)) throw task.doomed.get(node);
 
   const building: Building = {
     task,
@@ -65,12 +76,14 @@ export function* obtain(
     const work = made
       ? initialise(container, task, step, made, building)
       : create(container, task, step, args, building);
-    return (store.singletons[node.id] = yield work);
+    const bean = yield work;
+    if (building.doom) throw building.doom;
+    return (store.singletons[node.id] = bean);
   } catch (error) {
     failure = error;
+    barRetries(container, step, error);
     // Beans that were given the unfinished instance must not outlive it.
-    if (building.exposed)
-      yield cleanUp(container, task, destroyInOrder(container, store, [node], container.failures));
+    if (building.exposed || building.doom) yield retract(container, node, building, error);
     throw error;
   } finally {
     store.building[node.id] = undefined;
@@ -79,6 +92,7 @@ export function* obtain(
 }
 
 function* earlyReference(container: Container, step: Step, building: Building): Routine<unknown> {
+  if (building.doom) throw building.doom;
   if (building.early === ABSENT) throw container.error(explainCycle(step.node, step.edge, step.up));
   if (!building.exposed) {
     building.exposed = true;
@@ -123,5 +137,10 @@ function* create(
     }
   }
   const made = (yield instantiate(container, task, step, args)) as Instantiated;
-  return yield initialise(container, task, step, made, building);
+  try {
+    return yield initialise(container, task, step, made, building);
+  } catch (error) {
+    if (made.unclaimed) yield discard(container, task, made.unclaimed(), building);
+    throw error;
+  }
 }

@@ -29,10 +29,12 @@ export function* initialise(
   container: Container,
   task: Task,
   step: Step,
-  { instance, members }: Instantiated,
+  made: Instantiated,
   building: Building | undefined,
 ): Routine<unknown> {
   const { node } = step;
+  const { members } = made;
+  let { instance } = made;
   const processors = members ? processorsFor(container, node) : NONE;
   if (isBound(node)) yield bindProperties(container, step, instance);
 
@@ -75,6 +77,7 @@ export function* initialise(
     instance,
     callbacks: hooks.length > 0 ? [...hooks, ...ownCallbacks] : ownCallbacks,
   };
+  made.unclaimed = undefined;
   for (const { member, label } of inits) {
     yield attempt(
       container,
@@ -96,9 +99,7 @@ export function* initialise(
         bean = building.early;
       }
     } catch (error) {
-      // It is initialised, so it is destroyed: at once, or after the beans that already have it.
-      if (building?.exposed) keep(container, building.store, disposal);
-      else yield cleanUp(container, task, dispose(container, disposal, container.failures));
+      yield discard(container, task, disposal, building);
       throw error;
     }
     if (!node.singleton && isObject(bean)) container.notes.transients.set(bean, disposal);
@@ -164,6 +165,17 @@ function replacedInCycle(container: Container, node: Node): BeanError {
     rows: [beanRow('declared', node)],
     advice: 'Break the cycle with lazy(…), or give the post-processor a getEarlyBeanReference().',
   });
+}
+
+/** Destroys an object that will never be a bean: at once, or after the beans that already have it. */
+export function* discard(
+  container: Container,
+  task: Task,
+  disposal: Disposal,
+  building: Building | undefined,
+): Routine {
+  if (building?.exposed) keep(container, building.store, disposal);
+  else yield cleanUp(container, task, dispose(container, disposal, container.failures));
 }
 
 /** Notes an initialised instance, for whoever is to destroy it. A prototype has no `store`. */

@@ -3,13 +3,14 @@ import { loadParser } from '../definition/expression-path.js';
 import { HOOKS } from '../definition/extensions.js';
 import { classOf } from '../definition/key.js';
 import type { Routine } from '../support/routine.js';
-import { isObject, isThenable, type Callable } from '../support/values.js';
+import { isObject, isThenable, NONE, type Callable } from '../support/values.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
 import { remainingArguments, type Edge, type Node, type Step } from '../wiring/graph.js';
 import { originOf, type Plan } from '../wiring/plan.js';
 import { attempt, creationFailed } from './attempt.js';
 import { destroyCallbacks, invoke } from './callbacks.js';
-import type { Container } from './container.js';
+import type { Container, Disposal } from './container.js';
+import { discard } from './initialisation.js';
 import { satisfyAll } from './injection.js';
 import { addLookups, classWithLookups } from './lookups.js';
 import { fromParent } from './parent.js';
@@ -22,6 +23,8 @@ export interface Instantiated {
   readonly instance: unknown;
   /** Absent for an object that is someone else's, which is neither injected nor initialised. */
   readonly members: Members<Edge> | undefined;
+  /** How to destroy a factory's product, which may be open already, until its init callbacks begin. */
+  unclaimed?: (() => Disposal) | undefined;
 }
 
 /** Gets the arguments of a bean, and makes the object. */
@@ -57,7 +60,23 @@ export function* instantiate(
     return { instance, members: undefined };
   const parser = loadParser();
   if (parser) yield parser;
-  return { instance, members: adopt(container, step, instance) };
+  const unclaimed = (): Disposal => disposalOf(container, node, instance);
+  try {
+    return { instance, members: adopt(container, step, instance), unclaimed };
+  } catch (error) {
+    yield discard(container, task, unclaimed(), undefined);
+    throw error;
+  }
+}
+
+// A fault in the definition is not reported here, where it would hide the error that came first.
+function disposalOf(container: Container, node: Node, instance: unknown): Disposal {
+  try {
+    const members = container.plan.membersOfProduct(node, classOf(instance));
+    return { node, instance, callbacks: destroyCallbacks(container, node, instance, members) };
+  } catch {
+    return { node, instance, callbacks: NONE };
+  }
 }
 
 /** While destroy callbacks run they may still ask for prototypes, but nothing else is built. */
@@ -115,14 +134,8 @@ function* manufacture(
     if (isThenable(result)) container.notes.promised.add(node);
     return result;
   }
-  const late = (instance: unknown): void => {
-    const members = container.plan.membersOfProduct(node, classOf(instance));
-    disposeLate(container, {
-      node,
-      instance,
-      callbacks: destroyCallbacks(container, node, instance, members),
-    });
-  };
+  const late = (instance: unknown): void =>
+    disposeLate(container, disposalOf(container, node, instance));
   const product = yield attempt(container, step, label, make, late);
   if (product !== undefined) return product;
   throw container.error({

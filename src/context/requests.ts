@@ -72,7 +72,10 @@ export function begin(
   checkEdge(container, edge, passed.length);
   const work = (task: Task): Routine<unknown> => {
     task.hurried = hurried;
-    const user = edge.from && edge.need.place.kind === 'request' ? task.step : holder;
+    const { kind } = edge.need.place;
+    // What a bean looks up while it is being built, it may well keep.
+    const keeps = kind === 'request' || (kind === 'lookup' && task.step?.node === edge.from);
+    const user = edge.from && keeps ? task.step : holder;
     return satisfy(container, task, edge, task.step, passed, user);
   };
   return container.tasks.start(work, callerOf(container, edge));

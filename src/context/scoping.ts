@@ -51,7 +51,7 @@ function storeIn(container: Container, instance: ScopeInstance): Store {
   const store = new Store(plan.nodes.length);
   const withdraw = instance.onClose(async () => {
     store.closing = true;
-    container.notes.withdrawals.delete(withdraw);
+    container.notes.withdrawals.delete(store);
     // The context is destroying these beans already, and two walks would overtake each other.
     if (container.tearingDown) return;
     const failures: BeanError[] = [];
@@ -59,7 +59,7 @@ function storeIn(container: Container, instance: ScopeInstance): Store {
     if (failures.length > 0) throw teardownError('The scope did not close cleanly', failures);
   });
   container.notes.stores.set(instance, store);
-  container.notes.withdrawals.add(withdraw);
+  container.notes.withdrawals.set(store, withdraw);
   return store;
 }
 

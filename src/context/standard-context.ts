@@ -59,9 +59,8 @@ export class StandardContext extends ApplicationContext {
     try {
       task.result();
     } catch (error) {
-      // Whoever closed the context during its start gets the failures of that.
-      if (this.#closing) throw error;
-      await beforeCleanup();
+      if (!this.#closing) await beforeCleanup();
+      // Whoever awaits a close() from during the start is first in line for its failures.
       await this.#shutDown();
       throw withCleanupFailures(error, container.failures.splice(0));
     }
@@ -156,8 +155,8 @@ export class StandardContext extends ApplicationContext {
   }
 
   async close(): Promise<void> {
-    const { tasks, failures, state } = this.#container;
-    const fromCallback = tasks.current !== undefined || (state === 'destroying' && !this.#closing);
+    const { tasks, failures, destroyDepth } = this.#container;
+    const fromCallback = tasks.current !== undefined || destroyDepth > 0;
     const closing = this.#shutDown();
     // Closing waits for callbacks, so a callback cannot wait for closing.
     if (fromCallback) return;

@@ -50,6 +50,8 @@ export class Task<T = unknown> extends Run<T> {
   hurried = false;
   /** The prototypes that it is in the middle of building. */
   prototypes: Set<Node> | undefined;
+  /** The beans that it must not go on to build, each with the failure that is the reason. */
+  declare doomed: Map<Node, unknown> | undefined;
   /** What marks the plain bean that it is constructing. */
   constructing: Building | undefined;
   private readonly callerStep: Step | undefined;
@@ -66,6 +68,13 @@ export class Task<T = unknown> extends Run<T> {
   caller(): Task | undefined {
     const task = this.startedBy;
     return task?.state === 'running' && task.step === this.callerStep ? task : undefined;
+  }
+
+  /** Whether it was asked for while the bean of a step was being built. */
+  stemsFrom(step: Step): boolean {
+    let next = this.callerStep;
+    while (next && next !== step) next = next.up;
+    return next !== undefined;
   }
 
   protected override advance(input: unknown, failed: boolean): void {

@@ -22,7 +22,13 @@ export function* dispose(container: Container, disposal: Disposal, failures: Bea
       const method = target ?? read(instance, member);
       if (done.has(method)) continue;
       done.add(method);
-      const result = invoke(target ?? instance, member, args);
+      let result: unknown;
+      container.destroyDepth++;
+      try {
+        result = invoke(target ?? instance, member, args);
+      } finally {
+        container.destroyDepth--;
+      }
       if (isThenable(result)) yield withinLimit(container, result, node, label);
     } catch (cause) {
       const headline = `Destroying ${node.definition.name} failed in ${label}: ${messageOf(cause)}`;
@@ -36,6 +42,30 @@ export function* dispose(container: Container, disposal: Disposal, failures: Bea
   }
 }
 
+/** The beans in the given order, each after the beans that depend on it. */
+export function* dependentsFirst(
+  container: Container,
+  store: Store,
+  nodes: readonly Node[],
+): Routine<Node[]> {
+  const links = (store === container ? container.links : container.shortLinks).flat();
+  const dependents = new Map<Node, Node[]>();
+  for (let index = 0; index < links.length; index += 2)
+    append(dependents, links[index]!, links[index + 1]!);
+  const visited = new Set<Node>();
+  const order: Node[] = [];
+
+  function* visit(node: Node): Routine {
+    visited.add(node);
+    for (const dependent of dependents.get(node) ?? [])
+      if (!visited.has(dependent)) yield visit(dependent);
+    order.push(node);
+  }
+
+  for (const node of nodes) if (!visited.has(node)) yield visit(node);
+  return order;
+}
+
 /** Destroys beans in the given order, each after the beans that depend on it. */
 export function* destroyInOrder(
   container: Container,
@@ -44,22 +74,11 @@ export function* destroyInOrder(
   failures: BeanError[],
 ): Routine {
   const { disposals, singletons } = store;
-  const links = (store === container ? container.links : container.shortLinks).flat();
-  const dependents = new Map<Node, Node[]>();
-  for (let index = 0; index < links.length; index += 2)
-    append(dependents, links[index]!, links[index + 1]!);
-  const visited = new Set<Node>();
-
-  function* visit(node: Node): Routine {
-    visited.add(node);
-    for (const dependent of dependents.get(node) ?? [])
-      if (!visited.has(dependent)) yield visit(dependent);
+  for (const node of (yield dependentsFirst(container, store, nodes)) as Node[]) {
     for (const disposal of [...(disposals.get(node) ?? [])].reverse())
       yield dispose(container, disposal, failures);
     singletons[node.id] = ABSENT;
   }
-
-  for (const node of nodes) if (!visited.has(node)) yield visit(node);
 }
 
 /** Lets the work under way end, destroys everything, and lets go of the beans. */

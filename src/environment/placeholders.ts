@@ -47,11 +47,11 @@ export class Expansion {
     let result = '';
     let position = 0;
     for (let start; (start = text.indexOf('${', position)) >= 0;) {
-      const end = closers.get(start + 1);
+      const end = closers[start + 1]!;
       if (text[start - 1] === '\\' && start > position) {
         result += `${text.slice(position, start - 1)}\${`;
         position = start + 2;
-      } else if (end === undefined) {
+      } else if (end === 0) {
         result += text.slice(position, start + 2);
         position = start + 2;
       } else {
@@ -101,12 +101,13 @@ export class Expansion {
   }
 }
 
-function matchBraces(text: string): Map<number, number> {
-  const closers = new Map<number, number>();
+/** For each `{`, the position of its `}`, or else 0. */
+function matchBraces(text: string): Int32Array {
+  const closers = new Int32Array(text.length);
   const open: number[] = [];
   for (let index = 0; index < text.length; index++) {
     if (text[index] === '{') open.push(index);
-    else if (text[index] === '}' && open.length > 0) closers.set(open.pop()!, index);
+    else if (text[index] === '}' && open.length > 0) closers[open.pop()!] = index;
   }
   return closers;
 }
