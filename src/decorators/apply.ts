@@ -39,6 +39,11 @@ export function decorator(
     const spot = isObject(context)
       ? standardSpot(name, target, context as unknown as DecoratorContext)
       : legacySpot(target as object, context as string | symbol | undefined, detail);
+    if (!isObject(context)) {
+      const owner = (spot.owner as Class).name;
+      const member = spot.member && String(spot.member.key);
+      site.decorator ??= { name, owner, member, onParameter: spot.target === 'parameter' };
+    }
     if (!targets.includes(spot.target)) {
       throw errorFrom({
         code: 'INVALID_DEFINITION',

@@ -1,3 +1,5 @@
+import { checkedLocation, type DecoratorSpot } from './decorator-line.js';
+
 /** Where something was declared: a one-frame stack that is only formatted if an error needs it. */
 export interface Site {
   readonly stack?: string;
@@ -5,6 +7,8 @@ export interface Site {
   readonly location?: string;
   /** For a blank in a shared plan, the real site while the plan's definitions are being read. */
   standsFor?: Site | undefined;
+  /** For a legacy decorator, what it was applied to. */
+  decorator?: DecoratorSpot;
 }
 
 type Callee = (...args: never[]) => unknown;
@@ -48,7 +52,8 @@ export function callerFile(callee: Callee): string | undefined {
 /** `file:line`, relative to the working directory, or '' if the engine does not tell. */
 export function formatSite(site: Site | undefined): string {
   if (site?.standsFor) return formatSite(site.standsFor);
-  return displayPath(site?.location ?? locationIn(site?.stack));
+  const location = site?.location ?? locationIn(site?.stack);
+  return displayPath(site?.decorator ? checkedLocation(location, site.decorator) : location);
 }
 
 /** A path as messages show it: relative to the working directory, if it is inside. */

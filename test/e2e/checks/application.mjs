@@ -12,13 +12,11 @@ export function application(runner, compiler, mode) {
   const words = [mode.decorators, mode.metadata && 'metadata', !mode.define && 'assigned fields'];
   const name = `${compiler.name}: ${words.filter(Boolean).join(', ')}`;
   async function check(consumer) {
-    const { type, files, precompiled, nodeOptions, noReturnTypes, unmappedDecorators } =
-      compiler(mode);
+    const { type, files, precompiled, nodeOptions, noReturnTypes } = compiler(mode);
     const project = consumer.variant(name, type).copy('app').write(files);
     project.write({
       'test/runner.ts': `export * from 'beanbed/${runner}';
         export { expect, test } from '${API[runner]}';
-        export const lineOf = (line: number) => ${unmappedDecorators ? "(void line, '[0-9]+')" : 'line'};
         export const compiler = ${JSON.stringify(mode)};`,
     });
     if (mode.metadata)

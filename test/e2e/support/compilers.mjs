@@ -71,13 +71,11 @@ export const tsJestEsm = (mode) => ({
 });
 
 export const swc = (mode) => ({
-  unmappedDecorators: true,
   type: 'commonjs',
   files: jestConfig({ transform: swcTransform(mode) }),
 });
 
 export const swcEsm = (mode) => ({
-  unmappedDecorators: true,
   ...ESM,
   files: jestConfig({ transform: swcTransform(mode), extensionsToTreatAsEsm: ['.ts'] }),
 });

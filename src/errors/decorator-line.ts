@@ -1,0 +1,50 @@
+/** Which decorator a site is a use of, and what it stands on. */
+export interface DecoratorSpot {
+  readonly name: string;
+  readonly owner: string;
+  readonly member: string | undefined;
+  readonly onParameter: boolean;
+  /** Its `file:line`, once the file has been read. */
+  checked?: string;
+}
+
+/**
+ * Checks a legacy decorator's `file:line` against the file. SWC leaves decorators out of its source
+ * maps, so the stack has a line of the compiled code.
+ */
+export function checkedLocation(location: string, spot: DecoratorSpot): string {
+  return (spot.checked ??= locate(location, spot));
+}
+
+function locate(location: string, spot: DecoratorSpot): string {
+  const file = location.slice(0, location.lastIndexOf(':'));
+  const lines = linesOf(file);
+  const reported = Number(location.slice(file.length + 1)) - 1;
+  const classes = lines.map((line) => /^(?!\s*(?:\/|\*)).*?\bclass ([\w$]+)/.exec(line)?.[1]);
+  const onClass = spot.member === undefined && !spot.onParameter;
+  const around = onClass ? classes.slice(reported) : classes.slice(0, reported + 1).reverse();
+  const text = lines[reported] ?? '';
+  const isUse = (line: string): boolean => line.includes(`@${spot.name}(`);
+  // Without the @, it is called by a function of the user's.
+  if (isUse(text) ? around.find(Boolean) === spot.owner : text.includes(`${spot.name}(`))
+    return location;
+
+  const start = classes.indexOf(spot.owner);
+  if (start < 0 || start !== classes.lastIndexOf(spot.owner)) return location;
+  const member = (spot.member ?? 'constructor').replace(/\W/g, '\\$&');
+  const declares = new RegExp(`^\\s*(@.*\\)\\s+)?([a-z]+ )*${member}[!?]?\\s*[:(<=;]`);
+  const anchor = onClass ? start : lines.findIndex((line, at) => at > start && declares.test(line));
+  if (anchor < 0) return location;
+  const found = spot.onParameter
+    ? lines.findIndex((line, at) => at >= anchor && isUse(line))
+    : lines.findLastIndex((line, at) => at <= anchor && isUse(line));
+  return found < 0 ? location : `${file}:${found + 1}`;
+}
+
+function linesOf(file: string): string[] {
+  try {
+    return process.getBuiltinModule('fs').readFileSync(file, 'utf8').split('\n');
+  } catch {
+    return [];
+  }
+}
