@@ -51,11 +51,11 @@ function storeIn(container: Container, instance: ScopeInstance): Store {
   const store = new Store(plan.nodes.length);
   const withdraw = instance.onClose(async () => {
     store.closing = true;
-    container.notes.withdrawals.delete(store);
     // The context is destroying these beans already, and two walks would overtake each other.
     if (container.tearingDown) return;
     const failures: BeanError[] = [];
     await container.tasks.start(() => closeStore(container, store, failures), null).promise();
+    container.notes.withdrawals.delete(store);
     if (failures.length > 0) throw teardownError('The scope did not close cleanly', failures);
   });
   container.notes.stores.set(instance, store);

@@ -109,9 +109,10 @@ describe('a bean in a cycle that fails', () => {
     expect(log).toEqual(['tail']);
   });
 
-  const scopes = ['singleton', 'prototype', 'job'];
+  const kinds = ['singleton', 'prototype', 'job', 'closing job'];
 
-  test.for(scopes)('takes with it a %s that another request is building on it', async (scope) => {
+  test.for(kinds)('takes with it a %s that another request is building on it', async (kind) => {
+    const scope = kind.replace('closing ', '');
     const job = new ScopeInstance();
     class JobScope extends BeanScope {
       static override scopeName = 'job';
@@ -137,6 +138,8 @@ describe('a bean in a cycle that fails', () => {
     ]);
     const head = failure(() => context.getBeanAsync('head'));
     const user = failure(() => context.getBeanAsync('user'));
+    if (kind !== scope) void job.close();
+    await tick();
     first.open();
     await head;
     second.open();
