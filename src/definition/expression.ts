@@ -48,20 +48,23 @@ function parseTemplate(text: string, site: Site): Template {
     });
   const parts: (string | Expression)[] = [];
   let plain = '';
+  // Its last two characters. Reading them from `plain` would copy it each time.
+  let tail = '';
   let depth = 0;
   for (let position = 0; position < text.length;) {
     const rest = text.slice(position);
     if (rest.startsWith('\\#{')) {
-      plain += '#{';
+      plain += tail = '#{';
       position += 3;
       if (depth > 0) depth++;
       continue;
     }
-    const start = plain.endsWith('\\') ? null : /^(?:\$\{([^:${}]+):)?(?=#\{)/.exec(rest);
+    const start = tail.endsWith('\\') ? null : /^(?:\$\{([^:${}]+):)?(?=#\{)/.exec(rest);
     if (!start) {
-      if (rest[0] === '{' && (depth > 0 || /(?<!\\)\$$/.test(plain.slice(-2)))) depth++;
+      if (rest[0] === '{' && (depth > 0 || /(?<!\\)\$$/.test(tail))) depth++;
       else if (rest[0] === '}' && depth > 0) depth--;
       plain += rest[0];
+      tail = tail.slice(-1) + rest[0];
       position++;
       continue;
     }
@@ -76,7 +79,7 @@ function parseTemplate(text: string, site: Site): Template {
     if (typeof path === 'string') throw malformed(path);
     if (plain) parts.push(plain);
     parts.push({ ...path, unless });
-    plain = '';
+    plain = tail = '';
     position += length + (unless ? 1 : 0);
   }
   if (plain) parts.push(plain);

@@ -146,7 +146,11 @@ describe('an expression in @Value or property()', options, () => {
   test('gives a value or a BeanError for a very long text', async () => {
     for (const flood of floods(['(', '[', '-', 'a.', 'a?.', 'a?:', "'", ' ', 'a'], [''], 30_000))
       await answers(`#{${flood}}`);
-    for (const flood of floods(['#{', '#{a}', '${', '${a', '\\#{', '\\', '{', 'x'], [], 30_000))
+    for (const flood of floods(
+      ['#{', '#{a}', '${', '${a', '\\#{', '\\', '{', 'x'],
+      [],
+      30_000,
+    ).concat('x'.repeat(500_000)))
       await answers(`${flood}#{a}`);
   });
 });
