@@ -1,3 +1,4 @@
+import { INSPECT } from '../support/symbols.js';
 import type { Callable } from '../support/values.js';
 
 /** The name of a method. */
@@ -5,8 +6,6 @@ export type Member = string | symbol;
 
 /** A method that is bound to its object. */
 export type Invoke = (args: readonly unknown[]) => unknown;
-
-const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 /** An object and its prototypes, without `Object.prototype` of any realm. */
 export function holdersOf(target: object): object[] {

@@ -1,8 +1,9 @@
 #!/usr/bin/env node
-import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../errors/bean-error.js';
+import { isFolder } from '../support/files.js';
 import { resolveFrom } from '../support/host.js';
 import { componentIndex, INDEX_HEADER } from './component-index.js';
 
@@ -28,8 +29,7 @@ function run(args: string[]): string {
     throw new Error(`--out must name a .ts or .js file, not ${values.out}.`);
   const paths = folders.map((folder) => {
     const path = resolveFrom(undefined, folder);
-    if (!existsSync(path) || !statSync(path).isDirectory())
-      throw new Error(`There is no folder ${folder}.`);
+    if (!isFolder(path)) throw new Error(`There is no folder ${folder}.`);
     return path;
   });
 

@@ -33,7 +33,7 @@ const INJECTING = ['Autowired', 'Resource', 'Value'];
 const INSTANCE_ONLY = [...INJECTING, 'Lookup', 'EventListener', 'PostConstruct', 'PreDestroy'];
 
 /** What the decorators of a class ask the container to do with its instances. */
-export function decoratedMembers(type: Class): Members {
+function decoratedMembers(type: Class): Members {
   if (!hasMembers(type)) return NO_MEMBERS;
   declaredMembers(type, () => true).forEach(refuseUnreachable);
   const lineage = lineageOf(type);

@@ -3,6 +3,7 @@ import type { Class } from '../definition/key.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError } from '../errors/bean-error.js';
 import { errorFrom, type Problem } from '../errors/problem.js';
+import { NONE } from '../support/values.js';
 import { wiringError } from '../wiring/check.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
@@ -27,6 +28,11 @@ export interface Building {
   waiters: ((failure: unknown) => void)[] | undefined;
   /** The failure of a bean that it has been given, which it shares once it is finished. */
   doom?: unknown;
+}
+
+/** The mark for a bean that a task begins to build. */
+export function buildingBy(task: Task, store: Store): Building {
+  return { task, store, early: ABSENT, processors: NONE, exposed: false, waiters: undefined };
 }
 
 /** A lifecycle callback, and how messages refer to it. */

@@ -2,7 +2,7 @@ import type { Routine } from '../support/routine.js';
 import { NONE } from '../support/values.js';
 import { explainCycle } from '../wiring/explain.js';
 import type { Step } from '../wiring/graph.js';
-import { ABSENT, type Building, type Container, type Store } from './container.js';
+import { ABSENT, buildingBy, type Building, type Container, type Store } from './container.js';
 import { discard, initialise, keep } from './initialisation.js';
 import { instantiate, refuseWhileClosing, type Instantiated } from './instantiation.js';
 import { firstAnswer, passThrough, processorsFor } from './post-processing.js';
@@ -62,14 +62,7 @@ export function* obtain(
   if (store.closing) throw inactive(container, step);
   if (task.doomed?.has(node)) throw task.doomed.get(node);
 
-  const building: Building = {
-    task,
-    store,
-    early: ABSENT,
-    processors: NONE,
-    exposed: false,
-    waiters: undefined,
-  };
+  const building = buildingBy(task, store);
   store.building[node.id] = building;
   let failure: unknown;
   try {

@@ -86,7 +86,7 @@ export function* satisfy(
       !holder.node.singleton || need.deferred !== undefined || need.place.kind === 'request';
     for (const node of targets) container.link(node, holder.node, mayRepeat);
   }
-  if (need.template) return expressionValue(container, edge, beans, container.environment, up);
+  if (need.template) return expressionValue(container, edge, beans, up);
   if (need.kind === 'map')
     return new Map(targets.map((node, index) => [node.definition.name, beans[index]]));
   if (need.kind !== 'all') return beans[0];

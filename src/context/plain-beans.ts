@@ -3,7 +3,7 @@ import { NONE } from '../support/values.js';
 import type { Edge, Node, Step } from '../wiring/graph.js';
 import { hasOwnCallback, type Plain } from '../wiring/plain.js';
 import { creationFailed } from './attempt.js';
-import { ABSENT, type Container } from './container.js';
+import { ABSENT, buildingBy, type Container } from './container.js';
 import { obtain } from './creation.js';
 import type { Task } from './task.js';
 
@@ -56,14 +56,7 @@ export function provide(
   let instance: object;
   task.step = step;
   // The constructor may call a bean that asks for this one.
-  building[id] = task.constructing ??= {
-    task,
-    store: container,
-    early: ABSENT,
-    processors: NONE,
-    exposed: false,
-    waiters: undefined,
-  };
+  building[id] = task.constructing ??= buildingBy(task, container);
   try {
     instance = construct(type, takes, singletons);
   } catch (error) {

@@ -72,11 +72,10 @@ export function expressionValue(
   container: Container,
   edge: Edge,
   beans: readonly unknown[],
-  environment: StandardEnvironment,
   up: Step | undefined,
 ): unknown {
   try {
-    return evaluate(edge.need.template!, beans, edge.need.type, environment);
+    return evaluate(edge.need.template!, beans, edge.need.type, container.environment);
   } catch (error) {
     const code = error instanceof BeanError ? error.code : 'INVALID_PROPERTY';
     if (edge.need.optional && code === 'MISSING_PROPERTY') return undefined;

@@ -11,6 +11,9 @@ export type Decorator = (target: unknown, context?: unknown, detail?: unknown) =
 /** What a decorator may be put on. */
 export type Target = 'class' | 'method' | 'field' | 'parameter';
 
+/** Where a bean is declared: on its class, or on its `@Bean` method. */
+export const BEANS: readonly Target[] = ['class', 'method'];
+
 interface Spot {
   readonly target: Target;
   readonly owner: object;

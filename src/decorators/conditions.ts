@@ -5,9 +5,7 @@ import {
 } from '../definition/condition.js';
 import { A_KEY_REFERENCE, type KeyReference } from '../definition/dependency.js';
 import { checkValue, is, type Rule } from '../errors/options.js';
-import { decorator, refuseBareUse, type Decorator, type Target } from './apply.js';
-
-const BEANS: readonly Target[] = ['class', 'method'];
+import { BEANS, decorator, refuseBareUse, type Decorator } from './apply.js';
 
 function checkEach(name: string, args: readonly unknown[], each: Rule): void {
   refuseBareUse(name, args);

@@ -80,7 +80,7 @@ export function stereotype(
 }
 
 /** Whether a mark is a use of a decorator. */
-export function isUseOf({ id }: Mark, factory: DecoratorFactory): boolean {
+function isUseOf({ id }: Mark, factory: DecoratorFactory): boolean {
   const wanted = (factory as { '~id'?: MarkerId | string })['~id'] ?? factory.name;
   if (typeof id === 'string' || typeof wanted === 'string') return id === wanted;
   return (

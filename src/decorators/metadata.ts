@@ -3,7 +3,7 @@ import type { Member } from '../definition/definition.js';
 import { lineageOf, type Class } from '../definition/key.js';
 import { NO_METADATA } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
-import { METADATA } from '../support/symbols.js';
+import { inBothFormats, METADATA } from '../support/symbols.js';
 import { NONE, type Indexable } from '../support/values.js';
 
 /** One use of a decorator. Built-in ones have their name as `id`, so both module formats agree. */
@@ -34,18 +34,12 @@ export interface ClassRecord extends Marked {
 }
 
 // One store for both module formats. It holds declarations only, never a context or a bean.
-const STORE = Symbol.for('beanbed.metadata.v1');
-const { records, files, loaded, changes } = ((globalThis as unknown as Indexable)[STORE] ??= {
-  records: new WeakMap(),
-  files: new WeakMap(),
-  loaded: new Set(),
+const { records, files, loaded, changes } = inBothFormats('metadata', () => ({
+  records: new WeakMap<object, ClassRecord>(),
+  files: new WeakMap<object, string>(),
+  loaded: new Set<WeakRef<Class>>(),
   changes: { count: 0 },
-}) as {
-  records: WeakMap<object, ClassRecord>;
-  files: WeakMap<object, string>;
-  loaded: Set<WeakRef<Class>>;
-  changes: { count: number };
-};
+}));
 
 const EMPTY: ClassRecord = { marks: [], parameters: [], members: [] };
 

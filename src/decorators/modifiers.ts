@@ -1,7 +1,6 @@
 import { checkOptions, checkValue, invalidOption, is, type Rule } from '../errors/options.js';
-import { decorator, refuseBareUse, type Decorator, type Target } from './apply.js';
+import { BEANS, decorator, refuseBareUse, type Decorator, type Target } from './apply.js';
 
-const BEANS: readonly Target[] = ['class', 'method'];
 const ANYWHERE: readonly Target[] = ['class', 'method', 'field', 'parameter'];
 
 function modifier(

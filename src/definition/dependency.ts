@@ -84,7 +84,7 @@ export const A_DEPENDENCY: Rule = rule(
 );
 
 /** The rule for conversion targets. */
-export const A_PROPERTY_TYPE: Rule = rule(
+const A_PROPERTY_TYPE: Rule = rule(
   'String, Number, Boolean, BigInt, Array, Date or URL',
   (value) =>
     typeof value === 'function' &&

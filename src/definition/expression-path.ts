@@ -1,5 +1,5 @@
 import type jsep from 'jsep';
-import type { Indexable } from '../support/values.js';
+import { inBothFormats } from '../support/symbols.js';
 
 /** What a `#{bean.property ?: default}` reads. */
 export interface Path {
@@ -10,18 +10,17 @@ export interface Path {
 }
 
 // Shared by both module formats: one may declare an expression that the other has to parse.
-const WANTED = Symbol.for('beanbed.expressions');
-const shared = globalThis as unknown as Indexable;
+const shared = inBothFormats('expressions', () => ({ wanted: false }));
 let parser: ((source: string) => jsep.Expression) | undefined;
 
 /** Notes that the program has an expression, so that contexts load the parser. */
 export function wantParser(): void {
-  shared[WANTED] = true;
+  shared.wanted = true;
 }
 
 /** Loads the parser, if it is wanted and is not there yet. */
 export function loadParser(): Promise<unknown> | undefined {
-  if (parser || !shared[WANTED]) return undefined;
+  if (parser || !shared.wanted) return undefined;
   return import('jsep').then((module) => (parser = module.default));
 }
 

@@ -1,7 +1,7 @@
 import { BeanError } from '../errors/bean-error.js';
 import { checkValue, is } from '../errors/options.js';
 import { displayPath } from '../errors/site.js';
-import { filesUnder, globMatcher } from '../support/files.js';
+import { filesMatching, isFolder } from '../support/files.js';
 import { builtin, resolveFrom, withSlashes } from '../support/host.js';
 import { decode } from '../support/text-file.js';
 import { listOf } from '../support/values.js';
@@ -28,8 +28,6 @@ export async function findResources(
   checkValue('The folder of getResources()', base, A_PATH);
   const fs = builtin('fs');
   const { basename, relative, resolve } = builtin('path');
-  const isFolder = (path: string): boolean =>
-    fs.existsSync(path) && fs.statSync(path).isDirectory();
   const root = resolveFrom(undefined, base);
   if (!isFolder(root)) {
     throw new BeanError(
@@ -57,9 +55,7 @@ export async function findResources(
     if (glob === '') {
       if (fs.existsSync(start) && !isFolder(start)) paths.add(start);
     } else if (isFolder(start)) {
-      const matches = await globMatcher([glob]);
-      for (const path of filesUnder(start))
-        if (matches(path.slice(start.length + 1))) paths.add(path);
+      for (const path of await filesMatching(start, glob)) paths.add(path);
     }
   }
   return [...paths]

@@ -1,5 +1,11 @@
 import { builtin, withSlashes } from './host.js';
 
+/** Whether a path exists and is a folder. */
+export function isFolder(path: string): boolean {
+  const fs = builtin('fs');
+  return fs.existsSync(path) && fs.statSync(path).isDirectory();
+}
+
 /** The files under a folder in a stable order, without hidden ones and those in `node_modules`. */
 export function filesUnder(folder: string): string[] {
   const fs = builtin('fs');
@@ -30,4 +36,10 @@ export async function globMatcher(patterns: readonly string[]): Promise<(path: s
   const ignore = globs.filter(excludes).map((glob) => glob.slice(1));
   const matches = picomatch(include.length > 0 ? include : '**', { ignore });
   return (path) => matches(path);
+}
+
+/** Those of the files under a folder whose relative path matches a glob. */
+export async function filesMatching(folder: string, glob: string): Promise<string[]> {
+  const matches = await globMatcher([glob]);
+  return filesUnder(folder).filter((path) => matches(path.slice(folder.length + 1)));
 }

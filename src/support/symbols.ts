@@ -18,3 +18,6 @@ export function inBothFormats<T>(name: string, create: () => T): T {
   return ((globalThis as Record<symbol, unknown>)[Symbol.for(`beanbed.${name}.v1`)] ??=
     create()) as T;
 }
+
+/** The method through which Node, Sinon and Chai let an object print itself. */
+export const INSPECT = Symbol.for('nodejs.util.inspect.custom');

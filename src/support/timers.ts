@@ -7,12 +7,13 @@ function real<N extends 'setTimeout' | 'clearTimeout'>(name: N): (typeof globalT
 }
 
 /** The timer functions, which go on working while a test fakes the global ones. */
-export const realTimers: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> = {
+const realTimers: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> = {
   setTimeout: real('setTimeout'),
   clearTimeout: real('clearTimeout'),
 };
 
-const LONGEST_TIMER = 2 ** 31 - 1;
+/** The longest delay that `setTimeout` honours. */
+export const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Waits for `work` for up to `limit` real milliseconds. `late` gets a result that comes after that. */
 export function race(

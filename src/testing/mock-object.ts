@@ -1,6 +1,7 @@
 import type { Class } from '../definition/key.js';
 import { BeanError } from '../errors/bean-error.js';
 import { isObject, type Callable } from '../support/values.js';
+import { INSPECT } from '../support/symbols.js';
 
 /** Makes one of a mocking library's recording functions. */
 export type StubFactory = (
@@ -13,9 +14,6 @@ export interface MockSubject {
   label: string;
   type: Class | undefined;
 }
-
-/** The method through which Node, Sinon and Chai let an object print itself. */
-export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 // Enumerable, with a value unique to each mock, so that deep equality tells two mocks apart.
 const IDENTITY = Symbol('mock');

@@ -1,6 +1,7 @@
 import type { Class } from '../definition/key.js';
 import { BeanError } from '../errors/bean-error.js';
-import { createShape, INSPECT, methodName, type StubFactory } from './mock-object.js';
+import { INSPECT } from '../support/symbols.js';
+import { createShape, methodName, type StubFactory } from './mock-object.js';
 
 export type { StubFactory };
 

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { checkOptions, invalidOption, is, isRecord, rule } from '../errors/options.js';
 import { token, type Token } from '../index.js';
+import { LONGEST_TIMER } from '../support/timers.js';
 
 /** How the session cookie is written. It is always `HttpOnly`. */
 export interface CookieOptions {
@@ -44,8 +45,6 @@ export interface RequestOptions {
   /** The headers, whose names may be in any case. */
   headers?: Readonly<Record<string, string>>;
 }
-
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 const matching = (pattern: RegExp) => (value: unknown) =>
   typeof value === 'string' && pattern.test(value);

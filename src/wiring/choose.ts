@@ -1,3 +1,4 @@
+import { answersTo } from '../config/catalog.js';
 import { isClass, type Key, type TypeKey } from '../definition/key.js';
 import { needFor, type Need } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
@@ -63,7 +64,7 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
   if (primaries.length > 1) return { kind: 'ambiguous', candidates: primaries };
   const { kind, member } = need.place;
   const byName = kind === 'field' || kind === 'request' ? member.replace(/^#/, '') : undefined;
-  const node = candidates.find((candidate) => answersTo(candidate, byName));
+  const node = byName && candidates.find(({ definition }) => answersTo(definition, byName));
   const rest = node ? [node] : nearest(candidates);
   return rest.length === 1 ? rest : { kind: 'ambiguous', candidates: rest };
 }
@@ -87,7 +88,7 @@ function candidatesFor(registry: Registry, need: Need, from: Node | undefined): 
     candidates = candidates.filter(
       (node) =>
         node.replacedBy?.automatic ||
-        answersTo(node, qualifier) ||
+        answersTo(node.definition, qualifier) ||
         node.definition.qualifiers.includes(qualifier),
     );
   }
@@ -108,10 +109,6 @@ function candidatesFor(registry: Registry, need: Need, from: Node | undefined): 
 
 function isProductOf({ definition: { recipe } }: Node, owner: Node | undefined): boolean {
   return recipe.kind === 'method' && owner !== undefined && recipe.owner === owner.definition.name;
-}
-
-function answersTo({ definition }: Node, name: string | undefined): boolean {
-  return name !== undefined && (definition.name === name || definition.aliases.includes(name));
 }
 
 /** Whether a bean is known to be of a class that has nothing to do with `key`. */

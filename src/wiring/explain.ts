@@ -7,7 +7,7 @@ import type { Edge, Node, Step } from './graph.js';
 import type { Registry } from './registry.js';
 
 /** A dependency's place as messages show it, such as `checkout, constructor argument 0`. */
-export function placeText({ from, need: { place } }: Edge): string {
+function placeText({ from, need: { place } }: Edge): string {
   const name = from?.definition.name;
   if (place.kind === 'field') return `${name}.${place.member}`;
   if (place.kind === 'lookup') return `${name}.${place.member}(), a lookup`;

@@ -1,7 +1,7 @@
 import { BeanError } from '../errors/bean-error.js';
 import { displayPath } from '../errors/site.js';
 import type { Environment } from '../index.js';
-import { filesUnder, globMatcher } from '../support/files.js';
+import { filesMatching, isFolder } from '../support/files.js';
 import { builtin, resolveFrom, withSlashes } from '../support/host.js';
 import { readBytes } from '../support/text-file.js';
 import { at, attribute, invalid, namesIn, placeOf, type Element } from './element.js';
@@ -95,7 +95,7 @@ export class Documents {
   }
 
   private async locate(element: Element, location: string): Promise<string[]> {
-    const { existsSync, statSync } = builtin('fs');
+    const { existsSync } = builtin('fs');
     const [, prefix, rest] = /^(classpath\*?:|file:(?!\/))?(.*)$/s.exec(withSlashes(location))!;
     if (/^(?!file:\/(?!\/[^/]))[a-z][\w+.-]+:|^\/\//i.test(rest!)) {
       throw invalid(
@@ -109,9 +109,8 @@ export class Documents {
     const beside = resolveFrom(base, fixed!.replace(/^\/+/, ''));
     const path = existsSync(beside) ? beside : resolveFrom(base, fixed!);
     if (!pattern) return [path];
-    if (!existsSync(path) || !statSync(path).isDirectory()) throw missing(path, placeOf(element));
-    const matches = await globMatcher([pattern]);
-    return filesUnder(path).filter((file) => matches(file.slice(path.length + 1)));
+    if (!isFolder(path)) throw missing(path, placeOf(element));
+    return filesMatching(path, pattern);
   }
 }
 

@@ -11,7 +11,8 @@ import {
   type ScanFilter,
   type ScannedClass,
 } from '../index.js';
-import { builtin, resolveFrom } from '../support/host.js';
+import { isFolder } from '../support/files.js';
+import { resolveFrom } from '../support/host.js';
 import { typePattern } from '../support/type-pattern.js';
 import type { Catalog } from './catalog.js';
 import { lastSegment } from './classes.js';
@@ -56,11 +57,6 @@ function folderFor(element: Element, name: string): string {
     element,
     `there is no folder ${displayPath(folders.at(-1)!)} to scan. "base-package" is relative to this file.`,
   );
-}
-
-function isFolder(path: string): boolean {
-  const { existsSync, statSync } = builtin('fs');
-  return existsSync(path) && statSync(path).isDirectory();
 }
 
 function filterFor(catalog: Catalog, element: Element): ScanFilter {

@@ -6,7 +6,7 @@ import { messageOf, type BeanError } from '../../errors/bean-error.js';
 import { errorFrom, type Problem } from '../../errors/problem.js';
 import { displayPath } from '../../errors/site.js';
 import { didYouMean } from '../../errors/suggest.js';
-import { globMatcher } from '../../support/files.js';
+import { globMatcher, isFolder } from '../../support/files.js';
 import { builtin, pathOf, resolveFrom, withSlashes } from '../../support/host.js';
 import { race } from '../../support/timers.js';
 import { append, isObject, listOf, type Indexable } from '../../support/values.js';
@@ -174,11 +174,8 @@ function filesIn(
   const files = folders.flatMap((folder) => {
     const fs = builtin('fs');
     const { basename, dirname } = builtin('path');
-    if (!fs.existsSync(folder) || !fs.statSync(folder).isDirectory()) {
-      const beside =
-        fs.existsSync(dirname(folder)) && fs.statSync(dirname(folder)).isDirectory()
-          ? fs.readdirSync(dirname(folder))
-          : [];
+    if (!isFolder(folder)) {
+      const beside = isFolder(dirname(folder)) ? fs.readdirSync(dirname(folder)) : [];
       throw scanFailed(
         scan,
         `There is no folder ${displayPath(folder)} to scan.${didYouMean(basename(folder), beside)}`,

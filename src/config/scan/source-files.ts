@@ -27,7 +27,7 @@ export function isApplicationCode(path: string): boolean {
 }
 
 /** A path without its extension, which a source file and its compiled twin share. */
-export function stemOf(path: string): string {
+function stemOf(path: string): string {
   return path.replace(CODE, '');
 }
 

@@ -10,7 +10,7 @@ export interface Setting {
 }
 
 /** The parts of a key: `a.b[0]` gives `a`, `b` and `[0]`. */
-export function partsOf(key: string): string[] {
+function partsOf(key: string): string[] {
   return key.match(/\[[^[\]]*\]|[^.[\]]+/g) ?? [];
 }
 
