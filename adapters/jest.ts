@@ -1,4 +1,4 @@
-import { afterAll, afterEach, jest, test } from '@jest/globals';
+import { afterAll, afterEach, type jest, test } from '@jest/globals';
 import { checkOptions, is } from '../src/errors/options.js';
 import {
   CLOSE_TIMEOUT,
@@ -7,16 +7,12 @@ import {
   type Modifier,
   type Runner,
 } from '../src/testing/context-test.js';
-import {
-  createDoubles,
-  type MockBean,
-  type MockTypes,
-  type SpyBean,
-} from '../src/testing/doubles.js';
-import type { StubFactory } from '../src/testing/mock-object.js';
+import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
+import { createDoubles } from '../src/testing/doubles.js';
 import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
 import { finishAll } from '../src/testing/session.js';
 import { SharedContexts } from '../src/testing/shared.js';
+import { stubsFor } from './jest-stubs.js';
 
 export * from '../src/testing/index.js';
 export { fakeClock } from './jest-clock.js';
@@ -37,8 +33,7 @@ export interface JestTypes<M extends MockTypes> {
 
 type Finish = () => Promise<void>;
 
-const stub: StubFactory = (name, implementation) => jest.fn(implementation).mockName(name);
-const doubles = createDoubles<JestMocks>(() => stub);
+const doubles = createDoubles<JestMocks>(stubsFor);
 
 /** Replaces a bean with a mock whose methods are `jest.fn()`s. The test receives the mock. */
 export const mockBean: MockBean<JestMocks> = doubles.mockBean;

@@ -1,11 +1,7 @@
 import type { SinonSandbox, SinonStub, SinonStubbedInstance } from 'sinon';
 import { createFakeClock, type ClockOptions, type FakeClock } from '../src/testing/clock.js';
-import {
-  createDoubles,
-  type MockBean,
-  type MockTypes,
-  type SpyBean,
-} from '../src/testing/doubles.js';
+import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
+import { createDoubles } from '../src/testing/doubles.js';
 import { FAKED } from '../src/testing/fake-timers.js';
 import type { Fixture } from '../src/testing/fixture.js';
 import { sandboxOf, stubsFor } from './sinon-stubs.js';

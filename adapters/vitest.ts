@@ -11,12 +11,8 @@ import {
   type ContextTest,
   type Runner,
 } from '../src/testing/context-test.js';
-import {
-  createDoubles,
-  type MockBean,
-  type MockTypes,
-  type SpyBean,
-} from '../src/testing/doubles.js';
+import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
+import { createDoubles } from '../src/testing/doubles.js';
 import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
 import { SharedContexts } from '../src/testing/shared.js';
 import { stubsFor } from './vitest-stubs.js';

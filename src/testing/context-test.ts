@@ -1,7 +1,7 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { checkValue, is, rule } from '../errors/options.js';
 import { listOf } from '../support/values.js';
-import type { MockTypes } from './doubles.js';
+import type { MockTypes } from './double-types.js';
 import {
   checkTestOptions,
   mergeOptions,

@@ -2,53 +2,11 @@ import { A_KEY, isClass, labelOf, type Key } from '../definition/key.js';
 import { checkOptions, checkValue, is, type Rules } from '../errors/options.js';
 import { captureSite } from '../errors/site.js';
 import { ignore, isThenable } from '../support/values.js';
-import { located, type Fixture, type FixtureSetup, type OverrideTarget } from './fixture.js';
+import type { MockBean, MockOptions, MockTypes, SpyBean, SpyOptions } from './double-types.js';
+import { located, type Fixture, type FixtureSetup } from './fixture.js';
 import { createMock, type MockSubject, type StubFactory } from './mock-object.js';
 import { fixtureFailed } from './setup.js';
 import { createSpier } from './spy-object.js';
-
-/** How a mocking library types a mock: an adapter defines `mock` in terms of `this['subject']`. */
-export interface MockTypes {
-  subject: unknown;
-  mock: unknown;
-}
-
-/** The type of a mock of `T`. */
-export type MockOf<M extends MockTypes, T> = (M & { subject: T })['mock'];
-
-/** The options of `spyBean`. */
-export interface SpyOptions<Double> extends OverrideTarget {
-  /** Stubs methods before any bean is initialised with the double. */
-  setup?: (double: Double) => unknown;
-}
-
-/** The options of `mockBean`. */
-export interface MockOptions<Double> extends SpyOptions<Double> {
-  /** Makes a call to a method that is not stubbed throw. */
-  strict?: boolean;
-  /** Fails if there is no bean to replace, instead of adding the mock. */
-  enforceOverride?: boolean;
-  /** Makes the mock itself a function, for a token of a function type. */
-  callable?: boolean;
-}
-
-type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
-
-/** The type of `mockBean`. */
-export interface MockBean<M extends MockTypes> {
-  readonly '~types'?: M;
-  <T = AnyMethods>(
-    key: Key<T>,
-    ...options: [T] extends [(...args: never[]) => unknown]
-      ? [options: MockOptions<MockOf<M, NoInfer<T>>> & { callable: true }]
-      : [options?: MockOptions<MockOf<M, NoInfer<T>>> & { callable?: false }]
-  ): Fixture<MockOf<M, T>>;
-}
-
-/** The type of `spyBean`. */
-export interface SpyBean<M extends MockTypes> {
-  <T = AnyMethods>(key: Key<T>, options?: SpyOptions<MockOf<M, NoInfer<T>>>): Fixture<MockOf<M, T>>;
-}
 
 const SPY_RULES: Rules = { name: is.name, setup: is.function };
 const MOCK_RULES: Rules = {

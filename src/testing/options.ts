@@ -11,7 +11,7 @@ import {
   rule,
   type Rules,
 } from '../errors/options.js';
-import type { MockOf, MockTypes } from './doubles.js';
+import type { MockOf, MockTypes } from './double-types.js';
 import type { Fixture } from './fixture.js';
 
 /** What a test asks for, by name: the key of a real bean, or a `Fixture`. */

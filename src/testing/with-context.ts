@@ -1,7 +1,7 @@
 import { messageOf } from '../errors/bean-error.js';
 import { checkValue, invalidOption, is } from '../errors/options.js';
 import { ignore, type Awaitable } from '../support/values.js';
-import type { MockTypes } from './doubles.js';
+import type { MockTypes } from './double-types.js';
 import {
   checkTestOptions,
   type Fixtures,
