@@ -4,6 +4,16 @@ import { mockBean } from 'beanbed/vitest';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { runNode } from '../runners/run-node.js';
 
+interface Measurement {
+  bytesPerCycle: number;
+  growth: number[];
+  watched: number;
+  survivors: Record<string, number>;
+}
+
+/** Bytes a cycle. One retained stub takes many times as much. */
+const FLAT = 100;
+
 const fixtures = 'test/package/fixtures/memory';
 const jestConfig = JSON.stringify({ roots: [fixtures], testRegex: 'jest.spec.cjs', transform: {} });
 
@@ -11,8 +21,10 @@ describe.each([
   ['Vitest', ['node_modules/vitest/vitest.mjs', 'run', '-c', `${fixtures}/vitest.config.mjs`]],
   ['Jest', ['node_modules/jest/bin/jest.js', '--config', jestConfig]],
   ['Sinon', [`${fixtures}/sinon.cjs`]],
-])('after 10,000 contexts with mocks and spies from %s', (_, args) => {
-  let memory: Record<string, unknown>;
+])('after 1,000 contexts with mocks and spies from %s', (_, args) => {
+  let memory: Record<'plain' | 'stubEachCycle' | 'singleStub', Measurement> & {
+    callsAfterClose: number[];
+  };
   beforeAll(async () => {
     const { exitCode, output } = await runNode(args);
     expect(exitCode, output).toBe(0);
@@ -20,12 +32,21 @@ describe.each([
   }, 120_000);
 
   test('the heap is flat', () => {
-    // One retained stub takes some thousands of bytes. The allowance is for compiled code.
-    expect(memory.bytesPerCycle).toBeLessThan(100);
+    const { bytesPerCycle, growth } = memory.plain;
+    expect(bytesPerCycle, `bytes a cycle in each batch: ${growth.join(', ')}`).toBeLessThan(FLAT);
   });
 
-  test('closed contexts, their beans and their doubles are collected', () => {
-    expect(memory).toMatchObject({ watched: 8, retained: 0 });
+  test('the heap is not flat if each context leaves one stub behind', () => {
+    expect(memory.stubEachCycle.bytesPerCycle).toBeGreaterThan(5 * FLAT);
+  });
+
+  test('every closed context is collected, with its beans, doubles and stubs', () => {
+    expect(memory.plain.watched).toBe(6 * 1000);
+    expect(memory.plain.survivors).toEqual({});
+  });
+
+  test('a single stub that is left behind is found', () => {
+    expect(memory.singleStub.survivors.charge).toBe(1);
   });
 
   test('a double that the test holds keeps its record', () => {
