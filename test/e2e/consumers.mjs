@@ -1,5 +1,6 @@
-import { application, kitSuites, plainJavaScript } from './checks/application.mjs';
+import { application, plainJavaScript } from './checks/application.mjs';
 import { concurrent, inChromium, onNodeTest, sharded, shuffled } from './checks/examples.mjs';
+import { kitSuites } from './checks/kit.mjs';
 import {
   areTheTypesWrong,
   command,
@@ -35,6 +36,9 @@ export const consumers = {
       concurrent(runner),
       sharded(runner),
     ]),
+    // The consumers vitest4 and jest30 go without Sinon, to check what a missing peer says.
+    kitSuites('vitest', vite, metadata),
+    kitSuites('jest', swc, metadata),
   ],
   vitest4: [
     application('vitest', vite, metadata),

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { root } from '../../../scripts/entries.mjs';
-import { assertNodeTests, assertPassed, runTests } from '../support/runners.mjs';
+import { assertNodeTests, runTests } from '../support/runners.mjs';
 
 const APPLICATION_TESTS = 12;
 const API = { vitest: 'vitest', jest: '@jest/globals' };
@@ -51,27 +50,3 @@ export const plainJavaScript = {
     return assertNodeTests(consumer.variant('plain').copy('plain'), files, 12);
   },
 };
-
-const SUITES = ['sinon', 'clock', 'mock-bean', 'spy-bean'];
-const LEAST_KIT_TESTS = 100;
-
-/** The kit's own suites for mocks and clocks, which lean hardest on a peer's version. */
-export function kitSuites(runner, compiler, mode) {
-  async function check(consumer) {
-    const { type, files } = compiler(mode);
-    const project = consumer.variant('kit', type).write(files);
-    for (const suite of SUITES) {
-      project.copy(join(root, `test/kit/${suite}.suite.ts`), `test/${suite}.test.ts`);
-    }
-    project.copy(join(root, 'test/kit/support.ts'), 'test/support.ts');
-    project.copy(join(root, `test/support/runner.${runner}.ts`), 'test/runner.ts');
-    const imports = { '#adapter': './test/adapter.ts', '#runner': './test/runner.ts' };
-    project.write({
-      'package.json': { type, imports },
-      'test/adapter.ts': `export * from 'beanbed/${runner}';`,
-    });
-    const result = await runTests(project, runner);
-    assertPassed(result, Math.max(result.tests.length, LEAST_KIT_TESTS));
-  }
-  return { name: `the suites ${SUITES.join(', ')}`, check };
-}

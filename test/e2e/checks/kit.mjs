@@ -1,0 +1,62 @@
+import assert from 'node:assert/strict';
+import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { root } from '../../../scripts/entries.mjs';
+import { assertPassed, runTests } from '../support/runners.mjs';
+
+const kit = join(root, 'test/kit');
+const SUITES = /^(sinon|clock|mock-bean|spy-bean|doubles-.+)\.suite\.ts$/;
+const LEAST_TESTS = 100;
+
+// What a suite may make doubles of. No peer is among them, so the checkout's copies will do.
+const CLIENTS = [
+  '@electric-sql/pglite',
+  'axios',
+  'drizzle-orm',
+  'ioredis',
+  'reflect-metadata',
+  'stripe',
+];
+
+function linkClients(project) {
+  for (const name of CLIENTS) {
+    const path = join(project.folder, 'node_modules', name);
+    mkdirSync(dirname(path), { recursive: true });
+    symlinkSync(join(root, 'node_modules', name), path, 'junction');
+  }
+}
+
+/** Copies the suites with all that they can import, and gives their paths. */
+function copySuites(project) {
+  const names = readdirSync(kit);
+  for (const name of names.filter((name) => !name.endsWith('.suite.ts'))) {
+    project.copy(join(kit, name), `test/${name}`);
+  }
+  return names
+    .filter((name) => SUITES.test(name))
+    .map((name) => {
+      const path = `test/${name.replace('.suite.', '.test.')}`;
+      project.copy(join(kit, name), path);
+      return path;
+    });
+}
+
+/** The kit's own suites for doubles and clocks, which lean hardest on a peer's version. */
+export function kitSuites(runner, compiler, mode) {
+  async function check(consumer) {
+    const { type, files } = compiler(mode);
+    const project = consumer.variant(`kit ${runner}`, type).write(files);
+    const suites = copySuites(project);
+    linkClients(project);
+    project.copy(join(root, `test/support/runner.${runner}.ts`), 'test/runner.ts');
+    const imports = { '#adapter': './test/adapter.ts', '#runner': './test/runner.ts' };
+    project.write({
+      'package.json': { type, imports },
+      'test/adapter.ts': `export * from 'beanbed/${runner}';`,
+    });
+    const result = await runTests(project, runner, { args: suites });
+    assertPassed(result, Math.max(result.tests.length, LEAST_TESTS));
+    assert.equal(new Set(result.tests.map(({ file }) => file)).size, suites.length, result.output);
+  }
+  return { name: `the kit's suites for doubles and clocks under ${runner}`, check };
+}
