@@ -5,6 +5,7 @@ import type { Step } from '../wiring/graph.js';
 import { ABSENT, buildingBy, type Building, type Container, type Store } from './container.js';
 import { discard, initialise, keep } from './initialisation.js';
 import { instantiate, refuseWhileClosing, type Instantiated } from './instantiation.js';
+import { refuseLookalike } from './lookalikes.js';
 import { firstAnswer, passThrough, processorsFor } from './post-processing.js';
 import { barRetries, retract } from './retraction.js';
 import { inactive, storeFor } from './scoping.js';
@@ -123,6 +124,7 @@ function* create(
       (answer) => answer != null,
     );
     if (bean !== undefined) {
+      refuseLookalike(container, step, bean);
       for (const { wrap } of node.interceptedBy) bean = container.own(wrap)!(bean, false);
       bean = yield passThrough(container, step, processors, 'postProcessAfterInitialization', bean);
       keep(container, building?.store, { node, instance: bean, callbacks: NONE });

@@ -11,6 +11,7 @@ import { awareCallbacks, destroyCallbacks, initCallbacks, invoke } from './callb
 import type { Building, Container, Disposal, Store } from './container.js';
 import { assign, satisfyAll } from './injection.js';
 import type { Instantiated } from './instantiation.js';
+import { refuseLookalike } from './lookalikes.js';
 import {
   destructionHooks,
   firstAnswer,
@@ -35,6 +36,7 @@ export function* initialise(
   const { node } = step;
   const { members } = made;
   let { instance } = made;
+  refuseLookalike(container, step, instance);
   const processors = members ? processorsFor(container, node) : NONE;
   if (isBound(node)) yield bindProperties(container, step, instance);
 
@@ -94,6 +96,7 @@ export function* initialise(
   if (finishing.length > 0) {
     try {
       bean = yield passThrough(container, step, finishing, 'postProcessAfterInitialization', bean);
+      if (bean !== instance) refuseLookalike(container, step, bean);
       if (building?.exposed && bean !== building.early) {
         if (bean !== instance) throw replacedInCycle(container, node);
         bean = building.early;

@@ -65,7 +65,7 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
   const { kind, member } = need.place;
   const byName = kind === 'field' || kind === 'request' ? member.replace(/^#/, '') : undefined;
   const node = byName && candidates.find(({ definition }) => answersTo(definition, byName));
-  const rest = node ? [node] : nearest(candidates);
+  const rest = node ? [node] : unnamed(nearest(candidates));
   return rest.length === 1 ? rest : { kind: 'ambiguous', candidates: rest };
 }
 
@@ -73,6 +73,12 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
 function nearest(nodes: readonly Node[]): readonly Node[] {
   const own = nodes.filter((node) => !node.inherited);
   return own.length > 0 ? own : nodes;
+}
+
+// Among added overrides, one with a `name` is there for the dependencies that ask for that name.
+function unnamed(nodes: readonly Node[]): readonly Node[] {
+  const general = nodes.filter((node) => node.replacedBy?.name === undefined);
+  return general.length === 1 && nodes.every((node) => node.added) ? general : nodes;
 }
 
 function isCreationArgument(need: Need, from: Node | undefined): boolean {
@@ -85,12 +91,17 @@ function candidatesFor(registry: Registry, need: Need, from: Node | undefined): 
   let candidates = registry.matching(key!);
   if (typeof key === 'string') return candidates;
   if (qualifier !== undefined) {
-    candidates = candidates.filter(
+    const marked = candidates.filter(
       (node) =>
         node.replacedBy?.automatic ||
         answersTo(node.definition, qualifier) ||
         node.definition.qualifiers.includes(qualifier),
     );
+    // A fixture's name also serves a factory's product, whose dependencies no plan could foresee.
+    candidates =
+      marked.length > 0
+        ? marked
+        : candidates.filter((node) => node.added && node.replacedBy?.fixture === qualifier);
   }
   const only = candidates[0];
   if (candidates.length === 1 && only !== from && only!.definition.autowireCandidate)

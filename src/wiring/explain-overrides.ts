@@ -17,9 +17,9 @@ export function explainTarget(registry: Registry, override: Override, edge: Edge
     };
   }
   if (fault?.kind !== 'missing') return problem;
-  let advice = `An override by name needs a bean to replace. Correct the name, or override by type.`;
+  let advice = `An override by name needs a bean to replace, or a dependency that asks for that name. Correct the name, or override by type.`;
   if (override.wrap) advice = `A spy needs a real bean. Add it to config, or use mockBean instead.`;
-  else if (typeof edge.need.key !== 'string') {
+  else if (override.mustExist) {
     advice = `enforceOverride needs a bean to replace. Add ${labelOf(override.key)} to config, or drop that option.`;
   }
   return { ...problem, advice };

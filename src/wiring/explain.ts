@@ -3,6 +3,7 @@ import { isClass, labelOf, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import type { Problem, Row } from '../errors/problem.js';
 import { didYouMean } from '../errors/suggest.js';
+import { addedNote, adviceOnAdded } from './explain-added.js';
 import type { Edge, Node, Step } from './graph.js';
 import type { Registry } from './registry.js';
 
@@ -53,8 +54,10 @@ export function explainFault(registry: Registry, edge: Edge, step: Step | undefi
     return {
       code: 'AMBIGUOUS_BEAN',
       headline: `${fault.candidates.length} ${primary ? 'primary ' : ''}beans ${wanted(need)}, where one is needed`,
-      rows: [...path, ...fault.candidates.map((node) => beanRow('found', node))],
-      advice: `${primary ? 'Keep @Primary on only one' : 'Mark one @Primary'}, choose one ${choice}, or take them all with allOf(${labelOf(need.key!)}).`,
+      rows: [...path, ...fault.candidates.map((node) => beanRow('found', node, addedNote(node)))],
+      advice:
+        adviceOnAdded(fault.candidates) ??
+        `${primary ? 'Keep @Primary on only one' : 'Mark one @Primary'}, choose one ${choice}, or take them all with allOf(${labelOf(need.key!)}).`,
     };
   }
   if (fault.kind === 'mismatch') {

@@ -24,6 +24,8 @@ export interface Node {
   /** Set if nothing but its constructor has to run. */
   plain: Plain | undefined;
   replacedBy: Override | undefined;
+  /** Whether its override found no bean to replace. */
+  added: boolean;
   interceptedBy: readonly Override[];
 }
 
@@ -65,6 +67,7 @@ export function nodeFor(id: number, definition: Definition): Node {
     members: definition.members as Members<never>,
     plain: undefined,
     replacedBy: undefined,
+    added: false,
     interceptedBy: NONE,
   };
 }

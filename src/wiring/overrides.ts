@@ -1,9 +1,9 @@
-import { define } from '../config/define.js';
 import { withSource } from '../config/redefine.js';
-import { declaration, type BeanSource } from '../definition/bean.js';
+import type { BeanSource } from '../definition/bean.js';
 import { defaultName, type Key, type TypeKey } from '../definition/key.js';
 import type { Problem } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
+import { Additions } from './additions.js';
 import { choose, conflicts, requestFor } from './choose.js';
 import {
   explainNotABean,
@@ -11,7 +11,7 @@ import {
   explainTwice,
   explainUntyped,
 } from './explain-overrides.js';
-import { nodeFor, wantsInjectionPoint, type Edge, type Node } from './graph.js';
+import { wantsInjectionPoint, type Edge, type Node } from './graph.js';
 import { Registry } from './registry.js';
 
 /** A test's change to one bean: a replacement (`source`) or a wrapper around the real one (`wrap`). */
@@ -38,24 +38,11 @@ export function applyOverrides(
   if (overrides.length === 0) return { registry: original, targets };
   const nodes = [...original.nodes];
 
-  function add(override: Override): Node {
-    const twin = nodes
-      .slice(original.nodes.length)
-      .find((node) => node.replacedBy?.key === override.key);
-    if (twin) return twin;
-    const { definition } = define(declaration(override.key, override.source!, override.site));
-    const taken = (name: string): boolean =>
-      nodes.some((node) => node.definition.name === name) || !!original.named(name);
-    let name = defaultName(override.key);
-    for (let number = 2; taken(name); number++) name = `${defaultName(override.key)}#${number}`;
-    const keys = override.automatic ? [override.key as TypeKey] : definition.keys;
-    nodes.push(nodeFor(nodes.length, { ...definition, name, aliases: [], keys }));
-    return nodes.at(-1)!;
-  }
+  const additions = new Additions(original, overrides, nodes);
 
   function targetOf(override: Override, edge: Edge, registry: Registry): Node | undefined {
     if (override.automatic || (override.source && edge.need.kind === 'builtin'))
-      return add(override);
+      return additions.add(override);
     if (edge.need.kind === 'builtin' || edge.need.kind === 'unknown') {
       problems.push(explainNotABean(override));
       return undefined;
@@ -69,7 +56,10 @@ export function applyOverrides(
       [defaultName(override.key), override.fixture]
         .map((name) => registry.named(name))
         .find((node) => node?.definition.keys.length === 0);
-    if (absent && !untyped && !override.mustExist) return add(override);
+    const addable = byType
+      ? absent && !untyped
+      : edge.fault.kind === 'missing' && !override.wrap && additions.isAskedFor(override);
+    if (addable && !override.mustExist) return additions.add(override);
     problems.push(
       untyped ? explainUntyped(override, untyped) : explainTarget(registry, override, edge),
     );
@@ -101,6 +91,12 @@ export function applyOverrides(
 function find(registry: Registry, { key, name, fixture, site }: Override): Edge {
   const edge = choose(registry, requestFor(name ?? key, fixture, site), undefined);
   const [node] = edge.targets;
+  if (!node && name !== undefined && typeof key !== 'string') {
+    // A dependency that asks for this name would get the bean that has it as a qualifier.
+    const need = { ...requestFor(key, fixture, site), qualifier: name };
+    const qualified = choose(registry, need, undefined);
+    if (qualified.fault?.kind !== 'missing' && need.kind === 'one') return qualified;
+  }
   if (!node || typeof key === 'string' || !conflicts(node, key as TypeKey)) return edge;
   return {
     ...edge,

@@ -10,6 +10,7 @@ import { choose, requestFor } from './choose.js';
 import { beanRow } from './explain.js';
 import { nodeFor, type Edge, type Node } from './graph.js';
 import { inheritedDefinitions } from './inherit.js';
+import { declaredLookalikes, unusedOverrides, type Unused } from './lookalikes.js';
 import { applyOverrides, type Override } from './overrides.js';
 import { plainOf } from './plain.js';
 import { Registry } from './registry.js';
@@ -27,12 +28,18 @@ export class Plan {
   readonly checkedLate: boolean;
   /** The bean that each override ended up on. */
   readonly overrideTargets: readonly (Node | undefined)[];
+  /** The added overrides that no bean asks for, which a real bean must not look like. */
+  readonly unused: readonly Unused[];
   /** The faults that hold whichever beans are built. */
   readonly problems: Problem[] = [];
   private readonly requests = new Map<Key, Edge>();
   private readonly productMembers = new Map<Node, WeakMap<Class, Members<Edge>>>();
 
-  constructor(catalog: Catalog, overrides: readonly Override[], parent?: Plan) {
+  constructor(
+    catalog: Catalog,
+    overrides: readonly Override[],
+    readonly parent?: Plan,
+  ) {
     const { definitions, leftOut } = catalog;
     const all = parent
       ? [...definitions, ...inheritedDefinitions(parent.nodes, definitions)]
@@ -56,6 +63,8 @@ export class Plan {
     this.overrideTargets = targets;
     const scopes = scopesOf(this.nodes, this.problems);
     for (const node of this.nodes) this.wire(node, scopes);
+    this.unused = unusedOverrides(this.nodes, targets);
+    this.problems.push(...declaredLookalikes(this));
     const processors = this.nodes
       .filter(isPostProcessor)
       .sort((a, b) => byPrecedence(a.definition, b.definition));

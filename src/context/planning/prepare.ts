@@ -4,6 +4,7 @@ import { NONE } from '../../support/values.js';
 import type { Edge, Node } from '../../wiring/graph.js';
 import type { Override } from '../../wiring/overrides.js';
 import { Container } from '../container.js';
+import { lookalikesInParents } from '../lookalikes.js';
 import { ineffectiveOverrides } from '../parent.js';
 import { StandardContext } from '../standard-context.js';
 import type { Configured } from './configure.js';
@@ -40,6 +41,7 @@ export function prepareContext(
   const problems = [
     ...plan.problems,
     ...(parent ? ineffectiveOverrides(plan, parent) : NONE),
+    ...(plan.problems.length === 0 ? lookalikesInParents(container) : NONE),
     ...check.problems(environment),
     ...known,
   ];

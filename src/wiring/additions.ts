@@ -1,0 +1,93 @@
+import { answersTo } from '../config/catalog.js';
+import { define } from '../config/define.js';
+import { declaration } from '../definition/bean.js';
+import type { Definition } from '../definition/definition.js';
+import { defaultName, type TypeKey } from '../definition/key.js';
+import { AskedNames } from './asked-names.js';
+import { nodeFor, type Node } from './graph.js';
+import type { Override } from './overrides.js';
+import type { Registry } from './registry.js';
+
+/** Adds to `nodes` the beans of overrides that have none to replace, and names them. */
+export class Additions {
+  private readonly definitions = new Map<Override, Definition>();
+  private asked: AskedNames | undefined;
+
+  constructor(
+    private readonly declared: Registry,
+    private readonly overrides: readonly Override[],
+    private readonly nodes: Node[],
+  ) {}
+
+  /** Whether a dependency that no declared bean meets asks for the override's name, or else its fixture's. */
+  isAskedFor(override: Override): boolean {
+    if (override.automatic || !override.source) return false;
+    this.asked ??= new AskedNames(this.declared, [
+      ...this.declared.nodes.map(({ definition }) => definition),
+      ...this.overrides.filter(({ source }) => source).map((other) => this.definitionOf(other)),
+    ]);
+    const name = givenName(override) ?? override.fixture;
+    return this.asked.has(name, this.definitionOf(override).keys);
+  }
+
+  /** The new bean for an override, or the one that an override of the same thing has added. */
+  add(override: Override): Node {
+    const { nodes } = this;
+    const { key, automatic } = override;
+    const asked = this.askedName(override);
+    const twin = nodes.find(
+      ({ added, replacedBy }) =>
+        added &&
+        this.askedName(replacedBy!) === asked &&
+        (replacedBy!.key === key || (givenName(override) && givenName(replacedBy!))),
+    );
+    if (twin) return twin;
+
+    // Names that dependencies ask of other overrides are kept for those, whichever comes first.
+    const reserved = this.overrides
+      .filter((other) => other !== override)
+      .map((other) => (other.key === key ? this.askedName(other) : givenName(other)));
+    const taken = (name: string): boolean =>
+      !!this.declared.named(name) ||
+      nodes.some(({ definition }) => answersTo(definition, name)) ||
+      (name !== givenName(override) && reserved.includes(name));
+    let byType = defaultName(key);
+    for (let number = 2; taken(byType); number++) byType = `${defaultName(key)}#${number}`;
+    // Where another bean has a fixture's name, that name still serves as a qualifier.
+    const own = asked === undefined || taken(asked) ? [] : [asked];
+    // The only override of a type is found under that type's name, whatever its fixture is called.
+    const alone =
+      givenName(override) === undefined &&
+      !this.overrides.some((other) => other !== override && other.source && other.key === key);
+    const [name, ...aliases] = new Set(alone || own.length === 0 ? [byType, ...own] : own);
+
+    const definition = this.definitionOf(override);
+    const node = nodeFor(nodes.length, {
+      ...definition,
+      name: name!,
+      aliases,
+      keys: automatic ? [key as TypeKey] : definition.keys,
+    });
+    node.added = true;
+    nodes.push(node);
+    return node;
+  }
+
+  private askedName(override: Override): string | undefined {
+    return this.isAskedFor(override) ? (givenName(override) ?? override.fixture) : undefined;
+  }
+
+  private definitionOf(override: Override): Definition {
+    let definition = this.definitions.get(override);
+    if (!definition) {
+      ({ definition } = define(declaration(override.key, override.source!, override.site)));
+      this.definitions.set(override, definition);
+    }
+    return definition;
+  }
+}
+
+function givenName({ key, name, automatic, source }: Override): string | undefined {
+  if (automatic || !source) return undefined;
+  return name ?? (typeof key === 'string' ? key : undefined);
+}

@@ -1,0 +1,150 @@
+import { answersTo } from '../config/catalog.js';
+import {
+  classOf,
+  defaultName,
+  isClass,
+  labelOf,
+  lineageOf,
+  type Class,
+  type TypeKey,
+} from '../definition/key.js';
+import type { Problem } from '../errors/problem.js';
+import { isObject, NONE } from '../support/values.js';
+import { requestFor } from './choose.js';
+import { explainTwice } from './explain-overrides.js';
+import { beanRow } from './explain.js';
+import { edgesOf, type Node } from './graph.js';
+import type { Override } from './overrides.js';
+import type { Plan } from './plan.js';
+import { resembles } from './resemblance.js';
+
+/** An override that was added, and that no bean asks for. */
+export interface Unused {
+  readonly override: Override;
+  readonly key: TypeKey;
+  /** The names of the beans that dependencies chose over it. */
+  readonly rivals: ReadonlySet<string>;
+}
+
+/** The added overrides of wired nodes that nothing uses. `autoMock` only adds those that are needed. */
+export function unusedOverrides(
+  nodes: readonly Node[],
+  targets: readonly (Node | undefined)[],
+): readonly Unused[] {
+  const added = new Set(targets.filter((node) => node?.added && !node.replacedBy!.automatic));
+  if (added.size === 0) return NONE;
+  const edges = nodes.flatMap((node) => [...edgesOf(node), ...node.dependsOn]);
+  return [...(added as Set<Node>)].flatMap((node) => {
+    const override = node.replacedBy!;
+    const { key } = override;
+    if (typeof key === 'string' || requestFor(key).kind === 'builtin') return [];
+    const uses = edges.filter((edge) => edge.from !== node && edge.targets.includes(node));
+    // A collection of a base type would take the real bean as well, so it settles nothing.
+    if (uses.some(({ need }) => need.key === key || (need.kind !== 'all' && need.kind !== 'map')))
+      return [];
+    const lost = edges.filter(
+      ({ need }) => uses.length === 0 && node.definition.keys.includes(need.key as TypeKey),
+    );
+    const rivals = lost.flatMap((edge) => edge.targets).map(({ definition }) => definition.name);
+    return { override, key: key as TypeKey, rivals: new Set(rivals) };
+  });
+}
+
+/** The beans whose declarations show that an unused override was meant for them. */
+export function declaredLookalikes(plan: Plan): Problem[] {
+  return plan.unused.flatMap((unused) =>
+    plan.nodes.flatMap((node) => {
+      const { recipe, keys } = node.definition;
+      // An automatic mock runs no real code, but it has none of the fixture's stubs either.
+      if (node.replacedBy?.automatic) return asTwin(unused, node, keys) ?? [];
+      if (node.added && isRepeated(unused.override, node.replacedBy!))
+        return explainTwice(node, node.replacedBy!, unused.override);
+      if (isDouble(plan, node)) return [];
+      return (
+        asTwin(unused, node, keys) ??
+        (recipe.kind === 'class' ? asBase(unused, node, recipe.class) : undefined) ??
+        (isClass(unused.key) ? undefined : asNamesake(unused, node)) ??
+        []
+      );
+    }),
+  );
+}
+
+/** The problem with a real bean's instance, if it shows that an unused override was meant for it. */
+export function builtLookalike(unused: Unused, node: Node, instance: unknown): Problem | undefined {
+  const { key } = unused;
+  if (!isObject(instance)) return undefined;
+  if (isClass(key) && Object.prototype.isPrototypeOf.call(key.prototype, instance)) {
+    const label = labelOf(key);
+    const advice = `Declare that bean's type as ${label}, or ${byName(node)}.`;
+    return explain(
+      unused,
+      node,
+      `it is an instance of ${label}, but is not declared as one`,
+      advice,
+    );
+  }
+  const type = classOf(instance);
+  if (!type) return asNamesake(unused, node);
+  return asTwin(unused, node, lineageOf(type)) ?? asBase(unused, node, type);
+}
+
+/** Whether a bean is a test's own, in this context or in the parent that has it. */
+export function isDouble({ parent }: Plan, node: Node): boolean {
+  if (node.replacedBy) return true;
+  return node.inherited && isDouble(parent!, parent!.registry.named(node.definition.name)!);
+}
+
+// Two fixtures of one type are two beans only if each has a use.
+function isRepeated(unused: Override, other: Override): boolean {
+  return other !== unused && other.key === unused.key && (other.name ?? unused.name) === undefined;
+}
+
+function asTwin(unused: Unused, node: Node, keys: readonly TypeKey[]): Problem | undefined {
+  const twin = keys.find((key) => resembles(key, unused.key));
+  if (!twin) return undefined;
+  const kind = isClass(twin) ? 'class' : 'token';
+  const same = isClass(twin) === isClass(unused.key);
+  const cause = same
+    ? 'It may be declared or loaded twice, as after a reset of modules or with two copies of a package. '
+    : '';
+  const note = `it has ${same ? 'another' : 'a'} ${kind} called ${labelOf(twin)}`;
+  return explain(unused, node, note, `${cause}Override the ${kind} that the application uses.`);
+}
+
+function asBase(unused: Unused, node: Node, type: Class): Problem | undefined {
+  const { key, rivals } = unused;
+  if (!isClass(key) || !(key.prototype instanceof type) || !rivals.has(node.definition.name))
+    return undefined;
+  const note = `it is of the base class ${labelOf(type)}, and is injected instead`;
+  return explain(unused, node, note, `Override ${labelOf(type)}, or ${byName(node)}.`);
+}
+
+// A token or a plain object has no class to compare, which leaves the name.
+function asNamesake(unused: Unused, node: Node): Problem | undefined {
+  const { key, override, rivals } = unused;
+  const { definition } = node;
+  const named =
+    answersTo(definition, defaultName(key)) ||
+    (rivals.has(definition.name) && answersTo(definition, override.fixture));
+  if (!named) return undefined;
+  const advice = `Add provides: ${labelOf(key)} to that bean, or ${byName(node)}.`;
+  return explain(unused, node, 'it has the name that goes with the override', advice);
+}
+
+function byName({ definition }: Node): string {
+  return `give the override { name: ${JSON.stringify(definition.name)} }`;
+}
+
+function explain({ override, key }: Unused, node: Node, note: string, advice: string): Problem {
+  const label = labelOf(key);
+  return {
+    code: 'INVALID_OVERRIDE',
+    headline: `Nothing uses the override of ${label}, and ${node.definition.name} would run in its place`,
+    rows: [
+      { label: 'fixture', text: override.fixture, site: override.site },
+      beanRow('bean', node, `: ${note}`),
+    ],
+    advice: `${advice} If the two are unrelated, drop the fixture, or declare its ${label} in config.`,
+  };
+}
