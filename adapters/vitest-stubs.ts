@@ -1,47 +1,59 @@
 import { vi } from 'vitest';
 import type { FixtureSetup } from '../src/testing/fixture.js';
-import type { StubFactory } from '../src/testing/mock-object.js';
+import type { MockFunction, MockFunctionStub } from '../src/testing/stubs/mock-function.js';
+import { mockFunctions } from '../src/testing/stubs/mock-functions.js';
+import type { Stubs } from '../src/testing/stubs/stubs.js';
+import { isConcurrentStart } from './vitest-sweeps.js';
 
-const STUBS = Symbol('vitest stubs');
+/** A `vi.fn()` that one stub after another uses, as Vitest 3 and 4 never let go of one. */
+class Lease {
+  readonly fn = vi.fn() as unknown as MockFunction;
+  user: { stub: MockFunctionStub; isOpen(): boolean } | undefined;
+  private resetting = false;
 
-let registries: Set<unknown>[] | undefined;
-
-// Vitest keeps every vi.fn(), and all that it recorded, in a private set for clearAllMocks(), and has
-// no way to remove one. This watches a single vi.fn() call, in which no other code runs, to learn
-// which set that is. If none shows up, stubs are left as Vitest made them.
-function findRegistries(): Set<unknown>[] {
-  const { add } = Set.prototype;
-  const touched: Set<unknown>[] = [];
-  function watch(this: Set<unknown>, value: unknown): Set<unknown> {
-    touched.push(this);
-    return add.call(this, value);
+  // vi.clearAllMocks() and its like call these methods of every mock function.
+  constructor() {
+    for (const key of ['mockClear', 'mockReset', 'mockRestore']) {
+      const method = Reflect.get(this.fn, key) as () => unknown;
+      Reflect.set(this.fn, key, () => (this.mayReset() ? method() : this.fn));
+    }
   }
-  Reflect.set(Set.prototype, 'add', watch);
-  try {
-    const probe = vi.fn();
-    return touched.filter((set) => set.delete(probe));
-  } finally {
-    Reflect.set(Set.prototype, 'add', add);
+
+  reset(): void {
+    this.user = undefined;
+    this.resetting = true;
+    this.fn.mockReset();
+    this.resetting = false;
+  }
+
+  private mayReset(): boolean {
+    const { user } = this;
+    if (!user) return this.resetting;
+    return user.stub.addressed || (user.isOpen() && !isConcurrentStart());
   }
 }
 
-function release(stub: object): void {
-  for (const registry of (registries ??= findRegistries())) registry.delete(stub);
-}
+const leases = new WeakMap<MockFunction, Lease>();
+const idle: Lease[] = [];
 
-/** Makes a test's `vi.fn()`s. Once its context has closed, they last only as long as the test holds them. */
-export function stubsFor(test: FixtureSetup): StubFactory {
-  return test.once(STUBS, (): StubFactory => {
-    let held: object[] | undefined = [];
-    test.onCleanup(() => {
-      held?.forEach(release);
-      held = undefined;
-    });
-    return (name, implementation) => {
-      const stub = vi.fn(implementation).mockName(name);
-      if (held) held.push(stub);
-      else release(stub);
-      return stub;
-    };
-  });
-}
+/** Makes a test's stubs from `vi.fn()`s. Once its context has closed, they last only as long as the test holds them. */
+export const stubsFor: (test: FixtureSetup) => Stubs = mockFunctions({
+  fn: () => vi.fn() as unknown as MockFunction,
+  spyOn: (object, key) => vi.spyOn(object, key),
+  isForeignSweep: isConcurrentStart,
+  take(stub, isOpen) {
+    const lease = idle.pop() ?? new Lease();
+    lease.user = { stub, isOpen };
+    leases.set(lease.fn, lease);
+    return lease.fn;
+  },
+  release(stubs) {
+    for (const stub of stubs) {
+      const fn = stub.release();
+      if (!fn) continue;
+      const lease = leases.get(fn)!;
+      lease.reset();
+      idle.push(lease);
+    }
+  },
+});

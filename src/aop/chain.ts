@@ -4,7 +4,8 @@ import { ignore, isThenable, type Callable } from '../support/values.js';
 import type { Advice } from './advice.js';
 import type { AspectBean } from './aspects.js';
 import type { JoinPoint, ProceedingJoinPoint } from './join-point.js';
-import { isPromise, type Invoke } from './proxy.js';
+import { isPromise } from '../support/methods.js';
+import type { Invoke } from './proxy.js';
 
 /** One piece of advice that applies to a method. */
 export interface Link {

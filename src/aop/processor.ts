@@ -1,12 +1,13 @@
 import { messageOf } from '../errors/bean-error.js';
 import { BeanError, Configuration, decoratorsOf } from '../index.js';
 import type { ApplicationContext, Class } from '../index.js';
+import { holdersOf } from '../support/methods.js';
 import '../support/symbols.js';
 import { isThenable } from '../support/values.js';
 import { findAspects, type AspectBean } from './aspects.js';
 import { advise, type Link } from './chain.js';
 import { useOf, type Subject } from './pointcut.js';
-import { createProxy, holdersOf, methodsOf, type Member } from './proxy.js';
+import { createProxy, methodsOf, type Member } from './proxy.js';
 
 interface Match {
   readonly subject: Subject;

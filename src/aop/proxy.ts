@@ -1,3 +1,10 @@
+import {
+  holdersOf,
+  isMethod,
+  isPromise,
+  propertiesOf,
+  withMetadataOf,
+} from '../support/methods.js';
 import { INSPECT } from '../support/symbols.js';
 import type { Callable } from '../support/values.js';
 
@@ -7,37 +14,15 @@ export type Member = string | symbol;
 /** A method that is bound to its object. */
 export type Invoke = (args: readonly unknown[]) => unknown;
 
-/** An object and its prototypes, without `Object.prototype` of any realm. */
-export function holdersOf(target: object): object[] {
-  const holders: object[] = [];
-  for (let next: object | null = target; next; next = Reflect.getPrototypeOf(next)) {
-    if (Reflect.getPrototypeOf(next) !== null || !Object.hasOwn(next, 'isPrototypeOf'))
-      holders.push(next);
-  }
-  return holders;
-}
-
-function isMethod(key: Member, value: unknown): value is Callable {
-  return (
-    typeof value === 'function' &&
-    key !== 'constructor' &&
-    Reflect.getOwnPropertyDescriptor(value, 'prototype')?.writable !== false
-  );
-}
-
 function definitionsOf(target: object, key: Member): PropertyDescriptor[] {
   return holdersOf(target).flatMap((holder) => Reflect.getOwnPropertyDescriptor(holder, key) ?? []);
 }
 
 /** The names of an object's methods, those in fields included. It runs no getter. */
 export function methodsOf(target: object): Member[] {
-  const keys = new Set(holdersOf(target).flatMap((holder) => Reflect.ownKeys(holder)));
-  return [...keys].filter((key) => isMethod(key, definitionsOf(target, key)[0]?.value));
-}
-
-/** Whether a value is a promise of any realm. Other thenables, such as query builders, are not. */
-export function isPromise(value: unknown): value is Promise<unknown> {
-  return value instanceof Promise || Object.prototype.toString.call(value) === '[object Promise]';
+  return [...propertiesOf(target)].flatMap(([key, { value }]) =>
+    isMethod(key, value) ? [key] : [],
+  );
 }
 
 // A spy or a lookup hides the declared method behind a plain function.
@@ -60,12 +45,13 @@ export function createProxy(
     const isAsync = isDeclaredAsync(target, key);
     const invoke = intercept(key, (args) => Reflect.apply(original, target, args), isAsync);
     // A proxy keeps the name, the length and a spy's API.
-    return new Proxy(original, {
+    const wrapper = new Proxy(original, {
       apply(_, __, args) {
         const result = invoke(args);
         return isAsync && isPromise(result) ? result.then(conceal) : conceal(result);
       },
     });
+    return withMetadataOf(original, wrapper);
   }
 
   // A proxy must report a frozen target's properties as they are, so it stands on a blank.

@@ -3,6 +3,7 @@ import type { Class } from '../definition/key.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError } from '../errors/bean-error.js';
 import { errorFrom, type Problem } from '../errors/problem.js';
+import type { Holder } from '../support/sharing.js';
 import { NONE } from '../support/values.js';
 import { wiringError } from '../wiring/check.js';
 import type { Edge, Node } from '../wiring/graph.js';
@@ -122,6 +123,7 @@ export class Container extends Store {
   /** How many destroy callbacks are on the stack right now. */
   destroyDepth = 0;
   context!: ApplicationContext;
+  readonly holder: Holder;
   readonly tasks: Tasks = new Tasks();
   processors: readonly Processor[] = [];
   /** Runs of pairs of a bean and one that depends on it, in the order in which they were satisfied. */
@@ -142,6 +144,7 @@ export class Container extends Store {
     private readonly fill: (item: unknown) => unknown = (item) => item,
   ) {
     super(plan.nodes.length);
+    this.holder = { open: true, parent: parent?.holder };
   }
 
   get notes(): Notes {

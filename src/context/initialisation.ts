@@ -3,6 +3,7 @@ import { classOf } from '../definition/key.js';
 import { bind } from '../environment/binding/bind.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { Run, type Routine } from '../support/routine.js';
+import { hold, isShared } from '../support/sharing.js';
 import { isObject, NONE } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node, Step } from '../wiring/graph.js';
@@ -44,8 +45,13 @@ export function* initialise(
   const ownCallbacks = destroyCallbacks(container, node, instance, members);
   let inits = initCallbacks(container, node, instance, members);
   const aware = members ? awareCallbacks(container, node, instance, members) : NONE;
+  if (node.definition.recipe.kind !== 'class' && isObject(instance))
+    instance = hold(instance, container.holder);
   for (const { wrap } of node.interceptedBy)
-    instance = container.own(wrap)!(instance, members !== undefined);
+    instance = container.own(wrap)!(
+      instance,
+      members !== undefined && !isShared(made.instance as object),
+    );
   if (building) {
     building.early = instance;
     building.processors = processors;

@@ -51,7 +51,10 @@ export function* instantiate(
   }
   refuseWhileClosing(container, node);
   if (recipe.kind === 'class')
-    return { instance: construct(container, step, args), members: node.members };
+    return {
+      instance: watched(container, node, () => construct(container, step, args)),
+      members: node.members,
+    };
 
   const instance = yield manufacture(container, step, recipe, owner, args);
   const borrowed =
@@ -67,6 +70,13 @@ export function* instantiate(
     yield discard(container, task, unclaimed(), undefined);
     throw error;
   }
+}
+
+function watched(container: Container, node: Node, make: () => unknown): unknown {
+  return node.interceptedBy.reduce((inner, { wrap }) => {
+    const { around } = container.own(wrap)!;
+    return around ? () => around(inner) : inner;
+  }, make)();
 }
 
 // A fault in the definition is not reported here, where it would hide the error that came first.
@@ -130,7 +140,7 @@ function* manufacture(
     );
   }
   function make(): unknown {
-    const result = call();
+    const result = watched(container, node, call);
     if (isThenable(result)) container.notes.promised.add(node);
     return result;
   }

@@ -100,6 +100,7 @@ export function* shutDown(container: Container): Routine {
     for (const disposal of left) yield dispose(container, disposal, container.failures);
   }
   container.state = 'closed';
+  container.holder.open = false;
   container.singletons.fill(ABSENT);
   disposals.clear();
   container.processors = [];

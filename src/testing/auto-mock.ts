@@ -11,8 +11,9 @@ export function mockLookup(
   return (key) => {
     checkValue('The key of mockOf()', key, A_KEY);
     if (mocks.has(key)) return mocks.get(key);
-    const [node] = container.plan.request(key).targets;
-    if (node?.replacedBy) return container.context.getBean(key);
+    const { targets, fault } = container.plan.request(key);
+    const [node] = targets;
+    if (node?.replacedBy ?? fault?.kind === 'ambiguous') return container.context.getBean(key);
     const label = labelOf(key);
     throw container.error({
       code: 'NO_SUCH_BEAN',

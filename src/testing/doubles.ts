@@ -1,20 +1,44 @@
-import { A_KEY, isClass, labelOf, type Key } from '../definition/key.js';
+import { A_KEY, isClass, labelOf, type Class, type Key } from '../definition/key.js';
 import { checkOptions, checkValue, is, type Rules } from '../errors/options.js';
 import { captureSite } from '../errors/site.js';
 import { ignore, isThenable } from '../support/values.js';
-import type { MockBean, MockOptions, MockTypes, SpyBean, SpyOptions } from './double-types.js';
-import { located, type Fixture, type FixtureSetup } from './fixture.js';
-import { createMock, type MockSubject, type StubFactory } from './mock-object.js';
+import type { MockBean, MockTypes, SpyBean } from './double-types.js';
+import {
+  handOver,
+  located,
+  type Fixture,
+  type FixtureSetup,
+  type OverrideTarget,
+  type OwnSetup,
+  type Target,
+} from './fixture.js';
+import { createMock, type MockStyle, type MockSubject } from './mocks/mock.js';
 import { fixtureFailed } from './setup.js';
-import { createSpier } from './spy-object.js';
+import { loadClassParser } from './spies/field-uses.js';
+import { Spy } from './spies/spy.js';
+import type { Stubs } from './stubs/stubs.js';
 
-const SPY_RULES: Rules = { name: is.name, setup: is.function };
+interface DoubleOptions extends OverrideTarget, MockStyle {
+  readonly setup?: (double: unknown) => unknown;
+  readonly enforceOverride?: boolean;
+}
+
+/** The spies of one test, by the name of their bean, and what its fixtures have asked of each. */
+interface Spies {
+  readonly made: Map<string, Spy>;
+  readonly deep: Target[];
+}
+
+const SPY_RULES: Rules = { name: is.name, setup: is.function, deep: is.boolean };
 const MOCK_RULES: Rules = {
   ...SPY_RULES,
   strict: is.boolean,
   enforceOverride: is.boolean,
   callable: is.boolean,
+  values: is.record,
+  emitter: is.boolean,
 };
+const ONE_TEST = Symbol.for('beanbed.spies.test');
 
 function subjectOf(caller: string, key: Key, options: object, rules: Rules): MockSubject {
   checkValue(`The key of ${caller}()`, key, A_KEY);
@@ -25,51 +49,75 @@ function subjectOf(caller: string, key: Key, options: object, rules: Rules): Moc
   };
 }
 
+/** The class of the bean, if that is the class of the key or says more than it. */
+function narrower(ofKey: Class | undefined, ofBean: Class | undefined): Class | undefined {
+  return !ofKey || ofBean?.prototype instanceof ofKey ? ofBean : ofKey;
+}
+
 /** `mockBean` and `spyBean` on the stubs of one mocking library. */
 export function createDoubles<M extends MockTypes>(
-  stubsFor: (test: FixtureSetup) => StubFactory,
+  stubsFor: (test: FixtureSetup) => Stubs,
 ): { mockBean: MockBean<M>; spyBean: SpyBean<M> } {
-  function mockBean(key: Key, options: MockOptions<unknown> = {}): Fixture {
-    const subject = subjectOf('mockBean', key, options, MOCK_RULES);
+  function mockBean(key: Key, options: DoubleOptions = {}): Fixture {
+    const { label, type } = subjectOf('mockBean', key, options, MOCK_RULES);
     const { name, enforceOverride, setup } = options;
-    return located(captureSite(mockBean), (test) => {
-      const mock = createMock(subject, stubsFor(test), options);
-      test.replace(key, { value: mock, name, enforceOverride });
+    return located(captureSite(mockBean), (test: OwnSetup) => {
+      // A token does not show whether it is for a function.
+      const mayBeCalled = !type && (options.deep || test.automatic) ? 'maybe' : false;
+      const style = { ...options, callable: options.callable ?? mayBeCalled } as const;
+      let bean: Class | undefined;
+      const replaced = (): Class | undefined => narrower(type, bean);
+      const mock = createMock({ label, type, replaced }, stubsFor(test), style);
+      const target = test.replace(key, { value: mock, name, enforceOverride }) as Target;
+      test.onPlanned?.(() => (bean = target.type));
       const stubbing = setup?.(mock);
-      const get = (): unknown => mock;
-      return isThenable(stubbing) ? stubbing.then(() => get) : get;
+      const get = (): unknown => handOver(mock);
+      return stubbing !== mock && isThenable(stubbing) ? stubbing.then(() => get) : get;
     });
   }
 
-  function spyBean(key: Key, options: SpyOptions<unknown> = {}): Fixture {
-    const subject = subjectOf('spyBean', key, options, SPY_RULES);
+  function spyBean(key: Key, options: DoubleOptions = {}): Fixture {
+    const { label, type } = subjectOf('spyBean', key, options, SPY_RULES);
     return located(captureSite(spyBean), (test) => {
-      const spier = createSpier(subject.label, stubsFor(test));
-      let spy: unknown;
+      const stubs = stubsFor(test);
+      const spies = test.once(spyBean, (): Spies => ({ made: new Map(), deep: [] }));
+      const ofTest = test.once(ONE_TEST, () => ({}));
+      function spy(): Spy {
+        const { name } = target;
+        const deep = spies.deep.some((other) => other.name === name);
+        if (!spies.made.has(name)) spies.made.set(name, new Spy(label, stubs, deep, ofTest));
+        return spies.made.get(name)!;
+      }
+
+      let first: unknown;
       let stubbing: unknown;
-      function adopt(double: unknown): void {
-        if (spy !== undefined) return;
+      function adopt<T>(double: T): T {
+        if (first !== undefined) return double;
         try {
           stubbing = options.setup?.(double);
         } catch (error) {
           throw fixtureFailed(test.name, error);
         }
-        spy = double;
+        first = double;
+        if (stubbing === double) stubbing = undefined;
         // It is awaited below, unless the start fails first.
         if (isThenable(stubbing)) stubbing.then(ignore, ignore);
-      }
-      function wrap(bean: unknown, owned: boolean): unknown {
-        const double = spier.spyOn(bean, owned);
-        adopt(double);
         return double;
       }
-      const target = test.intercept(key, wrap, { name: options.name });
-      test.onCleanup(() => spier.restore());
-      return () => {
-        const value = target.scope === 'singleton' ? spy : spier.standIn(subject.type);
-        adopt(value);
+      const wrap = Object.assign((bean: unknown, owned: boolean) => adopt(spy().on(bean, owned)), {
+        around(make: () => unknown): unknown {
+          const likely = narrower(type, target.type);
+          return likely ? spy().construct(likely, make) : make();
+        },
+      });
+      const target = test.intercept<unknown>(key, wrap, { name: options.name }) as Target;
+      if (options.deep) spies.deep.push(target);
+      test.onCleanup(() => spies.made.forEach((made) => made.close()));
+      const get = (): unknown => {
+        const value = handOver(target.scope === 'singleton' ? first : adopt(spy().standIn(type)));
         return isThenable(stubbing) ? stubbing.then(() => value) : value;
       };
+      return loadClassParser()?.then(() => get) ?? get;
     });
   }
 

@@ -1,9 +1,9 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import type { BeanSource, ConfigEntry } from '../definition/bean.js';
 import type { Dependency } from '../definition/dependency.js';
-import type { Key } from '../definition/key.js';
+import type { Class, Key } from '../definition/key.js';
 import type { Site } from '../errors/site.js';
-import type { Awaitable } from '../support/values.js';
+import { isThenable, type Awaitable } from '../support/values.js';
 
 /** A recipe for something that a test receives. Each test gets a fresh value from it. */
 export interface Fixture<T = unknown> {
@@ -13,7 +13,7 @@ export interface Fixture<T = unknown> {
 
 /** Which bean an override is for, where its key does not settle that. */
 export interface OverrideTarget {
-  /** The name of the bean, which must exist. */
+  /** The name of the bean, which must exist or be asked for by a dependency. */
   name?: string;
 }
 
@@ -61,6 +61,34 @@ export interface FixtureSetup {
   onCleanup(callback: () => unknown): void;
   /** The value that the fixtures of this test share under `key`. The first to ask creates it. */
   once<T>(key: unknown, create: () => T): T;
+}
+
+/** What the built-in fixtures know beside, of the bean that an override is on. */
+export interface Target extends OverriddenBean<unknown> {
+  readonly name: string;
+  /** The class that it was declared with. */
+  readonly type: Class | undefined;
+}
+
+/** What the built-in fixtures can do beside. A user's fixture may pass them a setup without it. */
+export interface OwnSetup extends FixtureSetup {
+  /** Whether the fixture is one that `autoMock` gave. */
+  readonly automatic?: boolean;
+  /** Runs once each override has its bean, before anything is built. */
+  onPlanned?(callback: () => unknown): void;
+}
+
+const HANDED_OVER = Symbol.for('beanbed.handed-over');
+
+/** What a fixture gives for a value that the test is to get as it is, even if it has a `then`. */
+export function handOver(value: unknown): unknown {
+  return isThenable(value) ? { [HANDED_OVER]: value } : value;
+}
+
+/** The value that a fixture meant by what it gave. */
+export function received(given: unknown): unknown {
+  const isBox = typeof given === 'object' && given !== null && Object.hasOwn(given, HANDED_OVER);
+  return isBox ? (given as { [HANDED_OVER]: unknown })[HANDED_OVER] : given;
 }
 
 /** A built-in fixture, which knows the line of the test that made it. */

@@ -1,7 +1,7 @@
 import type { Dependency } from '../definition/dependency.js';
 import type { Key } from '../definition/key.js';
 import { captureSite } from '../errors/site.js';
-import { located, type Fixture, type ReplaceOptions } from './fixture.js';
+import { handOver, located, type Fixture, type ReplaceOptions } from './fixture.js';
 import { checkReplacement } from './setup.js';
 
 /** Puts another class, factory or value in the place of a bean. The test receives that bean. */
@@ -10,8 +10,8 @@ export function replaceBean<T, S extends T, const D extends readonly Dependency[
   options: ReplaceOptions<S, D> & ({ class: unknown } | { factory: unknown } | { value: unknown }),
 ): Fixture<T & S> {
   checkReplacement('replaceBean', key, options as unknown as ReplaceOptions);
-  return located(
-    captureSite(replaceBean),
-    (setup) => setup.replace(key as Key<T & S>, options as never).get,
-  );
+  return located(captureSite(replaceBean), (setup) => {
+    const { get } = setup.replace(key as Key<T & S>, options as never);
+    return (context) => handOver(get(context)) as T & S;
+  });
 }

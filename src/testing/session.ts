@@ -13,6 +13,7 @@ import { race } from '../support/timers.js';
 import { isThenable, NONE, type Awaitable } from '../support/values.js';
 import { requestFor } from '../wiring/choose.js';
 import { mockLookup } from './auto-mock.js';
+import { received } from './fixture.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
 import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
 
@@ -92,7 +93,7 @@ export class Session {
       : NONE;
     this.requireOpen();
     const prepared = prepareContext(configured, overrides, requests, thorough, unbound);
-    arrangements.targets = prepared.container.plan.overrideTargets;
+    arrangements.planned(prepared.container.plan.overrideTargets);
     return prepared;
   }
 
@@ -120,12 +121,12 @@ export class Session {
         values[name] = task.result();
       } else {
         const value = valueFrom(name, getter, context);
-        values[name] = isThenable(value) ? await value : value;
+        values[name] = received(isThenable(value) ? await value : value);
       }
     }
     const mocks = new Map<Key, unknown>();
     for (const [key, getter] of this.autoMocks)
-      mocks.set(key, await valueFrom(labelOf(key), getter, context));
+      mocks.set(key, received(await valueFrom(labelOf(key), getter, context)));
     this.requireOpen();
     values.context = context;
     return Object.defineProperty(values, 'mockOf', {

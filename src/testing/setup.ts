@@ -2,7 +2,7 @@ import type { ApplicationContext } from '../context/application-context.js';
 import { lazyProxy, memoized } from '../context/lazy-proxy.js';
 import { checkSource, SOURCE_RULES } from '../definition/bean-rules.js';
 import type { ConfigEntry } from '../definition/bean.js';
-import { A_KEY, labelOf, type Key, type TypeKey } from '../definition/key.js';
+import { A_KEY, isClass, labelOf, type Class, type Key, type TypeKey } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkOptions, checkValue, is, kindOf, rule, type Rules } from '../errors/options.js';
 import { captureSite, type Site } from '../errors/site.js';
@@ -15,7 +15,9 @@ import type {
   LocatedFixture,
   OverriddenBean,
   OverrideTarget,
+  OwnSetup,
   ReplaceOptions,
+  Target,
 } from './fixture.js';
 import { isFixture } from './options.js';
 
@@ -45,7 +47,8 @@ export class Arrangements {
   readonly beforeClose: Hook[] = [];
   readonly cleanups: Hook[] = [];
   /** The bean that each override is on, once the context is planned. */
-  targets: readonly (Node | undefined)[] | undefined;
+  private targets: readonly (Node | undefined)[] | undefined;
+  private readonly waiting: (() => unknown)[] = [];
   private shared: Map<unknown, unknown> | undefined;
 
   /** Lets a fixture make its arrangements, and gives the function that yields its value. */
@@ -80,8 +83,14 @@ export class Arrangements {
     return this.prepare('autoMock', fixture as Fixture, true);
   }
 
+  /** Takes the bean that each override is on. */
+  planned(targets: readonly (Node | undefined)[]): void {
+    this.targets = targets;
+    for (const callback of this.waiting.splice(0)) callback();
+  }
+
   // Its methods work when destructured.
-  private setupFor(fixture: string, site: Site | undefined, automatic: boolean): FixtureSetup {
+  private setupFor(fixture: string, site: Site | undefined, automatic: boolean): OwnSetup {
     const add = (...entries: ConfigEntry[]): void => {
       this.requireUnplanned(fixture);
       this.entries.push(...entries);
@@ -123,6 +132,8 @@ export class Arrangements {
     };
     return {
       name: fixture,
+      automatic,
+      onPlanned: (callback) => void this.waiting.push(callback),
       add,
       replace: replace as FixtureSetup['replace'],
       intercept: intercept as FixtureSetup['intercept'],
@@ -136,7 +147,7 @@ export class Arrangements {
     };
   }
 
-  private override(override: Override): OverriddenBean<unknown> {
+  private override(override: Override): Target {
     this.requireUnplanned(override.fixture);
     const index = this.overrides.push(override) - 1;
     const target = (): Node => {
@@ -148,6 +159,13 @@ export class Arrangements {
       );
     };
     return {
+      get name(): string {
+        return target().definition.name;
+      },
+      get type(): Class | undefined {
+        // A replacement has a type of its own, but the original's keys come first.
+        return target().definition.keys.find(isClass);
+      },
       get scope(): string {
         return target().definition.scope;
       },

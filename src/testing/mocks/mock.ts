@@ -1,0 +1,108 @@
+import { BeanError } from '../../errors/bean-error.js';
+import { isObject, type Callable } from '../../support/values.js';
+import { memberName, type Member, type Stubs } from '../stubs/stubs.js';
+import { emitterMethods } from './emitter.js';
+import { InertFunction } from './inert-function.js';
+import { InertObject, type Imitation } from './inert-object.js';
+
+/** What a mock stands in for. */
+export type MockSubject = Pick<Imitation, 'label' | 'type' | 'replaced'>;
+
+/** The options that decide what a mock is like. */
+export interface MockStyle {
+  readonly strict?: boolean | undefined;
+  readonly deep?: boolean | undefined;
+  readonly emitter?: boolean | undefined;
+  readonly values?: object | undefined;
+  /** `maybe`: the key does not tell whether it is for a function, so the mock serves as either. */
+  readonly callable?: boolean | 'maybe' | undefined;
+}
+
+function refuseCall(name: string, deep: boolean | undefined): Callable {
+  return function () {
+    throw new BeanError(
+      'UNSTUBBED_CALL',
+      `${name} was called on a strict mock, but has not been stubbed.\n` +
+        `Give it a result in the test, or in the mock's "setup" option if it is called while beans start. ` +
+        `Without "strict" it returns ${deep ? 'a deep mock' : 'undefined'}.`,
+    );
+  };
+}
+
+// Printers call these on any object that has them, and yet an application may have such a method.
+// So they are stubs, and only a printer's own call is answered here, unrecorded.
+const PRINTER_CALLS = new Map<Member, (args: unknown[], label: string) => unknown>([
+  ['hasAttribute', (args) => (args.length === 1 && args[0] === 'is' ? false : undefined)],
+  [
+    'inspect',
+    ([, options], label) =>
+      isObject(options) && Object.hasOwn(options, 'stylize') ? `[mock ${label}]` : undefined,
+  ],
+]);
+
+function shielded(stub: Callable, key: Member, label: string): Callable {
+  const answer = PRINTER_CALLS.get(key);
+  if (!answer) return stub;
+  return new Proxy(stub, {
+    apply: (target, self, args) => answer(args, label) ?? Reflect.apply(target, self, args),
+  });
+}
+
+/** Makes the parts of one mock, each on first use. */
+class MockParts {
+  constructor(
+    private readonly stubs: Stubs,
+    private readonly style: MockStyle,
+  ) {}
+
+  member(owner: string, key: Member, fallback?: Callable): Callable | undefined {
+    const name = memberName(owner, key);
+    if (!this.style.deep) return shielded(this.stub(name, fallback), key, owner);
+    // Jest takes a function that has `calls.all` for a Jasmine spy, and would read no calls from it.
+    if (key === 'all' && owner.endsWith('.calls')) return undefined;
+    return shielded(this.callable({ label: name, type: undefined }, fallback), key, owner);
+  }
+
+  callable(subject: MockSubject, fallback?: Callable, member = this.member): Callable {
+    const { stubs, style } = this;
+    return new InertFunction({
+      ...subject,
+      stubs,
+      deep: style.deep,
+      certain: style.callable === true && !style.deep,
+      stub: () => this.stub(subject.label, fallback),
+      member: (key, usual) => member.call(this, subject.label, key, usual),
+    }).proxy;
+  }
+
+  private stub(name: string, fallback: Callable | undefined): Callable {
+    const { strict, deep } = this.style;
+    if (fallback ?? !(strict || deep)) return this.stubs.create(name, fallback);
+    if (strict) return this.stubs.create(name, refuseCall(name, deep));
+    let result: Callable | undefined;
+    const resultOf = (): Callable =>
+      (result ??= this.callable({ label: `${name}()`, type: undefined }));
+    // Not an arrow, so that it can be called with `new`.
+    return this.stubs.create(name, function () {
+      return resultOf();
+    });
+  }
+}
+
+/** A mock of the subject: an object or a function whose members are stubs. */
+export function createMock(subject: MockSubject, stubs: Stubs, style: MockStyle): object {
+  const parts = new MockParts(stubs, style);
+  const working = style.emitter ? emitterMethods(() => mock) : undefined;
+  const member = (owner: string, key: Member, fallback?: Callable): Callable | undefined =>
+    parts.member(owner, key, working?.(key) ?? fallback);
+  const mock: object = style.callable
+    ? parts.callable(subject, undefined, member)
+    : new InertObject({ ...subject, deep: style.deep, member: (key) => member(subject.label, key) })
+        .proxy;
+  for (const key of style.values ? Reflect.ownKeys(style.values) : []) {
+    const { get, value } = Reflect.getOwnPropertyDescriptor(style.values!, key)!;
+    const holding = get ? { get } : { value, writable: true };
+    Reflect.defineProperty(mock, key, { ...holding, enumerable: true, configurable: true });
+  }
+  return mock;
+}
