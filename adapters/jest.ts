@@ -9,19 +9,27 @@ import {
 } from '../src/testing/context-test.js';
 import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
 import { createDoubles } from '../src/testing/doubles.js';
+import type { ShallowMock } from '../src/testing/mock-types.js';
 import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
 import { finishAll } from '../src/testing/session.js';
 import { SharedContexts } from '../src/testing/shared.js';
+import type { ShapeOf, StubShape } from '../src/testing/stub-types.js';
 import { stubsFor } from './jest-stubs.js';
+import type { Answers } from './stub-types.js';
 
 export * from '../src/testing/index.js';
 export { fakeClock } from './jest-clock.js';
 
 type JestMock<T> = T extends object ? jest.Mocked<T> : T;
 
+type JestStub<S extends StubShape> = Answers<S> & jest.SpiedFunction<(...args: S['args']) => S['result']>;
+
 /** How Jest types a mock. A module that exports a `test` needs this name for its declarations. */
 export interface JestMocks extends MockTypes {
-  mock: JestMock<this['subject']>;
+  mock: ShallowMock<this['subject'], JestMocks>;
+  native: JestMock<this['subject']>;
+  stub: JestStub<ShapeOf<this['subject'], false>>;
+  partialStub: JestStub<ShapeOf<this['subject'], true>>;
 }
 
 /** What Jest adds to a `ContextTest`. */

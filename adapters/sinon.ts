@@ -1,20 +1,22 @@
-import type { SinonSandbox, SinonStub, SinonStubbedInstance } from 'sinon';
+import type { SinonSandbox } from 'sinon';
 import { createFakeClock, type ClockOptions, type FakeClock } from '../src/testing/clock.js';
 import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
 import { createDoubles } from '../src/testing/doubles.js';
 import { FAKED } from '../src/testing/fake-timers.js';
 import type { Fixture } from '../src/testing/fixture.js';
+import type { ShallowMock } from '../src/testing/mock-types.js';
+import type { ShapeOf } from '../src/testing/stub-types.js';
+import type { SinonMock, SinonStubOf } from './sinon-types.js';
 import { sandboxOf, stubsFor } from './sinon-stubs.js';
 
 export type { ClockOptions, FakeClock };
 
-type SinonMock<T> = T extends (...args: infer A) => infer R
-  ? SinonStub<A, R>
-  : SinonStubbedInstance<T>;
-
 /** How Sinon types a mock. A module that exports a `test` needs this name for its declarations. */
 export interface SinonMocks extends MockTypes {
-  mock: SinonMock<this['subject']>;
+  mock: ShallowMock<this['subject'], SinonMocks>;
+  native: SinonMock<this['subject']>;
+  stub: SinonStubOf<ShapeOf<this['subject'], false>>;
+  partialStub: SinonStubOf<ShapeOf<this['subject'], true>>;
 }
 
 const doubles = createDoubles<SinonMocks>(stubsFor);

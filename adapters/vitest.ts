@@ -2,6 +2,7 @@ import {
   test,
   type Mock,
   type Mocked,
+  type MockInstance,
   type TestContext,
   type TestOptions as VitestOptions,
 } from 'vitest';
@@ -13,18 +14,26 @@ import {
 } from '../src/testing/context-test.js';
 import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
 import { createDoubles } from '../src/testing/doubles.js';
+import type { ShallowMock } from '../src/testing/mock-types.js';
 import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
 import { SharedContexts } from '../src/testing/shared.js';
+import type { ShapeOf, StubShape } from '../src/testing/stub-types.js';
+import type { Answers } from './stub-types.js';
 import { stubsFor } from './vitest-stubs.js';
 
 export * from '../src/testing/index.js';
 export { fakeClock } from './vitest-clock.js';
 
-type VitestMock<T> = T extends (...args: infer A) => infer R ? Mock<(...args: A) => R> : Mocked<T>;
+type VitestMock<T> = T extends (...args: infer A) => infer R ? Mock<(...args: A) => R> & Mocked<T> : Mocked<T>;
+
+type VitestStub<S extends StubShape> = Answers<S> & MockInstance<(...args: S['args']) => S['result']>;
 
 /** How Vitest types a mock. A module that exports a `test` needs this name for its declarations. */
 export interface VitestMocks extends MockTypes {
-  mock: VitestMock<this['subject']>;
+  mock: ShallowMock<this['subject'], VitestMocks>;
+  native: VitestMock<this['subject']>;
+  stub: VitestStub<ShapeOf<this['subject'], false>>;
+  partialStub: VitestStub<ShapeOf<this['subject'], true>>;
 }
 
 /** What Vitest adds to a `ContextTest`. */

@@ -11,7 +11,7 @@ import {
   rule,
   type Rules,
 } from '../errors/options.js';
-import type { MockOf, MockTypes } from './double-types.js';
+import type { MockFixture, MockOf, MockTypes } from './double-types.js';
 import type { Fixture } from './fixture.js';
 
 /** What a test asks for, by name: the key of a real bean, or a `Fixture`. */
@@ -22,7 +22,7 @@ export type NoFixtures = Record<never, never>;
 
 /** Makes the fixture that stands in for a key, as `mockBean` does. */
 export interface AutoMock<M extends MockTypes> {
-  (key: Class | Token): Fixture;
+  (key: Class | Token): Fixture | MockFixture<unknown, M>;
   readonly '~types'?: M;
 }
 

@@ -1,0 +1,98 @@
+import type {
+  AnyFunction,
+  IfOverloaded,
+  MockTypes,
+  Overloads,
+  PartialStubOf,
+  Primitive,
+  Signature,
+  StubOf,
+} from './stub-types.js';
+
+/** What a bean that is asked for by name, with no type, is taken to be. */
+export type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
+
+type OtherOverloads<F, M extends MockTypes> = IfOverloaded<F, StubOf<F, M>>;
+
+// A test may assign a plain function to an optional method, so its stub's members are optional too.
+type Completed<V, M extends MockTypes> = unknown extends V
+  ? unknown
+  : undefined extends V
+    ? [NonNullable<V>] extends [AnyFunction]
+      ? Partial<StubOf<NonNullable<V>, M>> | undefined
+      : unknown
+    : OtherOverloads<V, M>;
+
+/** A mock or a spy of `T`: the library's own type, with stubs for every overload. */
+export type ShallowMock<T, M extends MockTypes> = (M & { subject: T })['native'] &
+  OtherOverloads<T, M> & { [K in keyof T]: Completed<T[K], M> };
+
+// Arrays count as data: their items are given in `values`, or in a stubbed result.
+type Data = Primitive | readonly unknown[];
+
+type IfMocked<V, Then, Else> = unknown extends V ? Else : [V] extends [Data] ? Else : Then;
+
+// A deep mock has every member, and every call gives one.
+type Mocked<V, M extends MockTypes> = unknown extends V
+  ? V
+  : [V] extends [Data]
+    ? V
+    : MockedEach<Exclude<V, null | undefined>, M>;
+
+// In an intersection a class's `this` is the whole intersection, and the compiler never finishes a member
+// such as `execute: ReturnType<this['prepare']>['execute']`, which query builders have.
+type Detached<T> = Pick<T, keyof T>;
+
+type MockedEach<V, M extends MockTypes> = V extends Data
+  ? V
+  : V extends PromiseLike<infer Value>
+    ? Promise<Value> extends V
+      ? Promise<Mocked<Value, M>>
+      : DeepMock<Detached<V>, M>
+    : DeepMock<V, M>;
+
+// Where a type argument decides the whole result, the function's own generic signature says more.
+type ArgumentsOf<S> = S extends Signature
+  ? unknown extends (S[1] extends PromiseLike<infer Value> ? Value : S[1])
+    ? never
+    : S[0]
+  : never;
+
+type ResultFor<List, Args> = List extends [infer First extends Signature, ...infer Rest]
+  ? [Args] extends [First[0]]
+    ? First[1]
+    : ResultFor<Rest, Args>
+  : never;
+
+interface MockedCall<F, M extends MockTypes> {
+  <Args extends ArgumentsOf<Overloads<F>[number]>>(...args: Args): Mocked<ResultFor<Overloads<F>, Args>, M>;
+}
+
+type MockedFunction<T, M extends MockTypes> = T extends AnyFunction
+  ? MockedCall<T, M> & PartialStubOf<T, M>
+  : unknown;
+
+// The members precede `T` so that a call finds their signatures first. They are optional so that the
+// compiler, asked whether the mock is a `T`, skips to `T` at once instead of walking a whole SDK.
+type Members<T, M extends MockTypes> = {
+  [K in keyof T]?: K extends 'then' ? unknown : IfMocked<T[K], Mocked<T[K], M>, unknown>;
+};
+
+type AllPresent<T> = { [K in keyof T]-?: IfMocked<T[K], NonNullable<unknown>, unknown> };
+
+/** A mock of `T` whose members and call results are deep mocks, and whose stubs take partial results. */
+export type DeepMock<T, M extends MockTypes> = MockedFunction<T, M> & Members<T, M> & T & AllPresent<T>;
+
+/** A deep mock of a bean whose type is not known. */
+export type UntypedMock<M extends MockTypes> = StubOf<AnyMethods[string], M> & {
+  (...args: unknown[]): UntypedMock<M>;
+  [member: string]: UntypedMock<M>;
+};
+
+type Spied<V, M extends MockTypes> = V extends Data | PromiseLike<unknown>
+    ? V
+    : DeepSpy<V, M>;
+
+/** A spy on `T` whose members are deep spies, and whose stubs take partial results. */
+export type DeepSpy<T, M extends MockTypes> = T &
+  (T extends AnyFunction ? PartialStubOf<T, M> : unknown) & { [K in keyof T]: IfMocked<T[K], Spied<T[K], M>, unknown> };
