@@ -22,7 +22,8 @@ export { fakeClock } from './jest-clock.js';
 
 type JestMock<T> = T extends object ? jest.Mocked<T> : T;
 
-type JestStub<S extends StubShape> = Answers<S> & jest.SpiedFunction<(...args: S['args']) => S['result']>;
+type JestStub<S extends StubShape> = Answers<S> &
+  jest.SpiedFunction<(...args: S['args']) => S['result']>;
 
 /** How Jest types a mock. A module that exports a `test` needs this name for its declarations. */
 export interface JestMocks extends MockTypes {

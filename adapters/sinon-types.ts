@@ -1,5 +1,10 @@
 import type { SinonStub, SinonStubbedInstance } from 'sinon';
-import type { IfOverloaded, Implementation, ShapeOf, StubShape } from '../src/testing/stub-types.js';
+import type {
+  IfOverloaded,
+  Implementation,
+  ShapeOf,
+  StubShape,
+} from '../src/testing/stub-types.js';
 
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- an alias would read `S` at once
 interface Plain<S extends StubShape> extends SinonStub<S['args'], S['result']> {}
@@ -14,8 +19,8 @@ interface Selectors<S extends StubShape> {
 }
 
 interface Answers<S extends StubShape> {
-  callsFake(implementation: Implementation<S>): this;
-  callsFake(implementation: S['overload']): this;
+  callsFake<F extends Implementation<S>>(implementation: F): this;
+  callsFake<F extends S['overload']>(implementation: F): this;
   returns(value: S['returned']): this;
 }
 
@@ -24,7 +29,9 @@ export type SinonStubOf<S extends StubShape> = Selectors<S> & Answers<S> & Plain
 
 type SelectorsOf<F> = IfOverloaded<F, Selectors<ShapeOf<F, false>>>;
 
-type SinonObject<T> = { [K in keyof T]: unknown extends T[K] ? unknown : SelectorsOf<T[K]> } & SinonStubbedInstance<T>;
+type SinonObject<T> = {
+  [K in keyof T]: unknown extends T[K] ? unknown : SelectorsOf<T[K]>;
+} & SinonStubbedInstance<T>;
 
 /** Sinon's own type for a stub of `T`, with `withArgs` and `onCall` for every overload. */
 export type SinonMock<T> = T extends (...args: infer A) => infer R

@@ -24,15 +24,24 @@ import { stubsFor } from './vitest-stubs.js';
 export * from '../src/testing/index.js';
 export { fakeClock } from './vitest-clock.js';
 
-type VitestMock<T> = T extends (...args: infer A) => infer R ? Mock<(...args: A) => R> & Mocked<T> : Mocked<T>;
+type VitestMock<T> = T extends (...args: infer A) => infer R
+  ? Mock<(...args: A) => R> & Mocked<T>
+  : Mocked<T>;
 
-type VitestStub<S extends StubShape> = Answers<S> & MockInstance<(...args: S['args']) => S['result']>;
+// It leaves out `mock`, from which an assigned `vi.fn()` takes its type.
+interface OtherAnswers<S extends StubShape> extends Answers<S> {
+  mockResolvedValue(value: Awaited<S['result']>): this;
+  mockResolvedValueOnce(value: Awaited<S['result']>): this;
+}
+
+type VitestStub<S extends StubShape> = Answers<S> &
+  MockInstance<(...args: S['args']) => S['result']>;
 
 /** How Vitest types a mock. A module that exports a `test` needs this name for its declarations. */
 export interface VitestMocks extends MockTypes {
   mock: ShallowMock<this['subject'], VitestMocks>;
   native: VitestMock<this['subject']>;
-  stub: VitestStub<ShapeOf<this['subject'], false>>;
+  stub: OtherAnswers<ShapeOf<this['subject'], false>>;
   partialStub: VitestStub<ShapeOf<this['subject'], true>>;
 }
 

@@ -5,11 +5,13 @@ import type { DeepPartial, MockOf, MockTypes } from './stub-types.js';
 
 export type { MockOf, MockTypes };
 
-type IfUntyped<T, Then, Else> = unknown extends T ? Then : string extends keyof T
-  ? AnyMethods[string] extends T[keyof T]
-    ? Then
-    : Else
-  : Else;
+type IfUntyped<T, Then, Else> = unknown extends T
+  ? Then
+  : string extends keyof T
+    ? AnyMethods[string] extends T[keyof T]
+      ? Then
+      : Else
+    : Else;
 
 type DeepMockOf<T, M extends MockTypes> = IfUntyped<T, UntypedMock<M>, DeepMock<T, M>>;
 

@@ -14,18 +14,15 @@ export type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
 
 type OtherOverloads<F, M extends MockTypes> = IfOverloaded<F, StubOf<F, M>>;
 
-// A test may assign a plain function to an optional method, so its stub's members are optional too.
-type Completed<V, M extends MockTypes> = unknown extends V
-  ? unknown
-  : undefined extends V
-    ? [NonNullable<V>] extends [AnyFunction]
-      ? Partial<StubOf<NonNullable<V>, M>> | undefined
-      : unknown
-    : OtherOverloads<V, M>;
-
-/** A mock or a spy of `T`: the library's own type, with stubs for every overload. */
-export type ShallowMock<T, M extends MockTypes> = (M & { subject: T })['native'] &
-  OtherOverloads<T, M> & { [K in keyof T]: Completed<T[K], M> };
+/**
+ * A mock or a spy of `T`: the library's own type, with stubs for every overload. `T` comes first, where
+ * the compiler finds it at once when asked whether the double is a `T`.
+ */
+export type ShallowMock<T, M extends MockTypes> = T &
+  (M & { subject: T })['native'] &
+  OtherOverloads<T, M> & {
+    [K in keyof T]: unknown extends T[K] ? unknown : OtherOverloads<T[K], M>;
+  };
 
 // Arrays count as data: their items are given in `values`, or in a stubbed result.
 type Data = Primitive | readonly unknown[];
@@ -65,7 +62,9 @@ type ResultFor<List, Args> = List extends [infer First extends Signature, ...inf
   : never;
 
 interface MockedCall<F, M extends MockTypes> {
-  <Args extends ArgumentsOf<Overloads<F>[number]>>(...args: Args): Mocked<ResultFor<Overloads<F>, Args>, M>;
+  <Args extends ArgumentsOf<Overloads<F>[number]>>(
+    ...args: Args
+  ): Mocked<ResultFor<Overloads<F>, Args>, M>;
 }
 
 type MockedFunction<T, M extends MockTypes> = T extends AnyFunction
@@ -81,18 +80,23 @@ type Members<T, M extends MockTypes> = {
 type AllPresent<T> = { [K in keyof T]-?: IfMocked<T[K], NonNullable<unknown>, unknown> };
 
 /** A mock of `T` whose members and call results are deep mocks, and whose stubs take partial results. */
-export type DeepMock<T, M extends MockTypes> = MockedFunction<T, M> & Members<T, M> & T & AllPresent<T>;
+export type DeepMock<T, M extends MockTypes> = MockedFunction<T, M> &
+  Members<T, M> &
+  T &
+  AllPresent<T>;
 
-/** A deep mock of a bean whose type is not known. */
-export type UntypedMock<M extends MockTypes> = StubOf<AnyMethods[string], M> & {
+interface AnyMembers<M extends MockTypes> {
   (...args: unknown[]): UntypedMock<M>;
   [member: string]: UntypedMock<M>;
-};
+}
 
-type Spied<V, M extends MockTypes> = V extends Data | PromiseLike<unknown>
-    ? V
-    : DeepSpy<V, M>;
+/** A deep mock of a bean whose type is not known. */
+export type UntypedMock<M extends MockTypes> = AnyMembers<M> & PartialStubOf<AnyMethods[string], M>;
+
+type Spied<V, M extends MockTypes> = V extends Data | PromiseLike<unknown> ? V : DeepSpy<V, M>;
 
 /** A spy on `T` whose members are deep spies, and whose stubs take partial results. */
 export type DeepSpy<T, M extends MockTypes> = T &
-  (T extends AnyFunction ? PartialStubOf<T, M> : unknown) & { [K in keyof T]: IfMocked<T[K], Spied<T[K], M>, unknown> };
+  (T extends AnyFunction ? PartialStubOf<T, M> : unknown) & {
+    [K in keyof T]: IfMocked<T[K], Spied<T[K], M>, unknown>;
+  };

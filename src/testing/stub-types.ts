@@ -4,9 +4,9 @@ export interface MockTypes {
   mock: unknown;
   /** The library's own type for a mock of the subject. */
   native?: unknown;
-  /** What stubs and inspects a function, for a subject that is one. */
+  /** What `native` lacks to stub every overload, for a subject that is a function. */
   stub?: unknown;
-  /** The same, where a result may leave members out. */
+  /** All that stubs and inspects a function, where a result may leave members out. */
   partialStub?: unknown;
 }
 
@@ -131,7 +131,7 @@ export interface ShapeOf<F, Partial extends boolean> {
   overload: OverloadOf<SignatureOf<F>, Partial>;
 }
 
-/** The library's means to stub and inspect `F`. */
+/** The library's means to stub every overload of `F`. */
 export type StubOf<F, M extends MockTypes> = (M & { subject: F })['stub'];
 
 /** The library's means to stub and inspect `F`, where a result may leave members out. */
