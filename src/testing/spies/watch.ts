@@ -109,9 +109,9 @@ export class Watch implements Watcher {
   }
 
   changesOf(object: object): Changes {
-    let changes = this.changes.get(object);
-    if (changes) return changes;
-    const made = (changes = new Changes(object, this.test));
+    const known = this.changes.get(object);
+    if (known) return known;
+    const made = new Changes(object, this.test);
     this.changes.set(object, made);
     if (this.closed) return made;
     if (isShared(object)) made.hide();

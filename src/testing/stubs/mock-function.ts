@@ -1,4 +1,4 @@
-import type { Callable, Indexable } from '../../support/values.js';
+import { ignore, type Callable, type Indexable } from '../../support/values.js';
 import { bareFunction, type Member } from './stubs.js';
 
 /** What `vi.fn()` and `jest.fn()` have in common. */
@@ -40,8 +40,8 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
   private record: object | undefined;
   /** How many behaviours for one call are waiting. No runner lets them be read. */
   private queued = 0;
-  /** Whether something has got hold of the mock function's insides. */
-  private exposed = false;
+  /** Whether a behaviour was set that the mock function will take back by itself. */
+  private temporary = false;
 
   constructor(
     private readonly source: MockFunctionSource,
@@ -70,9 +70,8 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
     if (key === 'getMockName') return (): string => this.name;
     const usual: unknown = Reflect.get(this.source.sample(), key);
     if (typeof usual === 'function') return (...args: unknown[]) => this.invoke(key, args);
-    if (typeof usual !== 'object') return usual;
-    this.exposed = true;
-    return Reflect.get(this.ready(), key);
+    // Vitest 3's spyOn() looks inside a mock function, to copy it. Finding nothing, it wraps the stub.
+    return typeof usual === 'object' ? {} : usual;
   }
 
   /** Calls a method of the mock function. */
@@ -84,7 +83,7 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
     else if (key !== 'mockClear' && key !== 'getMockImplementation') this.stubbed = true;
     if (this.stubbed) this.source.onStubbed?.();
     if (String(key).endsWith('Once')) this.queued++;
-    if (key === 'withImplementation') this.exposed = true;
+    if (key === 'withImplementation') this.temporary = true;
     let result: unknown;
     this.addressed = true;
     try {
@@ -99,7 +98,7 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
   /** Gives up the mock function, unless it could still change. The record and behaviour stay. */
   release(): MockFunction | undefined {
     const { held } = this;
-    if (!held || this.exposed || this.queued > 0) return undefined;
+    if (!held || this.temporary || this.queued > 0) return undefined;
     const { results, settledResults = [] } = held.mock;
     const isPending = ({ value }: { value: unknown }, index: number): boolean =>
       value instanceof Promise && (settledResults[index]?.type ?? 'incomplete') === 'incomplete';
@@ -124,6 +123,7 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
   private liveRecord(): object {
     const read = (key: string): unknown => {
       if (key === 'lastCall') return (read('calls') as unknown[]).at(-1);
+      if (typeof Reflect.get(this.source.sample().mock, key) === 'function') return ignore;
       const before = this.earlier?.[key];
       if (!Array.isArray(before)) return Reflect.get(this.ready().mock, key);
       return this.held ? [...before, ...(Reflect.get(this.held.mock, key) as [])] : before;
