@@ -1,0 +1,2 @@
+export * from 'beanbed/vitest';
+export { expect, test } from 'vitest';
