@@ -3,6 +3,7 @@ import type { BeanSource, ConfigEntry } from '../definition/bean.js';
 import type { Dependency } from '../definition/dependency.js';
 import type { Class, Key } from '../definition/key.js';
 import type { Site } from '../errors/site.js';
+import { inBothFormats } from '../support/symbols.js';
 import { isThenable, type Awaitable } from '../support/values.js';
 
 /** A recipe for something that a test receives. Each test gets a fresh value from it. */
@@ -78,17 +79,19 @@ export interface OwnSetup extends FixtureSetup {
   onPlanned?(callback: () => unknown): void;
 }
 
-const HANDED_OVER = Symbol.for('beanbed.handed-over');
+const boxes = inBothFormats('handed-over', () => new WeakSet<object>());
 
 /** What a fixture gives for a value that the test is to get as it is, even if it has a `then`. */
 export function handOver(value: unknown): unknown {
-  return isThenable(value) ? { [HANDED_OVER]: value } : value;
+  if (!isThenable(value)) return value;
+  const box = [value];
+  boxes.add(box);
+  return box;
 }
 
 /** The value that a fixture meant by what it gave. */
 export function received(given: unknown): unknown {
-  const isBox = typeof given === 'object' && given !== null && Object.hasOwn(given, HANDED_OVER);
-  return isBox ? (given as { [HANDED_OVER]: unknown })[HANDED_OVER] : given;
+  return boxes.has(given as object) ? (given as unknown[])[0] : given;
 }
 
 /** A built-in fixture, which knows the line of the test that made it. */

@@ -30,7 +30,11 @@ function brokenLinks(page: Page) {
 }
 
 describe('links', () => {
-  test.each([...pages, readPage('examples/shop/README.md')])('resolve in $path', (page) => {
+  test.each([
+    ...pages,
+    readPage('examples/shop/README.md'),
+    readPage('examples/billing/README.md'),
+  ])('resolve in $path', (page) => {
     expect(brokenLinks(page)).toEqual([]);
   });
 

@@ -305,6 +305,29 @@ describe.each(libraries)('with %s', (_, { spyBean, returns, callsOf, reset, rest
         { deep: true },
       ));
 
+    test('leaves the identity of listeners, and of what methods return', () => {
+      class Bus extends EventEmitter {
+        invoices = shared;
+        hooks: Record<string, unknown> = { first() {} };
+        hook(name: string, listener: unknown) {
+          this.hooks[name] = listener;
+          return this.hooks[name];
+        }
+        table() {
+          return this.invoices;
+        }
+      }
+      const listener = () => {};
+      const entry = bean(Bus, { factory: () => new Bus().on('early', listener) });
+      const body = (bus: Bus) => {
+        bus.on('late', listener).off('late', listener).off('early', listener);
+        expect(bus.eventNames()).toEqual([]);
+        expect(bus.hook('second', listener)).toBe(listener);
+        expect(bus.table()).toBe(shared);
+      };
+      return withSpy(entry, Bus, body, { deep: true });
+    });
+
     test('has one record for the instances of a prototype', () => {
       const options = { scope: 'prototype', inject: [InjectionPoint], factory: () => new Sdk() };
       const config = [

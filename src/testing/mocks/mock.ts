@@ -24,7 +24,7 @@ function refuseCall(name: string, deep: boolean | undefined): Callable {
       'UNSTUBBED_CALL',
       `${name} was called on a strict mock, but has not been stubbed.\n` +
         `Give it a result in the test, or in the mock's "setup" option if it is called while beans start. ` +
-        `Without "strict" it returns ${deep ? 'a deep mock' : 'undefined'}.`,
+        `Without "strict" it returns ${deep ? 'a deep mock, through which a chain can be stubbed' : 'undefined'}.`,
     );
   };
 }

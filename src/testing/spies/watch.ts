@@ -66,7 +66,9 @@ export class Watch implements Watcher {
     }
     const known = this.instances.get(value) ?? this.nested.get(value);
     if (!this.deep || known) return this.deep ? known : value;
-    if (key === 'prototype' || key === '__proto__' || !hasMethods(value)) return value;
+    // What is private by convention holds listeners and the like, which are known by identity.
+    const isPrivate = typeof key === 'symbol' || key.startsWith('_') || key === 'prototype';
+    if (isPrivate || !hasMethods(value)) return value;
     const wrapper = this.wrap(value, parent.member(key));
     this.nested.set(value, wrapper);
     return wrapper;
@@ -85,7 +87,7 @@ export class Watch implements Watcher {
           : Reflect.apply(real as Callable, instance, passed);
       const result = watch.runReal(owner, run);
       // A fluent method must not hand out the unwrapped object, or the rest of the chain would go unseen.
-      return result === instance ? this : result;
+      return result === instance ? this : watch.unwrap(result, true);
     }
     this.onEarlyCall?.(self);
     if (this.closed || this.onEarlyCall) return Reflect.apply(proceed, self, args);

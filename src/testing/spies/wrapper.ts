@@ -40,7 +40,7 @@ function isStub(real: object): boolean {
 /** The traps of a stand-in for a real object or function, which shows all that the real one has. */
 export class Wrapper implements ProxyHandler<object> {
   readonly proxy: object;
-  /** What has been assigned through it. */
+  /** What has been assigned through it, and is given back as it is. */
   private stored: Map<Member, unknown> | undefined;
 
   constructor(
@@ -80,7 +80,7 @@ export class Wrapper implements ProxyHandler<object> {
     }
     if (!this.watchesMembers) return Reflect.get(real, key);
     const value: unknown = this.during(() => Reflect.get(real, key));
-    return this.assignedByTest(key, value) ? value : watcher.watch(this, key, value);
+    return this.stored?.get(key) === value ? value : watcher.watch(this, key, value);
   }
 
   has(_: object, key: Member): boolean {
@@ -129,16 +129,13 @@ export class Wrapper implements ProxyHandler<object> {
     );
   }
 
-  // A stub that was put in a method's place is the test's to assert on, so it needs no spy.
-  private assignedByTest(key: Member, value: unknown): boolean {
-    return typeof value === 'function' && this.stored?.get(key) === value && isStub(value);
-  }
-
   // Reading a member and putting it back must not wrap it twice.
   private toStore(key: Member, value: unknown): unknown {
     const wrapper = wrapperOf(value);
     if (wrapper?.channel === this.channel.member(key)) return wrapper.real;
-    (this.stored ??= new Map()).set(key, value);
+    // The bean's own code may compare what it stored, and a stub needs no spy.
+    if (this.watcher.inside || (isObject(value) && isStub(value)))
+      (this.stored ??= new Map()).set(key, value);
     return value;
   }
 
