@@ -27,7 +27,10 @@ export function markedNeed(
   const type = named?.args.length && named.args[0] === undefined ? null : declared;
   const need = needFor(named?.args[0] ?? listed, place, type);
   need.qualifier = (findMark(marks, 'Qualifier')?.args[0] as string | undefined) ?? need.qualifier;
-  if (findMark(marks, 'Lazy')?.args[0] && !need.parts) need.deferred ??= 'lazy';
+  if (findMark(marks, 'Lazy')?.args[0] && !need.parts && !need.deferred) {
+    need.deferred = 'lazy';
+    need.fresh = true;
+  }
   const resource = findMark(marks, 'Resource');
   if (resource) {
     need.nameFirst = (resource.args[0] as string | undefined) ?? defaultName;

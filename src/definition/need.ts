@@ -35,6 +35,8 @@ export interface Need {
   /** Whether this is a parameter that an `inject` list stops short of. */
   unlisted: boolean;
   deferred: 'lazy' | 'provider' | undefined;
+  /** Whether a lazy one fetches a prototype anew on each use, as `@Lazy` does. */
+  fresh?: boolean;
   /** The needs that a computed one is made of, and what makes it. */
   parts?: readonly Need[];
   combine?: Callable;

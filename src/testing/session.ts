@@ -1,7 +1,7 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { ABSENT } from '../context/container.js';
-import { configure } from '../context/planning/configure.js';
-import { prepareContext, type Prepared } from '../context/planning/prepare.js';
+import { configure, prepareContext, type Prepared } from '../context/prepare.js';
+import { startFor, unprovidedBy } from '../plans/index.js';
 import { bindingProblems } from '../context/properties.js';
 import { begin, existing } from '../context/requests.js';
 import { teardownError, withCleanupFailures } from '../errors/teardown.js';
@@ -80,19 +80,21 @@ export class Session {
 
     const { entries, overrides } = arrangements;
     const config = entries.length > 0 ? [...(options.config ?? []), ...entries] : options.config;
-    const configured = await runAsync(
-      configure(Object.assign({}, options, { config, parent, callbackTimeout })),
-    );
-    for (const key of options.autoMock ? configured.layout.planned(overrides).unprovided() : NONE) {
+    const whole = Object.assign({}, options, { config, parent, callbackTimeout });
+    const configured = await runAsync(configure(whole));
+    for (const key of options.autoMock ? unprovidedBy(configured, overrides) : NONE) {
       this.autoMocks.set(key, await arrangements.prepareAutoMock(key, options.autoMock!));
     }
     const unbound = thorough
       ? await runAsync(
-          bindingProblems(configured.layout.planned(overrides).plan, configured.environment),
+          bindingProblems(
+            startFor(configured, { overrides, requests, lazy: false, thorough }).plan,
+            configured.environment,
+          ),
         )
       : NONE;
     this.requireOpen();
-    const prepared = prepareContext(configured, overrides, requests, thorough, unbound);
+    const prepared = prepareContext(whole, configured, overrides, requests, thorough, unbound);
     arrangements.planned(prepared.container.plan.overrideTargets);
     return prepared;
   }

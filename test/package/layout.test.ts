@@ -13,6 +13,7 @@ const FLOW = [
   'environment',
   'config',
   'wiring',
+  'plans',
   'context',
   'index',
   'testing',

@@ -1,7 +1,7 @@
-import type { BeanSource, Declaration } from '../../definition/bean.js';
-import { HOOKS } from '../../definition/extensions.js';
-import { brandOf, classOf } from '../../definition/key.js';
-import type { Override } from '../../wiring/overrides.js';
+import type { BeanSource, Declaration } from '../definition/bean.js';
+import { HOOKS } from '../definition/extensions.js';
+import { brandOf, classOf } from '../definition/key.js';
+import type { Override } from '../wiring/overrides.js';
 
 /**
  * All that a plan depends on, as a flat list that is compared by identity. Values, factories and

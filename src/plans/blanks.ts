@@ -1,7 +1,7 @@
-import { declaration, type BeanSource, type Declaration } from '../../definition/bean.js';
-import { brandOf, classOf } from '../../definition/key.js';
-import type { Site } from '../../errors/site.js';
-import type { Override } from '../../wiring/overrides.js';
+import { declaration, type BeanSource, type Declaration } from '../definition/bean.js';
+import { brandOf, classOf } from '../definition/key.js';
+import type { Site } from '../errors/site.js';
+import type { Override } from '../wiring/overrides.js';
 import { processorMethodsOf } from './shape.js';
 
 /**

@@ -1,28 +1,37 @@
-import type { Catalog } from '../../config/catalog.js';
-import { collect } from '../../config/collect.js';
-import { Inputs, type Exchange } from '../../config/inputs.js';
-import { metadataRevision } from '../../decorators/metadata.js';
-import type { Declaration } from '../../definition/bean.js';
-import { loadParser } from '../../definition/expression-path.js';
-import { editsDefinitions } from '../../definition/extensions.js';
-import type { Properties } from '../../environment/properties.js';
-import { StandardEnvironment } from '../../environment/standard-environment.js';
-import type { Site } from '../../errors/site.js';
-import type { Routine } from '../../support/routine.js';
-import type { Container } from '../container.js';
-import type { ContextOptions } from '../options.js';
-import { callProperties } from '../properties.js';
-import { containerOf } from '../standard-context.js';
+import type { Catalog } from '../config/catalog.js';
+import { collect } from '../config/collect.js';
+import { Inputs, type Exchange } from '../config/inputs.js';
+import type { ScanSettings } from '../config/scan/select.js';
+import { metadataRevision } from '../decorators/metadata.js';
+import type { Declaration } from '../definition/bean.js';
+import { loadParser } from '../definition/expression-path.js';
+import { editsDefinitions } from '../definition/extensions.js';
+import type { Properties } from '../environment/properties.js';
+import {
+  StandardEnvironment,
+  type EnvironmentOptions,
+} from '../environment/standard-environment.js';
+import type { Site } from '../errors/site.js';
+import type { Routine } from '../support/routine.js';
+import type { Plan } from '../wiring/plan.js';
 import { blankConfig, Blanks } from './blanks.js';
 import { Layout } from './layout.js';
 import { Recent } from './recent.js';
 import { addConfig, type Shape } from './shape.js';
 
+/** What a configuration is read from. */
+export interface Configuration {
+  readonly config: readonly unknown[];
+  readonly options: EnvironmentOptions & ScanSettings;
+  readonly properties: Properties | undefined;
+  readonly parent: { readonly plan: Plan; readonly environment: StandardEnvironment } | undefined;
+  /** Runs the definition post-processors of a catalog that has some. */
+  process(catalog: Catalog, inputs: Inputs): Routine<Catalog>;
+}
+
 /** A configuration that has been read, and can be planned with any overrides. */
 export interface Configured {
-  readonly options: ContextOptions;
   readonly environment: StandardEnvironment;
-  readonly parent: Container | undefined;
   readonly layout: Layout;
   /** What fills the layout's blanks. */
   readonly declarations: readonly Declaration[];
@@ -36,24 +45,13 @@ interface Known {
   readonly layout: Layout | undefined;
 }
 
-type Processing = typeof import('../definition-processing.js');
-
-let processing: Promise<Processing> | undefined;
-
 const MOST_LAYOUTS = 32;
 const known = new Recent<Known>(MOST_LAYOUTS);
 
 /** Reads the environment and the definitions that options lead to, or finds them among the recent ones. */
-export function* configure(options: ContextOptions): Routine<Configured> {
-  const parent = containerOf(options.parent);
-  parent?.requireOpen('start a child context');
-  const { properties: given, config = [] } = options;
-  const properties =
-    typeof given === 'function'
-      ? ((yield callProperties(given, options.parent, options.callbackTimeout)) as Properties)
-      : given;
-
-  let inputs = (yield begin(options, properties, parent)) as Inputs;
+export function* configure(configuration: Configuration): Routine<Configured> {
+  const { config, parent } = configuration;
+  let inputs = (yield begin(configuration)) as Inputs;
   const declarations: Declaration[] = [];
   const shape: Shape = [metadataRevision(), parent?.plan, inputs.environment.activeProfiles.join()];
   addConfig(shape, config, declarations);
@@ -66,27 +64,21 @@ export function* configure(options: ContextOptions): Routine<Configured> {
   }
   if (!entry) {
     entry = (yield readWithBlanks(shape, config, inputs, parent)) as Known;
-    if (!entry.layout) inputs = (yield begin(options, properties, parent)) as Inputs;
+    if (!entry.layout) inputs = (yield begin(configuration)) as Inputs;
   }
   let { layout } = known.use(entry);
   if (!layout) {
     let catalog = (yield collect(config, inputs)) as Catalog;
     yield Promise.resolve(loadParser());
-    const { processDefinitions } = (yield (processing ??=
-      import('../definition-processing.js'))) as Processing;
-    catalog = (yield processDefinitions(catalog, inputs, options)) as Catalog;
+    catalog = (yield configuration.process(catalog, inputs)) as Catalog;
     layout = new Layout(catalog, parent?.plan);
   }
   const parser = loadParser();
   if (parser) yield parser;
-  return { options, environment: inputs.environment, parent, layout, declarations };
+  return { environment: inputs.environment, layout, declarations };
 }
 
-function* begin(
-  options: ContextOptions,
-  properties: Properties | undefined,
-  parent: Container | undefined,
-): Routine<Inputs> {
+function* begin({ options, properties, parent }: Configuration): Routine<Inputs> {
   const environment = new StandardEnvironment(options, properties, parent?.environment);
   const paths = options.propertyFiles;
   if (paths?.length)
@@ -98,7 +90,7 @@ function* readWithBlanks(
   shape: Shape,
   config: readonly unknown[],
   inputs: Inputs,
-  parent: Container | undefined,
+  parent: Configuration['parent'],
 ): Routine<Known> {
   const blanks = new Blanks<readonly Declaration[]>();
   const sites: Site[] = [];

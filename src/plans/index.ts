@@ -1,0 +1,55 @@
+import type { TypeKey } from '../definition/key.js';
+import type { Need } from '../definition/need.js';
+import type { StandardEnvironment } from '../environment/standard-environment.js';
+import type { Problem } from '../errors/problem.js';
+import type { Edge, Node } from '../wiring/graph.js';
+import type { Override } from '../wiring/overrides.js';
+import type { Plan } from '../wiring/plan.js';
+import type { Configured } from './configure.js';
+
+export { configure, type Configuration, type Configured } from './configure.js';
+
+/** What one context is to do with a configuration. */
+export interface Purpose {
+  readonly overrides: readonly Override[];
+  /** The beans that the test asks for. */
+  readonly requests: readonly Need[];
+  readonly lazy: boolean;
+  /** Whether to check what any later use of the context could meet, too. */
+  readonly thorough: boolean;
+}
+
+/** A shared plan, as one context is to run it. */
+export interface Start {
+  readonly plan: Plan;
+  readonly environment: StandardEnvironment;
+  /** The singletons to build at start. */
+  readonly roots: readonly Node[];
+  /** The edge for each of the requests. */
+  readonly edges: readonly Edge[];
+  /** The faults that starting would meet, beside the plan's own. */
+  readonly problems: readonly Problem[];
+  /** This context's own value, factory, wrapper or source line for a placeholder in the plan. */
+  fill(item: unknown): unknown;
+}
+
+/** The plan for a configuration and a purpose, from the cache if it is there. */
+export function startFor(
+  { environment, layout, declarations }: Configured,
+  { overrides, requests, lazy, thorough }: Purpose,
+): Start {
+  const planned = layout.planned(overrides);
+  const { roots, edges, check } = planned.route(requests, lazy, thorough);
+  const fill = (item: unknown): unknown =>
+    planned.blanks.fill(layout.blanks.fill(item, declarations), overrides);
+  const problems = check.problems(environment);
+  return { plan: planned.plan, environment, roots, edges, problems, fill };
+}
+
+/** The classes and tokens that beans depend on and that nothing provides. */
+export function unprovidedBy(
+  { layout }: Configured,
+  overrides: readonly Override[],
+): readonly TypeKey[] {
+  return layout.planned(overrides).unprovided();
+}
