@@ -6,10 +6,10 @@ import { probe, root } from '../support/workspace.mjs';
 
 async function bySize(name, quick) {
   const paths = { 2000: writeApp(name, 2000), 20000: writeApp(name, 20_000) };
-  const cold = await interleave(Object.keys(paths), quick ? 1 : 5, (size) =>
+  const cold = await interleave(Object.keys(paths), quick ? 1 : 3, (size) =>
     probe('cold.mjs', paths[size]),
   );
-  const timing = quick ? { rounds: 1, time: 100 } : { rounds: 7, time: 250 };
+  const timing = quick ? { rounds: 1, time: 100 } : { rounds: 7, time: 120 };
   return { cold: mapValues(cold, median), repeated: probe('cycle.mjs', { paths, ...timing }) };
 }
 

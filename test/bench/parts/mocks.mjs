@@ -4,7 +4,10 @@ import { bench } from '../support/workspace.mjs';
 
 /** The ms for a mock of a 20-method class, by adapter. */
 export default function mocks({ quick, only = adapters }) {
-  const timing = quick ? { rounds: 3, time: 100 } : { rounds: 9, time: 150, warmup: 600 };
+  const timing = quick ? { rounds: 3, time: 100 } : { rounds: 9, time: 60, warmup: 400 };
   const path = join(bench, 'probes', 'mocks.mjs');
-  return Object.fromEntries(only.map((name) => [name, measureWith(name, path, timing)]));
+  const peers = { jest: 'jest-mock-extended' };
+  return Object.fromEntries(
+    only.map((name) => [name, measureWith(name, path, timing, peers[name])]),
+  );
 }

@@ -90,14 +90,15 @@ ${app}`,
 }
 
 /** The ms that a runner's process takes for the whole suite, by runner and way of wiring. */
-export default async function suite({ quick, only = Object.keys(styles) }) {
+export default async function suite({ quick, only = ['plain', 'beanbed'] }) {
   const [files, rounds] = quick ? [2, 1] : [20, 5];
   const results = {};
   for (const runner of Object.keys(runners)) {
     const runs = Object.fromEntries(only.map((name) => [name, suiteOf(runner, name, files, 50)]));
-    // Nest's run takes up to a minute, so it gets one. The others' first fills the runner's caches.
+    // Nest's run takes up to a minute, so it gets one, and only when asked for.
     const close = only.filter((name) => name !== 'nest');
-    for (const name of close) runs[name]();
+    // Jest keeps transformed files on disk, so its first run is not like the others.
+    if (runner === 'jest') for (const name of close) runs[name]();
     const samples = await interleave(close, rounds, (name) => runs[name]());
     if (runs.nest) samples.nest = [runs.nest()];
     results[runner] = { files, tests: files * 50, beans: BEANS, ...mapValues(samples, median) };

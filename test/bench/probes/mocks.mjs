@@ -24,8 +24,8 @@ function use(mock) {
   }
 }
 
-/** The ms for Sinon's own stub instance, for a context with a mock, and for one with a plain value. */
-export function measure({ withContext, mockBean, replaceBean }, timing) {
+/** The ms for Sinon's stub instance and the peer's mock, for a context with a mock, and for one with a plain value. */
+export function measure({ withContext, mockBean, replaceBean, peer }, timing) {
   const tasks = {
     async createStubInstance() {
       use(sinon.createStubInstance(Gateway));
@@ -46,5 +46,6 @@ export function measure({ withContext, mockBean, replaceBean }, timing) {
       );
     },
   };
+  if (peer) tasks.extended = async () => use(peer.mock());
   return compare(tasks, timing);
 }

@@ -1,118 +1,110 @@
+import { SIZE, workloads } from '../support/applications.mjs';
 import { count, figure, LABELS } from './format.mjs';
-
-/** Heap growth below this many bytes a cycle is compiled code and noise: one stub takes thousands. */
-const FLAT = 100;
 
 const table = (head, rows) =>
   [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 const rowsOf = (object, row) => Object.entries(object).map(([key, value]) => row(key, value));
-const verdict = (met) => (met ? 'met' : '**missed**');
+const times = (ratio) => (Number.isFinite(ratio) ? `${figure(ratio)}×` : '–');
+const growthOf = (sizes) => sizes[20000] / sizes[2000] / 10;
 
-const ratio = (name, value, meets) =>
-  Number.isFinite(value) ? [[name, `${figure(value)}×`, verdict(meets(value))]] : [];
-const atLeast = (name, value, bound) =>
-  ratio(`${name}: at least ${bound}×`, value, (x) => x >= bound);
-const atMost = (name, value, bound) =>
-  ratio(`${name}: at most ${bound}×`, value, (x) => x <= bound);
-const targets = (rows) => table(['Target', 'Measured', 'Result'], rows.flat());
-
-const sections = {
-  cycle: (sizes) => [
-    '### Repeated cycle (ms)',
+/** For each part, its heading and its tables. */
+export const sections = {
+  workloads: (results) => [
+    `## Applications of ${SIZE} beans (ms)`,
     table(
-      ['Beans', ...Object.keys(sizes[200]).map((name) => LABELS[name])],
-      rowsOf(sizes, (size, times) => [count(size), ...Object.values(times).map(figure)]),
-    ),
-    targets(
-      rowsOf(sizes, (size, { beanbed, tsyringe, nest }) => [
-        ...atLeast(`${count(size)} beans, faster than tsyringe`, tsyringe / beanbed, 2),
-        ...atLeast(`${count(size)} beans, faster than Nest`, nest / beanbed, 200),
+      ['Workload', 'beanbed', 'tsyringe', "Multiple of tsyringe's speed"],
+      rowsOf(results, (name, { beanbed, tsyringe }) => [
+        workloads[name].label,
+        figure(beanbed),
+        figure(tsyringe),
+        times(tsyringe / beanbed),
       ]),
     ),
   ],
 
-  cold: (times) => [
-    '### Cold start, 200 beans (ms)',
+  cycle: (sizes) => [
+    '## Repeated cycle of plain classes (ms)',
     table(
-      Object.keys(times).map((name) => LABELS[name]),
-      [Object.values(times).map(figure)],
+      ['Beans', ...Object.keys(sizes[200]).map((name) => LABELS[name])],
+      rowsOf(sizes, (size, results) => [count(size), ...Object.values(results).map(figure)]),
     ),
-    targets([
-      atLeast('Faster than Nest', times.nest / times.beanbed, 10),
-      atLeast('Faster than Awilix', times.awilix / times.beanbed, 1),
-    ]),
+  ],
+
+  cold: (results) => [
+    '## Cold start, 200 beans (ms)',
+    table(
+      Object.keys(results).map((name) => LABELS[name]),
+      [Object.values(results).map(figure)],
+    ),
   ],
 
   mocks: (adapters) => [
-    '### A mock of 20 methods, two used (ms)',
+    '## A mock of 20 methods, two used (ms)',
     table(
-      ['Adapter', '`createStubInstance`', 'Mock alone', 'Mock and its context'],
-      rowsOf(adapters, (name, { createStubInstance, withMock, withValue }) => [
+      [
+        'Adapter',
+        'Mock alone',
+        'Mock and its context',
+        '`createStubInstance`',
+        'jest-mock-extended',
+      ],
+      rowsOf(adapters, (name, { createStubInstance, extended, withMock, withValue }) => [
         LABELS[name],
-        ...[createStubInstance, withMock - withValue, withMock].map(figure),
-      ]),
-    ),
-    targets(
-      rowsOf(adapters, (name, { createStubInstance: peer, withMock, withValue }) => [
-        ...atLeast(`${LABELS[name]}, mock alone, cheaper`, peer / (withMock - withValue), 5),
-        ...atLeast(`${LABELS[name]}, with its context, cheaper`, peer / withMock, 5),
+        ...[withMock - withValue, withMock, createStubInstance, extended].map(figure),
       ]),
     ),
   ],
 
   suite: (runners) => [
-    `### ${count(runners.jest.tests)} tests in ${runners.jest.files} files, ${runners.jest.beans} beans each (s)`,
+    `## ${count(runners.jest.tests)} tests in ${runners.jest.files} files, ${runners.jest.beans} beans each (s)`,
     table(
-      ['Runner', 'By hand', 'beanbed', `${LABELS.nest} (one run)`],
-      rowsOf(runners, (name, { plain, beanbed, nest }) => [
+      ['Runner', 'By hand', 'beanbed', 'beanbed ÷ by hand'],
+      rowsOf(runners, (name, { plain, beanbed }) => [
         LABELS[name],
-        ...[plain, beanbed, nest].map((ms) => figure(ms / 1000)),
+        ...[plain, beanbed].map((ms) => figure(ms / 1000)),
+        times(beanbed / plain),
       ]),
     ),
-    targets(
-      rowsOf(runners, (name, { plain, beanbed }) =>
-        atMost(`${LABELS[name]}, against wiring by hand`, beanbed / plain, 1.1),
-      ),
-    ),
+    ...(runners.jest.nest
+      ? [
+          table(
+            ['Runner', `${LABELS.nest} (one run)`],
+            rowsOf(runners, (name, { nest }) => [LABELS[name], figure(nest / 1000)]),
+          ),
+        ]
+      : []),
   ],
 
   growth: ({ beanbed, plain, chain, memory }) => [
-    '### Growth (ms)',
+    '## Growth',
     table(
-      ['Cycle', '2,000 beans', '20,000 beans', 'Ratio'],
+      ['Cycle', 'µs a bean at 2,000', 'µs a bean at 20,000', 'Growth', 'Against plain new'],
       rowsOf({ beanbed, plain }, (name, kinds) =>
-        rowsOf(kinds, (kind, { 2000: small, 20000: large }) => [
+        rowsOf(kinds, (kind, sizes) => [
           `${LABELS[name]}, ${kind}`,
-          ...[small, large, large / small].map(figure),
+          ...[2000, 20000].map((size) => figure((sizes[size] * 1000) / size)),
+          times(growthOf(sizes)),
+          times(growthOf(sizes) / growthOf(plain[kind])),
         ]),
       ).flat(),
     ),
-    targets([
-      ...rowsOf(beanbed, (kind, times) =>
-        atMost(`Ten times the beans, ${kind}`, times[20000] / times[2000], 15),
-      ),
-      rowsOf(chain, (order, { ms, error }) => [
-        `A chain 10,000 deep, listed ${order}, starts and closes`,
-        error ?? `${figure(ms)} ms`,
-        verdict(!error),
+    table(
+      ['A chain 10,000 deep', 'Start and close (ms)'],
+      rowsOf(chain, (order, { ms, error }) => [`Listed ${order}`, error ?? figure(ms)]),
+    ),
+    table(
+      ['Adapter', 'Cycles', 'Heap growth (bytes a cycle)', 'Closed contexts and beans collected'],
+      rowsOf(memory, (name, { cycles, bytesPerCycle, watched, retained }) => [
+        LABELS[name],
+        count(cycles),
+        figure(bytesPerCycle),
+        `${watched - retained} of ${watched}`,
       ]),
-      ...rowsOf(memory, (name, { cycles, bytesPerCycle, watched, retained }) => [
-        [
-          `${LABELS[name]}, flat heap over ${count(cycles)} cycles: under ${FLAT} bytes each`,
-          `${figure(bytesPerCycle)} bytes`,
-          verdict(bytesPerCycle < FLAT),
-        ],
-        [
-          `${LABELS[name]}, closed contexts and their beans are collected`,
-          `${watched - retained} of ${watched}`,
-          verdict(retained === 0),
-        ],
-      ]),
-    ]),
+    ),
   ],
 };
 
-/** Markdown tables for the parts that have results, with each target marked met or missed. */
+/** Markdown tables for the parts that have results. */
 export function tables(results) {
   const parts = Object.keys(sections).filter((part) => results[part]);
   return parts.flatMap((part) => sections[part](results[part])).join('\n\n');

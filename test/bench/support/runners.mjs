@@ -52,17 +52,19 @@ export function project(runner, directory, files, { tests, esm = false }) {
 
 /**
  * Calls the `measure` function of the module at `path` with an adapter's API, and returns its result.
- * Vitest's and Jest's adapters run inside their runners, Sinon's in plain Node.
+ * Vitest's and Jest's adapters run inside their runners, Sinon's in plain Node. The package named
+ * `peer` is imported there too.
  */
-export function measureWith(adapter, path, input) {
+export function measureWith(adapter, path, input, peer) {
   const directory = join('adapters', adapter);
   const result = join(output, directory, 'result.json');
   const source = (start) => `import { writeFileSync } from 'node:fs';
 import * as testing from 'beanbed/testing';
 import * as adapter from 'beanbed/${adapter}';
 import { measure } from ${JSON.stringify(path)};
+${peer ? `import * as peer from '${peer}';` : 'const peer = undefined;'}
 async function run() {
-  const result = await measure({ ...testing, ...adapter }, ${JSON.stringify(input)});
+  const result = await measure({ ...testing, ...adapter, peer }, ${JSON.stringify(input)});
   writeFileSync(${JSON.stringify(result)}, JSON.stringify(result));
 }
 ${start}
