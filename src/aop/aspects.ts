@@ -1,7 +1,8 @@
 import { BeanError } from '../index.js';
-import type { ApplicationContext, BeanDefinition, BeanDescription } from '../index.js';
+import type { ApplicationContext } from '../index.js';
 import type { Indexable } from '../support/values.js';
-import { adviceOf, KINDS, type Advice } from './advice.js';
+import { KINDS, type Advice } from './advice.js';
+import type { DeclaredAspect } from './survey.js';
 
 const hasCode = (error: unknown, code: string): boolean =>
   error instanceof BeanError && error.code === code;
@@ -11,6 +12,7 @@ const isWiringFault = (error: unknown): boolean => (error as BeanError).problems
 /** One aspect of a context, which is built when a bean first needs it. */
 export class AspectBean {
   readonly name: string;
+  readonly advice: readonly Advice[];
   /** Whether a test replaced it. */
   readonly replaced: boolean;
   /** The beans that have to exist before it can. */
@@ -23,10 +25,9 @@ export class AspectBean {
 
   constructor(
     context: ApplicationContext,
-    { name, scope }: BeanDefinition,
-    readonly advice: readonly Advice[],
-    beans: ReadonlyMap<string, BeanDescription>,
+    { definition, advice, replaced, needs }: DeclaredAspect,
   ) {
+    const { name, scope } = definition;
     if (scope === 'prototype') {
       throw new BeanError(
         'INVALID_DEFINITION',
@@ -34,8 +35,9 @@ export class AspectBean {
       );
     }
     this.name = name;
-    this.replaced = beans.get(name)?.override?.replacedBy !== undefined;
-    this.needs = dependenciesOf(name, beans);
+    this.replaced = replaced;
+    this.needs = needs;
+    this.advice = advice;
     this.#context = context;
     this.#singleton = scope === 'singleton';
   }
@@ -92,28 +94,4 @@ export class AspectBean {
     if (!hasCode(error, 'ASYNC_BEAN')) this.unfinished = false;
     throw error;
   }
-}
-
-/** The aspects of a context, outermost first. It builds none of them. */
-export function findAspects(context: ApplicationContext): AspectBean[] {
-  const beans = new Map(context.describe().beans.map((bean) => [bean.name, bean]));
-  const rank = ({ order = Infinity }: BeanDefinition): number => order;
-  return context
-    .getBeanNames()
-    .map((name) => context.getBeanDefinition(name))
-    .sort((a, b) => (rank(a) === rank(b) ? 0 : rank(a) < rank(b) ? -1 : 1))
-    .flatMap((definition) => {
-      const advice = adviceOf(definition);
-      return advice ? [new AspectBean(context, definition, advice, beans)] : [];
-    });
-}
-
-function dependenciesOf(name: string, beans: ReadonlyMap<string, BeanDescription>): Set<string> {
-  const direct = (of: string): string[] =>
-    (beans.get(of)?.dependencies ?? [])
-      .filter(({ deferred, kind }) => !deferred && kind !== 'lookup')
-      .flatMap((dependency) => dependency.beans);
-  const found = new Set(direct(name));
-  for (const next of found) for (const further of direct(next)) found.add(further);
-  return found;
 }

@@ -1,13 +1,13 @@
 import { messageOf } from '../errors/bean-error.js';
-import { BeanError, Configuration, decoratorsOf } from '../index.js';
-import type { ApplicationContext, Class } from '../index.js';
-import { holdersOf } from '../support/methods.js';
+import { BeanError } from '../index.js';
+import type { ApplicationContext } from '../index.js';
 import '../support/symbols.js';
 import { isThenable } from '../support/values.js';
-import { findAspects, type AspectBean } from './aspects.js';
+import { AspectBean } from './aspects.js';
 import { advise, type Link } from './chain.js';
 import { useOf, type Subject } from './pointcut.js';
-import { createProxy, methodsOf, type Member } from './proxy.js';
+import { createProxy, type Member } from './proxy.js';
+import { Survey } from './survey.js';
 
 interface Match {
   readonly subject: Subject;
@@ -18,6 +18,7 @@ interface Match {
 /** Puts a proxy in front of each bean that an aspect matches. */
 export class AspectProcessor {
   readonly #context: ApplicationContext;
+  readonly #survey: Survey;
   readonly #aspects: readonly AspectBean[];
   /** Aspects that advise their own dependencies, and so could not be built ahead of them. */
   readonly #waiting = new Set<AspectBean>();
@@ -29,7 +30,8 @@ export class AspectProcessor {
 
   constructor(context: ApplicationContext) {
     this.#context = context;
-    this.#aspects = findAspects(context);
+    this.#survey = Survey.of(context);
+    this.#aspects = this.#survey.aspects.map((declared) => new AspectBean(context, declared));
   }
 
   getEarlyBeanReference(bean: unknown, name: string): unknown {
@@ -43,6 +45,7 @@ export class AspectProcessor {
     if (this.#setUnfinished(name, true)) return undefined;
     if (this.#aspects.every(({ prepared }) => prepared)) return undefined;
     for (const aspect of this.#match(bean, name)?.aspects ?? []) this.#waiting.add(aspect);
+    if (this.#waiting.size === 0) return undefined;
     return prepare([...this.#waiting].filter(({ needs }) => !needs.has(name)));
   }
 
@@ -87,33 +90,18 @@ export class AspectProcessor {
     if (typeof bean !== 'object' || bean === null || this.#proxies.has(bean)) return undefined;
     if (Array.isArray(bean) || ArrayBuffer.isView(bean) || isThenable(bean)) return undefined;
     if (this.#aspects.some((aspect) => aspect.name === name)) return undefined;
-    const classes = holdersOf(bean)
-      .slice(1)
-      .map((holder) => holder.constructor as Class)
-      .filter((type) => typeof type === 'function' && type.prototype !== undefined);
-    const { aliases, keys } = this.#context.getBeanDefinition(name);
-    if ([...classes, ...keys].some((key) => '~role' in key)) return undefined;
-    const subject: Subject = {
-      names: [name, ...aliases],
-      keys: [...classes, ...keys],
-      classNames: classes.map((type) => type.name),
-      decorators: classes[0] ? decoratorsOf(classes[0]) : [],
-    };
+    const advised = this.#survey.match(bean, name, this.#context);
+    if (!advised) return undefined;
     const chains = new Map<Member, Link[]>();
-    for (const method of methodsOf(bean)) {
-      // Symbols are protocols such as iteration and disposal, unless a decorator singles one out.
-      if (typeof method === 'symbol' && !subject.decorators.some((use) => use.member === method))
-        continue;
-      const chain = this.#aspects.flatMap((aspect) =>
-        aspect.advice
-          .filter(({ matches }) => matches(subject, method))
-          .map((advice) => ({ aspect, advice })),
-      );
-      if (chain.length > 0) chains.set(method, chain);
+    for (const [method, applied] of advised.methods) {
+      const chain = applied.map(({ position, advice }) => ({
+        aspect: this.#aspects[position]!,
+        advice,
+      }));
+      chains.set(method, chain);
     }
-    if (chains.size === 0 || classes.some(isConfiguration)) return undefined;
     const aspects = new Set([...chains.values()].flat().map(({ aspect }) => aspect));
-    return { subject, chains, aspects: [...aspects] };
+    return { subject: advised.subject, chains, aspects: [...aspects] };
   }
 
   // A cycle may ask before or after the bean is finished, and has to get the same object.
@@ -142,11 +130,6 @@ export class AspectProcessor {
       .then(() => this.#background.delete(watched));
     this.#background.add(watched);
   };
-}
-
-// The container runs @Bean methods on the object that it holds, where a proxy has no #private fields.
-function isConfiguration(type: Class): boolean {
-  return decoratorsOf(type).some((use) => use.is(Configuration));
 }
 
 // One at a time, and without a promise unless one of them needs it.

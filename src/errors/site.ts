@@ -52,8 +52,9 @@ export function callerFile(callee: Callee): string | undefined {
 /** `file:line`, relative to the working directory, or '' if the engine does not tell. */
 export function formatSite(site: Site | undefined): string {
   if (site?.standsFor) return formatSite(site.standsFor);
-  const location = site?.location ?? locationIn(site?.stack);
-  return displayPath(site?.decorator ? checkedLocation(location, site.decorator) : location);
+  const spot = site?.decorator;
+  const location = spot?.checked ?? site?.location ?? locationIn(site?.stack);
+  return displayPath(spot ? checkedLocation(location, spot) : location);
 }
 
 /** A path as messages show it: relative to the working directory, if it is inside. */
