@@ -39,7 +39,29 @@ const keepNativeImport = {
 
 // In Jest's sandbox each read of a global leaves the engine, which costs more than building a bean.
 const LOCAL_GLOBALS =
-  'const { Array, Error, Map, Object, Reflect, Set, Symbol, TypeError, WeakMap } = globalThis;';
+  'const { Array, Error, Function, Map, Object, Proxy, Reflect, Set, String, Symbol, TypeError, WeakMap, WeakRef, WeakSet } = globalThis;';
+
+// Between chunks, Rolldown exports each name through a getter, which is one more function to compile
+// and to call. Only a `let` needs that.
+const plainExports = {
+  name: 'plain-exports',
+  renderChunk: (code, { isEntry }) =>
+    isEntry
+      ? code
+      : code.replace(
+          /^Object\.defineProperty\(exports, ['"]([\w$]+)['"], \{\s+enumerable: true,\s+get: function ?\(\) \{\s+return ([\w$]+);\s+\}\s+\}\);/gm,
+          (getter, name, local) =>
+            code.includes(`\nlet ${local}`) ? getter : `exports.${name} = ${local};`,
+        ),
+};
+
+const BEHIND_ADAPTERS = ['doubles', 'clock', 'context-test', 'stubs/mock-functions'].map(
+  (name) => `src/testing/${name}.ts`,
+);
+const isOneOf =
+  (...paths) =>
+  (id) =>
+    paths.some((path) => id === join(root, path));
 
 async function buildJavaScript(format) {
   const bundle = await rolldown({
@@ -49,7 +71,7 @@ async function buildJavaScript(format) {
       ...(format === 'esm' && { cli: join(root, 'src/cli/main.ts') }),
     },
     external: isExternal,
-    plugins: format === 'cjs' ? [keepNativeImport] : [],
+    plugins: format === 'cjs' ? [keepNativeImport, plainExports] : [],
     platform: 'neutral',
     transform: { target: 'es2022' },
     onLog(level, log, report) {
@@ -63,8 +85,9 @@ async function buildJavaScript(format) {
     // Each test file pays for loading the package: so few files, no comments, and one byte a character.
     codeSplitting: {
       groups: [
-        { name: 'core', test: (id) => id === join(root, 'src/index.ts'), priority: 2 },
-        { name: 'kit', test: (id) => id === join(root, 'src/testing/index.ts'), priority: 1 },
+        { name: 'core', test: isOneOf('src/index.ts'), priority: 3 },
+        { name: 'kit', test: isOneOf('src/testing/index.ts'), priority: 2 },
+        { name: 'doubles', test: isOneOf(...BEHIND_ADAPTERS), priority: 1 },
       ],
     },
     comments: { legal: true, annotation: true, jsdoc: false },

@@ -12,10 +12,10 @@ import {
   type OwnSetup,
   type Target,
 } from './fixture.js';
+import { loadSpies } from './load-spies.js';
 import { createMock, type MockStyle, type MockSubject } from './mocks/mock.js';
 import { fixtureFailed } from './setup.js';
-import { loadClassParser } from './spies/field-uses.js';
-import { Spy } from './spies/spy.js';
+import type { Spy } from './spies/spy.js';
 import type { Stubs } from './stubs/stubs.js';
 
 interface DoubleOptions extends OverrideTarget, MockStyle {
@@ -82,6 +82,7 @@ export function createDoubles<M extends MockTypes>(
       const stubs = stubsFor(test);
       const spies = test.once(spyBean, (): Spies => ({ made: new Map(), deep: [] }));
       const ofTest = test.once(ONE_TEST, () => ({}));
+      let Spy: Awaited<ReturnType<typeof loadSpies>>;
       function spy(): Spy {
         const { name } = target;
         const deep = spies.deep.some((other) => other.name === name);
@@ -117,7 +118,12 @@ export function createDoubles<M extends MockTypes>(
         const value = handOver(target.scope === 'singleton' ? first : adopt(spy().standIn(type)));
         return isThenable(stubbing) ? stubbing.then(() => value) : value;
       };
-      return loadClassParser()?.then(() => get) ?? get;
+      const ready = (loaded: typeof Spy): typeof get => {
+        Spy = loaded;
+        return get;
+      };
+      const loading = loadSpies();
+      return typeof loading === 'function' ? ready(loading) : loading.then(ready);
     });
   }
 
