@@ -34,11 +34,18 @@ interface Waiting extends Conditional {
   readonly slot: Slot;
 }
 
+/** Gives what to read in the place of an entry. A `listed` one is in `config` itself. */
+type Substitute = (entry: Class | Declaration, listed: boolean) => Class | Declaration;
+
 /** Turns `config` into definitions: the listed entries first, then what each of them brings. */
-export function* collect(config: readonly unknown[], inputs: Inputs): Routine<Catalog> {
-  const collector = new Collector(inputs);
+export function* collect(
+  config: readonly unknown[],
+  inputs: Inputs,
+  substitute: Substitute = (entry) => entry,
+): Routine<Catalog> {
+  const collector = new Collector(inputs, substitute);
   const order: Slot = [];
-  yield collector.takeAll(entriesOf(config, 'config'), order);
+  yield collector.takeAll(entriesOf(config, 'config'), order, true);
   yield collector.decideConditions();
   return {
     definitions: (order as Definition[]).flat(Infinity),
@@ -55,14 +62,17 @@ class Collector {
   private readonly declaredClasses = new Set<Class>();
   private readonly waiting = new Set<Waiting>();
 
-  constructor(private readonly inputs: Inputs) {}
+  constructor(
+    private readonly inputs: Inputs,
+    private readonly substitute: Substitute,
+  ) {}
 
   /** Registers entries, and only then what they bring. */
-  *takeAll(entries: readonly Entry[], slot: Slot): Routine {
+  *takeAll(entries: readonly Entry[], slot: Slot, listed = false): Routine {
     const admitted: Admitted[] = [];
     for (const entry of entries) {
       if (isSource(entry)) continue;
-      const candidate = this.register(entry, declarationOf(entry), slot);
+      const candidate = this.register(entry, declarationOf(this.substitute(entry, listed)), slot);
       if (candidate && bringsMore(candidate)) admitted.push({ identity: entry, candidate });
     }
     for (const { candidate } of admitted) yield this.readProperties(candidate);
@@ -119,13 +129,7 @@ class Collector {
     } else if (tests.length > 0) {
       const own: Slot = [];
       slot.push(own);
-      this.waiting.add({
-        identity,
-        candidate,
-        tests,
-        turn: Math.max(...tests.map(({ turn }) => turn)),
-        slot: own,
-      });
+      this.waiting.add({ identity, candidate, tests, slot: own });
     } else {
       this.admit(candidate.definition, slot);
     }
@@ -147,8 +151,10 @@ class Collector {
     for (const method of defineMethods(definition, type))
       this.leaveOut(identity, method, inherited);
     for (const entry of importsOf(type)) {
-      if (isSource(entry) || this.taken.has(entry) || this.leftOut.has(entry)) continue;
-      this.leaveOut(entry, define(declarationOf(entry)), inherited);
+      if (isSource(entry)) continue;
+      const declared = declarationOf(this.substitute(entry, false));
+      if (!this.taken.has(entry) && !this.leftOut.has(entry))
+        this.leaveOut(entry, define(declared), inherited);
     }
   }
 

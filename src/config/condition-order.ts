@@ -9,8 +9,6 @@ import { bringsMore, declarationOf, importsOf, isSource, marksOf } from './entri
 export interface Conditional {
   readonly candidate: Candidate;
   readonly tests: readonly Test[];
-  /** The latest turn among its tests. */
-  readonly turn: number;
 }
 
 /** The beans to decide next, each as late as its conditions call for. None, if all that are left fail. */
@@ -18,12 +16,18 @@ export function nextToDecide<T extends Conditional>(
   waiting: readonly T[],
   holds: (test: Test) => boolean,
 ): T[] {
-  const ready = waiting.filter(({ tests }) => tests.every((test) => test.turn > 0 || holds(test)));
-  const settled = ready.filter(({ turn }) => turn === 0);
+  const ready = waiting.filter(({ tests }) =>
+    tests.every((test) => test.kind !== 'presence' || holds(test)),
+  );
+  const asksOnly =
+    (...kinds: Test['kind'][]) =>
+    ({ tests }: T): boolean =>
+      tests.every(({ kind }) => kinds.includes(kind));
+  const settled = ready.filter(asksOnly('presence'));
   if (settled.length > 0) return settled;
   const next =
-    ready.find(({ turn }) => turn === 1) ??
-    ready.find(({ turn }) => turn === 2) ??
+    ready.find(asksOnly('presence', 'optional property')) ??
+    ready.find(asksOnly('presence', 'optional property', 'function')) ??
     nextAbsence(ready, waiting);
   return next ? [next] : [];
 }

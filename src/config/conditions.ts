@@ -22,14 +22,12 @@ export interface Verdict {
 
 /** One condition of a bean. */
 export interface Test {
-  /**
-   * When to decide it. 0: it may come true as more is read, so it is tried again. 1: a property that
-   * may be missing. 2: a function, asked once. 3: an absence.
-   */
-  readonly turn: 0 | 1 | 2 | 3;
+  /** What it asks for, which tells when to decide it. A presence may come true as more is read. */
+  readonly kind: 'presence' | 'optional property' | 'function' | 'absence';
   /** The key that must have no bean. */
   readonly absent?: Key | undefined;
-  run(context: ConditionContext): Verdict;
+  /** `call` is the way to call a user's function. */
+  run(context: ConditionContext, call: (condition: Condition) => unknown): Verdict;
 }
 
 function failure(
@@ -124,7 +122,7 @@ function onProperty({ name, havingValue, matchIfMissing = false }: PropertyCondi
   const wanted = havingValue === undefined ? undefined : String(havingValue);
   const need = `it needs the property "${name}" to be ${wanted === undefined ? 'set and not false' : JSON.stringify(wanted)}`;
   return {
-    turn: matchIfMissing ? 1 : 0,
+    kind: matchIfMissing ? 'optional property' : 'presence',
     run({ environment }) {
       const value = environment.getProperty(name)?.trim().toLowerCase();
       if (value === undefined) {
@@ -149,7 +147,7 @@ function onProperty({ name, havingValue, matchIfMissing = false }: PropertyCondi
 function onBean(key: Key, wanted: boolean): Test {
   const bean = `bean ${typeof key === 'string' ? 'named' : 'for'} ${labelOf(key)}`;
   return {
-    turn: wanted ? 0 : 3,
+    kind: wanted ? 'presence' : 'absence',
     absent: wanted ? undefined : key,
     run({ containsBean }) {
       const holds = containsBean(key) === wanted;
@@ -171,11 +169,11 @@ function custom(candidate: Candidate, condition: Condition): Test {
     ? 'its condition'
     : `its condition ${condition.name}`;
   return {
-    turn: 2,
-    run(context) {
+    kind: 'function',
+    run(_, call) {
       let result: unknown;
       try {
-        result = condition(context);
+        result = call(condition);
       } catch (cause) {
         throw failure(
           candidate,

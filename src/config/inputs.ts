@@ -34,9 +34,11 @@ let scanner: Promise<typeof import('./scan/select.js')> | undefined;
  * answers lead to equal next questions, so an earlier reading holds if its questions get its answers.
  */
 export class Inputs {
-  readonly exchanges: Exchange[] = [];
+  exchanges: Exchange[] = [];
   /** The answers that this start has had. None is asked for twice. */
-  private readonly answers: unknown[] = [];
+  private answers: unknown[] = [];
+  /** What the user's condition did that was called last, for the answer at `position`. */
+  private lastCall: { readonly position: number; readonly repeat: () => unknown } | undefined;
   private keys: Admitted | undefined;
   private unindexed: Definition[] = [];
 
@@ -52,7 +54,7 @@ export class Inputs {
     for (const [index, { question, answer }] of exchanges.entries()) {
       if (index === answers.length) {
         try {
-          answers.push('test' in question ? this.run(question) : yield this.fetch(question));
+          answers.push('test' in question ? this.run(question, index) : yield this.fetch(question));
         } catch (error) {
           // Reading afresh meets the error again, with this start's own source lines.
           if ('test' in question) return false;
@@ -62,6 +64,13 @@ export class Inputs {
       if (!sameAnswer(question, answer, answers[index])) return false;
     }
     return true;
+  }
+
+  /** Prepares to read the same configuration again, with the answers that it has had. */
+  rewind(): void {
+    if (this.exchanges.length > 0) this.answers = this.exchanges.map(({ answer }) => answer);
+    this.exchanges = [];
+    this.reset([]);
   }
 
   admitted(definition: Definition): void {
@@ -83,7 +92,9 @@ export class Inputs {
     const question = { test, admitted, count: admitted.size };
     return this.note(
       question,
-      this.isAnswered() ? this.answers[this.exchanges.length] : this.run(question),
+      this.isAnswered()
+        ? this.answers[this.exchanges.length]
+        : this.run(question, this.exchanges.length),
     ) as Verdict;
   }
 
@@ -104,14 +115,22 @@ export class Inputs {
     return answer;
   }
 
-  private run({ test, admitted, count }: Extract<Question, { test: Test }>): Verdict {
+  private run(
+    { test, admitted, count }: Extract<Question, { test: Test }>,
+    position: number,
+  ): Verdict {
     const containsBean = (key: Key): boolean => {
       checkValue('The key of containsBean()', key, A_KEY);
       return (
         (admitted.get(key) ?? Infinity) < count || !!this.parent?.matching(key as never).length
       );
     };
-    return test.run({ environment: this.environment, containsBean });
+    const context = { environment: this.environment, containsBean };
+    return test.run(context, (condition) => {
+      if (this.lastCall?.position !== position)
+        this.lastCall = { position, repeat: outcomeOf(() => condition(context)) };
+      return this.lastCall.repeat();
+    });
   }
 
   private async fetch(question: Exclude<Question, { test: Test }>): Promise<unknown> {
@@ -137,6 +156,18 @@ export class Inputs {
     }
     checkValue('What a configSource() returns', entries, is.array);
     return entriesOf(entries as unknown[], 'configSource()', site);
+  }
+}
+
+/** Calls a function, and gives one that returns or throws the same. */
+function outcomeOf(call: () => unknown): () => unknown {
+  try {
+    const result = call();
+    return () => result;
+  } catch (error) {
+    return () => {
+      throw error;
+    };
   }
 }
 

@@ -41,17 +41,19 @@ const { records, files, loaded, changes } = inBothFormats('metadata', () => ({
   changes: { count: 0 },
 }));
 
+const alreadyRead = inBothFormats('metadata-read', () => new WeakSet<object>());
+
 const EMPTY: ClassRecord = { marks: [], parameters: [], members: [] };
 
 /** The record to add to: of a class, or of the metadata object that standard decorators get. */
 export function writableRecord(owner: object): ClassRecord {
-  changes.count++;
+  if (alreadyRead.delete(owner)) changes.count++;
   let record = records.get(owner);
   if (!record) records.set(owner, (record = { marks: [], parameters: [], members: [] }));
   return record;
 }
 
-/** A number that changes whenever a decorator is applied, which outdates what was read before. */
+/** A number that changes when a class is decorated after it was read, which outdates that reading. */
 export function metadataRevision(): number {
   return changes.count;
 }
@@ -76,6 +78,7 @@ export function loadedClasses(): Class[] {
 
 /** The decorators that a class declares itself. */
 export function recordOf(type: Class): ClassRecord {
+  alreadyRead.add(type);
   const direct = records.get(type);
   const standard = Object.hasOwn(type, METADATA)
     ? records.get((type as unknown as Indexable)[METADATA] as object)

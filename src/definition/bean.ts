@@ -5,7 +5,7 @@ import { BEAN_RULES, checkMembers, checkSource } from './bean-rules.js';
 import type { Binding } from './binding.js';
 import type { ConditionOptions } from './condition.js';
 import type { Dependency, Injected, KeyReference } from './dependency.js';
-import { A_KEY, isClass, labelOf, type Class, type Key } from './key.js';
+import { A_KEY, brandOf, classOf, isClass, labelOf, type Class, type Key } from './key.js';
 
 /** The arguments that an `inject` list yields, followed by any that a caller passes. */
 export type InjectedArguments<D extends readonly Dependency[]> = [
@@ -117,9 +117,31 @@ export function bean(key: Key, options: object = {}): BeanDeclaration {
   checkMembers(owner, given);
   return declaration(
     key,
-    { ...given },
+    copyOptions(given),
     given.source === undefined ? captureSite(bean) : { location: given.source },
   );
+}
+
+/** A copy of options that shares no list or record with the caller, who may go on to change them. */
+export function copyOptions<S extends BeanSource>(options: S): S {
+  const copy = { ...options };
+  for (const name in copy) if (name !== 'value') copy[name] = copyOption(copy[name], name);
+  return copy;
+}
+
+/** A copy of the lists and records in one option. */
+export function copyOption<T>(value: T, name = ''): T {
+  if (Array.isArray(value)) return value.map((item: unknown) => copyOption(item)) as T;
+  if (!isOptionRecord(value, name)) return value;
+  const entries = Object.entries(value).map(([field, item]) => [field, copyOption(item, field)]);
+  return Object.fromEntries(entries) as T;
+}
+
+/** Whether an option is a record of further options. A token, schema or template has an identity. */
+export function isOptionRecord(value: unknown, name: string): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  if (brandOf(value)) return brandOf(value) === 'dependency';
+  return name !== 'schema' && name !== 'template' && !classOf(value);
 }
 
 /** Makes a declaration from options that are already checked. */

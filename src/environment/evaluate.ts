@@ -2,7 +2,7 @@ import type { Expression, Template } from '../definition/expression.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { didYouMean } from '../errors/suggest.js';
 import { isObject, type Indexable } from '../support/values.js';
-import { isA } from './binding/shape.js';
+import { isA } from './binding/target.js';
 import { convert } from './convert.js';
 import type { Environment } from '../definition/environment.js';
 

@@ -5,7 +5,7 @@ export interface Site {
   readonly stack?: string;
   /** Set instead of `stack` for declarations that come from a file that is not code. */
   readonly location?: string;
-  /** For a blank in a shared plan, the real site while the plan's definitions are being read. */
+  /** For a placeholder in a shared plan, the real site while the plan's definitions are being read. */
   standsFor?: Site | undefined;
   /** For a legacy decorator, what it was applied to. */
   decorator?: DecoratorSpot;

@@ -3,21 +3,21 @@ import { collect } from '../config/collect.js';
 import { Inputs, type Exchange } from '../config/inputs.js';
 import type { ScanSettings } from '../config/scan/select.js';
 import { metadataRevision } from '../decorators/metadata.js';
-import type { Declaration } from '../definition/bean.js';
+import { declaration, type Declaration } from '../definition/bean.js';
 import { loadParser } from '../definition/expression-path.js';
 import { editsDefinitions } from '../definition/extensions.js';
+import { brandOf } from '../definition/key.js';
 import type { Properties } from '../environment/properties.js';
 import {
   StandardEnvironment,
   type EnvironmentOptions,
 } from '../environment/standard-environment.js';
-import type { Site } from '../errors/site.js';
 import type { Routine } from '../support/routine.js';
 import type { Plan } from '../wiring/plan.js';
-import { blankConfig, Blanks } from './blanks.js';
-import { Layout } from './layout.js';
-import { Recent } from './recent.js';
-import { addConfig, type Shape } from './shape.js';
+import { addConfig, type CacheKey } from './cache-key.js';
+import { Cache } from './cache.js';
+import { CachedCatalog } from './cached-catalog.js';
+import { Placeholders } from './placeholders.js';
 
 /** What a configuration is read from. */
 export interface Configuration {
@@ -32,78 +32,101 @@ export interface Configuration {
 /** A configuration that has been read, and can be planned with any overrides. */
 export interface Configured {
   readonly environment: StandardEnvironment;
-  readonly layout: Layout;
-  /** What fills the layout's blanks. */
+  readonly catalog: CachedCatalog;
+  /** What fills the catalog's placeholders. */
   readonly declarations: readonly Declaration[];
 }
 
-interface Known {
-  readonly shape: Shape;
-  /** What reading the configuration asked, and the answers under which `layout` holds. */
+/** The outcome of reading a configuration, and when it holds. */
+interface Reading {
+  /** What it asked, and the answers that it got. */
   readonly exchanges: readonly Exchange[];
-  /** Absent for a configuration that has to be read at each start. */
-  readonly layout: Layout | undefined;
+  /** The declarations that imports and sources brought. */
+  readonly brought: ReadonlySet<unknown>;
+  /** For each declaration in `config`, itself if it was brought as well, and so is one bean. */
+  readonly overlap: readonly (Declaration | undefined)[];
+  /** Absent beside a definition post-processor, which has to run at each start. */
+  readonly catalog: CachedCatalog | undefined;
 }
 
-const MOST_LAYOUTS = 32;
-const known = new Recent<Known>(MOST_LAYOUTS);
+const MOST_READINGS = 32;
+const readings = new Cache<Reading>(MOST_READINGS);
 
-/** Reads the environment and the definitions that options lead to, or finds them among the recent ones. */
+/** Reads the environment and the definitions that options lead to, or finds them in the cache. */
 export function* configure(configuration: Configuration): Routine<Configured> {
-  const { config, parent } = configuration;
-  let inputs = (yield begin(configuration)) as Inputs;
-  const declarations: Declaration[] = [];
-  const shape: Shape = [metadataRevision(), parent?.plan, inputs.environment.activeProfiles.join()];
-  addConfig(shape, config, declarations);
-
-  let entry: Known | undefined;
-  for (const candidate of known.all(shape)) {
-    if (candidate.exchanges.length > 0 && !(yield inputs.agreeWith(candidate.exchanges))) continue;
-    entry = candidate;
-    break;
-  }
-  if (!entry) {
-    entry = (yield readWithBlanks(shape, config, inputs, parent)) as Known;
-    if (!entry.layout) inputs = (yield begin(configuration)) as Inputs;
-  }
-  let { layout } = known.use(entry);
-  if (!layout) {
-    let catalog = (yield collect(config, inputs)) as Catalog;
-    yield Promise.resolve(loadParser());
-    catalog = (yield configuration.process(catalog, inputs)) as Catalog;
-    layout = new Layout(catalog, parent?.plan);
-  }
-  const parser = loadParser();
-  if (parser) yield parser;
-  return { environment: inputs.environment, layout, declarations };
-}
-
-function* begin({ options, properties, parent }: Configuration): Routine<Inputs> {
+  const { config, options, properties, parent } = configuration;
   const environment = new StandardEnvironment(options, properties, parent?.environment);
   const paths = options.propertyFiles;
   if (paths?.length)
     yield environment.read({ paths, declaredIn: undefined, site: undefined }, true);
-  return new Inputs(environment, options, parent?.plan.registry);
+  const inputs = new Inputs(environment, options, parent?.plan.registry);
+  const key: CacheKey = [metadataRevision(), parent?.plan, environment.activeProfiles.join()];
+  const numbers = new Map<Declaration, number>();
+  addConfig(key, config, numbers);
+  const declarations = [...numbers.keys()];
+
+  const refuted: Reading[] = [];
+  const mayHold = (reading: Reading): boolean =>
+    !refuted.includes(reading) &&
+    declarations.every((own, index) =>
+      reading.brought.has(own) ? reading.overlap[index] === own : !reading.overlap[index],
+    );
+  let reading: Reading | undefined;
+  while ((reading = readings.peek(key, mayHold))) {
+    if (reading.exchanges.length === 0 || (yield inputs.agreeWith(reading.exchanges))) break;
+    refuted.push(reading);
+  }
+  if (reading) readings.reuse(reading);
+  else {
+    reading = (yield read(configuration, declarations, inputs)) as Reading;
+    // A scan may have loaded modules that decorate classes which were read before.
+    key[0] = metadataRevision();
+    readings.add(key, reading, reading.exchanges.flatMap(entriesIn));
+  }
+
+  let { catalog } = reading;
+  if (!catalog) {
+    inputs.rewind();
+    const real = (yield collect(config, inputs)) as Catalog;
+    yield Promise.resolve(loadParser());
+    catalog = new CachedCatalog(
+      (yield configuration.process(real, inputs)) as Catalog,
+      parent?.plan,
+    );
+  }
+  const parser = loadParser();
+  if (parser) yield parser;
+  return { environment, catalog, declarations };
 }
 
-function* readWithBlanks(
-  shape: Shape,
-  config: readonly unknown[],
+function* read(
+  { config, parent }: Configuration,
+  declarations: readonly Declaration[],
   inputs: Inputs,
-  parent: Configuration['parent'],
-): Routine<Known> {
-  const blanks = new Blanks<readonly Declaration[]>();
-  const sites: Site[] = [];
-  const catalog = (yield collect(blankConfig(config, blanks, sites), inputs)) as Catalog;
-  for (const site of sites) site.standsFor = undefined;
-  // A scan may have loaded, and so decorated, further classes.
-  shape[0] = metadataRevision();
+): Routine<Reading> {
+  const placeholders = new Placeholders();
+  const copies = new Map<unknown, Declaration>();
+  declarations.forEach((real, index) => {
+    const options = placeholders.options(real.options, [index, 'options']);
+    copies.set(real, declaration(real.key, options, placeholders.site(real.site, [index, 'site'])));
+  });
+  const brought = new Set<unknown>();
+  const catalog = (yield collect(config, inputs, (entry, listed) => {
+    if (!listed && brandOf(entry) === 'bean') brought.add(entry);
+    return copies.get(entry) ?? entry;
+  })) as Catalog;
+  placeholders.release();
+  return {
+    exchanges: inputs.exchanges,
+    brought,
+    overlap: declarations.map((own) => (brought.has(own) ? own : undefined)),
+    catalog: catalog.definitions.some(editsDefinitions)
+      ? undefined
+      : new CachedCatalog(catalog, parent?.plan, placeholders),
+  };
+}
 
-  const { definitions } = catalog;
-  // A declaration that is listed twice is one bean, which its two blanks would not be.
-  const repeats =
-    sites.length > 0 && new Set(definitions.map(({ name }) => name)).size < definitions.length;
-  if (repeats || definitions.some(editsDefinitions))
-    return { shape, exchanges: [], layout: undefined };
-  return { shape, exchanges: inputs.exchanges, layout: new Layout(catalog, parent?.plan, blanks) };
+// A source's entries are compared by identity, so a reading is of no use once one of them is gone.
+function entriesIn({ question, answer }: Exchange): unknown[] {
+  return 'source' in question ? (answer as unknown[]) : [];
 }

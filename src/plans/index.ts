@@ -29,27 +29,27 @@ export interface Start {
   readonly edges: readonly Edge[];
   /** The faults that starting would meet, beside the plan's own. */
   readonly problems: readonly Problem[];
-  /** This context's own value, factory, wrapper or source line for a placeholder in the plan. */
+  /** This context's own value, factory, wrapper, class or source line for a placeholder in the plan. */
   fill(item: unknown): unknown;
 }
 
 /** The plan for a configuration and a purpose, from the cache if it is there. */
 export function startFor(
-  { environment, layout, declarations }: Configured,
+  { environment, catalog, declarations }: Configured,
   { overrides, requests, lazy, thorough }: Purpose,
 ): Start {
-  const planned = layout.planned(overrides);
-  const { roots, edges, check } = planned.route(requests, lazy, thorough);
+  const [cached, given] = catalog.planFor(overrides, requests);
+  const { roots, edges, check } = cached.route(requests, lazy, thorough);
   const fill = (item: unknown): unknown =>
-    planned.blanks.fill(layout.blanks.fill(item, declarations), overrides);
+    cached.placeholders.fill(catalog.placeholders.fill(item, declarations), given);
   const problems = check.problems(environment);
-  return { plan: planned.plan, environment, roots, edges, problems, fill };
+  return { plan: cached.plan, environment, roots, edges, problems, fill };
 }
 
 /** The classes and tokens that beans depend on and that nothing provides. */
 export function unprovidedBy(
-  { layout }: Configured,
+  { catalog }: Configured,
   overrides: readonly Override[],
 ): readonly TypeKey[] {
-  return layout.planned(overrides).unprovided();
+  return catalog.planFor(overrides, [])[0].unprovided();
 }

@@ -6,7 +6,7 @@ import { MOST_NESTING } from '../properties.js';
 import type { StandardEnvironment } from '../standard-environment.js';
 import { Gathering } from './gather.js';
 import { settingsUnder } from './settings.js';
-import { fieldsOf, hasFields, isA, isPlain, isUnsafe } from './shape.js';
+import { fieldsOf, hasFields, isA, isPlain, isUnsafe } from './target.js';
 import { inputOf, validate } from './validate.js';
 
 /** Sets the fields of `target` from properties, and gives the faults. With no target, it only checks. */

@@ -5,7 +5,15 @@ import { Expansion } from '../placeholders.js';
 import { MOST_NESTING } from '../properties.js';
 import type { StandardEnvironment } from '../standard-environment.js';
 import { fieldFor, follow, indexOf, relaxed, type Setting } from './settings.js';
-import { fieldShape, isMap, isUnsafe, itemShape, namesOf, typeOf, type Shape } from './shape.js';
+import {
+  fieldTarget,
+  isMap,
+  isUnsafe,
+  itemTarget,
+  namesOf,
+  typeOf,
+  type Target,
+} from './target.js';
 
 /** Turns properties into nested data, and notes each one that does not fit. */
 export class Gathering {
@@ -17,10 +25,10 @@ export class Gathering {
   constructor(private readonly environment: StandardEnvironment) {}
 
   /** The fields that settings give to an object. */
-  object(settings: readonly Setting[], shape: Shape, key: string, depth = 0): Indexable {
-    const verbatim = isMap(shape);
+  object(settings: readonly Setting[], target: Target, key: string, depth = 0): Indexable {
+    const verbatim = isMap(target);
     // Longest first, so that SHOP_MAX_SIZE goes to maxSize rather than to max.
-    const known = namesOf(shape).sort((a, b) => b.length - a.length);
+    const known = namesOf(target).sort((a, b) => b.length - a.length);
     const inner = settings.filter(({ rest }) => rest.length > 0);
     const written = new Map<string, string>(known.map((name) => [relaxed(name), name]));
     const nameFor = (setting: Setting): string => {
@@ -33,9 +41,9 @@ export class Gathering {
     const spelled = [...written.values()].sort((a, b) => b.length - a.length);
     const groups = new Map<string, Setting[]>();
     for (const setting of inner) {
-      const name = names.get(setting) ?? spelled.find((field) => takes(shape, field, setting));
+      const name = names.get(setting) ?? spelled.find((field) => takes(target, field, setting));
       // A variable that merely shares the prefix must not trip a strict schema.
-      if (name === undefined && shape.json?.properties) continue;
+      if (name === undefined && target.json?.properties) continue;
       const field = name ?? fieldFor(setting, verbatim);
       const next = setting.words
         ? follow(setting, field)!
@@ -44,27 +52,27 @@ export class Gathering {
     }
     const data: Indexable = {};
     for (const [name, group] of groups) {
-      const value = this.value(group, fieldShape(shape, name), `${key}.${name}`, depth + 1);
+      const value = this.value(group, fieldTarget(target, name), `${key}.${name}`, depth + 1);
       if (value !== undefined) data[name] = value;
     }
     return data;
   }
 
-  private value(settings: Setting[], shape: Shape, key: string, depth: number): unknown {
+  private value(settings: Setting[], target: Target, key: string, depth: number): unknown {
     const first = settings[0]!;
     if (depth > MOST_NESTING)
       return this.fail(key, first, `nests deeper than ${MOST_NESTING} levels. Flatten it`);
-    const type = typeOf(shape);
+    const type = typeOf(target);
     const exact = settings.find(({ rest }) => rest.length === 0);
     const nearest = settings.filter(({ source }) => source === first.source);
     const indexed = nearest.filter((setting) => indexOf(setting) !== undefined);
     const listed = type
       ? type.name === 'Array'
       : settings.some((next) => indexOf(next) !== undefined);
-    if (listed && indexed.length > 0) return this.list(indexed, itemShape(shape), key, depth);
+    if (listed && indexed.length > 0) return this.list(indexed, itemTarget(target), key, depth);
     if (type ? type.name === 'Object' : !exact || (!nearest.includes(exact) && !first.words)) {
       if (settings.some(({ rest }) => rest.length > 0))
-        return this.object(settings, shape, key, depth);
+        return this.object(settings, target, key, depth);
       if (exact!.source.get(exact!.name) === '') return undefined;
       return this.fail(key, first, 'is a single value where keys are expected. Nest them under it');
     }
@@ -74,12 +82,12 @@ export class Gathering {
         first,
         `has keys under it where ${listed ? 'a list' : 'one value'} is expected. Correct it`,
       );
-    return this.scalar(exact, listed ? Array : type, shape, key);
+    return this.scalar(exact, listed ? Array : type, target, key);
   }
 
   private list(
     settings: Setting[],
-    item: Shape,
+    item: Target,
     key: string,
     depth: number,
   ): unknown[] | undefined {
@@ -101,7 +109,7 @@ export class Gathering {
     return items;
   }
 
-  private scalar({ source, name }: Setting, type: unknown, shape: Shape, key: string): unknown {
+  private scalar({ source, name }: Setting, type: unknown, target: Target, key: string): unknown {
     const origin = source.originOf(name);
     const subject = (): string => `The value of "${key}" (${origin})`;
     try {
@@ -109,7 +117,7 @@ export class Gathering {
       this.texts.set(key, { text, origin });
       const value = convert(text, type, subject);
       if (!Array.isArray(value)) return value;
-      const itemType = typeOf(itemShape(shape));
+      const itemType = typeOf(itemTarget(target));
       return value.map((item: string, index) => {
         this.texts.set(`${key}[${index}]`, { text: item, origin });
         return convert(item, itemType, subject);
@@ -129,9 +137,9 @@ export class Gathering {
 }
 
 // A field for one value takes a whole name: SHOP_PORT_RANGE is not for `port`.
-function takes(shape: Shape, field: string, setting: Setting): boolean {
+function takes(target: Target, field: string, setting: Setting): boolean {
   const next = follow(setting, field);
   if (!next || next.rest.length === 0) return next !== undefined;
-  const type = typeOf(fieldShape(shape, field))?.name ?? 'Object';
+  const type = typeOf(fieldTarget(target, field))?.name ?? 'Object';
   return type === 'Object' || (type === 'Array' && indexOf(next) !== undefined);
 }

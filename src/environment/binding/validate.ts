@@ -4,7 +4,7 @@ import type { Routine } from '../../support/routine.js';
 import { isObject, isThenable, type Indexable } from '../../support/values.js';
 import { convert } from '../convert.js';
 import type { Gathering } from './gather.js';
-import { jsonOf } from './shape.js';
+import { jsonOf } from './target.js';
 
 const inputs = new WeakMap<object, Indexable | undefined>();
 const WANTED = [

@@ -3,7 +3,7 @@ import { isRecord } from '../../errors/options.js';
 import type { Indexable } from '../../support/values.js';
 
 /** What is known about a place that properties are bound to. */
-export interface Shape {
+export interface Target {
   /** What it holds before binding. */
   readonly current?: unknown;
   /** Its part of the JSON Schema that a schema gives for its input. */
@@ -40,7 +40,7 @@ export function isA(kind: 'Map' | 'Set', value: unknown): boolean {
 }
 
 /** The type that a place takes, if anything tells. */
-export function typeOf({ current, json }: Shape): { readonly name: string } | undefined {
+export function typeOf({ current, json }: Target): { readonly name: string } | undefined {
   if (json) return JSON_TYPES.get(json.type) as { name: string } | undefined;
   if (current === undefined || current === null) return undefined;
   if (hasFields(current) || isA('Map', current)) return Object;
@@ -60,20 +60,20 @@ export function fieldsOf(target: unknown): string[] {
 }
 
 /** The known fields of a place. */
-export function namesOf({ current, json }: Shape): string[] {
+export function namesOf({ current, json }: Target): string[] {
   const listed = isRecord(json?.properties) ? Object.keys(json.properties) : [];
   return [...new Set([...listed, ...fieldsOf(current)])];
 }
 
 /** Whether a place is a map, whose keys stay as they are written. */
-export function isMap(shape: Shape): boolean {
-  const { current, json } = shape;
+export function isMap(target: Target): boolean {
+  const { current, json } = target;
   if (json) return json.type === 'object' && !json.properties;
-  return isA('Map', current) || (isPlain(current) && namesOf(shape).length === 0);
+  return isA('Map', current) || (isPlain(current) && namesOf(target).length === 0);
 }
 
-/** The shape of a field. */
-export function fieldShape({ current, json }: Shape, name: string): Shape {
+/** The target that a field is. */
+export function fieldTarget({ current, json }: Target, name: string): Target {
   const listed = json?.properties;
   const own = isRecord(listed) && Object.hasOwn(listed, name);
   const value = hasFields(current) ? current[name] : undefined;
@@ -83,8 +83,8 @@ export function fieldShape({ current, json }: Shape, name: string): Shape {
   };
 }
 
-/** The shape of a list's items. The first default item tells their type. */
-export function itemShape({ current, json }: Shape): Shape {
+/** The target that each item of a list is. The first default item tells their type. */
+export function itemTarget({ current, json }: Target): Target {
   const [first] = Array.isArray(current) || isA('Set', current) ? (current as unknown[]) : [];
   return { current: first, json: jsonOf(json?.items) };
 }

@@ -1,0 +1,103 @@
+import type { Catalog } from '../config/catalog.js';
+import type { Class, TypeKey } from '../definition/key.js';
+import type { Need } from '../definition/need.js';
+import { Check } from '../wiring/check.js';
+import { choose } from '../wiring/choose.js';
+import { edgesOf, type Edge, type Node } from '../wiring/graph.js';
+import type { Override } from '../wiring/overrides.js';
+import { Plan } from '../wiring/plan.js';
+import { unprovidedKeys } from '../wiring/unprovided.js';
+import type { CacheKey } from './cache-key.js';
+import { Cache } from './cache.js';
+import { constructorOwner, placeholderClass, type Outline } from './placeholder-class.js';
+import { functionOfArity, Placeholders } from './placeholders.js';
+
+/** How a context starts from a plan. */
+export interface Route {
+  /** The singletons to build. */
+  readonly roots: readonly Node[];
+  /** The edge for each of the test's requests. */
+  readonly edges: readonly Edge[];
+  readonly check: Check;
+}
+
+/** What fills the placeholders of a plan. */
+export interface Given {
+  readonly overrides: readonly Override[];
+  /** For each override, the outline of its class, if a placeholder is to stand for that. */
+  readonly outlines: readonly (Outline | undefined)[];
+}
+
+const MOST_ROUTES = 32;
+
+/** The plan for a catalog and a set of overrides, with the routes that have been checked on it. */
+export class CachedPlan {
+  readonly plan: Plan;
+  readonly placeholders = new Placeholders();
+  /** The placeholders that are classes. */
+  readonly classes: Class[] = [];
+  private readonly routes = new Cache<Route>(MOST_ROUTES);
+  private mentioned: Set<unknown> | undefined;
+  private missing: readonly TypeKey[] | undefined;
+  private faithful = true;
+
+  constructor(catalog: Catalog, parent: Plan | undefined, { overrides, outlines }: Given) {
+    const { placeholders } = this;
+    const copies = overrides.map((override, index): Override => {
+      const path = ['overrides', index];
+      const source = override.source && placeholders.options(override.source, [...path, 'source']);
+      const outline = outlines[index];
+      if (outline) {
+        const type = placeholderClass(outline, placeholders, ['outlines', index]);
+        this.faithful &&= constructorOwner(type) === constructorOwner(outline.type);
+        this.classes.push((source!.class = type as new () => unknown));
+      }
+      const wrap = override.wrap && placeholders.add(functionOfArity(2), [...path, 'wrap']);
+      const site = placeholders.site(override.site, [...path, 'site']);
+      return { ...override, source, wrap, site };
+    });
+    this.plan = new Plan(catalog, copies, parent);
+    placeholders.release();
+  }
+
+  /** Whether placeholders can stand for these classes. They cannot if anything else names one. */
+  suits(types: readonly Class[]): boolean {
+    const { nodes, registry } = this.plan;
+    const mentioned = (this.mentioned ??= new Set([
+      ...[...nodes, ...registry.catalog.leftOut].flatMap(({ definition }) => definition.keys),
+      ...nodes.flatMap(edgesOf).map(({ need }) => need.key),
+    ]));
+    return (
+      this.faithful &&
+      this.plan.problems.length === 0 &&
+      types.every((type, index) => !mentioned.has(type) && types.indexOf(type) === index)
+    );
+  }
+
+  /** The keys that `autoMock` has to mock. */
+  unprovided(): readonly TypeKey[] {
+    return (this.missing ??= unprovidedKeys(this.plan));
+  }
+
+  /** With `thorough`, the check also covers what any later use of the context could meet. */
+  route(requests: readonly Need[], lazy: boolean, thorough: boolean): Route {
+    const cacheKey: CacheKey = [lazy, thorough];
+    for (const { key, kind, text, place } of requests) cacheKey.push(key, kind, text, place.member);
+    const known = this.routes.get(cacheKey);
+    if (known) return known;
+
+    const { plan } = this;
+    const edges = requests.map((need) => choose(plan.registry, need, undefined));
+    const roots = plan.nodes.filter(
+      ({ singleton, definition }) =>
+        singleton && (definition.recipe.kind === 'value' || !(definition.lazy || lazy)),
+    );
+    for (const node of plan.overrideTargets) if (node?.singleton) roots.push(node);
+    const check = new Check(plan, undefined, thorough).beans([...plan.processors.flat(), ...roots]);
+    for (const edge of edges) check.edge(edge);
+    if (thorough) check.everything();
+    roots.push(...edges.flatMap((edge) => edge.targets).filter((node) => node.singleton));
+    const route = { roots, edges, check };
+    return check.hasFaults() ? route : this.routes.add(cacheKey, route);
+  }
+}
