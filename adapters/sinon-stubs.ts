@@ -18,13 +18,22 @@ const CLAIMS = new Map<Member, Claim>([
 ]);
 
 let unused: SinonStub | undefined;
+/** A restored sandbox that no test has seen, and so cannot have kept or changed. */
+let spare: SinonSandbox | undefined;
 
-/** One test's sandbox. It costs as much as several stubs, so it is made on first use. */
+/** One test's sandbox. It costs as much as several stubs, so it is taken on first use. */
 class LazySandbox implements Stubs {
   private made: SinonSandbox | undefined;
+  private handedOut = false;
   private ended = false;
 
   get(): SinonSandbox {
+    this.handedOut = true;
+    return this.take();
+  }
+
+  private take(): SinonSandbox {
+    if (!this.made && !this.ended) [this.made, spare] = [spare, undefined];
     return (this.made ??= createSandbox());
   }
 
@@ -32,7 +41,7 @@ class LazySandbox implements Stubs {
     const holder = Object.create(null) as { method: Callable };
     holder.method = fallback ?? ignore;
     // Given a key too, a sandbox searches each of the new stub's own properties for further stubs, which is slow.
-    const stub = (this.get().stub(holder).method as SinonStub).named(name);
+    const stub = (this.take().stub(holder).method as SinonStub).named(name);
     // No object holds the stub, so all that there is to restore is its behaviour.
     const restore = (): void => void (this.ended || stub.resetBehavior());
     stub.restore = Object.assign(restore, stub.restore);
@@ -49,6 +58,7 @@ class LazySandbox implements Stubs {
   end(): void {
     this.ended = true;
     this.made?.restore();
+    if (this.made && !this.handedOut) [spare, this.made] = [this.made, undefined];
   }
 }
 

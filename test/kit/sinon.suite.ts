@@ -34,6 +34,27 @@ describe("Sinon's mockBean", () => {
     expect(gateway.charge.callCount).toBe(0);
   });
 
+  test("leaves an ended test's stubs out of the next test's sandbox", async () => {
+    const earlier = await withContext({ fixtures: { api: mockBean(Api) } }, ({ api }) => {
+      api.call(1);
+      return { api };
+    });
+    await withContext({ fixtures: { box: sandbox() } }, ({ box }) => {
+      earlier.api.inspect(2);
+      box.resetHistory();
+    });
+    expect([earlier.api.call.callCount, earlier.api.inspect.callCount]).toEqual([1, 1]);
+  });
+
+  test("keeps a sandbox that a test has held away from the next test's stubs", async () => {
+    const kept = await withContext({ fixtures: { box: sandbox() } }, ({ box }) => box);
+    await withContext({ fixtures: { api: mockBean(Api) } }, ({ api }) => {
+      api.call(1);
+      kept.resetHistory();
+      expect(api.call.callCount).toBe(1);
+    });
+  });
+
   test('hands the sandbox the stubs that were used before it was asked for', () => {
     const api = mockBean(Api, { setup: (mock) => [mock.call(1), mock.call(2)] });
     return withContext({ fixtures: { api, box: sandbox() } }, ({ api, box }) => {
