@@ -10,6 +10,8 @@ export interface RawProperties {
 const MOST_DEPTH = 64;
 const MOST_PLACEHOLDERS = 10_000;
 const MOST_LENGTH = 1_000_000;
+// Nearly every text is of this kind, and needs no table of braces.
+const ONE_PLACEHOLDER = /^\$\{[^{}]*\}$/;
 
 /** Fills in the `${key:default}` placeholders of one text. `\${` stands for a literal `${`. */
 export class Expansion {
@@ -34,6 +36,7 @@ export class Expansion {
 
   /** Fills in `raw`, which is the value of `key`. */
   expandValue(key: string, raw: string, depth = 0): string {
+    if (!raw.includes('${')) return raw;
     this.trail.push(key);
     const value = this.expand(raw, depth + 1);
     this.trail.pop();
@@ -43,6 +46,7 @@ export class Expansion {
   expand(text: string, depth = 0): string {
     if (!text.includes('${')) return text;
     if (depth > MOST_DEPTH) throw this.tooBig(`nests more than ${MOST_DEPTH} placeholders`);
+    if (ONE_PLACEHOLDER.test(text)) return this.limited(this.fill(text.slice(2, -1), depth));
     const closers = matchBraces(text);
     let result = '';
     let position = 0;
@@ -58,7 +62,7 @@ export class Expansion {
         result += text.slice(position, start) + this.fill(text.slice(start + 2, end), depth);
         position = end + 1;
       }
-      if (result.length > MOST_LENGTH) throw this.tooBig(`grows past ${MOST_LENGTH} characters`);
+      this.limited(result);
     }
     return result + text.slice(position);
   }
@@ -90,6 +94,11 @@ export class Expansion {
     if (value !== undefined) return value;
     if (colon < 0) throw this.missing(key, written);
     return this.expand(body.slice(colon + 1), depth + 1);
+  }
+
+  private limited(text: string): string {
+    if (text.length > MOST_LENGTH) throw this.tooBig(`grows past ${MOST_LENGTH} characters`);
+    return text;
   }
 
   private tooBig(cause: string): BeanError {

@@ -23,14 +23,16 @@ export function flatten(properties: Properties): Map<string, string> {
         `The property "${key.split(/[.[]/, 1)[0]}" nests deeper than ${MOST_NESTING} levels or contains itself. Flatten it.`,
       );
     }
-    if (Array.isArray(value)) {
+    if (typeof value === 'string') {
+      flat.set(key, value);
+    } else if (Array.isArray(value)) {
       value.forEach((item, index) => add(`${key}[${index}]`, item, depth + 1));
       // This key is what tells an empty list from an empty text.
       if (value.length === 0) flat.set(`${key}[]`, '');
       if (value.every((item) => typeof item !== 'object')) flat.set(key, value.join(','));
     } else if (isRecord(value) && Object.prototype.toString.call(value) === '[object Object]') {
       for (const name of Object.keys(value)) add(`${key}.${name}`, value[name], depth + 1);
-    } else if (['string', 'number', 'boolean', 'bigint'].includes(typeof value)) {
+    } else if (['number', 'boolean', 'bigint'].includes(typeof value)) {
       flat.set(key, String(value));
     } else {
       throw invalidOption(

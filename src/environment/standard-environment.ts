@@ -130,7 +130,7 @@ export class StandardEnvironment extends Environment implements RawProperties {
   }
 
   #find(key: string): { source: Source; name: string } | undefined {
-    const index = key.search(/\[\d+\]/);
+    const index = key.includes('[') ? key.search(/\[\d+\]/) : -1;
     for (const source of this.sources()) {
       const name = nameIn(source, key);
       if (name !== undefined) return { source, name };

@@ -515,3 +515,38 @@ describe('under withContext', () => {
     );
   });
 });
+
+describe('contexts that start from the same definitions', () => {
+  class Audit {
+    before({ method }: JoinPoint) {
+      log.push(String(method));
+    }
+  }
+  class Shelf {
+    findOld() {}
+  }
+
+  test('advise a method that only a later instance has', async () => {
+    let extra = {};
+    const factory = () => Object.assign(new Shelf(), extra);
+    const config = [bean(Shelf, { factory }), aspect(Audit, 'findNew')];
+    await withContext({ config, fixtures: { shelf: Shelf } }, ({ shelf }) => shelf.findOld());
+    extra = { findNew() {} };
+    await withContext({ config, fixtures: { shelf: Shelf } }, ({ shelf }) =>
+      (shelf as Shelf & { findNew(): void }).findNew(),
+    );
+    expect(log).toEqual(['findNew']);
+  });
+
+  test('match each product of a factory by its own class', async () => {
+    class TallShelf extends Shelf {}
+    const products = [new Shelf(), new TallShelf(), new Shelf()];
+    const config = [bean(Shelf, { factory: () => products.shift()! }), aspect(Audit, TallShelf)];
+    const counts = [];
+    while (products.length > 0) {
+      await withContext({ config, fixtures: { shelf: Shelf } }, ({ shelf }) => shelf.findOld());
+      counts.push(log.splice(0).length);
+    }
+    expect(counts).toEqual([0, 1, 0]);
+  });
+});
