@@ -1,7 +1,7 @@
 import type { Class } from '../definition/key.js';
 import { BeanError } from '../errors/bean-error.js';
 import { errorFrom } from '../errors/problem.js';
-import { callerFile, captureSite } from '../errors/site.js';
+import { captureSite, captureSiteAndFile } from '../errors/site.js';
 import { isObject } from '../support/values.js';
 import { noteFile, writableRecord, type Mark, type MemberRecord } from './metadata.js';
 
@@ -30,8 +30,9 @@ export function decorator(
   ids: readonly unknown[] = [name],
 ): Decorator {
   if (typeof ids[0] === 'string') refuseBareUse(name, args);
-  const site = captureSite(factory);
-  const file = targets.includes('class') ? callerFile(factory) : undefined;
+  const { site, file } = targets.includes('class')
+    ? captureSiteAndFile(factory)
+    : { site: captureSite(factory), file: undefined };
   const marks = ids.map((id): Mark => ({
     id,
     name: typeof id === 'string' ? id : name,

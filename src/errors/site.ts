@@ -13,6 +13,8 @@ export interface Site {
 
 type Callee = (...args: never[]) => unknown;
 
+type Frame = Parameters<typeof Error.prepareStackTrace>[1][number];
+
 let outerCallee: Callee | undefined;
 
 /** Attributes whatever `declare` declares to the caller of `callee`, a function that wraps others. */
@@ -47,6 +49,39 @@ export function callerFile(callee: Callee): string | undefined {
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
   }
+}
+
+/** A site whose frame is known already. Formatting it later goes through source maps as a stack does. */
+class FrameSite implements Site {
+  readonly #frame: Frame;
+  #stack: string | undefined;
+
+  constructor(frame: Frame) {
+    this.#frame = frame;
+  }
+
+  get stack(): string {
+    const frame = this.#frame;
+    const text: unknown = this.#stack ?? Error.prepareStackTrace?.(new Error(), [frame]);
+    return (this.#stack = typeof text === 'string' ? text : `Error\n    at ${String(frame)}`);
+  }
+}
+
+/** What `captureSite` and `callerFile` give, from one walk of the stack where that is possible. */
+export function captureSiteAndFile(callee: Callee): { site: Site; file: string | undefined } {
+  const { prepareStackTrace } = Error;
+  let frame: Frame | undefined;
+  // Without this hook, source maps are applied by the engine's own formatting alone.
+  if (typeof prepareStackTrace === 'function') {
+    Error.prepareStackTrace = (_, frames) => void (frame = frames[0]);
+    try {
+      void captureSite(callee).stack;
+    } finally {
+      Error.prepareStackTrace = prepareStackTrace;
+    }
+  }
+  if (!frame) return { site: captureSite(callee), file: callerFile(callee) };
+  return { site: new FrameSite(frame), file: frame.getFileName() ?? undefined };
 }
 
 /** `file:line`, relative to the working directory, or '' if the engine does not tell. */
