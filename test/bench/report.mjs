@@ -1,14 +1,27 @@
-// Prints the saved results as Markdown, and draws docs/performance.svg from them.
+// Puts the saved results into docs/performance.md, and draws docs/performance.svg from them.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { format, resolveConfig } from 'prettier';
 import { chart } from './report/chart.mjs';
-import { tables } from './report/tables.mjs';
+import { sections } from './report/tables.mjs';
 import { resultsFile, root } from './support/workspace.mjs';
 
 const results = existsSync(resultsFile) ? JSON.parse(readFileSync(resultsFile, 'utf8')) : {};
-if (!results.cycle || !results.cold) {
-  console.error('The chart needs saved results: run `npm run bench` first.');
+const missing = Object.keys(sections).filter((part) => !results[part]);
+if (missing.length > 0) {
+  console.error(`Some results are not saved: run \`npm run bench -- ${missing.join(' ')}\` first.`);
   process.exit(1);
 }
-console.log(`${results.machine}\n\n${tables(results)}`);
+
+function textOf(part) {
+  if (part === 'machine') return `Measured on ${results.machine}.`;
+  return sections[part](results[part]).slice(1).join('\n\n');
+}
+
+const filepath = join(root, 'docs', 'performance.md');
+const page = readFileSync(filepath, 'utf8').replace(
+  /<!-- (\w+) -->.*?<!-- \/\1 -->/gs,
+  (_, part) => `<!-- ${part} -->\n\n${textOf(part)}\n\n<!-- /${part} -->`,
+);
+writeFileSync(filepath, await format(page, { ...(await resolveConfig(filepath)), filepath }));
 writeFileSync(join(root, 'docs', 'performance.svg'), chart(results));

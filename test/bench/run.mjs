@@ -1,4 +1,4 @@
-// npm run bench -- [part...] [--quick] [--only=beanbed,tsyringe] [--workload=mixed,ordered]
+// npm run bench -- [part...] [--publish] [--quick] [--only=beanbed,tsyringe] [--workload=mixed,ordered]
 import { existsSync, readFileSync } from 'node:fs';
 import { cpus, totalmem, type } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -18,12 +18,21 @@ function checkNames(kind, names, known) {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { quick: { type: 'boolean' }, only: { type: 'string' }, workload: { type: 'string' } },
+  options: {
+    publish: { type: 'boolean' },
+    quick: { type: 'boolean' },
+    only: { type: 'string' },
+    workload: { type: 'string' },
+  },
 });
 const { quick } = values;
 const [only, workload] = [values.only?.split(','), values.workload?.split(',')];
 checkNames('part', positionals, PARTS);
 checkNames('workload', workload ?? [], Object.keys(workloads));
+if (values.publish && (quick || only || workload)) {
+  console.error('--publish needs a full run: leave out --quick, --only and --workload.');
+  process.exit(1);
+}
 
 install();
 const machine = `Node ${process.versions.node}, ${type()}, ${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
@@ -40,3 +49,4 @@ for (const part of positionals.length ? positionals : workload ? ['workloads'] :
     JSON.stringify(Object.assign(results, { machine, [part]: measured }), null, 2),
   );
 }
+if (values.publish) await import('./report.mjs');
