@@ -2,7 +2,7 @@ export { ApplicationContext } from './context/application-context.js';
 export { createContext } from './context/create-context.js';
 export { ContextClosedEvent, ContextStartedEvent, EventPublisher } from './context/events.js';
 export type { ContextOptions } from './context/options.js';
-export { BeanScope, ScopeInstance } from './context/scope.js';
+export { BeanScope, ScopeInstance } from './runtime/scope.js';
 export type { Decorator } from './decorators/apply.js';
 export {
   Bean,
@@ -81,4 +81,4 @@ export { configSource } from './definition/source.js';
 export type { Properties } from './environment/properties.js';
 export type { FileResource } from './environment/resources.js';
 export { BeanError, type BeanErrorCode } from './errors/bean-error.js';
-export type { BeanDescription, ContextDescription } from './wiring/describe.js';
+export type { BeanDescription, ContextDescription } from './wiring/description.js';

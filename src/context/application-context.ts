@@ -4,11 +4,10 @@ import type { Key } from '../definition/key.js';
 import type { Environment } from '../definition/environment.js';
 
 import type { FileResource } from '../environment/resources.js';
-import type { ContextDescription } from '../wiring/describe.js';
-import type { EventPublisher } from './events.js';
+import type { ContextDescription } from '../wiring/description.js';
 
 /** A running set of beans. Make one with `createContext`, and inject it by this class. */
-export abstract class ApplicationContext implements EventPublisher {
+export abstract class ApplicationContext {
   static readonly '~builtin': string = 'context';
 
   /** The profiles and properties. */

@@ -11,16 +11,14 @@ import {
 import type { BeanError } from '../errors/bean-error.js';
 import { errorFrom } from '../errors/problem.js';
 import { withCleanupFailures } from '../errors/teardown.js';
+import { Job } from '../runtime/job.js';
 import type { Routine } from '../support/routine.js';
 import { NONE } from '../support/values.js';
 import { Check, wiringError } from '../wiring/check.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
 import { edgesOf, type Node } from '../wiring/graph.js';
 import { Plan } from '../wiring/plan.js';
-import { attempt } from './attempt.js';
-import { Container, type Settings } from './container.js';
-import { obtain } from './creation.js';
-import { StandardContext } from './standard-context.js';
+import { runtimeOf, StandardContext, type Settings } from './standard-context.js';
 
 /** The catalog after its definition post-processors have run, those that they add included. */
 export function* processDefinitions(
@@ -47,19 +45,26 @@ export function* processDefinitions(
     const problems = new Check(plan).beans([node]).problems(inputs.environment);
     if (problems.length > 0)
       throw wiringError('The context cannot start', problems, inputs.environment);
-    const container = new Container(plan, inputs.environment, { callbackTimeout }, undefined);
-    const context = new StandardContext(container);
+    const { environment } = inputs;
+    const setting = { plan, environment, fill: <T>(item: T): T => item, parent: undefined };
+    const context = new StandardContext(setting, { callbackTimeout });
+    const { tasks, resolver, calls } = runtimeOf(context)!;
     const step = { node, edge: undefined, up: undefined };
     let processor: DefinitionPostProcessor;
     try {
       // That context never starts, so listeners hear only the events of the real one.
-      const building = container.tasks.start((task) => obtain(container, task, step, NONE));
+      const building = tasks.start((task) => resolver.obtain(task, step, NONE));
       processor = (yield building.join()) as DefinitionPostProcessor;
-      yield catalog.edit(next.name, function* (registry) {
-        yield attempt(container, step, 'postProcessBeanDefinitions()', () =>
-          processor.postProcessBeanDefinitions(registry),
-        );
-      });
+      yield catalog.edit(next.name, (registry) =>
+        tasks
+          .start(function* (task): Routine {
+            const edit = (): unknown => processor.postProcessBeanDefinitions(registry);
+            const job = new Job(task, step, undefined);
+            const pending = calls.attempt(job, 'postProcessBeanDefinitions()', edit);
+            if (pending) yield pending;
+          })
+          .join(),
+      );
     } catch (error) {
       const failures = yield context.close().then(
         () => NONE,

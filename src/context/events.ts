@@ -1,3 +1,5 @@
+import { classOf, isErased, type Class } from '../definition/key.js';
+import type { Indexable } from '../support/values.js';
 import type { ApplicationContext } from './application-context.js';
 
 /** Publishes events to the context's listeners. Inject it by this class. */
@@ -30,4 +32,11 @@ export interface EventOptions {
   eventExecutor?: (call: () => unknown, event: unknown) => unknown;
   /** Takes a listener's error, which then stops no other listener and does not reach the publisher. */
   eventErrorHandler?: (error: unknown, event: unknown) => unknown;
+}
+
+/** `instanceof`, which also holds across module formats and for `Object` across realms. */
+export function isInstance(event: unknown, type: Class): boolean {
+  if (Object(event) instanceof type || (type.name === 'Object' && isErased(type))) return true;
+  const nameOf = (of: unknown): unknown => (of as Indexable | undefined)?.['~event'];
+  return Object.hasOwn(type, '~event') && nameOf(type) === nameOf(classOf(event));
 }

@@ -6,9 +6,8 @@ import type { EnvironmentOptions } from '../environment/standard-environment.js'
 import { is, rule, type Rules } from '../errors/options.js';
 import { isThenable } from '../support/values.js';
 import type { ApplicationContext } from './application-context.js';
-import type { Settings } from './container.js';
 import type { PropertiesOption } from './properties.js';
-import { containerOf } from './standard-context.js';
+import { runtimeOf, type Settings } from './standard-context.js';
 
 /** The options of `createContext`. */
 export interface ContextOptions extends EnvironmentOptions, Settings {
@@ -40,7 +39,7 @@ export const CONTEXT_RULES: Rules = {
   env: is.record,
   parent: rule(
     'a context (did you forget to await it?)',
-    (value) => containerOf(value) !== undefined,
+    (value) => runtimeOf(value) !== undefined,
   ),
   excludeFromScan: rule('an array of classes and filters', (value) => {
     if (!Array.isArray(value)) return false;

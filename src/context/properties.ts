@@ -1,18 +1,16 @@
 import { bind } from '../environment/binding/bind.js';
-import { evaluate } from '../environment/evaluate.js';
 import { flatten, mergeProperties, type Properties } from '../environment/properties.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkValue, is } from '../errors/options.js';
-import { combineErrors, count, type Problem } from '../errors/problem.js';
+import type { Problem } from '../errors/problem.js';
 import type { Routine } from '../support/routine.js';
 import { race } from '../support/timers.js';
 import { isThenable } from '../support/values.js';
-import { beanRow, pathRows } from '../wiring/explain.js';
-import type { Edge, Node, Step } from '../wiring/graph.js';
+import { beanRow } from '../wiring/explain.js';
+import { isBound } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import type { ApplicationContext } from './application-context.js';
-import type { Container } from './container.js';
 
 /** Gives properties that are known only at run time, such as the port of a server in `parent`. */
 export type PropertiesFunction = (given: {
@@ -65,49 +63,6 @@ export function* callProperties(
     const message = `The "properties" function failed: ${messageOf(cause)}`;
     throw new BeanError('INVALID_PROPERTY', message, { cause });
   }
-}
-
-/** The value for an edge whose text has expressions, given the beans that they name. */
-export function expressionValue(
-  container: Container,
-  edge: Edge,
-  beans: readonly unknown[],
-  up: Step | undefined,
-): unknown {
-  try {
-    return evaluate(edge.need.template!, beans, edge.need.type, container.environment);
-  } catch (error) {
-    const code = error instanceof BeanError ? error.code : 'INVALID_PROPERTY';
-    if (edge.need.optional && code === 'MISSING_PROPERTY') return undefined;
-    const { cause } = error as Error;
-    throw container.error({
-      code,
-      headline: messageOf(error),
-      rows: pathRows(edge, up),
-      ...(cause !== undefined && { cause }),
-    });
-  }
-}
-
-/** Whether the fields of a bean are set from properties. A test's factory makes a look-alike, whose are not. */
-export function isBound({ definition: { binding, recipe }, replacedBy }: Node): boolean {
-  if (!binding || recipe.kind === 'value' || recipe.kind === 'inherited') return false;
-  return !(replacedBy && recipe.kind === 'factory');
-}
-
-/** One error for all that is wrong with the properties of a bean. */
-export function bindingError(
-  container: Container,
-  node: Node,
-  faults: readonly BeanError[],
-): BeanError {
-  const { name, binding } = node.definition;
-  const { message } = container.error({
-    code: 'INVALID_PROPERTY',
-    headline: `The properties under "${binding!.prefix}" do not fit ${name}: ${count(faults.length, 'problem')}`,
-    rows: [beanRow('declared', node)],
-  });
-  return combineErrors(message, faults);
 }
 
 /** What schemas have against the values that are set. It constructs nothing. */

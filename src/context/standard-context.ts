@@ -1,51 +1,74 @@
-import { viewOf, type BeanDefinition, type BeanPostProcessor } from '../definition/extensions.js';
-import { A_KEY, isTypeKey, type Key } from '../definition/key.js';
 import type { Environment } from '../definition/environment.js';
+import { viewOf, type BeanDefinition } from '../definition/extensions.js';
+import { A_KEY, isTypeKey, type Key } from '../definition/key.js';
 import type { FileResource } from '../environment/resources.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { checkValue, invalidOption, rule } from '../errors/options.js';
 import { formatSite } from '../errors/site.js';
 import { teardownError, withCleanupFailures } from '../errors/teardown.js';
+import { Runtime, type RuntimeOptions, type Setting } from '../runtime/runtime.js';
+import { ABSENT } from '../runtime/store.js';
+import type { Task } from '../runtime/tasks.js';
 import { runAsync, type Routine } from '../support/routine.js';
-import { ignore, isObject, NONE } from '../support/values.js';
+import { ignore, isObject } from '../support/values.js';
 import { choose, requestFor } from '../wiring/choose.js';
-import { describePlan, type ContextDescription } from '../wiring/describe.js';
+import { describePlan } from '../wiring/describe.js';
+import type { ContextDescription } from '../wiring/description.js';
 import { explainFault } from '../wiring/explain.js';
-import type { Node } from '../wiring/graph.js';
+import type { Edge, Node } from '../wiring/graph.js';
 import { ApplicationContext } from './application-context.js';
-import { ABSENT, type Container } from './container.js';
-import { obtain } from './creation.js';
-import { provide } from './plain-beans.js';
-import { announceStart, publish } from './publishing.js';
-import { fetchAsync, fetchNow, type Request } from './requests.js';
-import type { Task } from './task.js';
-import { dispose, shutDown } from './teardown.js';
+import { EventBus } from './event-bus.js';
+import {
+  ContextClosedEvent,
+  ContextStartedEvent,
+  EventPublisher,
+  type EventOptions,
+} from './events.js';
+
+/** The options that matter while a context runs. */
+export interface Settings extends EventOptions, RuntimeOptions {
+  /** Builds each singleton when it is first needed, not at start. */
+  lazy?: boolean;
+}
 
 const A_TYPE_KEY = rule('a class or a token', isTypeKey);
 
 // A registered symbol, so that a parent may come from the other module format.
-const CONTAINER = Symbol.for('beanbed.container.v1');
+const RUNTIME = Symbol.for('beanbed.runtime.v1');
 
-/** The container behind a context, or `undefined` for anything else. */
-export function containerOf(context: unknown): Container | undefined {
-  return isObject(context) ? (context[CONTAINER] as Container | undefined) : undefined;
+/** The runtime behind a context, or `undefined` for anything else. */
+export function runtimeOf(context: unknown): Runtime | undefined {
+  return isObject(context) ? (context[RUNTIME] as Runtime | undefined) : undefined;
 }
 
 /** The `ApplicationContext` that users hold. */
 export class StandardContext extends ApplicationContext {
   readonly environment: Environment;
-  readonly #container: Container;
+  readonly #runtime: Runtime;
+  readonly #events: EventBus;
+  readonly #lazy: boolean;
   #closing: Promise<void> | undefined;
 
-  constructor(container: Container) {
+  constructor(
+    { plan, environment, fill, parent }: Pick<Setting, 'plan' | 'environment' | 'fill' | 'parent'>,
+    options: Settings,
+  ) {
     super();
-    this.environment = container.environment;
-    this.#container = container;
-    container.context = this;
+    const aware: Setting['aware'] = {
+      setBeanName: ({ definition }) => definition.name,
+      setEnvironment: () => environment,
+      // As it would be injected, so that a test's mock of it applies.
+      setApplicationEventPublisher: () => this.getBean(EventPublisher),
+      setApplicationContext: () => this,
+    };
+    this.environment = environment;
+    this.#runtime = new Runtime({ plan, environment, fill, parent, options, context: this, aware });
+    this.#events = new EventBus(this.#runtime, options);
+    this.#lazy = options.lazy ?? false;
   }
 
-  get [CONTAINER](): Container {
-    return this.#container;
+  get [RUNTIME](): Runtime {
+    return this.#runtime;
   }
 
   /** Builds the given singletons. If that fails, destroys what had been initialised. */
@@ -53,8 +76,8 @@ export class StandardContext extends ApplicationContext {
     roots: readonly Node[],
     beforeCleanup: () => Promise<void> | void = ignore,
   ): Promise<void> {
-    const container = this.#container;
-    const task = container.tasks.start((self) => buildAll(container, self, roots));
+    const { tasks, disposer } = this.#runtime;
+    const task = tasks.start((self) => this.#start(self, roots));
     if (task.state === 'running') await task.ended();
     try {
       task.result();
@@ -62,69 +85,65 @@ export class StandardContext extends ApplicationContext {
       if (!this.#closing) await beforeCleanup();
       // Whoever awaits a close() from during the start is first in line for its failures.
       await this.#shutDown();
-      throw withCleanupFailures(error, container.failures.splice(0));
+      throw withCleanupFailures(error, disposer.takeFailures());
     }
   }
 
   getBean<T>(key: Key<T>, ...args: unknown[]): T {
-    return fetchNow(this.#container, this.#request(key, args)) as T;
+    return this.#runtime.requests.now(this.#edgeFor(key), args) as T;
   }
 
   async getBeanAsync<T>(key: Key<T>, ...args: unknown[]): Promise<T> {
-    return fetchAsync(this.#container, this.#request(key, args)) as Promise<T>;
+    return this.#runtime.requests.later(this.#edgeFor(key), args) as Promise<T>;
   }
 
   getBeansOfType<T>(key: Exclude<Key<T>, string>): Map<string, T> {
     checkValue('The key of getBeansOfType()', key, A_TYPE_KEY);
+    const { plan, requests } = this.#runtime;
     const need = { ...requestFor(key), kind: 'map' as const };
-    const edge = choose(this.#container.plan.registry, need, undefined);
-    return fetchNow(this.#container, { edge, args: NONE }) as Map<string, T>;
+    return requests.now(choose(plan.registry, need, undefined)) as Map<string, T>;
   }
 
   containsBean(key: Key): boolean {
     checkValue('The key of containsBean()', key, A_KEY);
-    this.#container.requireOpen('look for a bean');
-    return this.#container.plan.registry.matching(key as string).length > 0;
+    this.#runtime.phase.requireOpen('look for a bean');
+    return this.#runtime.plan.registry.matching(key as string).length > 0;
   }
 
   getBeanNames(key?: Exclude<Key, string>): string[] {
     if (key !== undefined) checkValue('The key of getBeanNames()', key, A_TYPE_KEY);
-    this.#container.requireOpen('list the beans');
-    const { nodes, registry } = this.#container.plan;
+    this.#runtime.phase.requireOpen('list the beans');
+    const { nodes, registry } = this.#runtime.plan;
     return (key ? registry.matching(key as never) : nodes).map((node) => node.definition.name);
   }
 
   getBeanDefinition(key: Key): BeanDefinition {
-    const { edge } = this.#request(key, []);
-    const { plan } = this.#container;
+    const edge = this.#edgeFor(key);
+    const { plan, reporter } = this.#runtime;
     const [node] = edge.targets;
     if (node) return viewOf(node.definition);
-    const problem = explainFault(
-      plan.registry,
-      { ...edge, fault: edge.fault ?? { kind: 'missing' } },
-      undefined,
-    );
-    throw this.#container.wiringError('Cannot get the definition', [problem]);
+    const faulty = { ...edge, fault: edge.fault ?? ({ kind: 'missing' } as const) };
+    const problem = explainFault(plan.registry, faulty, undefined);
+    throw reporter.wiringError('Cannot get the definition', [problem]);
   }
 
   async getResources(
     pattern: string | readonly string[],
     base?: string | URL,
   ): Promise<FileResource[]> {
-    this.#container.requireOpen('look for resources');
+    this.#runtime.phase.requireOpen('look for resources');
     const { findResources } = await import('../environment/resources.js');
     return findResources(pattern, base, this.environment);
   }
 
   async destroyBean(instance: unknown): Promise<void> {
-    const container = this.#container;
-    container.requireOpen('destroy a bean');
-    let owner: Container | undefined;
-    for (let next: Container | undefined = container; next; next = next.parent) {
-      if (next.notes.transients.has(instance as object)) owner = next;
-    }
-    if (!owner) return refuseToDestroy(container, instance);
-    const disposal = owner.notes.transients.get(instance as object)!;
+    const runtime = this.#runtime;
+    runtime.phase.requireOpen('destroy a bean');
+    let owner: Runtime | undefined;
+    for (let next: Runtime | undefined = runtime; next; next = next.parent)
+      if (next.disposer.transient(instance)) owner = next;
+    if (!owner) return refuseToDestroy(runtime, instance);
+    const disposal = owner.disposer.transient(instance)!;
     if (disposal.node.scope) {
       const { name, scope } = disposal.node.definition;
       throw invalidOption(
@@ -132,81 +151,77 @@ export class StandardContext extends ApplicationContext {
       );
     }
     const failures: BeanError[] = [];
-    await container.tasks.start(() => dispose(owner, disposal, failures)).promise();
+    await runtime.tasks.start(() => owner.disposer.dispose(disposal, failures)).promise();
     if (failures.length > 0) throw teardownError('The bean was not destroyed cleanly', failures);
   }
 
   publishEvent(event: unknown): void {
-    publish(this.#container, event, false);
+    this.#events.publish(event, false);
   }
 
   async publishEventAsync(event: unknown): Promise<void> {
-    await publish(this.#container, event, true)?.promise();
+    await this.#events.publish(event, true)?.promise();
   }
 
   describe(): ContextDescription {
-    const { plan, environment, singletons } = this.#container;
+    const { plan, environment, store, fill } = this.#runtime;
     return describePlan(
       plan,
       environment.activeProfiles,
-      (node) => singletons[node.id] !== ABSENT,
-      (site) => formatSite(this.#container.own(site)),
+      (node) => store.get(node) !== ABSENT,
+      (site) => formatSite(fill(site)),
     );
   }
 
   async close(): Promise<void> {
-    const { tasks, failures, destroyDepth } = this.#container;
-    const fromCallback = tasks.current !== undefined || destroyDepth > 0;
+    const { tasks, disposer } = this.#runtime;
+    const fromCallback = tasks.caller() !== undefined || disposer.inCallback;
     const closing = this.#shutDown();
     // Closing waits for callbacks, so a callback cannot wait for closing.
     if (fromCallback) return;
     await closing;
-    if (failures.length > 0)
-      throw teardownError('The context did not close cleanly', failures.splice(0));
+    const failures = disposer.takeFailures();
+    if (failures.length > 0) throw teardownError('The context did not close cleanly', failures);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
+  *#start(task: Task, roots: readonly Node[]): Routine {
+    const { phase } = this.#runtime;
+    yield this.#runtime.buildAll(task, roots);
+    if (phase.stage !== 'starting') throw phase.closedError('finish starting');
+    phase.enter('running');
+    yield this.#events.announceStart(task, new ContextStartedEvent(this), !this.#lazy);
+  }
+
   #shutDown(): Promise<void> {
-    const { state } = this.#container;
-    if (state === 'starting' || state === 'running')
-      this.#closing = runAsync(shutDown(this.#container));
+    const { stage } = this.#runtime.phase;
+    if (stage === 'starting' || stage === 'running') this.#closing = runAsync(this.#stop());
     return this.#closing ?? Promise.resolve();
   }
 
-  #request(key: Key, args: unknown[]): Request {
-    checkValue('The key of a bean', key, A_KEY);
-    return { edge: this.#container.plan.request(key), args };
-  }
-}
-
-function* buildAll(container: Container, task: Task, roots: readonly Node[]): Routine {
-  for (const group of container.plan.processors) {
-    const ready = [...container.processors];
-    for (const node of group) {
-      const instance = yield obtain(
-        container,
-        task,
-        { node, edge: undefined, up: undefined },
-        NONE,
-      );
-      ready.push({ name: node.definition.name, instance: instance as BeanPostProcessor });
+  *#stop(): Routine {
+    const runtime = this.#runtime;
+    const started = runtime.phase.stage === 'running';
+    runtime.phase.enter('draining');
+    yield runtime.drain();
+    if (started && this.#events.isHeard) {
+      runtime.tasks.start((task) => this.#events.announceClose(task, new ContextClosedEvent(this)));
+      yield runtime.drain();
     }
-    container.processors = ready;
+    yield runtime.destroyAll();
   }
-  for (let index = 0; index < roots.length; index++) {
-    const work = provide(container, task, roots[index]!, undefined, undefined);
-    if (work) yield work;
+
+  #edgeFor(key: Key): Edge {
+    checkValue('The key of a bean', key, A_KEY);
+    return this.#runtime.plan.request(key);
   }
-  if (container.state !== 'starting') throw container.closedError('finish starting');
-  container.state = 'running';
-  yield announceStart(container, task);
 }
 
-function refuseToDestroy({ singletons, plan }: Container, instance: unknown): void {
-  const node = plan.nodes[singletons.indexOf(instance)];
+function refuseToDestroy({ store, plan }: Runtime, instance: unknown): void {
+  const node = plan.nodes[store.beans.indexOf(instance)];
   // A mock or spy stands in for a prototype that the application may go on destroying.
   if (node && (node.replacedBy || node.interceptedBy.length > 0)) return;
   throw invalidOption(

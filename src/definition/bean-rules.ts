@@ -8,11 +8,21 @@ import {
   type Rules,
 } from '../errors/options.js';
 import { listOf } from '../support/values.js';
-import type { BeanOptions, BeanSource } from './bean.js';
 import { A_BINDING } from './binding.js';
 import { CONDITION_RULES } from './condition.js';
 import { A_DEPENDENCY, A_KEY_REFERENCE } from './dependency.js';
 import { A_CLASS, isTypeKey } from './key.js';
+
+/** Options whose names and kinds have been checked, and whose contents have not. */
+interface Given {
+  readonly class?: unknown;
+  readonly factory?: unknown;
+  readonly inject?: readonly unknown[];
+  readonly fields?: object;
+  readonly methods?: Readonly<Record<string, readonly unknown[]>>;
+  readonly lookups?: object;
+  readonly listeners?: object;
+}
 
 /** The rules for `BeanSource`. */
 export const SOURCE_RULES: Rules = {
@@ -59,7 +69,7 @@ export const BEAN_RULES: Rules = {
 };
 
 /** Refuses options that give no way, or several ways, to make the bean. */
-export function checkSource(owner: string, source: BeanSource, keyIsClass: boolean): void {
+export function checkSource(owner: string, source: Given, keyIsClass: boolean): void {
   const given = (['class', 'factory', 'value'] as const).filter((name) => name in source);
   if (given.length > 1) {
     throw invalidOption(`${owner} has both ${given.join(' and ')}. Give only one.`);
@@ -112,7 +122,7 @@ export function checkListenerArguments(owner: string, args: readonly unknown[]):
 /** Refuses bad `fields`, `methods`, `lookups` and `listeners`. */
 export function checkMembers(
   owner: string,
-  { fields = {}, methods = {}, lookups = {}, listeners = {} }: BeanOptions,
+  { fields = {}, methods = {}, lookups = {}, listeners = {} }: Given,
 ): void {
   for (const [name, events] of Object.entries(listeners)) {
     checkValue(`listeners.${name} of ${owner}`, listOf<unknown>(events)[0], A_CLASS);

@@ -38,6 +38,9 @@ export const HOOKS: readonly Hook[] = [
   'postProcessBeforeDestruction',
 ];
 
+/** The methods that make a bean a post-processor of either kind. */
+export const PROCESSOR_METHODS: readonly string[] = [...HOOKS, 'postProcessBeanDefinitions'];
+
 /** What is known about a bean before it is built. */
 export interface BeanDefinition {
   readonly name: string;

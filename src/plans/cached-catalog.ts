@@ -1,7 +1,7 @@
 import type { Catalog } from '../config/catalog.js';
 import type { Need } from '../definition/need.js';
 import { NONE } from '../support/values.js';
-import type { Override } from '../wiring/overrides.js';
+import type { Override } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import { keyOfOptions, type CacheKey } from './cache-key.js';
 import { Cache } from './cache.js';

@@ -4,7 +4,7 @@ import type { Need } from '../definition/need.js';
 import { Check } from '../wiring/check.js';
 import { choose } from '../wiring/choose.js';
 import { edgesOf, type Edge, type Node } from '../wiring/graph.js';
-import type { Override } from '../wiring/overrides.js';
+import type { Override } from '../wiring/graph.js';
 import { Plan } from '../wiring/plan.js';
 import { unprovidedKeys } from '../wiring/unprovided.js';
 import type { CacheKey } from './cache-key.js';

@@ -2,8 +2,7 @@ import type { TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import type { Problem } from '../errors/problem.js';
-import type { Edge, Node } from '../wiring/graph.js';
-import type { Override } from '../wiring/overrides.js';
+import type { Edge, Node, Override } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import type { Configured } from './configure.js';
 

@@ -10,7 +10,7 @@ import {
   type FixtureSetup,
   type OverrideTarget,
   type OwnSetup,
-  type Target,
+  type OwnTarget,
 } from './fixture.js';
 import { loadSpies } from './load-spies.js';
 import { createMock, type MockStyle, type MockSubject } from './mocks/mock.js';
@@ -23,10 +23,10 @@ interface DoubleOptions extends OverrideTarget, MockStyle {
   readonly enforceOverride?: boolean;
 }
 
-/** The spies of one test, by the name of their bean, and what its fixtures have asked of each. */
+/** The spies of one test, by their bean, and what its fixtures have asked of each. */
 interface Spies {
-  readonly made: Map<string, Spy>;
-  readonly deep: Target[];
+  readonly made: Map<unknown, Spy>;
+  readonly deep: OwnTarget[];
 }
 
 const SPY_RULES: Rules = { name: is.name, setup: is.function, deep: is.boolean };
@@ -68,7 +68,7 @@ export function createDoubles<M extends MockTypes>(
       let bean: Class | undefined;
       const replaced = (): Class | undefined => narrower(type, bean);
       const mock = createMock({ label, type, replaced }, stubsFor(test), style);
-      const target = test.replace(key, { value: mock, name, enforceOverride }) as Target;
+      const target = test.replace(key, { value: mock, name, enforceOverride }) as OwnTarget;
       test.onPlanned?.(() => (bean = target.type));
       const stubbing = setup?.(mock);
       const get = (): unknown => handOver(mock);
@@ -84,10 +84,10 @@ export function createDoubles<M extends MockTypes>(
       const ofTest = test.once(ONE_TEST, () => ({}));
       let Spy: Awaited<ReturnType<typeof loadSpies>>;
       function spy(): Spy {
-        const { name } = target;
-        const deep = spies.deep.some((other) => other.name === name);
-        if (!spies.made.has(name)) spies.made.set(name, new Spy(label, stubs, deep, ofTest));
-        return spies.made.get(name)!;
+        const { id } = target;
+        const deep = spies.deep.some((other) => other.id === id);
+        if (!spies.made.has(id)) spies.made.set(id, new Spy(label, stubs, deep, ofTest));
+        return spies.made.get(id)!;
       }
 
       let first: unknown;
@@ -111,7 +111,7 @@ export function createDoubles<M extends MockTypes>(
           return likely ? spy().construct(likely, make) : make();
         },
       });
-      const target = test.intercept<unknown>(key, wrap, { name: options.name }) as Target;
+      const target = test.intercept<unknown>(key, wrap, { name: options.name }) as OwnTarget;
       if (options.deep) spies.deep.push(target);
       test.onCleanup(() => spies.made.forEach((made) => made.close()));
       const get = (): unknown => {

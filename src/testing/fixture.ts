@@ -1,10 +1,11 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import type { BeanSource, ConfigEntry } from '../definition/bean.js';
 import type { Dependency } from '../definition/dependency.js';
-import type { Class, Key } from '../definition/key.js';
+import type { Key } from '../definition/key.js';
 import type { Site } from '../errors/site.js';
 import { inBothFormats } from '../support/symbols.js';
 import { isThenable, type Awaitable } from '../support/values.js';
+import type { Target } from './driver.js';
 
 /** A recipe for something that a test receives. Each test gets a fresh value from it. */
 export interface Fixture<T = unknown> {
@@ -65,11 +66,7 @@ export interface FixtureSetup {
 }
 
 /** What the built-in fixtures know beside, of the bean that an override is on. */
-export interface Target extends OverriddenBean<unknown> {
-  readonly name: string;
-  /** The class that it was declared with. */
-  readonly type: Class | undefined;
-}
+export type OwnTarget = OverriddenBean<unknown> & Target;
 
 /** What the built-in fixtures can do beside. A user's fixture may pass them a setup without it. */
 export interface OwnSetup extends FixtureSetup {

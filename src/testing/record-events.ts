@@ -1,4 +1,4 @@
-import { isInstance } from '../context/publishing.js';
+import { isInstance } from '../context/events.js';
 import { bean } from '../definition/bean.js';
 import { A_CLASS, type Class } from '../definition/key.js';
 import { checkValue } from '../errors/options.js';

@@ -1,18 +1,12 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import { ABSENT } from '../context/container.js';
-import { configure, prepareContext, type Prepared } from '../context/prepare.js';
-import { startFor, unprovidedBy } from '../plans/index.js';
-import { bindingProblems } from '../context/properties.js';
-import { begin, existing } from '../context/requests.js';
-import { teardownError, withCleanupFailures } from '../errors/teardown.js';
-import { labelOf, type Key, type TypeKey } from '../definition/key.js';
-import type { Need } from '../definition/need.js';
+import { A_KEY, labelOf, type Key, type TypeKey } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
-import { runAsync } from '../support/routine.js';
+import { checkValue } from '../errors/options.js';
+import { teardownError, withCleanupFailures } from '../errors/teardown.js';
 import { race } from '../support/timers.js';
-import { isThenable, NONE, type Awaitable } from '../support/values.js';
-import { requestFor } from '../wiring/choose.js';
-import { mockLookup } from './auto-mock.js';
+import { isThenable, type Awaitable } from '../support/values.js';
+import { containerDriver } from './container-driver.js';
+import type { Application, Request } from './driver.js';
 import { received } from './fixture.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
 import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
@@ -27,7 +21,7 @@ export class Session {
   /** For each fixture, what gives its value, or the position of its request. */
   private readonly getters = new Map<string, Getter | number>();
   private readonly autoMocks = new Map<TypeKey, Getter>();
-  private context: ApplicationContext | undefined;
+  private application: Application | undefined;
   private starting: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
 
@@ -41,9 +35,9 @@ export class Session {
   /** Starts the context and gives the test's values. If that fails, nothing is left running. */
   async open(): Promise<TestValues> {
     try {
-      const prepared = await this.prepare(false);
-      await this.start(prepared);
-      return await this.values(prepared);
+      const application = await this.prepare(false);
+      await this.start(application);
+      return await this.values(application);
     } catch (error) {
       throw await this.abandon(error);
     }
@@ -65,62 +59,55 @@ export class Session {
       throw teardownError('The context did not close cleanly', this.failures);
   }
 
-  private async prepare(thorough: boolean): Promise<Prepared> {
+  private async prepare(thorough: boolean): Promise<Application> {
     const { options, arrangements, callbackTimeout, getters } = this;
     // Before the fixtures, so that shared beans never start on one test's fake clock.
     const parent = this.sharedParent ? await this.sharedParent() : options.parent;
-    const requests: Need[] = [];
+    const requests: Request[] = [];
     for (const [name, fixture] of Object.entries(options.fixtures ?? {})) {
       this.requireOpen();
       const getter = isFixture(fixture)
         ? arrangements.prepare(name, fixture)
-        : requests.push(requestFor(fixture as Key, name)) - 1;
+        : requests.push({ fixture: name, key: fixture as Key }) - 1;
       getters.set(name, isThenable(getter) ? await getter : getter);
     }
 
     const { entries, overrides } = arrangements;
     const config = entries.length > 0 ? [...(options.config ?? []), ...entries] : options.config;
-    const whole = Object.assign({}, options, { config, parent, callbackTimeout });
-    const configured = await runAsync(configure(whole));
-    for (const key of options.autoMock ? unprovidedBy(configured, overrides) : NONE) {
-      this.autoMocks.set(key, await arrangements.prepareAutoMock(key, options.autoMock!));
-    }
-    const unbound = thorough
-      ? await runAsync(
-          bindingProblems(
-            startFor(configured, { overrides, requests, lazy: false, thorough }).plan,
-            configured.environment,
-          ),
-        )
-      : NONE;
+    const { autoMock } = options;
+    const application = await containerDriver.open({
+      options: Object.assign({}, options, { config, parent, callbackTimeout }),
+      overrides,
+      requests,
+      thorough,
+      autoMock:
+        autoMock &&
+        (async (key) =>
+          void this.autoMocks.set(key, await arrangements.prepareAutoMock(key, autoMock))),
+    });
     this.requireOpen();
-    const prepared = prepareContext(whole, configured, overrides, requests, thorough, unbound);
-    arrangements.planned(prepared.container.plan.overrideTargets);
-    return prepared;
+    arrangements.planned(application.targets);
+    return application;
   }
 
-  private async start({ context, roots }: Prepared): Promise<void> {
+  private async start(application: Application): Promise<void> {
     this.requireOpen();
-    this.context = context;
+    this.application = application;
     try {
-      await (this.starting = context.start(roots, () =>
-        this.runHooks(this.arrangements.beforeClose),
-      ));
+      await (this.starting = application.start(() => this.runHooks(this.arrangements.beforeClose)));
     } finally {
       if (!this.closing) this.starting = undefined;
     }
   }
 
-  private async values({ context, container, edges }: Prepared): Promise<TestValues> {
+  private async values(application: Application): Promise<TestValues> {
+    const { context } = application;
     const values: Record<string, unknown> = {};
     for (const [name, getter] of this.getters) {
       this.requireOpen();
       if (typeof getter === 'number') {
-        const request = { edge: edges[getter]!, args: NONE };
-        if ((values[name] = existing(container, request)) !== ABSENT) continue;
-        const task = begin(container, request, false);
-        if (task.state === 'running') await task.ended();
-        values[name] = task.result();
+        const boxed = application.get(getter);
+        values[name] = (isThenable(boxed) ? await boxed : boxed)[0];
       } else {
         const value = valueFrom(name, getter, context);
         values[name] = received(isThenable(value) ? await value : value);
@@ -131,9 +118,11 @@ export class Session {
       mocks.set(key, received(await valueFrom(labelOf(key), getter, context)));
     this.requireOpen();
     values.context = context;
-    return Object.defineProperty(values, 'mockOf', {
-      value: mockLookup(container, mocks),
-    }) as TestValues;
+    function mockOf(key: Key): unknown {
+      checkValue('The key of mockOf()', key, A_KEY);
+      return mocks.has(key) ? mocks.get(key) : application.replacement(key, [...mocks.keys()]);
+    }
+    return Object.defineProperty(values, 'mockOf', { value: mockOf }) as TestValues;
   }
 
   private async abandon(error: unknown): Promise<unknown> {
@@ -153,7 +142,7 @@ export class Session {
     const { arrangements, failures } = this;
     if (arrangements.beforeClose.length > 0) await this.runHooks(arrangements.beforeClose);
     try {
-      await this.context?.close();
+      await this.application?.close();
     } catch (error) {
       failures.push(...(error as BeanError).problems!);
     }

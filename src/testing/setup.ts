@@ -1,14 +1,13 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import { lazyProxy, memoized } from '../context/lazy-proxy.js';
 import { checkSource, SOURCE_RULES } from '../definition/bean-rules.js';
 import type { ConfigEntry } from '../definition/bean.js';
-import { A_KEY, isClass, labelOf, type Class, type Key, type TypeKey } from '../definition/key.js';
+import { A_KEY, labelOf, type Class, type Key, type TypeKey } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkOptions, checkValue, is, kindOf, rule, type Rules } from '../errors/options.js';
 import { captureSite, type Site } from '../errors/site.js';
 import { isThenable } from '../support/values.js';
-import type { Node } from '../wiring/graph.js';
-import type { Override } from '../wiring/overrides.js';
+import type { Override } from '../wiring/graph.js';
+import type { Target } from './driver.js';
 import type {
   Fixture,
   FixtureSetup,
@@ -17,7 +16,7 @@ import type {
   OverrideTarget,
   OwnSetup,
   ReplaceOptions,
-  Target,
+  OwnTarget,
 } from './fixture.js';
 import { isFixture } from './options.js';
 
@@ -47,7 +46,7 @@ export class Arrangements {
   readonly beforeClose: Hook[] = [];
   readonly cleanups: Hook[] = [];
   /** The bean that each override is on, once the context is planned. */
-  private targets: readonly (Node | undefined)[] | undefined;
+  private targets: readonly (Target | undefined)[] | undefined;
   private readonly waiting: (() => unknown)[] = [];
   private shared: Map<unknown, unknown> | undefined;
 
@@ -84,7 +83,7 @@ export class Arrangements {
   }
 
   /** Takes the bean that each override is on. */
-  planned(targets: readonly (Node | undefined)[]): void {
+  planned(targets: readonly (Target | undefined)[]): void {
     this.targets = targets;
     for (const callback of this.waiting.splice(0)) callback();
   }
@@ -147,33 +146,28 @@ export class Arrangements {
     };
   }
 
-  private override(override: Override): Target {
+  private override(override: Override): OwnTarget {
     this.requireUnplanned(override.fixture);
     const index = this.overrides.push(override) - 1;
-    const target = (): Node => {
-      const node = this.targets?.[index];
-      if (node) return node;
+    const target = (): Target => {
+      const found = this.targets?.[index];
+      if (found) return found;
       throw new BeanError(
         'FIXTURE_FAILED',
         `The fixture "${override.fixture}" used an override before the context had started. Use it in the function that prepare() returns.`,
       );
     };
     return {
-      get name(): string {
-        return target().definition.name;
+      get id(): unknown {
+        return target().id;
       },
       get type(): Class | undefined {
-        // A replacement has a type of its own, but the original's keys come first.
-        return target().definition.keys.find(isClass);
+        return target().type;
       },
       get scope(): string {
-        return target().definition.scope;
+        return target().scope;
       },
-      get(context: ApplicationContext): unknown {
-        const { singleton, scope, definition } = target();
-        const get = (): unknown => context.getBean(definition.name);
-        return singleton ? get() : lazyProxy(definition.type, scope ? get : memoized(get));
-      },
+      get: (context) => target().get(context),
     };
   }
 

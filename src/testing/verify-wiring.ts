@@ -1,5 +1,5 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import type { ContextDescription } from '../wiring/describe.js';
+import type { ContextDescription } from '../wiring/description.js';
 import { checkTestOptions, type TestOptions } from './options.js';
 import { Session } from './session.js';
 import { sharedSpec } from './shared.js';

@@ -4,8 +4,7 @@ import { declaration } from '../definition/bean.js';
 import type { Definition } from '../definition/definition.js';
 import { defaultName, type TypeKey } from '../definition/key.js';
 import { AskedNames } from './asked-names.js';
-import { nodeFor, type Node } from './graph.js';
-import type { Override } from './overrides.js';
+import { nodeFor, type Node, type Override } from './graph.js';
 import type { Registry } from './registry.js';
 
 /** Adds to `nodes` the beans of overrides that have none to replace, and names them. */

@@ -16,7 +16,7 @@ import {
   type Step,
 } from './graph.js';
 import type { Plan } from './plan.js';
-import { isProxied, scopeMismatch } from './scopes.js';
+import { isProxied, keeperOf, scopeMismatch } from './scopes.js';
 
 /** Walks a plan in the order in which beans would be built, and notes each fault on the way. */
 export class Check {
@@ -24,6 +24,8 @@ export class Check {
   private readonly stages = new Map<Node, 'preparing' | 'constructed' | 'done'>();
   private readonly noted = new Set<Edge>();
   private readonly depending = new Set<Node>();
+  /** For each prototype, the scopes of the beans that have been checked as keeping it. */
+  private readonly keptBy = new Map<Node, Set<string | undefined>>();
 
   constructor(
     private readonly plan: Plan,
@@ -34,8 +36,8 @@ export class Check {
   /** Checks building beans that nothing has asked for. */
   beans(nodes: readonly Node[]): this {
     for (const node of nodes) {
-      // A plain bean whose arguments are all checked has nothing that could be at fault.
-      const settled = node.plain?.takes.every(
+      // A simple bean whose arguments are all checked has nothing that could be at fault.
+      const settled = node.simple?.takes.every(
         (id) => this.stages.get(this.plan.nodes[id]!) === 'done',
       );
       if (settled) this.stages.set(node, 'done');
@@ -99,13 +101,13 @@ export class Check {
 
   private *visit(step: Step, supplied: number): Routine {
     const { node } = step;
-    if (node.dependsOn.length > 0) {
+    if (node.prerequisites.length > 0) {
       if (this.depending.has(node) && dependsOnItself(step)) {
         this.findings.push(explainCycle(node, step.edge, step.up));
         return;
       }
       this.depending.add(node);
-      for (const edge of node.dependsOn) yield this.follow(edge, step, 0);
+      for (const edge of node.prerequisites) yield this.follow(edge, step, 0);
       this.depending.delete(node);
       if (this.stages.has(node)) return;
     }
@@ -163,7 +165,14 @@ export class Check {
         .find(({ need }) => wantsInjectionPoint(need) && !need.optional);
       if (wanting) this.findings.push(explainNoInjectionPoint(wanting, { node, edge, up }));
     }
-    return stage === undefined;
+    if (shared || !this.plan.hasScopes) return stage === undefined;
+    // What a prototype may hold depends on who keeps it, so it is walked once for each kind of keeper.
+    const keepers = this.keptBy.get(node) ?? new Set();
+    const keeper = keeperOf(edge, up)?.node.definition.scope;
+    if (stage !== undefined && (keeper === undefined || keepers.has(keeper))) return false;
+    this.keptBy.set(node, keepers.add(keeper));
+    this.stages.delete(node);
+    return true;
   }
 }
 

@@ -3,7 +3,7 @@ import { isClass, type Key, type TypeKey } from '../definition/key.js';
 import { needFor, type Need } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
 import { NONE } from '../support/values.js';
-import type { Edge, Fault, Node } from './graph.js';
+import { edgeTo, type Edge, type Fault, type Node } from './graph.js';
 import type { Registry } from './registry.js';
 
 /** The need of a caller who asks for a key. `name` breaks a tie, as a field's name does. */
@@ -21,15 +21,9 @@ export function requestFor(key: Key, name = '', site?: Site): Need {
 /** Picks the beans for a need. Injection, `getBean`, lookups and overrides all come through here. */
 export function choose(registry: Registry, need: Need, from: Node | undefined): Edge {
   const picked = pick(registry, need, from);
-  return 'kind' in picked
-    ? { from, need, targets: NONE, fault: picked, parts: undefined }
-    : {
-        from,
-        need,
-        targets: picked,
-        fault: undefined,
-        parts: need.parts?.map((part) => choose(registry, part, from)),
-      };
+  if ('kind' in picked) return edgeTo(from, need, NONE, picked);
+  const parts = need.parts?.map((part) => choose(registry, part, from));
+  return edgeTo(from, need, picked, undefined, parts);
 }
 
 function pick(registry: Registry, need: Need, from: Node | undefined): readonly Node[] | Fault {

@@ -1,8 +1,7 @@
 import { labelOf } from '../definition/key.js';
 import type { Problem } from '../errors/problem.js';
 import { beanRow, explainFault } from './explain.js';
-import type { Edge, Node } from './graph.js';
-import type { Override } from './overrides.js';
+import type { Edge, Node, Override } from './graph.js';
 import type { Registry } from './registry.js';
 
 /** Explains why an override finds no single bean. */

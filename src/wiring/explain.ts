@@ -36,6 +36,11 @@ export function pathRows(edge: Edge | undefined, step: Step | undefined): Row[] 
     }));
 }
 
+/** What an edge is for, as messages name it. */
+export function subjectOf({ need }: Edge): string {
+  return need.key === undefined ? 'a bean' : labelOf(need.key);
+}
+
 /** A row that shows a bean and where it is declared. */
 export function beanRow(label: string, { definition }: Node, note = ''): Row {
   return { label, text: definition.name + note, site: definition.site };

@@ -1,9 +1,44 @@
+import type { BeanSource } from '../definition/bean.js';
 import type { Definition, Members } from '../definition/definition.js';
+import type { Key } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
+import type { Site } from '../errors/site.js';
 import { NONE } from '../support/values.js';
-import type { Override } from './overrides.js';
-import type { Plain } from './plain.js';
-import type { CustomScope } from './scopes.js';
+
+/** Gives what to use for an instance. `owned` is false for an object that is someone else's too. */
+export interface Interceptor {
+  (bean: unknown, owned: boolean): unknown;
+  /** Runs the bean's constructor or factory, which is `make`. */
+  around?(make: () => unknown): unknown;
+}
+
+/** A test's change to one bean: a replacement (`source`) or a wrapper around the real one (`wrap`). */
+export interface Override {
+  /** The name of the fixture that asks for it. */
+  readonly fixture: string;
+  readonly key: Key;
+  readonly name: string | undefined;
+  readonly mustExist: boolean;
+  /** Whether `autoMock` made it. It is then added, for exactly its key and under any qualifier. */
+  readonly automatic: boolean;
+  readonly source: BeanSource | undefined;
+  readonly wrap: Interceptor | undefined;
+  readonly site: Site | undefined;
+}
+
+/** A scope that a bean adds, as the static members of its class describe it. */
+export interface CustomScope {
+  readonly bean: string;
+  readonly outlivedBy: readonly string[];
+  readonly hint: string | undefined;
+}
+
+/** A singleton that only has to be constructed, with other singletons as its arguments. */
+export interface Simple {
+  readonly type: new (...args: unknown[]) => object;
+  /** The ids of its arguments. */
+  readonly takes: readonly number[];
+}
 
 /** A bean in a plan, with its dependencies resolved. It does not change once the plan is made. */
 export interface Node {
@@ -21,8 +56,12 @@ export interface Node {
   owner: Edge | undefined;
   args: readonly Edge[];
   members: Members<Edge>;
+  /** What is built before it counts as under way: its `dependsOn` beans, and its factory bean. */
+  prerequisites: readonly Edge[];
+  /** The prototype of its class, if that has no method that is called for its name alone. */
+  barePrototype: object | undefined;
   /** Set if nothing but its constructor has to run. */
-  plain: Plain | undefined;
+  simple: Simple | undefined;
   replacedBy: Override | undefined;
   /** Whether its override found no bean to replace. */
   added: boolean;
@@ -44,6 +83,8 @@ export interface Edge {
   readonly fault: Fault | undefined;
   /** The edges that a computed dependency is made of. */
   readonly parts: readonly Edge[] | undefined;
+  /** The singleton that it gives as it is, if it is that kind of edge. */
+  readonly singleton: Node | undefined;
 }
 
 /** A bean that is being built, with the way that led to it. */
@@ -65,11 +106,32 @@ export function nodeFor(id: number, definition: Definition): Node {
     owner: undefined,
     args: NONE,
     members: definition.members as Members<never>,
-    plain: undefined,
+    prerequisites: NONE,
+    barePrototype: undefined,
+    simple: undefined,
     replacedBy: undefined,
     added: false,
     interceptedBy: NONE,
   };
+}
+
+/** An edge to beans whose scopes are settled. */
+export function edgeTo(
+  from: Node | undefined,
+  need: Need,
+  targets: readonly Node[],
+  fault?: Fault,
+  parts?: readonly Edge[],
+): Edge {
+  const direct = need.kind === 'one' && !need.deferred ? targets[0] : undefined;
+  const singleton = direct?.definition.scope === 'singleton' ? direct : undefined;
+  return { from, need, targets, fault, parts, singleton };
+}
+
+/** Whether the fields of a bean are set from properties. A test's factory makes a look-alike, whose are not. */
+export function isBound({ definition: { binding, recipe }, replacedBy }: Node): boolean {
+  if (!binding || recipe.kind === 'value' || recipe.kind === 'inherited') return false;
+  return !(replacedBy && recipe.kind === 'factory');
 }
 
 /** The edges through which a bean gets hold of others: arguments, injections and lookups. */

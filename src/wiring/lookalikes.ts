@@ -13,9 +13,8 @@ import { isObject, NONE } from '../support/values.js';
 import { requestFor } from './choose.js';
 import { explainTwice } from './explain-overrides.js';
 import { beanRow } from './explain.js';
-import { edgesOf, type Node } from './graph.js';
-import type { Override } from './overrides.js';
-import type { Plan } from './plan.js';
+import { edgesOf, type Node, type Override } from './graph.js';
+import type { Registry } from './registry.js';
 import { resembles } from './resemblance.js';
 
 /** An override that was added, and that no bean asks for. */
@@ -24,6 +23,14 @@ export interface Unused {
   readonly key: TypeKey;
   /** The names of the beans that dependencies chose over it. */
   readonly rivals: ReadonlySet<string>;
+}
+
+/** What the search for look-alikes reads of a plan. */
+interface Wired {
+  readonly nodes: readonly Node[];
+  readonly registry: Registry;
+  readonly unused: readonly Unused[];
+  readonly parent?: Wired | undefined;
 }
 
 /** The added overrides of wired nodes that nothing uses. `autoMock` only adds those that are needed. */
@@ -51,7 +58,7 @@ export function unusedOverrides(
 }
 
 /** The beans whose declarations show that an unused override was meant for them. */
-export function declaredLookalikes(plan: Plan): Problem[] {
+export function declaredLookalikes(plan: Wired): Problem[] {
   return plan.unused.flatMap((unused) =>
     plan.nodes.flatMap((node) => {
       const { recipe, keys } = node.definition;
@@ -90,7 +97,7 @@ export function builtLookalike(unused: Unused, node: Node, instance: unknown): P
 }
 
 /** Whether a bean is a test's own, in this context or in the parent that has it. */
-export function isDouble({ parent }: Plan, node: Node): boolean {
+export function isDouble({ parent }: Wired, node: Node): boolean {
   if (node.replacedBy) return true;
   return node.inherited && isDouble(parent!, parent!.registry.named(node.definition.name)!);
 }

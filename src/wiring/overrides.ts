@@ -11,29 +11,8 @@ import {
   explainTwice,
   explainUntyped,
 } from './explain-overrides.js';
-import { wantsInjectionPoint, type Edge, type Node } from './graph.js';
+import { wantsInjectionPoint, type Edge, type Node, type Override } from './graph.js';
 import { Registry } from './registry.js';
-
-/** Gives what to use for an instance. `owned` is false for an object that is someone else's too. */
-export interface Interceptor {
-  (bean: unknown, owned: boolean): unknown;
-  /** Runs the bean's constructor or factory, which is `make`. */
-  around?(make: () => unknown): unknown;
-}
-
-/** A test's change to one bean: a replacement (`source`) or a wrapper around the real one (`wrap`). */
-export interface Override {
-  /** The name of the fixture that asks for it. */
-  readonly fixture: string;
-  readonly key: Key;
-  readonly name: string | undefined;
-  readonly mustExist: boolean;
-  /** Whether `autoMock` made it. It is then added, for exactly its key and under any qualifier. */
-  readonly automatic: boolean;
-  readonly source: BeanSource | undefined;
-  readonly wrap: Interceptor | undefined;
-  readonly site: Site | undefined;
-}
 
 /** Applies overrides to the nodes of a registry, and gives the bean that each one ended up on. */
 export function applyOverrides(

@@ -8,13 +8,13 @@ import type { Problem } from '../errors/problem.js';
 import { NONE } from '../support/values.js';
 import { choose, requestFor } from './choose.js';
 import { beanRow } from './explain.js';
-import { nodeFor, type Edge, type Node } from './graph.js';
+import { nodeFor, type CustomScope, type Edge, type Node, type Override } from './graph.js';
 import { inheritedDefinitions } from './inherit.js';
 import { declaredLookalikes, unusedOverrides, type Unused } from './lookalikes.js';
-import { applyOverrides, type Override } from './overrides.js';
-import { plainOf } from './plain.js';
+import { applyOverrides } from './overrides.js';
 import { Registry } from './registry.js';
-import { scopesOf, type CustomScope } from './scopes.js';
+import { scopesOf } from './scopes.js';
+import { barePrototypeOf, simpleOf } from './simple.js';
 
 /** The beans of a context with every dependency resolved. It holds no instances. */
 export class Plan {
@@ -26,6 +26,8 @@ export class Plan {
   readonly processors: readonly (readonly Node[])[];
   /** Whether a post-processor may supply beans or skip injection, so that a fault may never be met. */
   readonly checkedLate: boolean;
+  /** Whether a bean adds a scope. */
+  readonly hasScopes: boolean;
   /** The bean that each override ended up on. */
   readonly overrideTargets: readonly (Node | undefined)[];
   /** The added overrides that no bean asks for, which a real bean must not look like. */
@@ -62,6 +64,7 @@ export class Plan {
     this.nodes = registry.nodes;
     this.overrideTargets = targets;
     const scopes = scopesOf(this.nodes, this.problems);
+    this.hasScopes = scopes.size > 0;
     for (const node of this.nodes) this.wire(node, scopes);
     this.unused = unusedOverrides(this.nodes, targets);
     this.problems.push(...declaredLookalikes(this));
@@ -76,7 +79,7 @@ export class Plan {
     this.checkedLate = processors.some(({ definition }) =>
       HOOKS.slice(0, 2).some((hook) => declares(definition, hook) || definition.type === undefined),
     );
-    if (!this.checkedLate) for (const node of this.nodes) node.plain = plainOf(node);
+    if (!this.checkedLate) for (const node of this.nodes) node.simple = simpleOf(node);
     this.listening = this.nodes.filter((node) => node.members.listeners.length > 0);
   }
 
@@ -112,6 +115,10 @@ export class Plan {
       dependsOn.length > 0 ? dependsOn.map((name) => named(name, 'dependsOn')) : NONE;
     if (recipe.kind === 'method' && recipe.owner !== undefined)
       node.owner = named(recipe.owner, 'owner');
+    // A cycle of fields may run through a factory bean's product, which its factory then makes early.
+    const factory = recipe.kind === 'method' && recipe.unmanaged && node.owner?.singleton;
+    node.prerequisites = factory ? [...node.dependsOn, node.owner!] : node.dependsOn;
+    node.barePrototype = barePrototypeOf(node);
     node.args = args.map(edge);
     node.members = this.wireMembers(node, staticType(node));
     // A value or a double is not injected, but it hears what its class listens to.

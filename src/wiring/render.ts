@@ -1,5 +1,5 @@
 import { count } from '../errors/problem.js';
-import type { BeanDescription, ContextDescription } from './describe.js';
+import type { BeanDescription, ContextDescription } from './description.js';
 
 type Wiring = Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut'>;
 type Dependency = BeanDescription['dependencies'][number];

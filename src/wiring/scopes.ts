@@ -4,14 +4,7 @@ import { labelOf } from '../definition/key.js';
 import type { Problem } from '../errors/problem.js';
 import { didYouMean } from '../errors/suggest.js';
 import { beanRow, pathRows } from './explain.js';
-import type { Edge, Node, Step } from './graph.js';
-
-/** A scope that a bean adds, as the static members of its class describe it. */
-export interface CustomScope {
-  readonly bean: string;
-  readonly outlivedBy: readonly string[];
-  readonly hint: string | undefined;
-}
+import type { CustomScope, Edge, Node, Step } from './graph.js';
 
 const BUILT_IN = ['singleton', 'prototype'];
 
@@ -72,21 +65,27 @@ export function isProxied({ singleton, definition }: Node, { from, need }: Edge)
   );
 }
 
-/** The problem, if the bean that would keep `target`, itself or through prototypes, outlives it. */
+function isFetched(edge: Edge | undefined): boolean {
+  if (!edge || edge.need.deferred) return true;
+  return edge.need.place.kind === 'lookup' || edge.need.place.kind === 'request';
+}
+
+/** The bean that keeps what an edge leads to, itself or through prototypes. */
+export function keeperOf(edge: Edge | undefined, step: Step | undefined): Step | undefined {
+  let keeper = isFetched(edge) ? undefined : step;
+  while (keeper?.node.definition.scope === 'prototype')
+    keeper = isFetched(keeper.edge) ? undefined : keeper.up;
+  return keeper;
+}
+
+/** The problem, if the bean that would keep `target` outlives it. */
 export function scopeMismatch(
   target: Node,
   edge: Edge,
   step: Step | undefined,
 ): Problem | undefined {
-  const fetched = (link: Edge | undefined): boolean =>
-    !link ||
-    !!link.need.deferred ||
-    link.need.place.kind === 'lookup' ||
-    link.need.place.kind === 'request';
-  if (!target.scope || fetched(edge)) return undefined;
-  let holder = step;
-  while (holder?.node.definition.scope === 'prototype')
-    holder = fetched(holder.edge) ? undefined : holder.up;
+  if (!target.scope) return undefined;
+  const holder = keeperOf(edge, step);
   if (!holder || !target.scope.outlivedBy.includes(holder.node.definition.scope)) return undefined;
   const [short, long] = [target.definition, holder.node.definition] as [Definition, Definition];
   const key = labelOf(edge.need.key ?? short.name);

@@ -14,6 +14,7 @@ const FLOW = [
   'config',
   'wiring',
   'plans',
+  'runtime',
   'context',
   'index',
   'testing',
@@ -23,25 +24,24 @@ const MODULES = ['aop', 'messages', 'web', 'xml'];
 
 const layerOf = (path: string) => path.replace(/^src\//, '').split(/[/.]/)[0];
 
-const imports = ['src', 'adapters']
+const files = ['src', 'adapters']
   .flatMap((folder) =>
     readdirSync(`${root}/${folder}`, { recursive: true }).map(
       (name) => `${folder}/${String(name).replaceAll('\\', '/')}`,
     ),
   )
-  .filter((path) => path.endsWith('.ts'))
-  .flatMap((path) =>
-    ts
-      .preProcessFile(readFileSync(`${root}/${path}`, 'utf8'))
-      .importedFiles.map(({ fileName }) => ({
-        path,
-        from: layerOf(path),
-        specifier: fileName,
-        to: fileName.startsWith('.')
-          ? layerOf(posix.join(posix.dirname(path), fileName))
-          : undefined,
-      })),
-  );
+  .filter((path) => path.endsWith('.ts'));
+const imports = files.flatMap((path) =>
+  ts.preProcessFile(readFileSync(`${root}/${path}`, 'utf8')).importedFiles.map(({ fileName }) => ({
+    path,
+    from: layerOf(path),
+    specifier: fileName,
+    file: fileName.startsWith('.')
+      ? posix.join(posix.dirname(path), fileName).replace(/\.js$/, '.ts')
+      : undefined,
+    to: fileName.startsWith('.') ? layerOf(posix.join(posix.dirname(path), fileName)) : undefined,
+  })),
+);
 const crossing = imports.filter(({ from, to }) => to !== undefined && to !== from);
 
 test('every folder has its place', () => {
@@ -53,6 +53,40 @@ test('a layer imports only from those before it', () => {
   expect(crossing.filter(({ from, to }) => FLOW.includes(from) && !isBefore(to!, from))).toEqual(
     [],
   );
+});
+
+function circlesIn(links: { path: string; file: string | undefined }[]) {
+  const circles: string[] = [];
+  const done = new Set<string>();
+  function visit(path: string, trail: string[]) {
+    if (trail.includes(path)) circles.push([...trail.slice(trail.indexOf(path)), path].join(' → '));
+    if (trail.includes(path) || done.has(path)) return;
+    for (const link of links)
+      if (link.path === path && link.file) visit(link.file, [...trail, path]);
+    done.add(path);
+  }
+  for (const { path } of links) visit(path, []);
+  return circles;
+}
+
+test('no file imports itself by way of others, types included', () => {
+  expect(circlesIn(imports)).toEqual([]);
+  const back = { path: 'src/runtime/store.ts', file: 'src/runtime/runtime.ts' };
+  expect(circlesIn([...imports, back])).not.toEqual([]);
+});
+
+test('fixtures reach the container only through its driver', () => {
+  const insiders = crossing.filter(
+    ({ from, to }) => from === 'testing' && (to === 'runtime' || to === 'plans'),
+  );
+  expect(new Set(insiders.map(({ path }) => path))).toEqual(
+    new Set(['src/testing/container-driver.ts']),
+  );
+});
+
+test('no source file passes 250 lines', () => {
+  const lines = (path: string) => readFileSync(`${root}/${path}`, 'utf8').trimEnd().split('\n');
+  expect(files.filter((path) => lines(path).length > 250)).toEqual([]);
 });
 
 test('an optional module imports only the public API and the utilities', () => {

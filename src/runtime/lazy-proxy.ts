@@ -1,6 +1,13 @@
 import type { Class } from '../definition/key.js';
 import type { Callable, Indexable } from '../support/values.js';
 
+const proxies = new WeakSet<object>();
+
+/** Whether an object is a proxy that stands for a bean. */
+export function isLazyProxy(object: object): boolean {
+  return proxies.has(object);
+}
+
 /**
  * A proxy that hands each use on to whatever `resolve` gives at that moment. With `fresh`, that is
  * a new object each time, so a method call must not ask twice.
@@ -44,6 +51,7 @@ export function lazyProxy(type: Class | undefined, resolve: () => unknown, fresh
       );
     },
   });
+  proxies.add(proxy);
   return proxy;
 }
 

@@ -1,0 +1,117 @@
+import type { Member, Members } from '../definition/definition.js';
+import {
+  AWARE,
+  DISPOSERS,
+  INFERRED_DISPOSERS,
+  INITIALISER,
+  NAMED_CALLBACKS,
+} from '../definition/lifecycle.js';
+import { didYouMean } from '../errors/suggest.js';
+import { holdersOf } from '../support/methods.js';
+import { isObject, NONE, type Callable, type Indexable } from '../support/values.js';
+import { beanRow } from '../wiring/explain.js';
+import type { Edge, Node } from '../wiring/graph.js';
+import { answersToAnything, hasMethod, read } from './members.js';
+import type { Reporter } from './reporter.js';
+
+/** A lifecycle callback, and how messages refer to it. */
+export interface Callback {
+  readonly member: Member;
+  readonly label: string;
+  /** Whose method it is, if not the bean's. */
+  readonly target?: unknown;
+  readonly args?: readonly unknown[];
+}
+
+/** The callbacks of an instance, each list in the order of its calls. */
+export interface Lifecycle {
+  readonly aware: readonly (typeof AWARE)[number][];
+  readonly init: readonly Callback[];
+  readonly destroy: readonly Callback[];
+}
+
+const NO_CALLBACKS: Lifecycle = { aware: NONE, init: NONE, destroy: NONE };
+
+/** Whether an instance is known to have no method that is called for its name alone. */
+export function lacksNamedCallbacks({ barePrototype }: Node, instance: object): boolean {
+  if (Object.getPrototypeOf(instance) !== barePrototype) return false;
+  // Reading each of them from instances of hundreds of classes would cost more than constructing those.
+  for (let index = 0; index < NAMED_CALLBACKS.length; index++)
+    if (Object.hasOwn(instance, NAMED_CALLBACKS[index]!)) return false;
+  return true;
+}
+
+/** The callbacks of an instance. Without `members`, only those that its definition names count. */
+export function lifecycleOf(
+  reporter: Reporter,
+  node: Node,
+  instance: unknown,
+  members: Members<Edge> | undefined,
+): Lifecycle {
+  if (instance === null) return NO_CALLBACKS;
+  const { initMethod, destroyMethod } = node.definition;
+  const managed = members && isObject(instance);
+  const byName = managed && !lacksNamedCallbacks(node, instance);
+  const marks = managed ? members.postConstruct.length + members.preDestroy.length : 0;
+  if (!byName && marks === 0 && !initMethod && !destroyMethod) return NO_CALLBACKS;
+
+  const init = managed ? members.postConstruct.map((entry) => marked('@PostConstruct', entry)) : [];
+  const destroy = managed ? members.preDestroy.map((entry) => marked('@PreDestroy', entry)) : [];
+  let aware: Lifecycle['aware'] = NONE;
+  if (byName) {
+    const makesUp = answersToAnything(instance);
+    const has = (key: string | symbol): boolean => hasMethod(instance, key, makesUp);
+    aware = AWARE.filter(
+      (key) => has(key) && !members.injections.some(({ member }) => member.key === key),
+    );
+    if (has(INITIALISER)) init.push(unmarked(INITIALISER));
+    const disposer = DISPOSERS.find(has) ?? inferredDisposer(node, instance, has);
+    if (disposer) destroy.push(unmarked(disposer));
+  }
+  if (destroyMethod) destroy.push(named(reporter, node, instance, 'destroyMethod', destroyMethod));
+  if (initMethod) init.push(named(reporter, node, instance, 'initMethod', initMethod));
+  return { aware, init: distinct(instance, init), destroy: distinct(instance, destroy) };
+}
+
+function inferredDisposer(
+  { definition }: Node,
+  instance: Indexable,
+  has: (key: string) => boolean,
+): string | undefined {
+  if (definition.recipe.kind === 'class' || definition.destroyMethod !== undefined)
+    return undefined;
+  return INFERRED_DISPOSERS.find((key) => has(key) && (instance[key] as Callable).length === 0);
+}
+
+function unmarked(key: string | symbol): Callback {
+  const symbol = key === Symbol.dispose ? '[Symbol.dispose]' : '[Symbol.asyncDispose]';
+  return { member: { key }, label: `${typeof key === 'string' ? key : symbol}()` };
+}
+
+function marked(decorator: string, member: Member): Callback {
+  return { member, label: `${decorator} ${String(member.key)}()` };
+}
+
+function named(
+  reporter: Reporter,
+  node: Node,
+  instance: unknown,
+  option: string,
+  name: string,
+): Callback {
+  if (isObject(instance) && typeof instance[name] === 'function')
+    return marked(option, { key: name });
+  const names = isObject(instance) ? holdersOf(instance).flatMap(Object.getOwnPropertyNames) : [];
+  throw reporter.error({
+    code: 'INVALID_DEFINITION',
+    headline: `${node.definition.name} has no method "${name}", which is its ${option}.${didYouMean(name, names)}`,
+    rows: [beanRow('declared', node)],
+    advice: `Correct or remove ${option}.`,
+  });
+}
+
+function distinct(instance: unknown, callbacks: Callback[]): readonly Callback[] {
+  if (callbacks.length < 2) return callbacks;
+  const methods = callbacks.map(({ member }) => read(instance, member));
+  return callbacks.filter((_, index) => methods.indexOf(methods[index]) === index);
+}

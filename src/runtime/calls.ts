@@ -1,0 +1,39 @@
+import { race } from '../support/timers.js';
+import type { Node } from '../wiring/graph.js';
+import type { Job, Pending } from './job.js';
+import { isAwaitable } from './members.js';
+import type { Reporter } from './reporter.js';
+
+/** Calls users' code, waits for it within the time limit, and says in a failure which code it was. */
+export class Calls {
+  constructor(
+    private readonly reporter: Reporter,
+    private readonly limit = Infinity,
+  ) {}
+
+  /** Leaves the result in `job.answer`. `late` gets one that comes after the limit. */
+  attempt(job: Job, label: string, code: () => unknown, late?: (result: unknown) => void): Pending {
+    const { task, step } = job;
+    try {
+      job.answer = task.callOut(code);
+      if (!isAwaitable(job.answer)) return undefined;
+    } catch (error) {
+      throw this.reporter.creationFailed(step, label, error);
+    }
+    return this.withinLimit(job.answer, step.node, label, late).then(
+      (answer) => void (job.answer = answer),
+      (error: unknown) => {
+        throw this.reporter.creationFailed(step, label, error);
+      },
+    );
+  }
+
+  withinLimit(
+    work: PromiseLike<unknown>,
+    node: Node,
+    label: string,
+    late?: (result: unknown) => void,
+  ): Promise<unknown> {
+    return race(work, this.limit, () => this.reporter.timeout(node, label, this.limit), late);
+  }
+}

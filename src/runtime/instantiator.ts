@@ -1,0 +1,212 @@
+import type { Listener, Recipe } from '../definition/definition.js';
+import { loadParser } from '../definition/expression-path.js';
+import { HOOKS, PROCESSOR_METHODS } from '../definition/extensions.js';
+import { classOf, type Class } from '../definition/key.js';
+import type { Routine } from '../support/routine.js';
+import {
+  findDescriptor,
+  isObject,
+  NONE,
+  type Callable,
+  type Indexable,
+} from '../support/values.js';
+import { beanRow, pathRows } from '../wiring/explain.js';
+import type { Node, Step } from '../wiring/graph.js';
+import { originOf, type Plan } from '../wiring/plan.js';
+import { lifecycleOf } from './callbacks.js';
+import type { Calls } from './calls.js';
+import type { Disposal, Disposer } from './disposer.js';
+import type { Handles } from './handles.js';
+import type { Fill, Job, Pending, Resolving } from './job.js';
+import { isLazyProxy } from './lazy-proxy.js';
+import type { Links } from './links.js';
+import { invoke } from './members.js';
+import type { Phase } from './phase.js';
+import type { Processors } from './processors.js';
+import type { Reporter } from './reporter.js';
+import type { Store } from './store.js';
+
+/** What a child context needs of its parent. */
+export interface Lender {
+  /** The parent's bean that a step stands for. The parent builds it, and owns it. */
+  lend(name: string, step: Step, args: readonly unknown[]): Routine<unknown>;
+  /** Whether an object is one of its beans, or of its own parent's. */
+  hasBean(object: unknown): boolean;
+}
+
+interface Parts {
+  readonly plan: Plan;
+  readonly fill: Fill;
+  readonly phase: Phase;
+  readonly store: Store;
+  readonly links: Links;
+  readonly calls: Calls;
+  readonly handles: Handles;
+  readonly disposer: Disposer;
+  readonly reporter: Reporter;
+  readonly resolver: Resolving;
+  readonly processors: Processors;
+  readonly parent: Lender | undefined;
+}
+
+type Manufacture = Recipe & { kind: 'factory' | 'method' };
+
+/** Makes the object of a bean, by its recipe. */
+export class Instantiator {
+  /** The listeners of singletons that turned out to be of another class than was declared. */
+  private listeners: Map<Node, readonly Listener[]> | undefined;
+
+  constructor(private readonly parts: Parts) {}
+
+  get productListeners(): ReadonlyMap<Node, readonly Listener[]> | undefined {
+    return this.listeners;
+  }
+
+  /** Sets the job's `made` and `members`. */
+  make(job: Job, owner: unknown, args: unknown[]): Pending {
+    const { node } = job.step;
+    const { recipe } = node.definition;
+    if (recipe.kind === 'value') return void (job.made = this.parts.fill(recipe.value));
+    if (recipe.kind === 'inherited') return this.borrow(job, recipe.name, args);
+    this.parts.phase.allowBuilding(node);
+    if (recipe.kind !== 'class') return this.manufacture(job, recipe, owner, args);
+    try {
+      // A simple bean has no callback that could await what its constructor began.
+      job.made = node.simple
+        ? Reflect.construct(node.simple.type, args)
+        : job.task.callOut(() => this.intercepted(node, () => this.construct(node, args)));
+    } catch (error) {
+      throw this.parts.reporter.creationFailed(job.step, 'its constructor', error);
+    }
+    job.members = node.members;
+    return undefined;
+  }
+
+  /** How to destroy a factory's product that will not be initialised. */
+  disposalOf(node: Node, instance: unknown): Disposal {
+    const { plan, reporter } = this.parts;
+    // A fault in the definition is not reported here, where it would hide the error that came first.
+    try {
+      const members = plan.membersOfProduct(node, classOf(instance));
+      const uninitialised = { ...node, definition: { ...node.definition, initMethod: undefined } };
+      const { destroy } = lifecycleOf(reporter, uninitialised, instance, members);
+      return { node, instance, callbacks: destroy };
+    } catch {
+      return { node, instance, callbacks: NONE };
+    }
+  }
+
+  private *borrow(job: Job, name: string, args: unknown[]): Routine {
+    job.made = yield this.parts.parent!.lend(name, job.step, args);
+  }
+
+  private intercepted(node: Node, make: () => unknown): unknown {
+    let outermost = make;
+    for (const { wrap } of node.interceptedBy) {
+      const [inner, { around }] = [outermost, this.parts.fill(wrap)!];
+      if (around) outermost = () => around(inner);
+    }
+    return outermost();
+  }
+
+  private construct(node: Node, args: unknown[]): unknown {
+    const { handles, fill } = this.parts;
+    const { lookups } = node.members;
+    const base = (node.replacedBy ? fill(node.definition.type) : node.definition.type) as Class;
+    if (lookups.length === 0) return Reflect.construct(base, args);
+    const instance = Reflect.construct(handles.classWithLookups(node, base), args) as object;
+    const hiddenByFields = lookups.filter(({ key }) => Object.hasOwn(instance, key));
+    handles.addLookups(instance, hiddenByFields);
+    return instance;
+  }
+
+  private *manufacture(job: Job, recipe: Manufacture, owner: unknown, args: unknown[]): Routine {
+    const { calls, handles, disposer, reporter } = this.parts;
+    const { step, task } = job;
+    const { node } = step;
+    const label = recipe.kind === 'method' ? originOf(node) : 'its factory';
+    const pending = calls.attempt(
+      job,
+      label,
+      () => this.intercepted(node, () => this.callFactory(node, recipe, owner, args)),
+      (late) => disposer.disposeLate(this.disposalOf(node, late)),
+    );
+    if (pending) {
+      handles.notePromised(node);
+      yield pending;
+    }
+    const product = (job.made = job.answer);
+    if (product === undefined) {
+      throw reporter.error({
+        code: 'CREATION_FAILED',
+        headline: `Creating ${node.definition.name} failed: ${label} returned undefined`,
+        rows: [beanRow('declared', node), ...pathRows(step.edge, step.up)],
+        advice: 'Return the bean, or null if there is meant to be none.',
+      });
+    }
+    if (!isObject(product) || this.isAlias(node, product) || args.includes(product)) return;
+    if (product === owner || (recipe.kind === 'method' && recipe.unmanaged)) return;
+    const parser = loadParser();
+    if (parser) yield parser;
+    try {
+      this.adopt(job, product);
+    } catch (error) {
+      yield disposer.discard(task, this.disposalOf(node, product));
+      throw error;
+    }
+  }
+
+  private callFactory(node: Node, recipe: Manufacture, owner: unknown, args: unknown[]): unknown {
+    const { fill, processors } = this.parts;
+    if (recipe.kind === 'factory') return Reflect.apply(fill(recipe.factory), undefined, args);
+    const { key } = recipe.member;
+    const holder = node.owner?.targets[0];
+    // On a configuration itself, the method is a lookup that would lead back here.
+    if (!holder?.members.lookups.some((lookup) => lookup.key === key))
+      return invoke(owner ?? recipe.class, recipe.member, args);
+    const method = (fill(holder.definition.type)!.prototype as Indexable)[key] as Callable;
+    return Reflect.apply(method, processors.originalOf(owner), args);
+  }
+
+  /** Whether a product is another bean, which has had its injection and callbacks. It then depends on that. */
+  private isAlias(node: Node, product: object): boolean {
+    const { plan, store, disposer, links, parent } = this.parts;
+    const id = store.idOf(product);
+    const other = id === undefined ? disposer.transient(product)?.node : plan.nodes[id];
+    if (!other) return isLazyProxy(product) || (parent?.hasBean(product) ?? false);
+    if (other !== node) links.add(other, node, true);
+    return other !== node;
+  }
+
+  private adopt(job: Job, product: object): void {
+    const { plan, resolver, handles } = this.parts;
+    const { node } = job.step;
+    const type = classOf(product);
+    if ((!type || type !== node.definition.type) && !node.replacedBy)
+      this.refuseHiddenProcessor(node, product);
+    const members = plan.membersOfProduct(node, type);
+    if (members !== node.members) {
+      if (members.listeners.length > 0 && node.singleton)
+        (this.listeners ??= new Map()).set(node, members.listeners);
+      for (const { needs } of members.injections)
+        for (const edge of needs) if (!edge.need.deferred) resolver.check(edge, 0, job.step);
+    }
+    handles.addLookups(product, members.lookups);
+    job.members = members;
+    job.unclaimed = true;
+  }
+
+  private refuseHiddenProcessor(node: Node, product: object): void {
+    const { plan, reporter } = this.parts;
+    const hook = PROCESSOR_METHODS.find((name) => name in product && findDescriptor(product, name));
+    if (!hook || plan.processors.flat().includes(node)) return;
+    if (node.definition.keys.some((key) => '~role' in key)) return;
+    const type = HOOKS.includes(hook as never) ? 'BeanPostProcessor' : 'DefinitionPostProcessor';
+    throw reporter.error({
+      code: 'UNKNOWN_TYPE',
+      headline: `${node.definition.name} has ${hook}(), but nothing said so before it was built, so it would never be called`,
+      rows: [beanRow('declared', node)],
+      advice: `Declare its class, or add provides: ${type}.`,
+    });
+  }
+}

@@ -1,0 +1,70 @@
+import type { Node } from '../wiring/graph.js';
+
+/** Who depends on whom, in the order in which the dependencies were met. */
+export class Links {
+  /** Pairs of a bean and one that depends on it. `undefined` stands for all of a simple bean's arguments. */
+  private readonly pairs: (Node | undefined)[] = [];
+  private repeated: Set<number> | undefined;
+
+  constructor(private readonly nodes: readonly Node[]) {}
+
+  /** `mayRepeat`: it comes from something that may happen again and again, and is kept only once. */
+  add(node: Node, dependent: Node, mayRepeat: boolean): void {
+    if (mayRepeat) {
+      const pair = node.id * this.nodes.length + dependent.id;
+      if (this.repeated?.has(pair)) return;
+      (this.repeated ??= new Set()).add(pair);
+    }
+    this.pairs.push(node, dependent);
+  }
+
+  addArgumentsOf(simple: Node): void {
+    this.pairs.push(undefined, simple);
+  }
+
+  /** The beans that have been given a bean. */
+  dependentsOf(node: Node): Node[] {
+    const dependents: Node[] = [];
+    this.backwards((id, dependent) => id === node.id && dependents.push(dependent));
+    return dependents.reverse();
+  }
+
+  /** The beans in the given order, each after those that depend on it. `scoped` leaves singletons out. */
+  dependentsFirst(starts: readonly Node[], scoped: boolean): Node[] {
+    const { nodes } = this;
+    // Linked lists in flat arrays, since this runs at each close: `first` holds each bean's next link.
+    const first = new Array<number>(nodes.length).fill(-1);
+    const next: number[] = [];
+    const dependents: Node[] = [];
+    this.backwards((id, dependent) => {
+      if (scoped && (dependent.singleton || nodes[id]!.singleton)) return;
+      next.push(first[id]!);
+      first[id] = dependents.push(dependent) - 1;
+    });
+
+    const visited = new Array<boolean>(nodes.length).fill(false);
+    const order: Node[] = [];
+    const path: Node[] = [];
+    for (const start of starts) {
+      for (let node: Node | undefined = visited[start.id] ? undefined : start; node;) {
+        visited[node.id] = true;
+        let link = first[node.id]!;
+        while (link >= 0 && visited[dependents[link]!.id]) link = next[link]!;
+        first[node.id] = link;
+        (link < 0 ? order : path).push(node);
+        node = link < 0 ? path.pop() : dependents[link];
+      }
+    }
+    return order;
+  }
+
+  private backwards(visit: (id: number, dependent: Node) => unknown): void {
+    const { pairs } = this;
+    for (let index = pairs.length - 2; index >= 0; index -= 2) {
+      const node = pairs[index];
+      const dependent = pairs[index + 1]!;
+      if (node) visit(node.id, dependent);
+      else for (const id of dependent.simple!.takes) visit(id, dependent);
+    }
+  }
+}

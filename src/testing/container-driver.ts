@@ -1,0 +1,86 @@
+import { contextFor, readConfiguration } from '../context/prepare.js';
+import { bindingProblems } from '../context/properties.js';
+import { runtimeOf } from '../context/standard-context.js';
+import { isClass, labelOf, type Key } from '../definition/key.js';
+import type { BeanError } from '../errors/bean-error.js';
+import { startFor, unprovidedBy } from '../plans/index.js';
+import { lazyProxy, memoized } from '../runtime/lazy-proxy.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { ABSENT } from '../runtime/store.js';
+import { runAsync } from '../support/routine.js';
+import { NONE } from '../support/values.js';
+import { requestFor } from '../wiring/choose.js';
+import { beanRow } from '../wiring/explain.js';
+import type { Edge, Node } from '../wiring/graph.js';
+import type { Driver, Target } from './driver.js';
+
+/** Drives beanbed's own container. */
+export const containerDriver: Driver = {
+  async open({ options, overrides, requests, autoMock, thorough }) {
+    const configured = await runAsync(readConfiguration(options));
+    if (autoMock) for (const key of unprovidedBy(configured, overrides)) await autoMock(key);
+    const needs = requests.map(({ key, fixture }) => requestFor(key, fixture));
+    const lazy = options.lazy ?? false;
+    const start = startFor(configured, { overrides, requests: needs, lazy, thorough });
+    const context = thorough
+      ? contextFor(
+          start,
+          options,
+          'The configuration is faulty',
+          await runAsync(bindingProblems(start.plan, start.environment)),
+        )
+      : contextFor(start, options);
+    const runtime = runtimeOf(context)!;
+    return {
+      context,
+      targets: start.plan.overrideTargets.map((node) => node && targetFor(runtime, node)),
+      start: (beforeCleanup) => context.start(start.roots, beforeCleanup),
+      get: (position) => fetch(runtime, start.edges[position]!),
+      replacement(key, mocked) {
+        const { targets, fault } = start.plan.request(key);
+        if (targets[0]?.replacedBy ?? fault?.kind === 'ambiguous') return context.getBean(key);
+        throw noMock(runtime, key, targets[0], mocked);
+      },
+      close: () => context.close(),
+    };
+  },
+};
+
+function fetch({ requests }: Runtime, edge: Edge): [unknown] | Promise<[unknown]> {
+  const bean = requests.existing(edge);
+  if (bean !== ABSENT) return [bean];
+  const task = requests.begin(edge, NONE, false);
+  return task.state === 'running' ? task.ended().then(() => [task.result()]) : [task.result()];
+}
+
+function targetFor({ fill }: Runtime, node: Node): Target {
+  const { singleton, scope, definition } = node;
+  return {
+    id: node,
+    // A replacement has a type of its own, but the original's keys come first.
+    type: fill(definition.keys.find(isClass)),
+    scope: definition.scope,
+    get(context) {
+      const get = (): unknown => context.getBean(definition.name);
+      return singleton ? get() : lazyProxy(fill(definition.type), scope ? get : memoized(get));
+    },
+  };
+}
+
+function noMock(
+  runtime: Runtime,
+  key: Key,
+  real: Node | undefined,
+  mocked: readonly Key[],
+): BeanError {
+  const label = labelOf(key);
+  return runtime.reporter.error({
+    code: 'NO_SUCH_BEAN',
+    headline: `No mock of ${label}: ${real ? 'the context has the real bean' : 'no bean depends on it, or autoMock is not set'}`,
+    rows: [
+      ...(real ? [beanRow('real', real)] : []),
+      ...mocked.map((other) => ({ label: 'mocked', text: labelOf(other) })),
+    ],
+    advice: `Add mockBean(${label}) to the fixtures${real ? ', or take it out of config' : ''}.`,
+  });
+}
