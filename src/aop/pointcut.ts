@@ -1,5 +1,6 @@
 import { checkOptions, checkValue, invalidOption, is, isRecord, rule } from '../errors/options.js';
 import type { DecoratorUse, Key } from '../index.js';
+import { hasFixedPrototype } from '../support/classes.js';
 import { isObject } from '../support/values.js';
 
 /** A decorator before it is called. */
@@ -61,9 +62,7 @@ const RULES = {
     'a decorator without parentheses',
     (value) =>
       isMarker(value) ||
-      (typeof value === 'function' &&
-        value.name !== '' &&
-        !Function.prototype.toString.call(value).startsWith('class')),
+      (typeof value === 'function' && value.name !== '' && !hasFixedPrototype(value)),
   ),
   bean: is.name,
   class: A_PATTERN,

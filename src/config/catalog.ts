@@ -1,7 +1,8 @@
-import { findMark, loadedClasses, recordOf } from '../decorators/metadata.js';
+import { classMarks } from '../decorators/class-marks.js';
+import { findMark, loadedClasses } from '../decorators/metadata.js';
 import { declaration } from '../definition/bean.js';
 import type { Definition, LeftOut } from '../definition/definition.js';
-import type { Class, Key, TypeKey } from '../definition/key.js';
+import { labelOf, type Class, type Key, type TypeKey } from '../definition/key.js';
 import { define, defineMethods } from './define.js';
 import type { ScanResult } from './scan/select.js';
 
@@ -45,7 +46,7 @@ export function unscanned(
   );
   const outside = `it is a component outside the scanned folders (${scans.flatMap(({ places }) => places).join(', ')})`;
   return loadedClasses()
-    .filter((type) => !known.has(type) && findMark(recordOf(type).marks, 'Component'))
+    .filter((type) => !known.has(type) && findMark(classMarks(type), 'Component'))
     .flatMap((type) =>
       wouldDefine(type)
         .filter((definition) => answersTo(definition, key))
@@ -62,5 +63,5 @@ export function unscanned(
 
 /** The reason why a class is left out, reworded for the beans that it would have brought. */
 export function reasonOf(type: Class, reason: string): string {
-  return reason.replace(/^it /, `${type.name} `).replace(/^its /, `${type.name}'s `);
+  return reason.replace(/^it /, `${labelOf(type)} `).replace(/^its /, `${labelOf(type)}'s `);
 }

@@ -17,9 +17,10 @@ export function declaredMembers(type: Class, test: (member: MemberRecord) => unk
       if (!test(member)) continue;
       const earlier = found.findIndex(
         (other) =>
-          !member.access &&
-          other.member.key === member.key &&
-          other.member.static === member.static,
+          other.member === member ||
+          (!member.access &&
+            other.member.key === member.key &&
+            other.member.static === member.static),
       );
       found[earlier < 0 ? found.length : earlier] = { owner, member };
     }

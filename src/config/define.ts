@@ -1,3 +1,4 @@
+import { classMarks } from '../decorators/class-marks.js';
 import type { BeanMethodOptions } from '../decorators/components.js';
 import { argumentsOf, designType, findMark, recordOf, type Mark } from '../decorators/metadata.js';
 import type { BeanOptions, Declaration } from '../definition/bean.js';
@@ -16,6 +17,7 @@ import {
 import { needFor, NO_METADATA, whyErased } from '../definition/need.js';
 import { errorFrom } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
+import { nameOf } from '../support/classes.js';
 import { listOf, NONE, type Callable } from '../support/values.js';
 import { componentOptions, constructorSignature } from './constructor.js';
 import { membersMarked, methodOf, placeOf, returnsPromise, type Declared } from './declared.js';
@@ -75,11 +77,12 @@ export function define({ key, options, site }: Declaration): Candidate {
     });
   }
   const type = (options.class ?? key) as Class;
-  const { marks } = recordOf(type);
+  const marks = classMarks(type);
+  const className = nameOf(type);
   const { name, autowireCandidate } = componentOptions(type);
   const classSite = (findMark(marks, 'Component') ?? marks[0])?.site;
   return assemble({
-    name: defaultName(type.name === '' || type.name === 'class' ? key : type),
+    name: defaultName(className === '' || className === 'class' ? key : type),
     key,
     type,
     recipe: { kind: 'class', class: type },
@@ -100,7 +103,7 @@ export function define({ key, options, site }: Declaration): Candidate {
 
 // In a configuration, a call to a @Bean method is a lookup of that method's bean.
 function beanMethodCalls(type: Class): LookupMethod[] {
-  if (!findMark(recordOf(type).marks, 'Configuration')) return [];
+  if (!findMark(classMarks(type), 'Configuration')) return [];
   if (componentOptions(type).proxyBeanMethods === false) return [];
   const methods = membersMarked(type, 'Bean').filter(({ member }) => !member.static);
   return methods.map((declared) => {

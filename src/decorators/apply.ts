@@ -4,6 +4,7 @@ import { errorFrom } from '../errors/problem.js';
 import { captureSite, captureSiteAndFile } from '../errors/site.js';
 import { isObject } from '../support/values.js';
 import { noteFile, writableRecord, type Mark, type MemberRecord } from './metadata.js';
+import { classWatcher } from './watch.js';
 
 /** A decorator that works with `experimentalDecorators` and as a standard decorator. */
 export type Decorator = (target: unknown, context?: unknown, detail?: unknown) => void;
@@ -30,6 +31,7 @@ export function decorator(
   ids: readonly unknown[] = [name],
 ): Decorator {
   if (typeof ids[0] === 'string') refuseBareUse(name, args);
+  const watchClass = classWatcher();
   const { site, file } = targets.includes('class')
     ? captureSiteAndFile(factory)
     : { site: captureSite(factory), file: undefined };
@@ -56,7 +58,13 @@ export function decorator(
         advice: `Put it on a ${targets.join(' or a ')}.`,
       });
     }
-    if (spot.target === 'class') noteFile(spot.owner as Class, file);
+    if (spot.target === 'class') {
+      noteFile(spot.owner as Class, file);
+      const standard = isObject(context)
+        ? (context as unknown as ClassDecoratorContext)
+        : undefined;
+      watchClass(spot.owner as Class, standard);
+    }
     // Decorators are applied from the bottom up.
     const all = marksAt(spot);
     all.unshift(...marks);

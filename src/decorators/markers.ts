@@ -1,7 +1,9 @@
 import type { DecoratorFactory, DecoratorUse } from '../definition/decorator-use.js';
 import { A_CLASS, lineageOf, type Class } from '../definition/key.js';
 import { checkOptions, checkValue, is, rule } from '../errors/options.js';
+import { layersOf } from '../support/classes.js';
 import { decorator, dropOverridden, refuseBareUse, type Decorator, type Target } from './apply.js';
+import { classMarks } from './class-marks.js';
 import { component, type ComponentOptions } from './components.js';
 import { recordOf, writableRecord, type Mark } from './metadata.js';
 
@@ -100,11 +102,14 @@ export function decoratorsOf(type: Class): DecoratorUse[] {
     member,
     is: (factory) => isUseOf(mark, factory),
   });
-  const records = lineageOf(type).map(recordOf);
-  const onClass = records.flatMap(({ marks }, depth) =>
-    marks.filter(({ id }) => depth === 0 || (id as MarkerId).inherited),
-  );
-  const members = records.toReversed().flatMap((record) => record.members);
+  const lineage = lineageOf(type);
+  const layers = layersOf(type);
+  const inherited = lineage
+    .flatMap((base) => (layers.includes(base) ? [] : recordOf(base).marks))
+    .filter(({ id }) => (id as MarkerId).inherited);
+  const onClass = [...classMarks(type), ...inherited];
+  // A proxy shows the members of its class a second time.
+  const members = [...new Set(lineage.toReversed().flatMap((owner) => recordOf(owner).members))];
   return [
     ...onClass.map((mark) => use(mark)),
     ...members.flatMap(({ key, marks }) => marks.map((mark) => use(mark, key))),

@@ -3,6 +3,7 @@ import type { Member } from '../definition/definition.js';
 import { lineageOf, type Class } from '../definition/key.js';
 import { NO_METADATA } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
+import { layersOf, outermost } from '../support/classes.js';
 import { inBothFormats, METADATA } from '../support/symbols.js';
 import { NONE, type Indexable } from '../support/values.js';
 
@@ -67,13 +68,15 @@ export function noteFile(type: Class, file: string | undefined): void {
 
 /** The file of a class that has a decorator of its own, as its stack frames name it. */
 export function fileOf(type: Class): string | undefined {
-  return files.get(type);
+  return layersOf(type)
+    .map((layer) => files.get(layer))
+    .findLast(Boolean);
 }
 
 /** The decorated classes that the program has loaded, oldest first. */
 export function loadedClasses(): Class[] {
   for (const reference of loaded) if (!reference.deref()) loaded.delete(reference);
-  return [...loaded].flatMap((reference) => reference.deref() ?? []);
+  return [...new Set([...loaded].flatMap((reference) => reference.deref() ?? []).map(outermost))];
 }
 
 /** The decorators that a class declares itself. */

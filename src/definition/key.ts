@@ -1,4 +1,7 @@
 import { checkValue, is, rule, type Rule } from '../errors/options.js';
+import { isClass, lineageOf, nameOf, sourceOf } from '../support/classes.js';
+
+export { isClass, lineageOf };
 
 /** A class or an abstract class. */
 export type Class<T = unknown> = abstract new (...args: never[]) => T;
@@ -34,11 +37,6 @@ export function brandOf(value: unknown): string | undefined {
   return (value as { '~beanbed'?: string })['~beanbed'];
 }
 
-/** Whether a value is a class. Arrow functions and methods have no prototype. */
-export function isClass(value: unknown): value is Class {
-  return typeof value === 'function' && value.prototype !== undefined;
-}
-
 /** Whether a value is a class or a token. */
 export function isTypeKey(value: unknown): value is TypeKey {
   return isClass(value) || brandOf(value) === 'token';
@@ -56,7 +54,9 @@ export const A_CLASS: Rule = rule('a class', isClass);
 /** A key as messages show it. */
 export function labelOf(key: Key): string {
   if (typeof key === 'string') return JSON.stringify(key);
-  return 'label' in key && typeof key === 'object' ? key.label : (key as Class).name || 'anonymous';
+  return 'label' in key && typeof key === 'object'
+    ? key.label
+    : nameOf(key as Class) || 'anonymous';
 }
 
 /** The name of a bean that is given none. */
@@ -69,15 +69,6 @@ export function decapitalize(label: string): string {
   const isCapital = (index: number): boolean =>
     label.charAt(index) !== label.charAt(index).toLowerCase();
   return isCapital(0) && isCapital(1) ? label : label.charAt(0).toLowerCase() + label.slice(1);
-}
-
-/** A class and its base classes, nearest first. */
-export function lineageOf(type: Class): Class[] {
-  const lineage: Class[] = [];
-  for (let next: unknown = type; isClass(next); next = Object.getPrototypeOf(next)) {
-    if (next !== Object) lineage.push(next);
-  }
-  return lineage;
 }
 
 /** What answering to a key implies: a class and its base classes, or a token. A name implies none. */
@@ -93,7 +84,8 @@ const ERASED = new Set(
 /** Whether a recorded type says nothing about which bean is meant. */
 export function isErased(type: unknown): boolean {
   if (!isClass(type)) return true;
-  return ERASED.has(type.name) && Function.prototype.toString.call(type).includes('[native code]');
+  // A proxy of a class shows no code either, but has no name in its text.
+  return ERASED.has(type.name) && /^function \w+\(\) \{\s*\[native code\]/.test(sourceOf(type));
 }
 
 /** The class of a value, unless it is a plain object, an array or a primitive. */

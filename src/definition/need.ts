@@ -114,7 +114,7 @@ export function whyErased(type: unknown): string {
   }
   if (!isClass(type)) return 'its type is undefined, as happens in an import cycle';
   if (type.name === 'Object') {
-    return 'its type was erased to Object (an interface, a union or no annotation)';
+    return 'its type was erased to Object (an interface, a union, no annotation, or a class behind "import type" or in an import cycle)';
   }
   if (type.name === 'Array')
     return 'its type was erased to Array, which leaves out the element type';

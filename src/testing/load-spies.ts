@@ -10,10 +10,10 @@ export function loadSpies(): Awaitable<SpyClass> {
 }
 
 async function load(): Promise<SpyClass> {
-  const [{ Spy }, { loadClassParser }] = await Promise.all([
+  const [{ Spy }, { loadSyntaxParser }] = await Promise.all([
     import('./spies/spy.js'),
-    import('./spies/field-uses.js'),
+    import('../support/syntax-tree.js'),
   ]);
-  await loadClassParser();
+  await loadSyntaxParser();
   return (loaded = Spy);
 }

@@ -11,6 +11,7 @@ import {
   rule,
   type Rules,
 } from '../errors/options.js';
+import { hasFixedPrototype, lineageOf } from '../support/classes.js';
 import type { MockFixture, MockOf, MockTypes } from './double-types.js';
 import type { Fixture } from './fixture.js';
 
@@ -81,8 +82,11 @@ export function isFixture(value: unknown): value is Fixture {
 }
 
 // Any function can be a class, so this goes by the convention that a class's name has a capital.
-function isFixtureMaker(given: { name: string }): boolean {
-  return /^[a-z]/.test(given.name) && !Function.prototype.toString.call(given).startsWith('class');
+// A minifier breaks that, so a function with methods or a base is a class whatever its name.
+function isFixtureMaker(given: { name: string; prototype?: unknown }): boolean {
+  if (!/^[a-z]/.test(given.name) || hasFixedPrototype(given)) return false;
+  const hasMethods = Object.getOwnPropertyNames(given.prototype ?? {}).length > 1;
+  return !hasMethods && lineageOf(given as never).length < 2;
 }
 
 /** Refuses bad options, by name. */

@@ -2,7 +2,7 @@ import { didYouMean } from '../errors/suggest.js';
 import type { Class, Dependency } from '../index.js';
 import { isBeanType } from './catalog.js';
 import { invalid, setting } from './element.js';
-import type { Signature } from './reflection.js';
+import type { Signature, Slot } from './reflection.js';
 import type { Argument, Spec } from './spec.js';
 import { dependencyFor, literal, wantedBy, type Scope } from './values.js';
 
@@ -65,14 +65,14 @@ function place(
     if (index !== undefined) put(argument, index);
     else if (name === undefined) loose.push(argument);
     else {
-      const found = parameters.findIndex((parameter) => parameter.name === name);
+      const found = indexOfName(parameters, name);
       const names = parameters.flatMap((parameter) => parameter.name ?? []);
       const hint =
         didYouMean(name, names) || (names.length > 0 ? ` It has ${names.join(', ')}.` : '');
       if (found < 0)
         throw invalid(
           element,
-          `${callee} has no parameter "${name}".${hint} Where code is minified, use "index".`,
+          `${callee} has no parameter "${name}".${hint} Where a compiler or minifier renames parameters, use "index".`,
         );
       put(argument, found);
     }
@@ -96,6 +96,23 @@ function place(
     put(argument, plain < 0 ? next : plain);
   }
   return placed;
+}
+
+/** The position of the parameter that was written with a name, or -1 if that is not certain. */
+function indexOfName(parameters: readonly Slot[], name: string): number {
+  const exact = parameters.findIndex((parameter) => parameter.name === name);
+  if (exact >= 0) {
+    // A minifier may have given a short name to another parameter than the one that had it.
+    const stored = parameters.findIndex(({ field }) => field === name);
+    return name.length <= 2 && stored >= 0 && stored !== exact ? -1 : exact;
+  }
+  // One that shadows an outer name becomes url2 in esbuild, url$1 in Rollup and _url in Babel.
+  const renamed = parameters.filter(
+    (parameter) => parameter.name?.replace(/^_|(\$\d+|\d)$/g, '') === name,
+  );
+  const [only] = renamed;
+  const isCertain = renamed.length === 1 && only!.field !== only!.name;
+  return isCertain ? parameters.indexOf(only!) : -1;
 }
 
 function typeOf(

@@ -1,12 +1,18 @@
-import type { AnyNode, Function as FunctionNode, Pattern } from 'acorn';
+import type { AnyNode, Function as FunctionNode } from 'acorn';
 import type { Class } from '../index.js';
+import { lineageOf, wrappedIn } from '../support/classes.js';
+import { constructorCode } from '../support/constructor-code.js';
+import { fieldOf, keyOf, nodesIn, treeOf } from '../support/syntax-tree.js';
 import type { Indexable } from '../support/values.js';
+import { constantType } from './value-type.js';
 
-/** A parameter or field. Its type is the recorded one, or else that of its literal default. */
+/** A parameter or field. Its type is the recorded one, or else that of its constant default. */
 export interface Slot {
   readonly name: string | undefined;
   readonly type: Class | undefined;
   readonly hasDefault?: boolean;
+  /** The field in which a parameter is stored. */
+  readonly field?: string | undefined;
 }
 
 /** The parameters of a function. An `open` one may take more than those. */
@@ -28,14 +34,7 @@ export interface Shape {
 
 /** The signature of a function about which nothing is known. */
 export const UNKNOWN: Signature = { parameters: [], open: true };
-
-let acorn: typeof import('acorn') | undefined;
-const trees = new WeakMap<object, AnyNode | undefined>();
-
-/** Loads the parser that the other functions here read names with. */
-export async function loadReflection(): Promise<void> {
-  acorn ??= await import('acorn');
-}
+const NONE: Signature = { parameters: [], open: false };
 
 /** The type that `emitDecoratorMetadata` recorded, unless it was erased. */
 export function recordedType(
@@ -48,19 +47,18 @@ export function recordedType(
 
 /** The parameters of a class's constructor, which may be inherited. */
 export function constructorOf(type: Class): Signature {
-  for (const next of lineageOf(type)) {
-    const tree = treeOf(next);
-    const node = tree?.type === 'ClassExpression' ? constructorIn(tree) : tree;
-    if (!tree) return UNKNOWN;
-    const { params } = (node ?? { params: [] }) as Pick<FunctionNode, 'params'>;
-    // Compilers add a constructor that only passes its arguments on, to set fields in.
-    const passesOn =
-      params.length === 0
-        ? /super\(\.\.\.arguments/.test(sourceOf(next))
-        : params[0]!.type === 'RestElement' && lineageOf(next).length > 1;
-    if (node && !passesOn) return signatureOf(next, params, metadata('paramtypes', next));
-  }
-  return { parameters: [], open: false };
+  const [next, base] = lineageOf(type);
+  const tree = next && treeOf(next);
+  if (base && !tree && wrappedIn(type)) return constructorOf(base);
+  if (!tree) return UNKNOWN;
+  const node = tree.type === 'ClassExpression' ? constructorIn(tree) : tree;
+  const own = node ? signatureOf(node as FunctionNode, metadata('paramtypes', type)) : NONE;
+  if (!base) return own;
+  if (wrappedIn(type) && tree.type !== 'ClassExpression') return constructorOf(base);
+  const code = constructorCode(type);
+  if (code.kind !== 'forwards') return own;
+  const { parameters, open } = constructorOf(base);
+  return { parameters: [...own.parameters, ...parameters.slice(code.from)], open };
 }
 
 /** The parameters of a method of a class or prototype. */
@@ -68,7 +66,7 @@ export function methodOf(holder: object, key: string): Signature {
   const method = (holder as Indexable)[key];
   const tree = typeof method === 'function' ? treeOf(method) : undefined;
   if (!tree || !('params' in tree)) return UNKNOWN;
-  return signatureOf(method as object, tree.params, metadata('paramtypes', holder, key));
+  return signatureOf(tree, metadata('paramtypes', holder, key));
 }
 
 /** The names of the methods that the instances of a class have, or with `static` the class itself. */
@@ -86,7 +84,7 @@ export function shapeOf(type: Class): Shape {
   const prototype = type.prototype as object;
   const addField = (name: string, initial: AnyNode | null | undefined): void => {
     const known =
-      recordedType('type', prototype, name) ?? literalType(initial) ?? properties.get(name)?.type;
+      recordedType('type', prototype, name) ?? constantType(initial) ?? properties.get(name)?.type;
     properties.set(name, { name, type: known });
   };
   let showsFields = false;
@@ -94,16 +92,19 @@ export function shapeOf(type: Class): Shape {
   const lineage = lineageOf(type).reverse();
   for (const next of lineage) {
     const tree = treeOf(next);
-    readable &&= tree?.type === 'ClassExpression' && !/\(this,/.test(sourceOf(next));
-    for (const [, name] of sourceOf(next).matchAll(/\bthis\.([\w$]+)\s*=(?!=)/g))
-      addField(name!, undefined);
+    // A proxy or a wrapper function adds no fields.
+    if (tree?.type !== 'ClassExpression' && wrappedIn(next)) continue;
+    const nodes = tree ? nodesIn(tree) : [];
+    readable &&= tree?.type === 'ClassExpression' && !nodes.some(mayAddFields);
+    for (const [name] of assignmentsIn(nodes)) addField(name, undefined);
     if (tree?.type !== 'ClassExpression') continue;
-    showsFields = false;
+    if (!wrappedIn(next)) showsFields = false;
     for (const member of tree.body.body) {
-      if (member.type !== 'PropertyDefinition' || member.static || member.computed) continue;
-      if (member.key.type !== 'Identifier') continue;
+      if (member.type !== 'PropertyDefinition' || member.static) continue;
+      const name = keyOf(member);
+      if (name === undefined) continue;
       showsFields = true;
-      addField(member.key.name, member.value);
+      addField(name, member.value);
     }
   }
   for (const next of lineage) {
@@ -130,32 +131,49 @@ export function setterFor(name: string): string {
   return `set${name[0]!.toUpperCase()}${name.slice(1)}`;
 }
 
-function signatureOf(source: object, params: readonly Pattern[], types: unknown): Signature {
+// As `Object.assign(this, …)` and the helpers of compilers do.
+function mayAddFields(node: AnyNode): boolean {
+  if (node.type !== 'CallExpression' && node.type !== 'NewExpression') return false;
+  return node.arguments.length > 1 && node.arguments[0]!.type === 'ThisExpression';
+}
+
+function assignmentsIn(nodes: readonly AnyNode[]): [field: string, value: AnyNode][] {
+  return nodes
+    .toSorted((a, b) => a.start - b.start)
+    .flatMap((node): [string, AnyNode][] => {
+      if (node.type !== 'AssignmentExpression' || node.operator !== '=') return [];
+      const field = fieldOf(node.left);
+      return field === undefined ? [] : [[field, node.right]];
+    });
+}
+
+function signatureOf({ params, body }: FunctionNode, types: unknown): Signature {
+  const nodes = nodesIn(body, ({ type }) => !type.startsWith('Function'));
+  const isName = (node: AnyNode, name: string | undefined): boolean =>
+    node.type === 'Identifier' && node.name === name;
+  const assignments = assignmentsIn(nodes);
+  const properties = nodes.map((node) =>
+    node.type === 'MemberExpression' && !node.computed ? node.property : undefined,
+  );
   const listed = params.filter(({ type }) => type !== 'RestElement');
   const parameters = listed.map((param, index): Slot => {
     const hasDefault = param.type === 'AssignmentPattern';
     const target = hasDefault ? param.left : param;
     const type =
       usable((types as unknown[] | undefined)?.[index]) ??
-      (hasDefault ? literalType(param.right) : undefined);
-    return { name: target.type === 'Identifier' ? target.name : undefined, type, hasDefault };
+      (hasDefault ? constantType(param.right) : undefined);
+    const name = target.type === 'Identifier' ? target.name : undefined;
+    const field = assignments.find(([, value]) => isName(value, name))?.[0];
+    return { name, type, hasDefault, field };
   });
   return {
     parameters,
-    open: listed.length < params.length || /\barguments\b/.test(sourceOf(source)),
+    open:
+      listed.length < params.length ||
+      nodes.some(
+        (node) => isName(node, 'arguments') && !properties.some((other) => other === node),
+      ),
   };
-}
-
-function literalType(node: AnyNode | null | undefined): Class | undefined {
-  if (node?.type === 'UnaryExpression' && node.operator === '-') return literalType(node.argument);
-  if (node?.type !== 'Literal') return undefined;
-  const types: Record<string, unknown> = {
-    number: Number,
-    boolean: Boolean,
-    bigint: BigInt,
-    string: String,
-  };
-  return types[typeof node.value] as Class | undefined;
 }
 
 function constructorIn({ body }: AnyNode & { type: 'ClassExpression' }): AnyNode | undefined {
@@ -163,42 +181,6 @@ function constructorIn({ body }: AnyNode & { type: 'ClassExpression' }): AnyNode
     if (member.type === 'MethodDefinition' && member.kind === 'constructor') return member.value;
   }
   return undefined;
-}
-
-function treeOf(source: object): AnyNode | undefined {
-  if (!trees.has(source)) {
-    const text = sourceOf(source);
-    const method = (): AnyNode | undefined => {
-      const wrapped = parse(`({${text}})`);
-      const only = wrapped?.type === 'ObjectExpression' ? wrapped.properties[0] : undefined;
-      return only?.type === 'Property' ? only.value : undefined;
-    };
-    trees.set(source, (/^class\b/.test(text) ? undefined : method()) ?? parse(text));
-  }
-  return trees.get(source);
-}
-
-// Native functions have no source to parse.
-function parse(text: string): AnyNode | undefined {
-  try {
-    return acorn!.parseExpressionAt(text, 0, {
-      ecmaVersion: 'latest',
-      allowImportExportEverywhere: true,
-      allowSuperOutsideMethod: true,
-      checkPrivateFields: false,
-    });
-  } catch {
-    return undefined;
-  }
-}
-
-function sourceOf(source: object): string {
-  return Function.prototype.toString.call(source);
-}
-
-function lineageOf(type: Class): Class[] {
-  const base = Object.getPrototypeOf(type) as Class | null;
-  return base?.prototype && base.name !== 'Object' ? [type, ...lineageOf(base)] : [type];
 }
 
 function metadata(kind: string, holder: object, key?: string): unknown {

@@ -1,9 +1,9 @@
 import { displayPath } from '../errors/site.js';
 import { configSource, type ConfigEntry, type ConfigSource, type Environment } from '../index.js';
 import { resolveFrom } from '../support/host.js';
+import { loadSyntaxParser } from '../support/syntax-tree.js';
 import { Documents, type Parsed } from './documents.js';
 import { entriesFor, propertyFilesFor, type Settings } from './entries.js';
-import { loadReflection } from './reflection.js';
 
 const MOST_KEPT = 32;
 
@@ -17,7 +17,7 @@ export function sourceFor(
   const parsed: Parsed = new Map();
   const kept: { documents: Documents; entries: ConfigEntry[] }[] = [];
   return configSource(async ({ environment }) => {
-    await loadReflection();
+    await loadSyntaxParser();
     const documents = new Documents(parsed, environment);
     const files = paths.map((path) =>
       resolveFrom(

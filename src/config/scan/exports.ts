@@ -1,5 +1,6 @@
 import { fileOf } from '../../decorators/metadata.js';
 import { isClass, type Class } from '../../definition/key.js';
+import { hasFixedPrototype, nameOf } from '../../support/classes.js';
 import { pathOf } from '../../support/host.js';
 import { isObject } from '../../support/values.js';
 import { classNames, declaresClass, exportsClass } from './code.js';
@@ -31,7 +32,7 @@ export function classesIn(exports: unknown): Class[] {
     ...(isObject(exports) && 'default' in exports ? valuesOf(readExport(exports, 'default')) : []),
   ];
   const isDeclared = (type: Class): boolean =>
-    fileOf(type) !== undefined || /^class\b/.test(Function.prototype.toString.call(type));
+    fileOf(type) !== undefined || hasFixedPrototype(type);
   return [...new Set(all.filter(isClass).filter(isDeclared))];
 }
 
@@ -47,8 +48,8 @@ function readExport(holder: Record<string, unknown>, name: string): unknown {
 /** Those of the classes that a file has declared which its code exports. */
 export function exportedAmong(classes: readonly Class[], code: string): Class[] {
   // A module that was loaded again has declared each class again; the last one is the live one.
-  const latest = new Map(classes.map((type) => [type.name, type]));
-  return [...latest.values()].filter((type) => exportsClass(code, type.name));
+  const latest = new Map(classes.map((type) => [nameOf(type), type]));
+  return [...latest.values()].filter((type) => exportsClass(code, nameOf(type)));
 }
 
 /** Each class once, with the module that declares it rather than one that passes it on. */
@@ -57,8 +58,8 @@ export function homesOf(exporters: readonly Exporter[]): Found[] {
   for (const exporter of exporters) {
     const declared = classNames(exporter.text ?? '');
     for (const type of exporter.classes) {
-      if (!declared.has(type.name) && passesOn(exporter, type)) continue;
-      const claim = declared.has(type.name)
+      if (!declared.has(nameOf(type)) && passesOn(exporter, type)) continue;
+      const claim = declared.has(nameOf(type))
         ? 2
         : +!/(^|[/\\])index\.\w+$/.test(exporter.file ?? 'index.js');
       if (claim > (homes.get(type)?.claim ?? -1)) homes.set(type, { exporter, claim });
@@ -67,17 +68,17 @@ export function homesOf(exporters: readonly Exporter[]): Found[] {
   return exporters.flatMap((exporter) =>
     exporter.classes
       .filter((type) => homes.get(type)?.exporter === exporter)
-      .sort((a, b) => (a.name < b.name ? -1 : +(a.name > b.name)))
+      .sort((a, b) => (nameOf(a) < nameOf(b) ? -1 : +(nameOf(a) > nameOf(b))))
       .map((type) => ({ class: type, file: exporter.file, folders: exporter.folders })),
   );
 }
 
 // The file of a re-exported class speaks for itself, and may be outside the scan on purpose.
 function passesOn({ file, text }: Exporter, type: Class): boolean {
-  if (text === undefined || (/^_?(default|class)|^$/.test(type.name) && declaresClass(text)))
+  if (text === undefined || (/^_?(default|class)|^$/.test(nameOf(type)) && declaresClass(text)))
     return false;
   // A function that wraps a decorator makes the class seem to be in the wrapper's file.
-  if (classNames(text).has(type.name)) return false;
+  if (classNames(text).has(nameOf(type))) return false;
   const own = fileOf(type);
   return own !== undefined && pathOf(own) !== realPath(file!);
 }

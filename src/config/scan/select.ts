@@ -1,5 +1,6 @@
+import { classMarks } from '../../decorators/class-marks.js';
 import { decoratorsOf } from '../../decorators/markers.js';
-import { fileOf, findMark, recordOf } from '../../decorators/metadata.js';
+import { fileOf, findMark } from '../../decorators/metadata.js';
 import type { BeanOptions } from '../../definition/bean.js';
 import { lineageOf, type Class } from '../../definition/key.js';
 import type { Scan, ScanFilter, ScannedClass } from '../../definition/scan.js';
@@ -7,6 +8,7 @@ import type { Environment } from '../../definition/environment.js';
 import { messageOf } from '../../errors/bean-error.js';
 import { is, kindOf } from '../../errors/options.js';
 import { displayPath } from '../../errors/site.js';
+import { layersOf, nameOf } from '../../support/classes.js';
 import { pathOf } from '../../support/host.js';
 import { componentOptions } from '../constructor.js';
 import type { Found } from './exports.js';
@@ -83,7 +85,7 @@ function select(
     const folders =
       found.find((entry) => entry.class === type)?.folders ??
       (file ? foldersBetween(scan.file, pathOf(file)) : []);
-    return [...folders, type.name].join('.');
+    return [...folders, nameOf(type)].join('.');
   };
   const compile = (name: string, filters: readonly (Class | ScanFilter)[] = []): Filter[] =>
     filters.map((filter, index) => compileFilter(`${name}[${index}]`, filter, dottedName));
@@ -94,13 +96,13 @@ function select(
   ];
 
   return found.flatMap((entry): Selection[] => {
-    const { marks } = recordOf(entry.class);
+    const marks = classMarks(entry.class);
     let view: ScannedClass | undefined;
     function ask<T>(label: string, question: (found: ScannedClass) => T): T {
       try {
         return question((view ??= viewOf(entry, environment)));
       } catch (cause) {
-        throw scanFailed(scan, `${label} failed on ${entry.class.name}: ${messageOf(cause)}`, {
+        throw scanFailed(scan, `${label} failed on ${nameOf(entry.class)}: ${messageOf(cause)}`, {
           cause,
         });
       }
@@ -133,10 +135,10 @@ function select(
 function viewOf({ class: type, file, folders }: Found, environment: Environment): ScannedClass {
   return {
     class: type,
-    name: [...folders, type.name].join('.'),
+    name: [...folders, nameOf(type)].join('.'),
     file,
     decorators: decoratorsOf(type).filter(({ member }) => member === undefined),
-    baseClasses: lineageOf(type).slice(1),
+    baseClasses: lineageOf(type).filter((base) => !layersOf(type).includes(base)),
     environment,
   };
 }

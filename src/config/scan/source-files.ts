@@ -3,17 +3,17 @@ import { builtin, resolveFrom, withSlashes } from '../../support/host.js';
 import { append } from '../../support/values.js';
 import {
   awaits,
+  bareCode,
   declaresComponent,
   relativeImports,
   startsWork,
   usesCreateContext,
-  withoutComments,
 } from './code.js';
 
 /** A file that may hold components. */
 export interface SourceFile {
   readonly path: string;
-  /** Its code, without comments. */
+  /** Its code, without comments and the text of literals. */
   readonly text: string;
 }
 
@@ -118,7 +118,7 @@ function fileAt(stem: string): SourceFile | undefined {
 }
 
 function read(path: string): SourceFile {
-  return { path, text: withoutComments(builtin('fs').readFileSync(path, 'utf8')) };
+  return { path, text: bareCode(builtin('fs').readFileSync(path, 'utf8')) };
 }
 
 function mainFile(): string | undefined {

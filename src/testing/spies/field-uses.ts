@@ -1,5 +1,6 @@
 import type { AnyNode } from 'acorn';
 import { lineageOf, type Class } from '../../definition/key.js';
+import { fieldOf, treeOf } from '../../support/syntax-tree.js';
 import { isObject } from '../../support/values.js';
 
 /** Where a class's code takes `this.name` as a value, as `on('change', this.onChange)` does. */
@@ -8,13 +9,7 @@ export type Use = 'construction' | 'method' | 'elsewhere';
 /** The uses of each field, by its name. */
 export type FieldUses = ReadonlyMap<string | symbol, ReadonlySet<Use>>;
 
-let acorn: typeof import('acorn') | undefined;
 const known = new WeakMap<Class, FieldUses>();
-
-/** Loads the parser that `fieldUsesOf` needs, unless it is there. */
-export function loadClassParser(): Promise<unknown> | undefined {
-  return acorn ? undefined : import('acorn').then((module) => (acorn = module));
-}
 
 /**
  * How a class and its bases use their fields. The language has no hook between defining a field and
@@ -27,7 +22,7 @@ export function fieldUsesOf(type: Class): FieldUses {
   const note = (name: string, use: Use): void =>
     void found.set(name, (found.get(name) ?? new Set<Use>()).add(use));
   for (const owner of lineageOf(type)) {
-    const tree = parse(owner);
+    const tree = treeOf(owner);
     if (tree?.type === 'FunctionExpression') visit(tree.body, 'construction', note);
     if (tree?.type !== 'ClassExpression') continue;
     for (const member of tree.body.body) {
@@ -46,25 +41,7 @@ export function fieldUsesOf(type: Class): FieldUses {
   return uses;
 }
 
-function parse(type: Class): AnyNode | undefined {
-  try {
-    return acorn!.parseExpressionAt(Function.prototype.toString.call(type), 0, {
-      ecmaVersion: 'latest',
-      allowImportExportEverywhere: true,
-      checkPrivateFields: false,
-    });
-  } catch {
-    // A built-in class has no code to read.
-    return undefined;
-  }
-}
-
 function visit(node: AnyNode, use: Use, note: (name: string, use: Use) => void): void {
-  const fieldOf = (next: unknown): string | undefined => {
-    const { type, object, property, computed } = next as AnyNode & { type: 'MemberExpression' };
-    const isField = type === 'MemberExpression' && object.type === 'ThisExpression' && !computed;
-    return isField && property.type === 'Identifier' ? property.name : undefined;
-  };
   const name = fieldOf(node);
   if (name !== undefined) return note(name, use);
   const inner = node.type.includes('Function') ? 'elsewhere' : use;
@@ -72,7 +49,7 @@ function visit(node: AnyNode, use: Use, note: (name: string, use: Use) => void):
     const isTarget = key === 'callee' || (key === 'left' && node.type === 'AssignmentExpression');
     for (const child of [value as unknown].flat()) {
       if (!isObject(child) || typeof child.type !== 'string') continue;
-      if (!isTarget || fieldOf(child) === undefined)
+      if (!isTarget || fieldOf(child as unknown as AnyNode) === undefined)
         visit(child as unknown as AnyNode, inner, note);
     }
   }
