@@ -5,6 +5,8 @@ import { interleave, mapValues, median, range } from '../support/statistics.mjs'
 import { needsOf, REPLACED } from '../support/workload.mjs';
 
 const BEANS = 200;
+// A run takes Vitest more than twice as long as Jest.
+const ROUNDS = { vitest: 3, jest: 5 };
 const Gateway = `Bean${REPLACED}`;
 const Service = `Bean${REPLACED * 2}`;
 
@@ -91,9 +93,10 @@ ${app}`,
 
 /** The ms that a runner's process takes for the whole suite, by runner and way of wiring. */
 export default async function suite({ quick, only = ['plain', 'beanbed'] }) {
-  const [files, rounds] = quick ? [2, 1] : [20, 5];
+  const files = quick ? 2 : 20;
   const results = {};
   for (const runner of Object.keys(runners)) {
+    const rounds = quick ? 1 : ROUNDS[runner];
     const runs = Object.fromEntries(only.map((name) => [name, suiteOf(runner, name, files, 50)]));
     // Nest's run takes up to a minute, so it gets one, and only when asked for.
     const close = only.filter((name) => name !== 'nest');
