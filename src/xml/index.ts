@@ -1,6 +1,7 @@
 import { checkOptions, checkValue, is, isRecord, rule, type Rules } from '../errors/options.js';
 import { callerFile, captureSite, formatSite, onBehalfOf } from '../errors/site.js';
 import { Import, type Class, type ConfigSource, type Decorator, type Key } from '../index.js';
+import { nameOf } from '../support/classes.js';
 import { listOf } from '../support/values.js';
 import type { ClassEntries } from './classes.js';
 import { sourceFor } from './source.js';
@@ -74,7 +75,7 @@ function entriesOf(owner: string, classes: NonNullable<XmlOptions['classes']>): 
   if (Array.isArray(classes)) {
     return Array.from(classes, (type: Class, index) => {
       checkValue(`classes[${index}] of ${owner}`, type, A_CLASS);
-      return [type.name, type];
+      return [nameOf(type), type];
     });
   }
   const entries =

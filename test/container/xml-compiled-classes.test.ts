@@ -3,15 +3,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { xmlConfig } from 'beanbed/xml';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { FINISHES, run } from '../support/builds.js';
+import { COMPILERS, FINISHES, run } from '../support/builds.js';
 import { start } from './support.js';
+
+const classesOf = ({ Pool, listed }: ReturnType<typeof run>) => listed ?? { Pool };
 
 async function pool(code: string, children: string) {
   const folder = mkdtempSync(join(tmpdir(), 'beanbed-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const file = join(folder, 'beans.xml');
   writeFileSync(file, `<beans><bean id="pool" class="Pool">${children}</bean></beans>`);
-  const context = await start([xmlConfig(file, { classes: { Pool: run(code).Pool } })]);
+  const context = await start([xmlConfig(file, { classes: classesOf(run(code)) })]);
   return context.getBean('pool');
 }
 
@@ -43,6 +45,14 @@ describe.for(Object.entries(FINISHES))('%s code', ([, finish]) => {
     await expect(pool(code, '<property name="typo" value="1"/>')).rejects.toThrow('no property');
     await expect(pool(code, '<constructor-arg value="1"/>')).rejects.toThrow('no argument 0');
   });
+});
+
+test('a listed class that a decorator replaced goes by its declared name', async () => {
+  const code = COMPILERS.legacy(`import { Service } from 'beanbed';
+    const Wrap = (type) => class Traced extends type {};
+    @Wrap @Service() class Pool { size = 1; }
+    export const listed = [Pool];`);
+  expect(await pool(code, '<property name="size" value="2"/>')).toMatchObject({ size: 2 });
 });
 
 const taking = (a: string, b: string, fields = ['first', 'second']) =>

@@ -2,6 +2,7 @@ import { isClass, type Class } from '../../definition/key.js';
 import type { ScanFilter, ScannedClass } from '../../definition/scan.js';
 import { messageOf } from '../../errors/bean-error.js';
 import { invalidOption } from '../../errors/options.js';
+import { layersOf, lineageOf, nameOf } from '../../support/classes.js';
 import { isThenable } from '../../support/values.js';
 import { typePattern } from '../../support/type-pattern.js';
 
@@ -21,7 +22,8 @@ export function compileFilter(
     label: `${where} ${text}`,
     matches,
   });
-  if (isClass(filter)) return make(`(${filter.name})`, (found) => found.class === filter);
+  if (isClass(filter))
+    return make(`(${nameOf(filter)})`, (found) => layersOf(found.class).includes(filter));
   if ('annotation' in filter) {
     const { annotation } = filter;
     const id = (annotation as { '~id'?: { name?: string } })['~id'];
@@ -36,9 +38,8 @@ export function compileFilter(
   }
   if ('assignable' in filter) {
     const base = filter.assignable as Class;
-    return make(
-      `{ assignable: ${base.name} }`,
-      (found) => found.class === base || found.baseClasses.includes(base),
+    return make(`{ assignable: ${nameOf(base)} }`, (found) =>
+      lineageOf(found.class).includes(base),
     );
   }
   if ('regex' in filter) {
