@@ -13,6 +13,7 @@ export class Build {
   exposed = false;
   /** The failure of a bean that it has been given, which it shares once it is finished. */
   failure: unknown;
+  hasEnded = false;
   private waiters: ((failure: unknown) => void)[] | undefined;
 
   constructor(
@@ -28,6 +29,7 @@ export class Build {
   }
 
   announceEnd(failure: unknown): void {
+    this.hasEnded = true;
     if (this.waiters) for (const wake of this.waiters) wake(failure);
   }
 }

@@ -96,7 +96,7 @@ export class Supplier {
 
     for (let other; (other = store.buildOf(node));) {
       if (tasks.blocks(task, other.task)) return yield this.earlyReference(task, step, other);
-      const failure = yield task.waitFor(other.task, other.ended());
+      const failure = yield task.waitFor(other);
       if (failure) throw failure as Error;
     }
     if (store.get(node) !== ABSENT) return store.get(node);

@@ -9,6 +9,13 @@ interface Callout {
   readonly outer: Callout | undefined;
 }
 
+/** Work of another task that can be waited for. */
+interface Work {
+  readonly task: Task;
+  readonly hasEnded: boolean;
+  ended(): Promise<unknown>;
+}
+
 const callouts = new AsyncTrail<Callout>();
 
 /** The work under way in one context, and who waits for whom. */
@@ -71,7 +78,7 @@ export class Task<T = unknown> extends Run<T> {
   step: Step | undefined;
   /** Whether the caller cannot wait. */
   synchronous = false;
-  private awaited: Task | undefined;
+  private awaited: Work | undefined;
   private prototypes: Set<Node> | undefined;
   private barred: Map<Node, unknown> | undefined;
   private handle: Callout['by'] | undefined;
@@ -87,7 +94,8 @@ export class Task<T = unknown> extends Run<T> {
 
   /** The task that is building a singleton which this one needs. */
   get waitingFor(): Task | undefined {
-    return this.awaited;
+    // It wakes up later than that work ends, and the other task may have gone on by then.
+    return this.awaited?.hasEnded ? undefined : this.awaited?.task;
   }
 
   /** The task that asked for this one, while it is still at the bean that asked. */
@@ -106,9 +114,9 @@ export class Task<T = unknown> extends Run<T> {
   }
 
   /** Waits for what another task is doing. */
-  *waitFor(other: Task, outcome: Promise<unknown>): Routine<unknown> {
-    this.awaited = other;
-    const result = yield outcome;
+  *waitFor(work: Work): Routine<unknown> {
+    this.awaited = work;
+    const result = yield work.ended();
     this.awaited = undefined;
     return result;
   }

@@ -7,7 +7,7 @@ import {
   type Provider,
 } from 'beanbed';
 import { describe, expect, test } from 'vitest';
-import { failure, gate, start, startFailure, tick } from '../container/support.js';
+import { failure, gate, start, startFailure, tick } from './support.js';
 
 function fail(): never {
   throw new Error('broken');
@@ -161,16 +161,13 @@ describe('a lazy bean whose init awaits, and then asks for a bean that needs it'
     bean('tail', { lazy: true, inject: ['head'], factory: (head) => ({ head }) }),
   ];
 
-  test('gets it through a provider', async () => {
-    const context = await start(config((_, provider) => provider.getAsync()));
+  test.for<[string, Fetch]>([
+    ['a provider', (_, provider) => provider.getAsync()],
+    ['getBeanAsync', (context) => context.getBeanAsync('tail')],
+  ])('gets it through %s', async ([, fetch]) => {
+    const context = await start(config(fetch));
     const head = await context.getBeanAsync('head');
     expect(context.getBean<{ head: unknown }>('tail').head).toBe(head);
-  });
-
-  test('waits until callbackTimeout through getBeanAsync, which does not know its caller', async () => {
-    const throughContext = config((context) => context.getBeanAsync('tail'));
-    const context = await start(throughContext, { callbackTimeout: 5 });
-    expect((await failure(() => context.getBeanAsync('head'))).code).toBe('CALLBACK_TIMEOUT');
   });
 });
 
