@@ -121,7 +121,7 @@ export class StandardContext extends ApplicationContext {
     const edge = this.#edgeFor(key);
     const { plan, reporter } = this.#runtime;
     const [node] = edge.targets;
-    if (node) return viewOf(node.definition);
+    if (node) return viewOf(plan.definitionOf(node));
     const faulty = { ...edge, fault: edge.fault ?? ({ kind: 'missing' } as const) };
     const problem = explainFault(plan.registry, faulty, undefined);
     throw reporter.wiringError('Cannot get the definition', [problem]);

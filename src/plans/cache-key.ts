@@ -1,5 +1,5 @@
 import { isOptionRecord, type BeanSource, type Declaration } from '../definition/bean.js';
-import { HOOKS } from '../definition/extensions.js';
+import { PROCESSOR_METHODS } from '../definition/extensions.js';
 import { brandOf, classOf } from '../definition/key.js';
 
 /**
@@ -8,7 +8,6 @@ import { brandOf, classOf } from '../definition/key.js';
  */
 export type CacheKey = unknown[];
 
-const PROCESSOR_METHODS = [...HOOKS, 'postProcessBeanDefinitions'];
 const [LIST, RECORD, REPEAT] = [Symbol('list'), Symbol('record'), Symbol('repeat')];
 const declarationKeys = new WeakMap<Declaration, CacheKey>();
 

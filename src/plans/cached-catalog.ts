@@ -6,6 +6,7 @@ import type { Plan } from '../wiring/plan.js';
 import { keyOfOptions, type CacheKey } from './cache-key.js';
 import { Cache } from './cache.js';
 import { CachedPlan, type Given } from './cached-plan.js';
+import { outlineOf } from './placeholder-class.js';
 import { Placeholders } from './placeholders.js';
 
 const MOST_PLANS = 128;
@@ -25,7 +26,20 @@ export class CachedCatalog {
   }
 
   /** The plan for a set of overrides, and what fills its placeholders. */
-  planFor(overrides: readonly Override[], _requests: readonly Need[]): [CachedPlan, Given] {
+  planFor(overrides: readonly Override[], requests: readonly Need[]): [CachedPlan, Given] {
+    if (overrides.some(({ source }) => source?.class)) {
+      const outlines = overrides.map(({ source }) => {
+        const type = source?.class;
+        const isType = ({ key }: Override | Need): boolean => key === type;
+        return type && !overrides.some(isType) && !requests.some(isType)
+          ? outlineOf(type)
+          : undefined;
+      });
+      const given = { overrides, outlines };
+      const cached = this.find(given);
+      const types = outlines.flatMap((outline) => (outline ? [outline.type] : []));
+      if (types.length === 0 || cached.suits(types)) return [cached, given];
+    }
     const given = { overrides, outlines: NONE };
     return [this.find(given), given];
   }

@@ -42,7 +42,8 @@ export function startFor(
   const fill = (item: unknown): unknown =>
     cached.placeholders.fill(catalog.placeholders.fill(item, declarations), given);
   const problems = check.problems(environment);
-  return { plan: cached.plan, environment, roots, edges, problems, fill };
+  const plan = cached.classes.length > 0 ? cached.plan.filled(cached.classes, fill) : cached.plan;
+  return { plan, environment, roots, edges, problems, fill };
 }
 
 /** The classes and tokens that beans depend on and that nothing provides. */

@@ -19,6 +19,7 @@ import { functionOfArity, type Path, type Placeholders } from './placeholders.js
 export interface Outline {
   readonly type: Class;
   readonly record: ClassRecord;
+  readonly methods: ReturnType<typeof methodsOf>;
   readonly key: CacheKey;
   readonly revision: number;
 }
@@ -39,7 +40,8 @@ export function outlineOf(type: Class): Outline | undefined {
   if (!base && Object.getPrototypeOf(Object.getPrototypeOf(prototype) ?? prototype)) return;
 
   const record = recordOf(type);
-  const key: CacheKey = [type.name, type.length, base, constructorOwner(type), methodsOf(type)];
+  const methods = methodsOf(type);
+  const key: CacheKey = [type.name, type.length, base, constructorOwner(type), methods];
   addMarked(key, record);
   addOption(key, designType('paramtypes', type));
   for (const member of record.members) {
@@ -48,21 +50,21 @@ export function outlineOf(type: Class): Outline | undefined {
     addMarked(key, member);
     for (const kind of DESIGN_TYPES) addOption(key, designType(kind, type, member));
   }
-  const outline = { type, record, key, revision };
+  const outline = { type, record, methods, key, revision };
   outlines.set(type, outline);
   return outline;
 }
 
 /** A class that is never constructed, and has the outline at `path`. */
 export function placeholderClass(
-  { type, record }: Outline,
+  { type, record, methods }: Outline,
   placeholders: Placeholders,
   path: Path,
 ): Class {
   const made = emptyClass(baseOf(type), constructorOwner(type) === undefined);
   const prototype = made.prototype as object;
   Object.defineProperties(made, { name: { value: type.name }, length: { value: type.length } });
-  for (const [name, arity, async] of methodsOf(type)) {
+  for (const [name, arity, async] of methods) {
     const value = arity === undefined ? undefined : functionOfArity(arity, async);
     Object.defineProperty(prototype, name, { value });
   }

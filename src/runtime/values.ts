@@ -6,6 +6,7 @@ import { BeanError, messageOf } from '../errors/bean-error.js';
 import { propertyValue } from '../wiring/check.js';
 import { pathRows } from '../wiring/explain.js';
 import { hasInjectionPoint, type Edge, type Step } from '../wiring/graph.js';
+import type { Fill } from './job.js';
 import type { Reporter } from './reporter.js';
 
 /** What the values of edges are made from, beside beans. */
@@ -13,6 +14,7 @@ export interface ValueParts {
   readonly environment: StandardEnvironment;
   readonly reporter: Reporter;
   readonly context: unknown;
+  readonly fill: Fill;
 }
 
 /** The value for an edge that leads to no bean. */
@@ -26,7 +28,7 @@ export function valueWithoutBeans(
   if (kind === 'all') return [];
   if (kind === 'map') return new Map();
   if (kind !== 'builtin') return undefined;
-  if (text === 'injectionPoint') return holder && injectionPointOf(holder);
+  if (text === 'injectionPoint') return holder && injectionPointOf(parts, holder);
   return text === 'environment' ? parts.environment : parts.context;
 }
 
@@ -51,12 +53,12 @@ export function valueOf(
     .map(({ bean }) => bean);
 }
 
-function injectionPointOf({ node, edge }: Step): InjectionPoint | undefined {
+function injectionPointOf({ fill }: ValueParts, { node, edge }: Step): InjectionPoint | undefined {
   if (node.singleton || node.scope || !hasInjectionPoint(edge)) return undefined;
   const { from, need } = edge!;
   const point: InjectionPoint = {
     beanName: from!.definition.name,
-    declaringClass: need.place.declaringClass,
+    declaringClass: fill(need.place.declaringClass),
     member: need.place.member,
     parameterIndex: need.place.index,
     type: need.key ?? need.nameFirst!,

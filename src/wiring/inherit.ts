@@ -1,16 +1,15 @@
 import { NO_MEMBERS, type Definition } from '../definition/definition.js';
 import { NONE } from '../support/values.js';
-import type { Node } from './graph.js';
 
 /** Definitions that stand for a parent's beans in a child, except those that its own names hide. */
 export function inheritedDefinitions(
-  parent: readonly Node[],
+  parent: readonly Definition[],
   own: readonly Definition[],
 ): Definition[] {
   const taken = new Set(own.flatMap(({ name, aliases }) => [name, ...aliases]));
   return parent
-    .filter(({ definition }) => !taken.has(definition.name))
-    .map(({ definition }) => ({
+    .filter((definition) => !taken.has(definition.name))
+    .map((definition) => ({
       ...definition,
       aliases: definition.aliases.filter((alias) => !taken.has(alias)),
       recipe: { kind: 'inherited', name: definition.name },

@@ -1,6 +1,6 @@
 import type { Catalog } from '../config/catalog.js';
 import { membersOf } from '../config/members.js';
-import { NO_MEMBERS, type Members } from '../definition/definition.js';
+import { NO_MEMBERS, type Definition, type Members } from '../definition/definition.js';
 import { byPrecedence, declares, HOOKS, keyWithRole } from '../definition/extensions.js';
 import type { Class, Key } from '../definition/key.js';
 import { needFor, type Need, type Place } from '../definition/need.js';
@@ -44,7 +44,13 @@ export class Plan {
   ) {
     const { definitions, leftOut } = catalog;
     const all = parent
-      ? [...definitions, ...inheritedDefinitions(parent.nodes, definitions)]
+      ? [
+          ...definitions,
+          ...inheritedDefinitions(
+            parent.nodes.map((node) => parent.definitionOf(node)),
+            definitions,
+          ),
+        ]
       : definitions;
     const declared = new Registry(
       all.map((definition, id) => nodeFor(id, definition)),
@@ -91,6 +97,29 @@ export class Plan {
       if (!edge.fault) this.requests.set(key, edge);
     }
     return edge;
+  }
+
+  /** The definition of a bean, as users may see it: with no placeholder for its class. */
+  definitionOf(node: Node): Definition {
+    return node.definition;
+  }
+
+  /** This plan for one context, which has classes of its own for `placeholders`. It shares the nodes. */
+  filled(placeholders: readonly Class[], fill: (item: unknown) => unknown): Plan {
+    const real = placeholders.map(fill) as Class[];
+    const registry = this.registry.filled(placeholders, real);
+    return Object.assign(Object.create(this) as Plan, {
+      registry,
+      productMembers: new Map(),
+      request: (key: Key) =>
+        real.includes(key as Class)
+          ? choose(registry, requestFor(key), undefined)
+          : this.request(key),
+      definitionOf: ({ definition }: Node) =>
+        placeholders.includes(definition.type!)
+          ? { ...definition, type: fill(definition.type), keys: definition.keys.map(fill) }
+          : definition,
+    });
   }
 
   /** The members of a factory's product, whose class is only known once it exists. */

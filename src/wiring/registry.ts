@@ -43,6 +43,14 @@ export class Registry {
     return [...this.byKey.keys()];
   }
 
+  /** The same beans, where each class of `real` takes the place of its entry in `placeholders`. */
+  filled(placeholders: readonly TypeKey[], real: readonly TypeKey[]): Registry {
+    return Object.assign(Object.create(this) as Registry, {
+      matching: (key: TypeKey) => this.matching(placeholders[real.indexOf(key)] ?? key),
+      keys: () => this.keys().map((key) => real[placeholders.indexOf(key)] ?? key),
+    });
+  }
+
   private claim(name: string, node: Node): void {
     const first = this.byName.get(name);
     if (first) this.clashes.push({ name, first, second: node });
