@@ -9,7 +9,7 @@ import { Plan } from '../wiring/plan.js';
 import { unprovidedKeys } from '../wiring/unprovided.js';
 import type { CacheKey } from './cache-key.js';
 import { Cache } from './cache.js';
-import { constructorOwner, placeholderClass, type Outline } from './placeholder-class.js';
+import { placeholderClass, type Outline } from './placeholder-class.js';
 import { functionOfArity, Placeholders } from './placeholders.js';
 
 /** How a context starts from a plan. */
@@ -39,7 +39,6 @@ export class CachedPlan {
   private readonly routes = new Cache<Route>(MOST_ROUTES);
   private mentioned: Set<unknown> | undefined;
   private missing: readonly TypeKey[] | undefined;
-  private faithful = true;
 
   constructor(catalog: Catalog, parent: Plan | undefined, { overrides, outlines }: Given) {
     const { placeholders } = this;
@@ -49,7 +48,6 @@ export class CachedPlan {
       const outline = outlines[index];
       if (outline) {
         const type = placeholderClass(outline, placeholders, ['outlines', index]);
-        this.faithful &&= constructorOwner(type) === constructorOwner(outline.type);
         this.classes.push((source!.class = type as new () => unknown));
       }
       const wrap = override.wrap && placeholders.add(functionOfArity(2), [...path, 'wrap']);
@@ -68,7 +66,6 @@ export class CachedPlan {
       ...nodes.flatMap(edgesOf).map(({ need }) => need.key),
     ]));
     return (
-      this.faithful &&
       this.plan.problems.length === 0 &&
       types.every((type, index) => !mentioned.has(type) && types.indexOf(type) === index)
     );

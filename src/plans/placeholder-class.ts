@@ -1,4 +1,3 @@
-import { constructorSignature } from '../config/constructor.js';
 import { returnsPromise } from '../config/declared.js';
 import {
   designType,
@@ -12,6 +11,8 @@ import {
 import { copyOption } from '../definition/bean.js';
 import { isClass, type Class } from '../definition/key.js';
 import { NO_METADATA } from '../definition/need.js';
+import { nameOf, sourceOf, wrappedIn } from '../support/classes.js';
+import { constructorCode } from '../support/constructor-code.js';
 import { addOption, processorMethodsOf, type CacheKey } from './cache-key.js';
 import { functionOfArity, type Path, type Placeholders } from './placeholders.js';
 
@@ -20,6 +21,7 @@ export interface Outline {
   readonly type: Class;
   readonly record: ClassRecord;
   readonly methods: ReturnType<typeof methodsOf>;
+  readonly parameters: 'own' | 'inherited';
   readonly key: CacheKey;
   readonly revision: number;
 }
@@ -35,13 +37,15 @@ export function outlineOf(type: Class): Outline | undefined {
   const prototype = type.prototype as object;
   const base = baseOf(type);
   if ('~role' in type || '~builtin' in type || processorMethodsOf(prototype).length > 0) return;
-  if (prototype.constructor !== type) return;
+  if (prototype.constructor !== type || wrappedIn(type) || nameOf(type) !== type.name) return;
   if (base && Object.getPrototypeOf(prototype) !== base.prototype) return;
   if (!base && Object.getPrototypeOf(Object.getPrototypeOf(prototype) ?? prototype)) return;
+  const parameters = base ? parametersOf(type, base) : 'own';
+  if (!parameters) return;
 
   const record = recordOf(type);
   const methods = methodsOf(type);
-  const key: CacheKey = [type.name, type.length, base, constructorOwner(type), methods];
+  const key: CacheKey = [type.name, type.length, base, parameters, methods];
   addMarked(key, record);
   addOption(key, designType('paramtypes', type));
   for (const member of record.members) {
@@ -50,18 +54,18 @@ export function outlineOf(type: Class): Outline | undefined {
     addMarked(key, member);
     for (const kind of DESIGN_TYPES) addOption(key, designType(kind, type, member));
   }
-  const outline = { type, record, methods, key, revision };
+  const outline: Outline = { type, record, methods, parameters, key, revision };
   outlines.set(type, outline);
   return outline;
 }
 
 /** A class that is never constructed, and has the outline at `path`. */
 export function placeholderClass(
-  { type, record, methods }: Outline,
+  { type, record, methods, parameters }: Outline,
   placeholders: Placeholders,
   path: Path,
 ): Class {
-  const made = emptyClass(baseOf(type), constructorOwner(type) === undefined);
+  const made = emptyClass(baseOf(type), parameters === 'own');
   const prototype = made.prototype as object;
   Object.defineProperties(made, { name: { value: type.name }, length: { value: type.length } });
   for (const [name, arity, async] of methods) {
@@ -74,9 +78,11 @@ export function placeholderClass(
       args: copyOption(plannedArguments(mark)),
       site: mark.site && placeholders.site(mark.site, [...at, index, 'site']),
     }));
-  const copyMarked = ({ marks, parameters }: Marked, at: Path): Marked => ({
-    marks: copyMarks(marks, [...at, 'marks']),
-    parameters: parameters.map((own, index) => own && copyMarks(own, [...at, 'parameters', index])),
+  const copyMarked = (marked: Marked, at: Path): Marked => ({
+    marks: copyMarks(marked.marks, [...at, 'marks']),
+    parameters: marked.parameters.map(
+      (own, index) => own && copyMarks(own, [...at, 'parameters', index]),
+    ),
   });
   const members = record.members.map((member, index) => {
     for (const kind of DESIGN_TYPES) {
@@ -92,10 +98,12 @@ export function placeholderClass(
   return placeholders.add(made, [...path, 'type']);
 }
 
-/** The base class whose constructor takes the dependencies of a class, unless its own does. */
-export function constructorOwner(type: Class): Class | undefined {
-  const owner = constructorSignature(type, undefined, undefined).place.declaringClass;
-  return owner === type ? undefined : owner;
+/** Whether a subclass has its own parameters or its base's. No placeholder can imitate a mix. */
+function parametersOf(type: Class, base: Class): Outline['parameters'] | undefined {
+  if (type.name === base.name || !sourceOf(type).startsWith('class')) return undefined;
+  const code = constructorCode(type);
+  if (code.kind === 'own') return 'own';
+  return code.kind === 'forwards' && code.named + code.from === 0 ? 'inherited' : undefined;
 }
 
 function baseOf(type: Class): Class | undefined {

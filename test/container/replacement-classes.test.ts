@@ -66,6 +66,20 @@ const fakes: Record<string, (log: Log) => Fake> = {
         super('own');
       }
     },
+  'forwarding constructor': (log) =>
+    class Local extends Mailer {
+      constructor(...args: [Clock]) {
+        super(...args);
+        log.push(args.length);
+      }
+    },
+  'missing argument before a rest parameter': (log) =>
+    class Local extends Mailer {
+      constructor(first: unknown = 'default', ...rest: [Clock]) {
+        super(...rest);
+        log.push(first, rest.length);
+      }
+    },
   'callbacks by name': (log) =>
     class Local extends Mailer {
       afterPropertiesSet() {
