@@ -200,3 +200,16 @@ describe('autowireCandidate: false', () => {
     expect(context.getBean(Named).store).toBe(context.getBean('hidden'));
   });
 });
+
+test('a configuration gets the bean of another, ahead of its own product of that type', async () => {
+  @Configuration()
+  class Caching {
+    @Autowired() store!: Store;
+
+    @Bean() cache(): Store {
+      return new MemoryStore();
+    }
+  }
+  const context = await start([Caching, FileStore]);
+  expect(context.getBean(Caching).store).toBeInstanceOf(FileStore);
+});

@@ -18,6 +18,21 @@ function compile(source: string, options: ts.CompilerOptions) {
 
 const standard = { experimentalDecorators: false };
 
+test('the name of a #private field picks among candidates', async () => {
+  const { config } = compile(
+    `class Store {}
+     class Disk extends Store { kind = 'disk'; }
+     class Memory extends Store { kind = 'memory'; }
+     @Service() class Shop {
+       @Autowired(Store) #memory;
+       get kind() { return this.#memory.kind; }
+     }
+     export const config = [Shop, Disk, Memory];`,
+    standard,
+  );
+  expect((await start(config)).getBean<{ kind: string }>('shop').kind).toBe('memory');
+});
+
 describe.for([
   ['standard decorators', standard],
   ['legacy decorators without metadata', { experimentalDecorators: true }],

@@ -292,3 +292,24 @@ describe('a failed lazy bean', () => {
     expect(context.getBean(Egg).hen).toBe(hen);
   });
 });
+
+test('dependsOn holds for a class with no callbacks or injected members', async () => {
+  class Bare {
+    position = log.push('bare');
+  }
+  await start([bean(Bare, { dependsOn: 'before' }), logged('before')]);
+  expect(log).toEqual(['before', 'bare']);
+});
+
+test('an aware method that is injected is called once, with what it asked for', async () => {
+  class Named {
+    setBeanName(name: string) {
+      log.push(name);
+    }
+  }
+  await start([
+    bean('alias', { value: 'injected' }),
+    bean(Named, { methods: { setBeanName: ['alias'] } }),
+  ]);
+  expect(log).toEqual(['injected']);
+});

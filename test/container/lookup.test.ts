@@ -202,3 +202,12 @@ describe('@Lookup', () => {
     expect((await failure(() => queue.next())).code).toBe('CONTEXT_CLOSED');
   });
 });
+
+test('a lookup takes the place of a field that holds a function', async () => {
+  class Ticket {}
+  class Desk {
+    next = (): Ticket | undefined => undefined;
+  }
+  const config = [bean(Ticket, { scope: 'prototype' }), bean(Desk, { lookups: { next: Ticket } })];
+  expect((await start(config)).getBean(Desk).next()).toBeInstanceOf(Ticket);
+});

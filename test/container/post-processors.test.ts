@@ -297,3 +297,38 @@ describe('a replacement in a cycle', () => {
     expect(context.getBean('left')).toBe(wrapper);
   });
 });
+
+describe('what a post-processor gives', () => {
+  const processor = (name: string, value: BeanPostProcessor) =>
+    bean(BeanPostProcessor, { name, value });
+
+  test('is initialised by its own callbacks when it replaces a bean before initialisation', async () => {
+    class Stall {
+      @PostConstruct() unfold() {
+        log.push('unfold');
+      }
+    }
+    const swap = processor('swap', {
+      postProcessBeforeInitialization: (given) => (given instanceof Shop ? new Stall() : given),
+    });
+    await start([swap, Clock, Shop]);
+    expect(log).toEqual(['construct', 'unfold']);
+  });
+
+  test('goes on to each later one after it has been awaited', async () => {
+    const wrap = (name: string) =>
+      processor(name, {
+        postProcessAfterInitialization: async (given) => ({ [name]: given }),
+      });
+    const subject = bean('subject', { factory: () => ({ id: 1 }) });
+    const context = await start([wrap('a'), wrap('b'), wrap('c'), subject]);
+    expect(context.getBean('subject')).toEqual({ c: { b: { a: { id: 1 } } } });
+  });
+
+  test("never takes the place of a parent's bean", async () => {
+    const parent = await start([Clock]);
+    const supply = processor('supply', { postProcessBeforeInstantiation: () => new Clock() });
+    const child = await start([supply], { parent });
+    expect(child.getBean(Clock)).toBe(parent.getBean(Clock));
+  });
+});

@@ -36,6 +36,23 @@ describe('the order of closing', () => {
     ]);
   });
 
+  test('is the latest first among the instances of a prototype', async () => {
+    const job = bean('job', { scope: 'prototype', factory: (id: string) => ({ close: note(id) }) });
+    const context = await start([job], { destroyPrototypes: true });
+    for (const id of ['a', 'b', 'c']) context.getBean('job', id);
+    await context.close();
+    expect(log).toEqual(['c', 'b', 'a']);
+  });
+
+  test('ends with the prototypes that destroy callbacks asked for', async () => {
+    const user = bean('user', {
+      factory: (context: ApplicationContext) => ({ close: () => void context.getBean('job') }),
+      inject: [ApplicationContext],
+    });
+    const config = [resource('job', { scope: 'prototype' }), resource('first'), user];
+    expect(await closed(config, { destroyPrototypes: true })).toEqual(['first', 'job']);
+  });
+
   test('includes lazy beans that were built and builds no others', async () => {
     const context = await start([
       resource('used', { lazy: true }),
@@ -329,4 +346,30 @@ describe('prototypes', () => {
     ).toMatch(/singleton/);
     expect(log).toEqual([]);
   });
+});
+
+test('a destroyMethod runs on a class that has no other callback', async () => {
+  class Pool {
+    drain() {
+      log.push('drained');
+    }
+  }
+  expect(await closed([bean(Pool, { destroyMethod: 'drain' })])).toEqual(['drained']);
+});
+
+test('an object that is two beans has a destroyMethod that both name run once', async () => {
+  const value = { drain: note('drained') };
+  const config = ['a', 'b'].map((name) =>
+    bean(name, { factory: () => value, destroyMethod: 'drain' }),
+  );
+  expect(await closed(config)).toEqual(['drained']);
+});
+
+test('a destroy callback that awaits close() does not wait for itself', async () => {
+  const closer = bean('closer', {
+    factory: (context: ApplicationContext) => ({ close: () => context.close() }),
+    inject: [ApplicationContext],
+  });
+  const slow = bean('slow', { factory: () => ({ close: tick }) });
+  expect(await closed([resource('a'), closer, slow], { callbackTimeout: 1000 })).toEqual(['a']);
 });

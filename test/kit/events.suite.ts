@@ -246,6 +246,22 @@ describe('events and the lifecycle', () => {
     expect(log).toEqual(['ContextClosedEvent', 'destroy']);
   });
 
+  test('delivers early events in the order of their publishing', async () => {
+    const early = bean('early', {
+      factory: (orders: Orders) => [1, 2, 3].map((id) => orders.place(id)),
+      inject: [Orders],
+    });
+    await using context = await createContext({ config: [Orders, Audit, early] });
+    expect(context.getBean(Audit).placed).toEqual([1, 2, 3].map((id) => new Placed(id)));
+  });
+
+  test('a context that failed to start announces no close', async () => {
+    const heard: unknown[] = [];
+    const closing = listener((event) => heard.push(event), ContextClosedEvent);
+    await failure(() => createContext({ config: [closing, bean('broken', { factory: fail })] }));
+    expect(heard).toEqual([]);
+  });
+
   test('a failing listener of the start fails it, and the beans are destroyed', async () => {
     const log: string[] = [];
     const pool = bean('pool', { factory: () => ({ close: () => log.push('destroyed') }) });

@@ -10,12 +10,13 @@ import {
   mapOf,
   optional,
   providerOf,
+  qualified,
   Resource,
   token,
 } from 'beanbed';
 import { mockBean, openContext, replaceBean, spyBean, withContext } from '#adapter';
 import { describe, expect, test } from '#runner';
-import { CardGateway, Checkout, failure, Gateway, Log, shop } from './support.js';
+import { CardGateway, Checkout, failure, Gateway, Log, newLog, shop } from './support.js';
 
 class FakeGateway extends Gateway {
   charge(amount: number) {
@@ -196,6 +197,49 @@ describe('the target of an override', () => {
         expect(f.spy.charge).toHaveBeenCalledTimes(1);
       });
     }
+  });
+
+  test('passes its qualifiers and aliases on', async () => {
+    const config = [
+      bean(FakeGateway, { name: ['card', 'plastic'], qualifier: 'fast' }),
+      bean(FakeGateway, { name: 'cash' }),
+      bean(Checkout, { inject: [qualified(Gateway, 'fast')] }),
+    ];
+    const fixtures = { card: mockBean(Gateway, { name: 'card' }), checkout: Checkout };
+    await withContext({ config, fixtures }, ({ card, checkout, context }) => {
+      expect(checkout.gateway).toBe(card);
+      expect(context.getBean('plastic')).toBe(card);
+      expect(context.getBeanDefinition('card').aliases).toEqual(['plastic']);
+    });
+  });
+
+  test('stays out of injection by type if the original was', async () => {
+    const config = [
+      bean(FakeGateway, { name: 'card', autowireCandidate: false }),
+      bean(FakeGateway, { name: 'cash' }),
+      Checkout,
+    ];
+    const fixtures = { card: mockBean(Gateway, { name: 'card' }), checkout: Checkout };
+    await withContext({ config, fixtures }, ({ checkout, context }) => {
+      expect(checkout.gateway).toBe(context.getBean('cash'));
+    });
+  });
+
+  test('stays lazy', async () => {
+    const config = [bean(FakeGateway, { lazy: true })];
+    const fixtures = { gateway: replaceBean(Gateway, { class: FakeGateway }) };
+    await withContext({ config, fixtures }, ({ context }) => {
+      expect(context.getBeanDefinition(Gateway).lazy).toBe(true);
+    });
+  });
+
+  test('is not built at the start for being a spied prototype', async () => {
+    const { log, logBean } = newLog();
+    const last = bean('last', { factory: () => log.push('last singleton built') });
+    const config = [logBean, bean(CardGateway, { scope: 'prototype' }), last];
+    await withContext({ config, fixtures: { gateway: spyBean(Gateway) } }, () => {
+      expect(log).toEqual(['last singleton built', 'gateway constructed', 'gateway connected']);
+    });
   });
 
   test('passes its order on', async () => {

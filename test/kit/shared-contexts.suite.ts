@@ -1,4 +1,4 @@
-import { bean, createContext, property } from 'beanbed';
+import { Bean, bean, Configuration, createContext, property } from 'beanbed';
 import { contextTest, mockBean, spyBean, withContext } from '#adapter';
 import { describe, expect, test } from '#runner';
 import { CardGateway, Checkout, failure, Gateway, newLog, shop } from './support.js';
@@ -37,6 +37,64 @@ describe('a child context', () => {
     expect(tie.getBean(Checkout).pay(1)).toBe('inner');
     expect(hiding.getBeansOfType(Gateway).size).toBe(1);
     expect(hiding.getBean('outer')).not.toBe(parent.getBean('outer'));
+  });
+
+  test("prefers its own primary to its parent's, and that to its other beans", async () => {
+    const primary = (name: string) =>
+      bean(Gateway, { name, primary: true, value: { charge: () => name } });
+    await using parent = await createContext({ config: [primary('outer')] });
+    await using both = await createContext({ parent, config: [primary('inner'), Checkout] });
+    await using one = await createContext({ parent, config: [fake('inner'), Checkout] });
+    expect(both.getBean(Checkout).pay(1)).toBe('inner');
+    expect(both.getBean(Gateway).charge(1)).toBe('inner');
+    expect(one.getBean(Checkout).pay(1)).toBe('outer');
+  });
+
+  test("takes over an alias of its parent's bean, which keeps its other names", async () => {
+    const outer = bean('outer', { name: ['outer', 'taken', 'left'], value: 'outer' });
+    await using parent = await createContext({ config: [outer] });
+    await using child = await createContext({
+      parent,
+      config: [bean('taken', { value: 'inner' })],
+    });
+    const found = ['outer', 'taken', 'left'].map((name) => child.getBean(name));
+    expect(found).toEqual(['outer', 'inner', 'outer']);
+  });
+
+  test("does not run the initMethod or destroyMethod of its parent's bean", async () => {
+    const log: string[] = [];
+    const pool = bean('pool', {
+      factory: () => ({ open: () => log.push('open'), drain: () => log.push('drain') }),
+      initMethod: 'open',
+      destroyMethod: 'drain',
+    });
+    await using parent = await createContext({ config: [pool] });
+    await withContext({ parent }, ({ context }) => context.getBean('pool'));
+    expect(log).toEqual(['open']);
+  });
+
+  test("does not build a lazy parent's beans by starting", async () => {
+    const { log, config } = shop();
+    await using parent = await createContext({ config, lazy: true });
+    await (await createContext({ parent })).close();
+    expect(log).toEqual([]);
+  });
+
+  test("leaves a grandparent's bean open when a factory hands it on", async () => {
+    const { log, config } = shop();
+    await using top = await createContext({ config });
+    await using parent = await createContext({ parent: top });
+    const alias = bean('alias', { factory: () => top.getBean(Gateway) });
+    await (await createContext({ parent, config: [alias] })).close();
+    expect(log).toEqual(['gateway constructed', 'gateway connected']);
+  });
+
+  test("refuses a mock that a grandparent's bean would not see", async () => {
+    await using top = await createContext({ config: shop().config });
+    await using parent = await createContext({ parent: top });
+    const fixtures = { gateway: mockBean(Gateway) };
+    const error = await failure(() => withContext({ parent, fixtures }, () => {}));
+    expect(error.message).toMatch(/cardGateway is in the shared context[^]*used by +checkout/);
   });
 
   test('inherits profiles and properties, under its own', async () => {
@@ -138,6 +196,44 @@ describe('a shared context', () => {
     });
   }
 
+  test('refuses a mock of a bean that a @Bean method has got by calling another', async () => {
+    @Configuration()
+    class Shop {
+      @Bean()
+      gateway(): Gateway {
+        return new CardGateway([]);
+      }
+
+      @Bean()
+      checkout(): Checkout {
+        return new Checkout(this.gateway());
+      }
+    }
+    const options = { shared: { config: [Shop] }, fixtures: { gateway: mockBean(Gateway) } };
+    const error = await failure(() => withContext(options, () => {}));
+    expect(error.message).toMatch(/gateway is in the shared context[^]*used by +checkout/);
+  });
+
+  test('accepts a mock when the shared beans that use the original are mocked too', async () => {
+    const fixtures = { gateway: mockBean(Gateway), checkout: mockBean(Checkout) };
+    await withContext({ shared: { config: shop().config }, fixtures }, ({ context, gateway }) => {
+      expect(context.getBean(Gateway)).toBe(gateway);
+    });
+  });
+
+  test('is a child of the parent beside it', async () => {
+    await using parent = await createContext({ config: [fake('outer')] });
+    const options = { parent, shared: { config: [Checkout] }, fixtures: { checkout: Checkout } };
+    expect(await withContext(options, ({ checkout }) => checkout.pay(1))).toBe('outer');
+  });
+
+  test("closes after the test's own beans", async () => {
+    const { log, config } = shop();
+    const own = bean('own', { factory: () => ({ close: () => log.push('own closed') }) });
+    await withContext({ shared: { config }, config: [own] }, () => {});
+    expect(log.slice(2)).toEqual(['own closed', 'gateway disconnected']);
+  });
+
   test('keeps its beans real under autoMock', () =>
     withContext(
       { shared: { config: [fake('shared')] }, config: [Checkout], autoMock: mockBean },
@@ -150,4 +246,28 @@ describe('a shared context', () => {
     const error = await failure(() => withContext({ shared: { confg: [] } as object }, () => {}));
     expect(error.message).toContain('confg');
   });
+});
+
+describe('one `shared` object starts a context for each set of options beside it', () => {
+  const shared = {
+    config: [
+      bean('region', { profile: 'eu', value: 'eu' }),
+      bean('region', { profile: '!eu', value: 'anywhere' }),
+      bean('summary', {
+        factory: (...parts: unknown[]) => parts.join(' '),
+        inject: ['region', property('${size:small}')],
+      }),
+    ],
+  };
+
+  for (const [name, beside, summary] of [
+    ['none', {}, 'anywhere small'],
+    ['profiles', { profiles: ['eu'] }, 'eu small'],
+    ['properties', { properties: { size: 'large' } }, 'anywhere large'],
+    ['env', { env: { SIZE: 'huge' } }, 'anywhere huge'],
+  ] as const) {
+    contextTest({ shared, ...beside })(name, ({ context }) => {
+      expect(context.getBean('summary')).toBe(summary);
+    });
+  }
 });
