@@ -137,12 +137,20 @@ export function compareOrder(first: number = Infinity, second: number = Infinity
   return first === second ? 0 : first < second ? -1 : 1;
 }
 
+// One view for each definition, so that modules can tell by identity that nothing has changed.
+const views = new WeakMap<Definition, BeanDefinition>();
+
 /** The public view of a definition. */
 export function viewOf(definition: Definition): BeanDefinition {
+  let view = views.get(definition);
+  if (view) return view;
   const { name, aliases, type, keys, scope, lazy, primary, order, dependsOn, description } =
     definition;
   const lists = { aliases: [...aliases], keys: [...keys], dependsOn: [...dependsOn] };
-  return Object.freeze({ name, type, scope, lazy, primary, order, description, ...lists });
+  Object.values(lists).forEach(Object.freeze);
+  view = Object.freeze({ name, type, scope, lazy, primary, order, description, ...lists });
+  views.set(definition, view);
+  return view;
 }
 
 /** Whether a bean is a definition post-processor. */

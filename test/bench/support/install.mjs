@@ -8,7 +8,7 @@ export function install() {
   const installed = join(bench, 'node_modules', '.package-lock.json');
   const locked = statSync(join(bench, 'package-lock.json')).mtimeMs;
   if (!existsSync(installed) || statSync(installed).mtimeMs < locked) {
-    execSync('npm ci --no-audit --no-fund', { cwd: bench, stdio: 'inherit' });
+    execSync('npm ci --legacy-peer-deps --no-audit --no-fund', { cwd: bench, stdio: 'inherit' });
   }
   node([join(root, 'scripts', 'build.mjs'), '--js']);
   // A link would be followed out of node_modules, and the runners would transform it as source.
