@@ -4,15 +4,15 @@ import {
   DISPOSERS,
   INFERRED_DISPOSERS,
   INITIALISER,
-  NAMED_CALLBACKS,
+  namedCallbacksOf,
 } from '../definition/lifecycle.js';
 import { didYouMean } from '../errors/suggest.js';
+import type { Problem } from '../errors/problem.js';
 import { holdersOf } from '../support/methods.js';
 import { isObject, NONE, type Callable, type Indexable } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import { answersToAnything, hasMethod, read } from './members.js';
-import type { Reporter } from './reporter.js';
 
 /** A lifecycle callback, and how messages refer to it. */
 export interface Callback {
@@ -23,6 +23,13 @@ export interface Callback {
   readonly args?: readonly unknown[];
 }
 
+/** An initialised instance and the destroy callbacks that it has not had yet. */
+export interface Disposal {
+  readonly node: Node;
+  readonly instance: unknown;
+  readonly callbacks: readonly Callback[];
+}
+
 /** The callbacks of an instance, each list in the order of its calls. */
 export interface Lifecycle {
   readonly aware: readonly (typeof AWARE)[number][];
@@ -30,15 +37,36 @@ export interface Lifecycle {
   readonly destroy: readonly Callback[];
 }
 
+interface Reporter {
+  error(problem: Problem): Error;
+}
+
+const decorated = new WeakMap<Members<Edge>, Lifecycle>();
 const NO_CALLBACKS: Lifecycle = { aware: NONE, init: NONE, destroy: NONE };
 
 /** Whether an instance is known to have no method that is called for its name alone. */
-export function lacksNamedCallbacks({ barePrototype }: Node, instance: object): boolean {
+export function lacksNamedCallbacks(
+  { barePrototype, definition }: Node,
+  instance: object,
+): boolean {
   if (Object.getPrototypeOf(instance) !== barePrototype) return false;
   // Reading each of them from instances of hundreds of classes would cost more than constructing those.
-  for (let index = 0; index < NAMED_CALLBACKS.length; index++)
-    if (Object.hasOwn(instance, NAMED_CALLBACKS[index]!)) return false;
+  const names = namedCallbacksOf(definition);
+  for (let index = 0; index < names.length; index++)
+    if (Object.hasOwn(instance, names[index]!)) return false;
   return true;
+}
+
+function decoratedLifecycle(members: Members<Edge>): Lifecycle {
+  const { postConstruct, preDestroy } = members;
+  if (postConstruct.length + preDestroy.length === 0) return NO_CALLBACKS;
+  let lifecycle = decorated.get(members);
+  if (!lifecycle) {
+    const init = postConstruct.map((member) => marked('@PostConstruct', member));
+    const destroy = preDestroy.map((member) => marked('@PreDestroy', member));
+    decorated.set(members, (lifecycle = { aware: NONE, init, destroy }));
+  }
+  return lifecycle;
 }
 
 /** The callbacks of an instance. Without `members`, only those that its definition names count. */
@@ -52,11 +80,11 @@ export function lifecycleOf(
   const { initMethod, destroyMethod } = node.definition;
   const managed = members && isObject(instance);
   const byName = managed && !lacksNamedCallbacks(node, instance);
-  const marks = managed ? members.postConstruct.length + members.preDestroy.length : 0;
-  if (!byName && marks === 0 && !initMethod && !destroyMethod) return NO_CALLBACKS;
+  const marks = managed ? decoratedLifecycle(members) : NO_CALLBACKS;
+  if (!byName && !initMethod && !destroyMethod && marks.init.length < 2) return marks;
 
-  const init = managed ? members.postConstruct.map((entry) => marked('@PostConstruct', entry)) : [];
-  const destroy = managed ? members.preDestroy.map((entry) => marked('@PreDestroy', entry)) : [];
+  const init = [...marks.init];
+  const destroy = [...marks.destroy];
   let aware: Lifecycle['aware'] = NONE;
   if (byName) {
     const makesUp = answersToAnything(instance);

@@ -3,20 +3,13 @@ import { Run, type Routine } from '../support/routine.js';
 import { isObject, NONE } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Node } from '../wiring/graph.js';
-import type { Callback } from './callbacks.js';
+import type { Disposal } from './callbacks.js';
 import type { Calls } from './calls.js';
 import type { Links } from './links.js';
 import { invoke, isAwaitable, read } from './members.js';
 import { isTimeout, type Reporter } from './reporter.js';
 import type { Build, Store } from './store.js';
 import type { Task, Tasks } from './tasks.js';
-
-/** An initialised instance and the destroy callbacks that it has not had yet. */
-export interface Disposal {
-  readonly node: Node;
-  readonly instance: unknown;
-  readonly callbacks: readonly Callback[];
-}
 
 /** What is left to destroy in one store. */
 class Ledger {
@@ -152,7 +145,8 @@ export class Disposer {
       ledger !== this.main,
     );
     for (const node of order) {
-      for (const disposal of ledger.latestFirst(node)) yield this.dispose(disposal, failures);
+      if (ledger.disposals.has(node))
+        for (const disposal of ledger.latestFirst(node)) yield this.dispose(disposal, failures);
       store.remove(node);
     }
     if (ledger !== this.main) ledger.disposals.clear();

@@ -11,7 +11,7 @@ import { isObject, type Indexable } from '../support/values.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
 import type { Edge } from '../wiring/graph.js';
 import type { Calls } from './calls.js';
-import type { Job, Resolving } from './job.js';
+import { andThen, type Job, type Pending, type Resolving } from './job.js';
 import { invoke, read } from './members.js';
 import type { HookCall, Hooks, Processors } from './processors.js';
 import type { Reporter } from './reporter.js';
@@ -31,30 +31,12 @@ const labelOf = (key: PropertyKey): string => `the injection of ${String(key)}`;
 export class Injector {
   constructor(private readonly parts: Parts) {}
 
-  *inject(job: Job, hooks: Hooks | undefined): Routine {
-    const { resolver, calls, processors } = this.parts;
-    const { task, step, instance } = job;
-    let { injections } = job.members!;
-    if (hooks?.postProcessAfterInstantiation.length) {
-      if (yield processors.answers(job, hooks.postProcessAfterInstantiation, instance, isVeto))
-        return;
-    }
-    if (hooks?.postProcessProperties.length) {
-      const fields = injections.filter(({ kind }) => kind === 'field');
-      yield this.injectEdited(job, fields, hooks.postProcessProperties);
-      injections = injections.filter(({ kind }) => kind === 'method');
-    }
-    for (const { kind, member, needs } of injections) {
-      const values =
-        resolver.ready(needs, step) ??
-        ((yield resolver.satisfyAll(task, needs, step)) as unknown[]);
-      task.step = step;
-      const pending =
-        kind === 'method'
-          ? calls.attempt(job, labelOf(member.key), () => invoke(instance, member, values))
-          : this.assign(job, member, values[0], needs[0]);
-      if (pending) yield pending;
-    }
+  inject(job: Job, hooks: Hooks | undefined): Pending {
+    const isEdited =
+      hooks?.postProcessAfterInstantiation.length || hooks?.postProcessProperties.length;
+    return isEdited
+      ? this.injectWithHooks(job, hooks)
+      : this.injectFrom(job, job.members!.injections, 0);
   }
 
   /** Sets the fields of a `@ConfigurationProperties` bean. */
@@ -79,6 +61,40 @@ export class Injector {
     throw combineErrors(message, faults);
   }
 
+  private injectFrom(job: Job, injections: readonly Injection<Edge>[], index: number): Pending {
+    if (index === injections.length) return undefined;
+    const { resolver, calls } = this.parts;
+    const { kind, member, needs } = injections[index]!;
+    const values: unknown[] = [];
+    const next = (): Pending => this.injectFrom(job, injections, index + 1);
+    const hand = (): Pending => {
+      job.task.step = job.step;
+      const calling =
+        kind === 'method'
+          ? calls.attempt(job, labelOf(member.key), () => invoke(job.instance, member, values))
+          : this.assign(job, member, values[0], needs[0]);
+      return calling ? andThen(calling, next) : next();
+    };
+    const pending = resolver.satisfyAll(job.task, needs, job.step, values);
+    return pending ? andThen(pending, hand) : hand();
+  }
+
+  private *injectWithHooks(job: Job, hooks: Hooks): Routine {
+    const { postProcessAfterInstantiation: vetoes, postProcessProperties: editors } = hooks;
+    if (yield this.parts.processors.answers(job, vetoes, job.instance, isVeto)) return;
+    let { injections } = job.members!;
+    if (editors.length > 0) {
+      yield this.injectEdited(
+        job,
+        injections.filter(({ kind }) => kind === 'field'),
+        editors,
+      );
+      injections = injections.filter(({ kind }) => kind === 'method');
+    }
+    const pending = this.injectFrom(job, injections, 0);
+    if (pending) yield pending;
+  }
+
   /** Injects fields with the values that `postProcessProperties` leaves. */
   private *injectEdited(
     job: Job,
@@ -88,7 +104,9 @@ export class Injector {
     const { resolver, processors } = this.parts;
     const { task, step, instance } = job;
     const edges = fields.map(({ needs }) => needs[0]!);
-    const values = (yield resolver.satisfyAll(task, edges, step)) as unknown[];
+    const values: unknown[] = [];
+    const gathering = resolver.satisfyAll(task, edges, step, values);
+    if (gathering) yield gathering;
     task.step = step;
     let properties: Indexable = Object.fromEntries(
       fields.map(({ member }, index) => [member.key, values[index]]),

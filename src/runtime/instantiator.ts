@@ -13,11 +13,11 @@ import {
 import { beanRow, pathRows } from '../wiring/explain.js';
 import type { Node, Step } from '../wiring/graph.js';
 import { originOf, type Plan } from '../wiring/plan.js';
-import { lifecycleOf } from './callbacks.js';
+import { lifecycleOf, type Disposal } from './callbacks.js';
 import type { Calls } from './calls.js';
-import type { Disposal, Disposer } from './disposer.js';
+import type { Disposer } from './disposer.js';
 import type { Handles } from './handles.js';
-import type { Fill, Job, Pending, Resolving } from './job.js';
+import { andThen, type Fill, type Job, type Pending, type Resolving } from './job.js';
 import { isLazyProxy } from './lazy-proxy.js';
 import type { Links } from './links.js';
 import { invoke } from './members.js';
@@ -71,10 +71,9 @@ export class Instantiator {
     this.parts.phase.allowBuilding(node);
     if (recipe.kind !== 'class') return this.manufacture(job, recipe, owner, args);
     try {
-      // A simple bean has no callback that could await what its constructor began.
-      job.made = node.simple
-        ? Reflect.construct(node.simple.type, args)
-        : job.task.callOut(() => this.intercepted(node, () => this.construct(node, args)));
+      job.made = this.mayBeAwaited(node)
+        ? job.task.callOut(() => this.intercepted(node, () => this.construct(node, args)))
+        : this.construct(node, args);
     } catch (error) {
       throw this.parts.reporter.creationFailed(job.step, 'its constructor', error);
     }
@@ -94,6 +93,19 @@ export class Instantiator {
     } catch {
       return { node, instance, callbacks: NONE };
     }
+  }
+
+  // What a constructor begins, an init callback may await. A spy has to see the construction, too.
+  private mayBeAwaited({
+    simple,
+    barePrototype,
+    members,
+    definition,
+    interceptedBy,
+  }: Node): boolean {
+    if (simple) return false;
+    const hasInit = !barePrototype || members.postConstruct.length > 0 || !!definition.initMethod;
+    return hasInit || interceptedBy.length > 0;
   }
 
   private *borrow(job: Job, name: string, args: unknown[]): Routine {
@@ -120,10 +132,9 @@ export class Instantiator {
     return instance;
   }
 
-  private *manufacture(job: Job, recipe: Manufacture, owner: unknown, args: unknown[]): Routine {
-    const { calls, handles, disposer, reporter } = this.parts;
-    const { step, task } = job;
-    const { node } = step;
+  private manufacture(job: Job, recipe: Manufacture, owner: unknown, args: unknown[]): Pending {
+    const { calls, handles, disposer } = this.parts;
+    const { node } = job.step;
     const label = recipe.kind === 'method' ? originOf(node) : 'its factory';
     const pending = calls.attempt(
       job,
@@ -131,29 +142,25 @@ export class Instantiator {
       () => this.intercepted(node, () => this.callFactory(node, recipe, owner, args)),
       (late) => disposer.disposeLate(this.disposalOf(node, late)),
     );
-    if (pending) {
-      handles.notePromised(node);
-      yield pending;
-    }
-    const product = (job.made = job.answer);
-    if (product === undefined) {
-      throw reporter.error({
-        code: 'CREATION_FAILED',
-        headline: `Creating ${node.definition.name} failed: ${label} returned undefined`,
-        rows: [beanRow('declared', node), ...pathRows(step.edge, step.up)],
-        advice: 'Return the bean, or null if there is meant to be none.',
-      });
-    }
-    if (!isObject(product) || this.isAlias(node, product) || args.includes(product)) return;
-    if (product === owner || (recipe.kind === 'method' && recipe.unmanaged)) return;
-    const parser = loadParser();
-    if (parser) yield parser;
-    try {
-      this.adopt(job, product);
-    } catch (error) {
-      yield disposer.discard(task, this.disposalOf(node, product));
-      throw error;
-    }
+    const take = (): Pending => {
+      const product = (job.made = job.answer);
+      if (product === undefined) throw this.nothingReturned(job.step, label);
+      if (!isObject(product) || this.isAlias(node, product) || args.includes(product)) return;
+      if (product === owner || (recipe.kind === 'method' && recipe.unmanaged)) return;
+      const parser = loadParser();
+      return parser ? andThen(parser, () => this.adopt(job, product)) : this.adopt(job, product);
+    };
+    if (pending) handles.notePromised(node);
+    return pending ? andThen(pending, take) : take();
+  }
+
+  private nothingReturned({ node, edge, up }: Step, label: string): Error {
+    return this.parts.reporter.error({
+      code: 'CREATION_FAILED',
+      headline: `Creating ${node.definition.name} failed: ${label} returned undefined`,
+      rows: [beanRow('declared', node), ...pathRows(edge, up)],
+      advice: 'Return the bean, or null if there is meant to be none.',
+    });
   }
 
   private callFactory(node: Node, recipe: Manufacture, owner: unknown, args: unknown[]): unknown {
@@ -178,8 +185,9 @@ export class Instantiator {
     return other !== node;
   }
 
-  private adopt(job: Job, product: object): void {
+  private adopt(job: Job, product: object): undefined {
     const { plan, resolver, handles } = this.parts;
+    job.salvage = 'product';
     const { node } = job.step;
     const type = classOf(product);
     if ((!type || type !== node.definition.type) && !node.replacedBy)
@@ -193,7 +201,6 @@ export class Instantiator {
     }
     handles.addLookups(product, members.lookups);
     job.members = members;
-    job.unclaimed = true;
   }
 
   private refuseHiddenProcessor(node: Node, product: object): void {

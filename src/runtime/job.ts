@@ -1,11 +1,24 @@
 import type { Members } from '../definition/definition.js';
 import type { Routine } from '../support/routine.js';
 import type { Edge, Step } from '../wiring/graph.js';
+import type { Disposal } from './callbacks.js';
 import type { Build } from './store.js';
 import type { Task } from './tasks.js';
 
 /** What a routine has to yield before it goes on. Most steps need nothing, and give `undefined`. */
 export type Pending = Routine<unknown> | Promise<unknown> | undefined;
+
+/**
+ * Goes on with `next` once a step that has to wait is done. Building is written as plain functions
+ * that end in this where they must, because a generator for each step would cost more than the bean.
+ */
+export function* andThen(
+  pending: NonNullable<Pending>,
+  next: (result: unknown) => Pending,
+): Routine {
+  const further = next(yield pending);
+  if (further) yield further;
+}
 
 /** The making of one instance, which the stages of its creation fill in. */
 export class Job {
@@ -17,8 +30,8 @@ export class Job {
   bean: unknown;
   /** Absent for an object that is someone else's, which is neither injected nor initialised. */
   members: Members<Edge> | undefined;
-  /** Whether it is a factory's product, which may be open already, and its init callbacks have not begun. */
-  unclaimed = false;
+  /** How to destroy it if it fails now: as a factory's product, which may be open, or once it is initialised. */
+  salvage: 'product' | Disposal | undefined;
   /** The result of the users' code that was last called for it. */
   answer: unknown;
 
@@ -34,10 +47,8 @@ export class Job {
 export interface Resolving {
   /** The bean of a step: the one that its scope has, or else a new one. */
   obtain(task: Task, step: Step, args: readonly unknown[]): Routine<unknown>;
-  /** The values for a list of edges, if all are singletons that exist. */
-  ready(edges: readonly Edge[], step: Step): unknown[] | undefined;
-  /** The values for a list of edges, left to right. */
-  satisfyAll(task: Task, edges: readonly Edge[], step: Step): Routine<unknown[]>;
+  /** Adds the values for a list of edges to `values`, left to right. */
+  satisfyAll(task: Task, edges: readonly Edge[], step: Step, values: unknown[]): Pending;
   /** The value for an edge. `holder` is the bean that gets it, and is destroyed before it. */
   satisfy(
     task: Task,

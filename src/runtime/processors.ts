@@ -4,7 +4,7 @@ import { isObject, NONE, type Callable, type Indexable } from '../support/values
 import type { Node } from '../wiring/graph.js';
 import type { Callback } from './callbacks.js';
 import type { Calls } from './calls.js';
-import type { Job, Pending } from './job.js';
+import { andThen, type Job, type Pending } from './job.js';
 import type { Phase } from './phase.js';
 
 /** One post-processor's method. */
@@ -107,11 +107,16 @@ export class Processors {
     return this.originals?.get(bean as object) ?? bean;
   }
 
-  private *passOn(waiting: Pending, job: Job, hooks: readonly HookCall[], next: number): Routine {
-    yield waiting!;
-    job.bean = job.answer ?? job.bean;
-    const pending = this.passThrough(job, hooks, next);
-    if (pending) yield pending;
+  private passOn(
+    pending: NonNullable<Pending>,
+    job: Job,
+    hooks: readonly HookCall[],
+    next: number,
+  ): Routine {
+    return andThen(pending, () => {
+      job.bean = job.answer ?? job.bean;
+      return this.passThrough(job, hooks, next);
+    });
   }
 
   // `in` comes first, as a mock makes up any method that it is asked for.

@@ -6,10 +6,10 @@ import type { Edge, Step } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import { isProxied } from '../wiring/scopes.js';
 import type { Handles } from './handles.js';
-import type { Resolving } from './job.js';
+import { andThen, type Pending, type Resolving } from './job.js';
 import type { Links } from './links.js';
 import type { Scopes } from './scopes.js';
-import { ABSENT, type Store } from './store.js';
+import type { Store } from './store.js';
 import type { Supplier } from './supplier.js';
 import type { Task } from './tasks.js';
 import { valueOf, valueWithoutBeans, type ValueParts } from './values.js';
@@ -34,36 +34,28 @@ export class Resolver implements Resolving {
     return this.parts.supplier.obtain(task, step, args);
   }
 
-  ready(edges: readonly Edge[], { node }: Step): unknown[] | undefined {
-    const { store, links } = this.parts;
-    const values = new Array<unknown>(edges.length);
-    for (let index = 0; index < edges.length; index++) {
-      const { singleton } = edges[index]!;
-      if (!singleton || (values[index] = store.get(singleton)) === ABSENT) return undefined;
-    }
-    if (node.simple && edges === node.args) links.addArgumentsOf(node);
-    else for (const { singleton } of edges) links.add(singleton!, node, !node.singleton);
-    return values;
-  }
-
-  *satisfyAll(task: Task, edges: readonly Edge[], step: Step): Routine<unknown[]> {
+  satisfyAll(task: Task, edges: readonly Edge[], step: Step, values: unknown[], from = 0): Pending {
     const { plan, store, links, handles, supplier } = this.parts;
-    const values = new Array<unknown>(edges.length);
-    for (let index = 0; index < edges.length; index++) {
+    const holder = step.node;
+    for (let index = from; index < edges.length; index++) {
       const edge = edges[index]!;
       const { singleton, need } = edge;
       if (plan.checkedLate && !need.deferred) this.check(edge, 0, step);
-      if (singleton && step.node.singleton) {
+      if (singleton) {
         const pending = supplier.provide(task, singleton, edge, step);
-        values[index] = pending ? yield pending : store.get(singleton);
-        links.add(singleton, step.node, false);
+        if (pending) return this.satisfyLater(pending, task, edges, step, values, index);
+        values.push(store.get(singleton));
+        links.add(singleton, holder, !holder.singleton);
+      } else if (need.deferred) {
+        values.push(handles.deferred(edge, step));
+      } else if (edge.targets.length === 0 && !edge.parts) {
+        values.push(valueWithoutBeans(this.parts, edge, step));
       } else {
-        values[index] = need.deferred
-          ? handles.deferred(edge, step)
-          : yield this.satisfy(task, edge, step, NONE, step);
+        const pending = this.satisfy(task, edge, step, NONE, step);
+        return this.satisfyLater(pending, task, edges, step, values, index);
       }
     }
-    return values;
+    return undefined;
   }
 
   *satisfy(
@@ -109,8 +101,26 @@ export class Resolver implements Resolving {
     if (!dependsOnHolder) (this.checked ??= new WeakMap()).set(edge, supplied);
   }
 
+  private satisfyLater(
+    pending: NonNullable<Pending>,
+    task: Task,
+    edges: readonly Edge[],
+    step: Step,
+    values: unknown[],
+    index: number,
+  ): Routine {
+    return andThen(pending, (value) => {
+      const { singleton } = edges[index]!;
+      values.push(value);
+      if (singleton) this.parts.links.add(singleton, step.node, !step.node.singleton);
+      return this.satisfyAll(task, edges, step, values, index + 1);
+    });
+  }
+
   private *compute(task: Task, { parts, need }: Edge, holder: Step): Routine<unknown> {
-    const values = (yield this.satisfyAll(task, parts!, holder)) as unknown[];
+    const values: unknown[] = [];
+    const pending = this.satisfyAll(task, parts!, holder, values);
+    if (pending) yield pending;
     try {
       return need.combine!(...values);
     } catch (error) {

@@ -1,6 +1,7 @@
 import type { Routine } from '../support/routine.js';
 import type { Node } from '../wiring/graph.js';
-import type { Disposal, Disposer } from './disposer.js';
+import type { Disposal } from './callbacks.js';
+import type { Disposer } from './disposer.js';
 import type { Links } from './links.js';
 import type { Scopes } from './scopes.js';
 import type { Build, Store } from './store.js';

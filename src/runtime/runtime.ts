@@ -8,6 +8,7 @@ import type { Plan } from '../wiring/plan.js';
 import { Builder, type AwareValues } from './builder.js';
 import { Calls } from './calls.js';
 import { Disposer } from './disposer.js';
+import { Finisher } from './finisher.js';
 import { Handles } from './handles.js';
 import { Injector } from './injector.js';
 import { Instantiator, type Lender } from './instantiator.js';
@@ -67,6 +68,7 @@ export class Runtime implements Lender {
   readonly handles: Handles = new Handles(this);
   readonly instantiator: Instantiator = new Instantiator(this);
   readonly injector: Injector = new Injector(this);
+  readonly finisher: Finisher = new Finisher(this);
   readonly builder: Builder = new Builder(this);
   readonly supplier: Supplier = new Supplier(this);
   readonly resolver: Resolver = new Resolver(this);

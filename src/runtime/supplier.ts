@@ -19,6 +19,9 @@ interface Parts extends RollbackParts {
   readonly processors: Processors;
 }
 
+// Dependencies are built on the native stack down to here, and on that of a task from there on.
+const MOST_NESTED = 64;
+
 // Spelt out for the usual lengths, which saves an array for each bean.
 function construct({ type, takes }: Simple, beans: readonly unknown[]): object {
   switch (takes.length) {
@@ -39,53 +42,26 @@ function construct({ type, takes }: Simple, beans: readonly unknown[]): object {
 export class Supplier {
   /** What marks the simple bean that a task is constructing. */
   private constructing: Build | undefined;
+  private nested = 0;
 
   constructor(private readonly parts: Parts) {}
 
-  /**
-   * Gets a singleton into the store. Most beans are simple and find their arguments there, and those
-   * are built on the spot. For any other, this gives the routine that has to be run.
-   */
+  /** Gets a singleton into the store. If that has to wait, what it gives yields the bean. */
   provide(task: Task, node: Node, edge: Edge | undefined, up: Step | undefined): Pending {
-    const { store, processors, phase, links, disposer, reporter } = this.parts;
-    const { beans } = store;
-    const { simple } = node;
-    if (beans[node.id] !== ABSENT) return undefined;
+    const { store } = this.parts;
+    if (store.get(node) !== ABSENT) return undefined;
     const step = { node, edge, up };
-    if (
-      !simple ||
-      store.buildOf(node) ||
-      processors.any ||
-      !phase.active ||
-      task.isBarredFrom(node)
-    )
+    if (store.buildOf(node) || node.prerequisites.length > 0 || this.nested >= MOST_NESTED)
       return this.obtain(task, step, NONE);
-    for (let index = 0; index < simple.takes.length; index++)
-      if (beans[simple.takes[index]!] === ABSENT) return this.obtain(task, step, NONE);
-
-    let instance: object;
-    task.step = step;
-    // The constructor may call a bean that asks for this one.
-    if (this.constructing?.task !== task) this.constructing = new Build(task, store, true);
-    store.begin(node, this.constructing);
-    try {
-      instance = construct(simple, beans);
-    } catch (error) {
-      this.barRetries(step, error);
-      throw reporter.creationFailed(step, 'its constructor', error);
-    } finally {
-      store.end(node);
-    }
-    links.addArgumentsOf(node);
-    if (!lacksNamedCallbacks(node, instance)) return this.obtain(task, step, NONE, instance);
-    store.put(node, instance);
-    disposer.finished(node);
-    return undefined;
+    task.throwIfBarredFrom(node);
+    return this.isReady(node.simple)
+      ? this.buildSimple(task, step, node.simple)
+      : this.build(new Job(task, step, new Build(task, store)), NONE);
   }
 
-  /** The bean of a step: the one that its scope has, or else a new one, which may be `made` already. */
-  *obtain(task: Task, step: Step, args: readonly unknown[], made?: object): Routine<unknown> {
-    const { builder, scopes, tasks } = this.parts;
+  /** The bean of a step: the one that its scope has, or else a new one. */
+  *obtain(task: Task, step: Step, args: readonly unknown[]): Routine<unknown> {
+    const { scopes, tasks } = this.parts;
     const { node } = step;
     let store = node.singleton ? this.parts.store : undefined;
     if (node.scope && node.definition.recipe.kind !== 'inherited')
@@ -102,29 +78,90 @@ export class Supplier {
     if (store.get(node) !== ABSENT) return store.get(node);
     if (store.closing) throw scopes.inactive(step);
     task.throwIfBarredFrom(node);
+    const pending = this.build(new Job(task, step, new Build(task, store)), args);
+    return pending ? yield pending : store.get(node);
+  }
 
-    const build = store.begin(node, new Build(task, store));
-    const job = new Job(task, step, build);
-    let failure: unknown;
+  /** Whether a bean is simple, and nothing but its constructor is left to run. */
+  private isReady(simple: Simple | undefined): simple is Simple {
+    const { store, processors, phase } = this.parts;
+    if (!simple || processors.any || !phase.active) return false;
+    const { beans } = store;
+    for (let index = 0; index < simple.takes.length; index++)
+      if (beans[simple.takes[index]!] === ABSENT) return false;
+    return true;
+  }
+
+  private buildSimple(task: Task, step: Step, simple: Simple): Pending {
+    const { store, links, disposer, reporter } = this.parts;
+    const { node } = step;
+    let instance: object;
+    task.step = step;
+    // The constructor may call a bean that asks for this one.
+    if (this.constructing?.task !== task) this.constructing = new Build(task, store, true);
+    store.begin(node, this.constructing);
+    links.addArgumentsOf(node);
     try {
-      if (made) {
-        job.made = made;
-        job.members = node.members;
-      }
-      yield made ? builder.initialise(job) : builder.create(job, args);
-      if (build.failure) throw build.failure as Error;
-      store.put(node, job.bean);
-      return job.bean;
-    } catch (error) {
-      failure = error;
+      instance = construct(simple, store.beans);
+    } catch (cause) {
+      const error = reporter.creationFailed(step, 'its constructor', cause);
       this.barRetries(step, error);
-      // Beans that were given the unfinished instance must not outlive it.
-      if (build.exposed || build.failure) yield rollBack(this.parts, node, build, error);
       throw error;
     } finally {
       store.end(node);
-      build.announceEnd(failure);
     }
+    if (!lacksNamedCallbacks(node, instance)) {
+      const job = new Job(task, step, new Build(task, store));
+      job.made = instance;
+      job.members = node.members;
+      return this.build(job, undefined);
+    }
+    store.put(node, instance);
+    disposer.finished(node);
+    return undefined;
+  }
+
+  /** Builds a bean for a store. Without `args`, its object is made already. */
+  private build(job: Job, args: readonly unknown[] | undefined): Pending {
+    const { builder } = this.parts;
+    job.build!.store.begin(job.step.node, job.build!);
+    this.nested++;
+    try {
+      const pending = args ? builder.create(job, args) : builder.initialise(job);
+      return pending ? this.finishLater(job, pending) : this.finish(job);
+    } catch (error) {
+      return this.fail(job, error);
+    } finally {
+      this.nested--;
+    }
+  }
+
+  private finish({ step, build, bean }: Job): undefined {
+    if (build!.failure) throw build!.failure as Error;
+    build!.store.put(step.node, bean);
+    build!.store.end(step.node);
+    build!.announceEnd(undefined);
+  }
+
+  private *finishLater(job: Job, pending: NonNullable<Pending>): Routine<unknown> {
+    try {
+      yield pending;
+      this.finish(job);
+    } catch (error) {
+      yield this.fail(job, error);
+    }
+    return job.bean;
+  }
+
+  private *fail(job: Job, error: unknown): Routine {
+    const { step, build } = job;
+    yield this.parts.builder.abandon(job);
+    this.barRetries(step, error);
+    // Beans that were given the unfinished instance must not outlive it.
+    if (build?.exposed || build?.failure) yield rollBack(this.parts, step.node, build, error);
+    build?.store.end(step.node);
+    build?.announceEnd(error);
+    throw error;
   }
 
   private *prerequisites(task: Task, step: Step): Routine {
@@ -145,10 +182,10 @@ export class Supplier {
     task.setBuildingPrototype(node, true);
     const job = new Job(task, step, undefined);
     try {
-      yield builder.create(job, args);
+      const pending = builder.create(job, args);
+      if (pending) yield pending;
     } catch (error) {
-      this.barRetries(step, error);
-      throw error;
+      yield this.fail(job, error);
     }
     task.setBuildingPrototype(node, false);
     const disposal = task.isBarredFrom(node) ? disposer.transient(job.bean) : undefined;

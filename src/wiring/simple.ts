@@ -1,19 +1,20 @@
 import { NO_MEMBERS } from '../definition/definition.js';
-import { NAMED_CALLBACKS } from '../definition/lifecycle.js';
+import { namedCallbacksOf } from '../definition/lifecycle.js';
 import type { Node, Simple } from './graph.js';
 
 /** The prototype of a bean's class, if it has no method that is called for its name alone. */
-export function barePrototypeOf({ definition: { recipe } }: Node): object | undefined {
-  if (recipe.kind !== 'class') return undefined;
-  const prototype = recipe.class.prototype as object;
-  return NAMED_CALLBACKS.some((key) => key in prototype) ? undefined : prototype;
+export function barePrototypeOf({ definition }: Node): object | undefined {
+  const prototype = definition.type?.prototype as object | undefined;
+  const isBare = prototype && !namedCallbacksOf(definition).some((key) => key in prototype);
+  return isBare ? prototype : undefined;
 }
 
 /** How to build a wired bean, if it is simple. */
 export function simpleOf(node: Node): Simple | undefined {
-  const { type, binding, initMethod, destroyMethod } = node.definition;
+  const { recipe, type, binding, initMethod, destroyMethod } = node.definition;
   if (!node.barePrototype || !node.singleton || node.members !== NO_MEMBERS) return undefined;
-  if (binding || initMethod || destroyMethod || node.replacedBy) return undefined;
+  if (recipe.kind !== 'class' || binding || initMethod || destroyMethod || node.replacedBy)
+    return undefined;
   if (node.prerequisites.length + node.interceptedBy.length > 0) return undefined;
   const takes: number[] = [];
   for (let index = 0; index < node.args.length; index++) {
