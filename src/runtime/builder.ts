@@ -121,9 +121,10 @@ export class Builder {
     const { step, instance, bean } = job;
     const { node } = step;
     const init = bean === instance ? lifecycle.init : this.initCallbacksOf(node, bean);
+    const own = job.destroy ? [...job.destroy, ...lifecycle.destroy] : lifecycle.destroy;
     const callbacks = hooks?.postProcessBeforeDestruction.length
-      ? [...this.parts.processors.destructionHooks(hooks, node, instance), ...lifecycle.destroy]
-      : lifecycle.destroy;
+      ? [...this.parts.processors.destructionHooks(hooks, node, instance), ...own]
+      : own;
     const disposal = { node, instance, callbacks };
     job.salvage = undefined;
     const pending = this.callInit(job, disposal, init, 0);

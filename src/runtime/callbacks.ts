@@ -1,11 +1,5 @@
 import type { Member, Members } from '../definition/definition.js';
-import {
-  AWARE,
-  DISPOSERS,
-  INFERRED_DISPOSERS,
-  INITIALISER,
-  namedCallbacksOf,
-} from '../definition/lifecycle.js';
+import { AWARE, DISPOSERS, INFERRED_DISPOSERS, INITIALISER } from '../definition/lifecycle.js';
 import { didYouMean } from '../errors/suggest.js';
 import type { Problem } from '../errors/problem.js';
 import { holdersOf } from '../support/methods.js';
@@ -21,6 +15,8 @@ export interface Callback {
   /** Whose method it is, if not the bean's. */
   readonly target?: unknown;
   readonly args?: readonly unknown[];
+  /** Whether it is a product's `close()` or `shutdown()`. */
+  readonly inferred?: boolean;
 }
 
 /** An initialised instance and the destroy callbacks that it has not had yet. */
@@ -46,12 +42,11 @@ const NO_CALLBACKS: Lifecycle = { aware: NONE, init: NONE, destroy: NONE };
 
 /** Whether an instance is known to have no method that is called for its name alone. */
 export function lacksNamedCallbacks(
-  { barePrototype, definition }: Node,
+  { barePrototype, callbackNames: names }: Node,
   instance: object,
 ): boolean {
   if (Object.getPrototypeOf(instance) !== barePrototype) return false;
   // Reading each of them from instances of hundreds of classes would cost more than constructing those.
-  const names = namedCallbacksOf(definition);
   for (let index = 0; index < names.length; index++)
     if (Object.hasOwn(instance, names[index]!)) return false;
   return true;
@@ -93,8 +88,10 @@ export function lifecycleOf(
       (key) => has(key) && !members.injections.some(({ member }) => member.key === key),
     );
     if (has(INITIALISER)) init.push(unmarked(INITIALISER));
-    const disposer = DISPOSERS.find(has) ?? inferredDisposer(node, instance, has);
+    const disposer = DISPOSERS.find(has);
+    const inferred = disposer ? undefined : inferredDisposer(node, instance, has);
     if (disposer) destroy.push(unmarked(disposer));
+    if (inferred) destroy.push({ ...unmarked(inferred), inferred: true });
   }
   if (destroyMethod) destroy.push(named(reporter, node, instance, 'destroyMethod', destroyMethod));
   if (initMethod) init.push(named(reporter, node, instance, 'initMethod', initMethod));

@@ -145,8 +145,8 @@ export class Instantiator {
     const take = (): Pending => {
       const product = (job.made = job.answer);
       if (product === undefined) throw this.nothingReturned(job.step, label);
-      if (!isObject(product) || this.isAlias(node, product) || args.includes(product)) return;
-      if (product === owner || (recipe.kind === 'method' && recipe.unmanaged)) return;
+      if (!isObject(product) || args.includes(product) || product === owner) return;
+      if ((recipe.kind === 'method' && recipe.unmanaged) || this.isAlias(job, product)) return;
       const parser = loadParser();
       return parser ? andThen(parser, () => this.adopt(job, product)) : this.adopt(job, product);
     };
@@ -176,13 +176,21 @@ export class Instantiator {
   }
 
   /** Whether a product is another bean, which has had its injection and callbacks. It then depends on that. */
-  private isAlias(node: Node, product: object): boolean {
+  private isAlias(job: Job, product: object): boolean {
     const { plan, store, disposer, links, parent } = this.parts;
+    const { node } = job.step;
     const id = store.idOf(product);
     const other = id === undefined ? disposer.transient(product)?.node : plan.nodes[id];
     if (!other) return isLazyProxy(product) || (parent?.hasBean(product) ?? false);
-    if (other !== node) links.add(other, node, true);
-    return other !== node;
+    const { recipe, scope } = other.definition;
+    // A value has had no callbacks, so it is a product like any other.
+    if (other === node || (recipe.kind === 'value' && !other.replacedBy)) return false;
+    links.add(other, node, true);
+    // Nobody else destroys a prototype, and a class's close() is called only on a product.
+    const { callbacks } = this.disposalOf(node, product);
+    if (scope === 'prototype' && !other.inherited) job.destroy = callbacks;
+    else if (recipe.kind === 'class') job.destroy = callbacks.filter(({ inferred }) => inferred);
+    return true;
   }
 
   private adopt(job: Job, product: object): undefined {

@@ -1,7 +1,7 @@
 import type { Members } from '../definition/definition.js';
 import type { Routine } from '../support/routine.js';
 import type { Edge, Step } from '../wiring/graph.js';
-import type { Disposal } from './callbacks.js';
+import type { Callback, Disposal } from './callbacks.js';
 import type { Build } from './store.js';
 import type { Task } from './tasks.js';
 
@@ -32,6 +32,8 @@ export class Job {
   members: Members<Edge> | undefined;
   /** How to destroy it if it fails now: as a factory's product, which may be open, or once it is initialised. */
   salvage: 'product' | Disposal | undefined;
+  /** For another bean's object, the destroy callbacks that it would not get as that bean. */
+  destroy: readonly Callback[] | undefined;
   /** The result of the users' code that was last called for it. */
   answer: unknown;
 

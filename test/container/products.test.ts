@@ -47,6 +47,37 @@ describe('a product that is another bean', () => {
     expect(log).toEqual(['start', 'stop']);
   });
 
+  test.for([
+    ['a prototype', { scope: 'prototype' }, ['dispose']],
+    ['a value', { value: undefined }, ['dispose']],
+    ['a class with close()', { class: undefined }, ['close']],
+  ] as const)('is destroyed as a product, if that is %s', async ([, options, expected]) => {
+    const log: string[] = [];
+    class Client {
+      close() {
+        log.push('close');
+      }
+    }
+    class Disposable {
+      [Symbol.dispose]() {
+        log.push('dispose');
+      }
+    }
+    const way =
+      'value' in options
+        ? { value: new Disposable() }
+        : 'class' in options
+          ? { class: Client }
+          : { class: Disposable, ...options };
+    const context = await start([
+      bean('first', way),
+      bean('holder', { inject: ['first'], factory: (first) => ({ first }) }),
+      bean('alias', { inject: ['holder'], factory: ({ first }) => first }),
+    ]);
+    await context.close();
+    expect(log).toEqual(expected);
+  });
+
   test('hears an event once', async () => {
     const log: string[] = [];
     const Queue = queueClass(log);
