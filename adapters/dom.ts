@@ -119,7 +119,7 @@ async function poll<T>(
         const value = left > 0 ? withoutDiagnostics(callback) : callback();
         if (!isThenable(value)) return value;
         state.pending = true;
-        (value as Promise<T>).then(pass, fail);
+        value.then(pass, fail);
         await advance(0);
       } catch (error) {
         fail(error);

@@ -47,9 +47,7 @@ export const fakeClock: (options?: ClockOptions) => Fixture<FakeClock> = createF
       ignoreMissingTimers: true,
       shouldClearNativeTimers: true,
     };
-    const clock = sandboxOf(test)
-      .get()
-      .useFakeTimers(config as { now: number });
+    const clock = sandboxOf(test).get().useFakeTimers(config);
     return () => clock.restore();
   },
 });

@@ -1,4 +1,5 @@
 import { vi } from 'vitest';
+import type { Callable } from '../src/support/values.js';
 import type { FixtureSetup } from '../src/testing/fixture.js';
 import type { MockFunction, MockFunctionStub } from '../src/testing/stubs/mock-function.js';
 import { mockFunctions } from '../src/testing/stubs/mock-functions.js';
@@ -7,7 +8,7 @@ import { isConcurrentStart } from './vitest-sweeps.js';
 
 /** A `vi.fn()` that one stub after another uses, as Vitest 3 and 4 never let go of one. */
 class Lease {
-  readonly fn = vi.fn() as unknown as MockFunction;
+  readonly fn = vi.fn<Callable>() as MockFunction;
   user: { stub: MockFunctionStub; isOpen(): boolean } | undefined;
   private resetting = false;
 
@@ -38,7 +39,7 @@ const idle: Lease[] = [];
 
 /** Makes a test's stubs from `vi.fn()`s. Once its context has closed, they last only as long as the test holds them. */
 export const stubsFor: (test: FixtureSetup) => Stubs = mockFunctions({
-  fn: () => vi.fn() as unknown as MockFunction,
+  fn: () => vi.fn<Callable>(),
   spyOn: (object, key) => vi.spyOn(object, key),
   isForeignSweep: isConcurrentStart,
   take(stub, isOpen) {

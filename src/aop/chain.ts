@@ -37,7 +37,8 @@ interface Step extends Pick<Advised, 'isAsync' | 'detach'> {
 /** Nests a method inside its advice. */
 export function advise({ place, chain, isAsync, detach }: Advised, real: Invoke): Invoke {
   // Advice on an async method may count on a promise, whatever a stub or other advice does.
-  const promising = (invoke: Invoke): Invoke => (isAsync ? async (args) => invoke(args) : invoke);
+  const promising = (invoke: Invoke): Invoke =>
+    isAsync ? (args) => new Promise((resolve) => resolve(invoke(args))) : invoke;
   return chain.reduceRight((next, { aspect, advice: { kind, member } }) => {
     const label = `The advice ${aspect.name}.${String(member)}() on ${place.beanName}.${String(place.method)}()`;
     return promising((args) => {
@@ -46,7 +47,7 @@ export function advise({ place, chain, isAsync, detach }: Advised, real: Invoke)
       if (typeof method !== 'function') return next(args);
       const step: Step = {
         call: { ...place, args: Object.freeze([...args]) },
-        run: (...given) => Reflect.apply(method, instance, given),
+        run: (...given): unknown => Reflect.apply(method, instance, given),
         mocked: aspect.replaced && ('_isMockFunction' in method || 'isSinonProxy' in method),
         label,
         next,

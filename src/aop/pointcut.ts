@@ -37,8 +37,8 @@ export interface Subject {
   readonly decorators: readonly DecoratorUse[];
 }
 
-/** Whether a method of a bean is advised. */
-export type Matcher = (subject: Subject, method: string | symbol) => boolean;
+/** Whether a method of a bean is advised. With no method: whether any might be. */
+export type Matcher = (subject: Subject, method?: string | symbol) => boolean;
 
 const isMarker = (value: unknown): value is Marker => typeof value === 'function' && '~id' in value;
 const isType = (value: unknown): boolean =>
@@ -115,13 +115,20 @@ function testsOf(options: PointcutOptions, inner: (part: unknown) => Matcher): M
   const { type, marker, bean, class: className, method, and = [], not } = options;
   const tests = Array.from(and, inner);
   if (type) tests.push(({ keys }) => keys.includes(type));
-  if (marker) tests.push(({ decorators }, key) => useOf(decorators, marker, key) !== undefined);
+  if (marker) {
+    tests.push(({ decorators }, key) =>
+      key === undefined
+        ? decorators.some((use) => use.is(marker))
+        : !!useOf(decorators, marker, key),
+    );
+  }
   if (bean) tests.push(({ names }) => names.some(wildcard(bean)));
   if (className) tests.push(({ classNames }) => classNames.some(wildcard(className)));
-  if (method) tests.push((_, key) => typeof key === 'string' && wildcard(method)(key));
+  if (method)
+    tests.push((_, key) => key === undefined || (typeof key === 'string' && wildcard(method)(key)));
   if (not !== undefined) {
     const excluded = inner(not);
-    tests.push((subject, key) => !excluded(subject, key));
+    tests.push((subject, key) => key === undefined || !excluded(subject, key));
   }
   return tests;
 }

@@ -71,7 +71,7 @@ export class AspectProcessor {
     if (this.#background.size > 0) return Promise.all(this.#background).then(() => this.settle());
     const problems = this.#failures.splice(0);
     if (problems.length === 0) return undefined;
-    if (problems.length === 1) throw problems[0];
+    if (problems.length === 1) throw problems[0]!;
     throw new BeanError('LISTENER_FAILED', problems.map(messageOf).join('\n'), { problems });
   }
 
@@ -87,11 +87,11 @@ export class AspectProcessor {
   }
 
   #match(bean: unknown, name: string): Match | undefined {
-    if (typeof bean !== 'object' || bean === null || this.#proxies.has(bean)) return undefined;
-    if (Array.isArray(bean) || ArrayBuffer.isView(bean) || isThenable(bean)) return undefined;
-    if (this.#aspects.some((aspect) => aspect.name === name)) return undefined;
+    if (typeof bean !== 'object' || bean === null) return undefined;
+    if (Array.isArray(bean) || ArrayBuffer.isView(bean)) return undefined;
     const advised = this.#survey.match(bean, name, this.#context);
-    if (!advised) return undefined;
+    if (!advised || this.#proxies.has(bean) || isThenable(bean)) return undefined;
+    if (this.#aspects.some((aspect) => aspect.name === name)) return undefined;
     const chains = new Map<Member, Link[]>();
     for (const [method, applied] of advised.methods) {
       const chain = applied.map(({ position, advice }) => ({

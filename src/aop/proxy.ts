@@ -55,11 +55,11 @@ export function createProxy(
   }
 
   // A proxy must report a frozen target's properties as they are, so it stands on a blank.
-  const blank: object = Object.create({ [INSPECT]: () => target });
+  const blank = Object.create({ [INSPECT]: () => target }) as object;
   const proxy: object = new Proxy(blank, {
     get(_, key) {
       const fixed = Reflect.getOwnPropertyDescriptor(blank, key);
-      if (fixed?.writable === false) return fixed.value;
+      if (fixed?.writable === false) return fixed.value as unknown;
       const value: unknown = Reflect.get(target, key);
       let known = methods.get(key);
       if (known && known.original === value) return known.wrapper;
@@ -70,7 +70,7 @@ export function createProxy(
       return known.wrapper;
     },
     // Saving a method and putting it back must not advise it twice.
-    set: (_, key, value) => Reflect.set(target, key, originals.get(value) ?? value),
+    set: (_, key, value) => Reflect.set(target, key, originals.get(value as object) ?? value),
     has: (_, key) => key in target,
     ownKeys: () => Reflect.ownKeys(target),
     getOwnPropertyDescriptor(_, key) {

@@ -124,7 +124,11 @@ export class Survey {
     let candidate = byPrototype.get(prototype);
     if (candidate === undefined) {
       const definition = this.#definitions.get(name) ?? context.getBeanDefinition(name);
-      byPrototype.set(prototype, (candidate = candidateFor(bean, name, definition)));
+      const found = candidateFor(bean, name, definition);
+      const isPossible = (advice: Advice): boolean => advice.matches(found!.subject);
+      candidate =
+        found && this.aspects.some(({ advice }) => advice.some(isPossible)) ? found : null;
+      byPrototype.set(prototype, candidate);
     }
     return candidate;
   }

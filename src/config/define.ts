@@ -56,7 +56,7 @@ export function define({ key, options, site }: Declaration): Candidate {
     return assemble({ name, key, type, recipe, signature: undefined, marks: [], options, site });
   }
   if (options.factory) {
-    const recipe = { kind: 'factory', factory: options.factory as Callable } as const;
+    const recipe = { kind: 'factory', factory: options.factory } as const;
     const signature: Signature = {
       inject: options.inject,
       types: NO_METADATA,
@@ -161,7 +161,7 @@ function defineMethod(owner: Definition, type: Class, declared: Declared): Candi
       place: placeOf('argument', declared),
     },
     marks: member.marks,
-    options: options as BeanOptions,
+    options: options,
     lazy: owner.lazy,
     site,
   });

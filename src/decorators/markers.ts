@@ -28,7 +28,7 @@ const MARKER_RULES = {
   inherited: is.boolean,
   on: rule(
     "an array of 'class', 'method' and 'field'",
-    (value) => Array.isArray(value) && value.every((entry) => TARGETS.includes(entry)),
+    (value) => Array.isArray(value) && value.every((entry) => TARGETS.includes(entry as never)),
   ),
   id: is.name,
 };

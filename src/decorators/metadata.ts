@@ -115,7 +115,7 @@ export function designType(
   type: Class,
   member?: MemberRecord,
 ): unknown {
-  const target: object = member && !member.static ? type.prototype : type;
+  const target = member && !member.static ? (type.prototype as object) : type;
   const name = `design:${kind}`;
   const key = member?.key as string;
   return Reflect.hasOwnMetadata(name, target, key)

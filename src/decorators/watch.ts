@@ -5,16 +5,18 @@ import { inBothFormats } from '../support/symbols.js';
 
 type Decorate = (decorators: unknown, target: unknown, ...member: unknown[]) => unknown;
 
-const state = inBothFormats('watch', () => ({
-  decorate: undefined as Decorate | undefined,
+interface State {
+  decorate?: Decorate;
   /** The class that `Reflect.decorate` is handing to a decorator. */
-  current: undefined as unknown,
+  current?: unknown;
   /** By the metadata object of a declaration: the class that our last decorator on it got. */
-  latest: new WeakMap<object, Class>(),
-  made: 0,
+  readonly latest: WeakMap<object, Class>;
+  made: number;
   /** The last class that got a decorator unwatched, and when that decorator was made. */
-  previous: undefined as { type: WeakRef<Class>; made: number } | undefined,
-}));
+  previous?: { type: WeakRef<Class>; made: number };
+}
+
+const state = inBothFormats<State>('watch', () => ({ latest: new WeakMap(), made: 0 }));
 
 /**
  * A legacy decorator never sees what those above it return, but the code of tsc, SWC and Oxc applies

@@ -91,7 +91,7 @@ export function isErased(type: unknown): boolean {
 /** The class of a value, unless it is a plain object, an array or a primitive. */
 export function classOf(value: unknown): Class | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
-  const type: unknown = Object.getPrototypeOf(value)?.constructor;
+  const type: unknown = Reflect.getPrototypeOf(value)?.constructor;
   return isErased(type) ? undefined : (type as Class);
 }
 

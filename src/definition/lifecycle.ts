@@ -18,12 +18,13 @@ export const DISPOSERS = [Symbol.asyncDispose, Symbol.dispose] as const;
 /** The methods that destroy a factory's product which has none of the above. */
 export const INFERRED_DISPOSERS = ['close', 'shutdown'] as const;
 
-const OF_INSTANCES = [...AWARE, INITIALISER, ...DISPOSERS];
-const OF_PRODUCTS = [...OF_INSTANCES, ...INFERRED_DISPOSERS];
+/** The methods that are called on an instance of a class for their names alone. */
+export const NAMED_CALLBACKS: readonly (string | symbol)[] = [...AWARE, INITIALISER, ...DISPOSERS];
+const OF_PRODUCTS = [...NAMED_CALLBACKS, ...INFERRED_DISPOSERS];
 
 /** The methods that are called on a bean for their names alone. */
 export function namedCallbacksOf({
   recipe,
 }: Pick<Definition, 'recipe'>): readonly (string | symbol)[] {
-  return recipe.kind === 'class' ? OF_INSTANCES : OF_PRODUCTS;
+  return recipe.kind === 'class' ? NAMED_CALLBACKS : OF_PRODUCTS;
 }

@@ -32,13 +32,12 @@ export function evaluate(
     );
     return `The value of ${labels.join(' and ') || '@Value'}`;
   };
-  if (values.length > 1)
-    return convert(values.map((value) => String(value ?? '')).join(''), type, subject);
+  if (values.length > 1) return convert(values.map(textOf).join(''), type, subject);
   const [value] = values;
   if (isObject(value) || value === undefined || value === null) return value;
   const converts =
     typeof value === 'string' || (typeof type === 'function' && type.name !== 'Object');
-  return converts ? convert(String(value), type, subject) : value;
+  return converts ? convert(textOf(value), type, subject) : value;
 }
 
 function labelOf({ bean, steps, unless }: Expression, length = steps.length): string {
@@ -73,4 +72,10 @@ function read(expression: Expression, bean: unknown): unknown {
       );
   }
   return value ?? (fallback ? fallback.value : value);
+}
+
+// A bean's property may be any object, and is shown as that object shows itself.
+function textOf(value: unknown): string {
+  const shown: { toString(): string } = value ?? '';
+  return String(shown);
 }

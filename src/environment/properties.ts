@@ -33,7 +33,7 @@ export function flatten(properties: Properties): Map<string, string> {
     } else if (isRecord(value) && Object.prototype.toString.call(value) === '[object Object]') {
       for (const name of Object.keys(value)) add(`${key}.${name}`, value[name], depth + 1);
     } else if (['number', 'boolean', 'bigint'].includes(typeof value)) {
-      flat.set(key, String(value));
+      flat.set(key, `${value as string}`);
     } else {
       throw invalidOption(
         `The property "${key}" is ${kindOf(value)} that has no text form. Give a string, number or boolean, or declare it with bean().`,

@@ -15,7 +15,7 @@ export type AddSource = (source: Source, rank: number) => void;
 
 type Parser = (bytes: Uint8Array, path: string) => Promise<FileEntry[][]>;
 
-const DOTENV: Parser = async (bytes, path) => [parseDotenv(bytes, path)];
+const DOTENV: Parser = (bytes, path) => Promise.resolve([parseDotenv(bytes, path)]);
 const PARSERS: readonly (readonly [RegExp, Parser])[] = [
   [/\.properties$/i, async (bytes, path) => [await parseProperties(bytes, path)]],
   [/\.ya?ml$/i, async (bytes, path) => (await import('./formats/yaml.js')).parseYaml(bytes, path)],

@@ -63,7 +63,10 @@ class FrameSite implements Site {
   get stack(): string {
     const frame = this.#frame;
     const text: unknown = this.#stack ?? Error.prepareStackTrace?.(new Error(), [frame]);
-    return (this.#stack = typeof text === 'string' ? text : `Error\n    at ${String(frame)}`);
+    return (this.#stack =
+      typeof text === 'string'
+        ? text
+        : `Error\n    at ${(frame as { toString(): string }).toString()}`);
   }
 }
 

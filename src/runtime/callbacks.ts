@@ -1,5 +1,11 @@
 import type { Member, Members } from '../definition/definition.js';
-import { AWARE, DISPOSERS, INFERRED_DISPOSERS, INITIALISER } from '../definition/lifecycle.js';
+import {
+  AWARE,
+  DISPOSERS,
+  INFERRED_DISPOSERS,
+  INITIALISER,
+  namedCallbacksOf,
+} from '../definition/lifecycle.js';
 import { didYouMean } from '../errors/suggest.js';
 import type { Problem } from '../errors/problem.js';
 import { holdersOf } from '../support/methods.js';
@@ -40,10 +46,11 @@ interface Reporter {
 const decorated = new WeakMap<Members<Edge>, Lifecycle>();
 const NO_CALLBACKS: Lifecycle = { aware: NONE, init: NONE, destroy: NONE };
 
-/** Whether an instance is known to have no method that is called for its name alone. */
+/** Whether an instance is known to have none of some methods, given a prototype that has none. */
 export function lacksNamedCallbacks(
-  { barePrototype, callbackNames: names }: Node,
   instance: object,
+  barePrototype: object | undefined,
+  names: readonly (string | symbol)[],
 ): boolean {
   if (Object.getPrototypeOf(instance) !== barePrototype) return false;
   // Reading each of them from instances of hundreds of classes would cost more than constructing those.
@@ -74,7 +81,9 @@ export function lifecycleOf(
   if (instance === null) return NO_CALLBACKS;
   const { initMethod, destroyMethod } = node.definition;
   const managed = members && isObject(instance);
-  const byName = managed && !lacksNamedCallbacks(node, instance);
+  const byName =
+    managed &&
+    !lacksNamedCallbacks(instance, node.barePrototype, namedCallbacksOf(node.definition));
   const marks = managed ? decoratedLifecycle(members) : NO_CALLBACKS;
   if (!byName && !initMethod && !destroyMethod && marks.init.length < 2) return marks;
 

@@ -140,14 +140,14 @@ export class Disposer {
   *destroyAll(store: Store, failures = this.failures): Routine {
     const ledger = this.ledgerOf(store);
     if (ledger.disposals.size === 0) return;
-    const order = this.parts.links.dependentsFirst(
-      ledger.finished.toReversed(),
-      ledger !== this.main,
-    );
-    for (const node of order) {
-      if (ledger.disposals.has(node))
-        for (const disposal of ledger.latestFirst(node)) yield this.dispose(disposal, failures);
-      store.remove(node);
+    const { links } = this.parts;
+    const order =
+      ledger === this.main
+        ? links.teardownOrder(ledger.finished)
+        : links.dependentsFirst(ledger.finished.toReversed(), true);
+    for (let at = 0; (at = this.removeIdle(store, ledger, order, at)) < order.length; at++) {
+      for (const disposal of ledger.latestFirst(order[at]!)) yield this.dispose(disposal, failures);
+      store.remove(order[at]!);
     }
     if (ledger !== this.main) ledger.disposals.clear();
   }
@@ -174,6 +174,18 @@ export class Disposer {
   /** Destroys an instance whose callback outlasted its limit. That timeout is the error that was reported. */
   disposeLate(disposal: Disposal): void {
     new Run().start(this.dispose(disposal, []));
+  }
+
+  /** Takes beans out of a store, from a position on, and gives that of the first that has callbacks. */
+  private removeIdle(
+    store: Store,
+    { disposals }: Ledger,
+    order: readonly Node[],
+    from: number,
+  ): number {
+    let at = from;
+    for (; at < order.length && !disposals.has(order[at]!); at++) store.remove(order[at]!);
+    return at;
   }
 
   private ledgerOf(store: Store): Ledger {

@@ -13,7 +13,8 @@ export function isLazyProxy(object: object): boolean {
  * a new object each time, so a method call must not ask twice.
  */
 export function lazyProxy(type: Class | undefined, resolve: () => unknown, fresh = false): object {
-  const shell: object = type === Array ? [] : Object.create(type?.prototype ?? Object.prototype);
+  const prototype = (type ?? Object).prototype as object;
+  const shell = type === Array ? [] : (Object.create(prototype) as object);
   const target = (): Indexable => Object(resolve()) as Indexable;
   const forwarders = new WeakMap<Callable, Callable>();
 
@@ -36,7 +37,7 @@ export function lazyProxy(type: Class | undefined, resolve: () => unknown, fresh
       const bean = target();
       const value = bean[key];
       if (typeof value !== 'function' || key === 'constructor') return value;
-      return fresh ? value.bind(bean) : forward(value as Callable);
+      return fresh ? (value as Callable).bind(bean) : forward(value as Callable);
     },
     set: (_, key, value) => Reflect.set(target(), key, value),
     has: (_, key) => key in target(),

@@ -1,5 +1,20 @@
 import type { Node } from '../wiring/graph.js';
 
+interface Teardown {
+  readonly pairs: readonly unknown[];
+  readonly finished: readonly Node[];
+  readonly order: readonly Node[];
+}
+
+// Contexts that share a plan mostly build the same beans in the same order.
+const lastTeardowns = new WeakMap<readonly Node[], Teardown>();
+
+function areSame(first: readonly unknown[], second: readonly unknown[]): boolean {
+  for (let index = 0; index < first.length; index++)
+    if (first[index] !== second[index]) return false;
+  return first.length === second.length;
+}
+
 /** Who depends on whom, in the order in which the dependencies were met. */
 export class Links {
   /** Pairs of a bean and one that depends on it. `undefined` stands for all of a simple bean's arguments. */
@@ -29,10 +44,20 @@ export class Links {
     return dependents.reverse();
   }
 
+  /** The order in which to destroy a context's beans, given that in which they finished. */
+  teardownOrder(finished: readonly Node[]): readonly Node[] {
+    const { nodes, pairs } = this;
+    const last = lastTeardowns.get(nodes);
+    if (last && areSame(last.finished, finished) && areSame(last.pairs, pairs)) return last.order;
+    const order = this.dependentsFirst(finished.toReversed(), false);
+    lastTeardowns.set(nodes, { pairs: [...pairs], finished: [...finished], order });
+    return order;
+  }
+
   /** The beans in the given order, each after those that depend on it. `scoped` leaves singletons out. */
   dependentsFirst(starts: readonly Node[], scoped: boolean): Node[] {
     const { nodes } = this;
-    // Linked lists in flat arrays, since this runs at each close: `first` holds each bean's next link.
+    // Linked lists in flat arrays: `first` holds each bean's next link.
     const first = new Array<number>(nodes.length).fill(-1);
     const next: number[] = [];
     const dependents: Node[] = [];

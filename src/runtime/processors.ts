@@ -32,6 +32,11 @@ export class Processors {
     return this.hooks !== undefined;
   }
 
+  /** Whether one of them may give a bean in place of its constructor. */
+  get maySupply(): boolean {
+    return Boolean(this.hooks?.postProcessBeforeInstantiation.length);
+  }
+
   /** Adds a group, which takes part in building all later beans. */
   add(group: Processors['ready']): void {
     this.ready = [...this.ready, ...group];

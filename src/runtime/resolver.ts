@@ -35,26 +35,25 @@ export class Resolver implements Resolving {
   }
 
   satisfyAll(task: Task, edges: readonly Edge[], step: Step, values: unknown[], from = 0): Pending {
-    const { plan, store, links, handles, supplier } = this.parts;
-    const holder = step.node;
+    const { plan, store, handles, supplier } = this.parts;
     for (let index = from; index < edges.length; index++) {
       const edge = edges[index]!;
-      const { singleton, need } = edge;
-      if (plan.checkedLate && !need.deferred) this.check(edge, 0, step);
+      const { singleton } = edge;
+      if (plan.checkedLate && !edge.need.deferred) this.check(edge, 0, step);
+      let pending: Pending;
       if (singleton) {
-        const pending = supplier.provide(task, singleton, edge, step);
-        if (pending) return this.satisfyLater(pending, task, edges, step, values, index);
-        values.push(store.get(singleton));
-        links.add(singleton, holder, !holder.singleton);
-      } else if (need.deferred) {
-        values.push(handles.deferred(edge, step));
-      } else if (edge.targets.length === 0 && !edge.parts) {
-        values.push(valueWithoutBeans(this.parts, edge, step));
-      } else {
-        const pending = this.satisfy(task, edge, step, NONE, step);
+        pending = supplier.provide(task, singleton, edge, step);
+        if (!pending) values.push(store.get(singleton));
+      } else if (edge.need.deferred) values.push(handles.deferred(edge, step));
+      else if (edge.targets.length > 0 || edge.parts)
+        pending = this.satisfy(task, edge, step, NONE, step);
+      else values.push(valueWithoutBeans(this.parts, edge, step));
+      if (pending) {
+        this.link(edges, step, from, index);
         return this.satisfyLater(pending, task, edges, step, values, index);
       }
     }
+    this.link(edges, step, from, edges.length);
     return undefined;
   }
 
@@ -101,6 +100,14 @@ export class Resolver implements Resolving {
     if (!dependsOnHolder) (this.checked ??= new WeakMap()).set(edge, supplied);
   }
 
+  // Once they are all there or it has to wait, which is also when a schedule would link them.
+  private link(edges: readonly Edge[], { node }: Step, from: number, to: number): void {
+    for (let index = from; index < to; index++) {
+      const { singleton } = edges[index]!;
+      if (singleton) this.parts.links.add(singleton, node, !node.singleton);
+    }
+  }
+
   private satisfyLater(
     pending: NonNullable<Pending>,
     task: Task,
@@ -110,9 +117,8 @@ export class Resolver implements Resolving {
     index: number,
   ): Routine {
     return andThen(pending, (value) => {
-      const { singleton } = edges[index]!;
       values.push(value);
-      if (singleton) this.parts.links.add(singleton, step.node, !step.node.singleton);
+      this.link(edges, step, index, index + 1);
       return this.satisfyAll(task, edges, step, values, index + 1);
     });
   }

@@ -39,8 +39,7 @@ export function* rollBack(
       const withdrawn = disposer.withdraw(holder, next);
       if (holder === store) disposals.push(...withdrawn);
       const other = holder.buildOf(next);
-      // A simple bean's constructor is on the stack, and it has no end to wait for.
-      if (!other || other === failed || other.shared) continue;
+      if (!other || other === failed) continue;
       other.failure ??= error;
       unfinished.push(other.ended());
     }

@@ -19,7 +19,9 @@ import { Processors } from './processors.js';
 import { Reporter } from './reporter.js';
 import { Requests } from './requests.js';
 import { Resolver } from './resolver.js';
+import { scheduleOf } from './schedule.js';
 import { Scopes } from './scopes.js';
+import { Starter } from './starter.js';
 import { Store } from './store.js';
 import { Supplier } from './supplier.js';
 import { Tasks, type Task } from './tasks.js';
@@ -103,10 +105,7 @@ export class Runtime implements Lender {
       }
       this.processors.add(ready);
     }
-    for (let index = 0; index < roots.length; index++) {
-      const pending = supplier.provide(task, roots[index]!, undefined, undefined);
-      if (pending) yield pending;
-    }
+    yield new Starter(this, scheduleOf(this.plan, roots), task).run();
   }
 
   /** Waits for the tasks under way, and for those that they start. */

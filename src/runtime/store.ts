@@ -19,8 +19,8 @@ export class Build {
   constructor(
     readonly task: Task,
     readonly store: Store,
-    /** Whether it marks one simple bean after another, each only while its constructor runs. */
-    readonly shared = false,
+    /** Whether it is for a bean that a start has yet to come to, having begun with its arguments. */
+    readonly implied = false,
   ) {}
 
   /** Gives its failure, if any, once it has ended. */
@@ -41,6 +41,7 @@ export class Store {
   /** Made on the first question, as most contexts have no factory that could ask it. */
   private index: Map<unknown, number> | undefined;
   private sealed = false;
+  private implying: { readonly task: Task; covers(node: Node): boolean } | undefined;
 
   constructor(size: number) {
     this.instances = new Array<unknown>(size).fill(ABSENT);
@@ -63,11 +64,28 @@ export class Store {
 
   /** Whether a bean is finished or under way. */
   has(node: Node): boolean {
-    return this.instances[node.id] !== ABSENT || this.builds[node.id] !== undefined;
+    return this.instances[node.id] !== ABSENT || this.buildOf(node) !== undefined;
   }
 
   buildOf(node: Node): Build | undefined {
-    return this.builds[node.id];
+    const { implying } = this;
+    const build = this.builds[node.id];
+    if (build || !implying?.covers(node) || this.instances[node.id] !== ABSENT) return build;
+    return this.begin(node, new Build(implying.task, this, true));
+  }
+
+  /** Whether a bean has a `Build`, as opposed to being covered by `implyBuilds`. */
+  isMarked(id: number): boolean {
+    return this.builds[id] !== undefined;
+  }
+
+  /** Has some beans count as under way. Each gets its `Build` only if someone asks. */
+  implyBuilds(task: Task, covers: (node: Node) => boolean): void {
+    this.implying = { task, covers };
+  }
+
+  implyNoBuilds(): void {
+    this.implying = undefined;
   }
 
   anyBuild(): Build | undefined {
@@ -102,9 +120,9 @@ export class Store {
     this.builds[node.id] = undefined;
   }
 
-  put(node: Node, bean: unknown): void {
-    this.instances[node.id] = bean;
-    if (this.index) this.note(bean, node.id);
+  put(id: number, bean: unknown): void {
+    this.instances[id] = bean;
+    if (this.index) this.note(bean, id);
   }
 
   remove(node: Node): void {

@@ -1,11 +1,9 @@
 import type { Routine } from '../support/routine.js';
 import { NONE } from '../support/values.js';
 import { explainCycle } from '../wiring/explain.js';
-import type { Edge, Node, Simple, Step } from '../wiring/graph.js';
+import type { Edge, Node, Step } from '../wiring/graph.js';
 import type { Builder } from './builder.js';
-import { lacksNamedCallbacks } from './callbacks.js';
 import { Job, type Pending } from './job.js';
-import type { Phase } from './phase.js';
 import type { Processors } from './processors.js';
 import type { Reporter } from './reporter.js';
 import { rollBack, type RollbackParts } from './rollback.js';
@@ -13,7 +11,6 @@ import { ABSENT, Build, type Store } from './store.js';
 import type { Task } from './tasks.js';
 
 interface Parts extends RollbackParts {
-  readonly phase: Phase;
   readonly builder: Builder;
   readonly reporter: Reporter;
   readonly processors: Processors;
@@ -22,41 +19,38 @@ interface Parts extends RollbackParts {
 // Dependencies are built on the native stack down to here, and on that of a task from there on.
 const MOST_NESTED = 64;
 
-// Spelt out for the usual lengths, which saves an array for each bean.
-function construct({ type, takes }: Simple, beans: readonly unknown[]): object {
-  switch (takes.length) {
-    case 0:
-      return new type();
-    case 1:
-      return new type(beans[takes[0]!]);
-    case 2:
-      return new type(beans[takes[0]!], beans[takes[1]!]);
-    case 3:
-      return new type(beans[takes[0]!], beans[takes[1]!], beans[takes[2]!]);
-    default:
-      return new type(...takes.map((id) => beans[id]));
-  }
-}
-
 /** Gives the instance of a bean that its scope has, and has it built once if there is none. */
 export class Supplier {
-  /** What marks the simple bean that a task is constructing. */
-  private constructing: Build | undefined;
   private nested = 0;
 
   constructor(private readonly parts: Parts) {}
 
   /** Gets a singleton into the store. If that has to wait, what it gives yields the bean. */
   provide(task: Task, node: Node, edge: Edge | undefined, up: Step | undefined): Pending {
+    const isThere = this.parts.store.get(node) !== ABSENT;
+    return isThere ? undefined : this.singleton(task, { node, edge, up });
+  }
+
+  /** Builds the singleton that a start has come to. Its object may be `made` already. */
+  takeTurn(task: Task, step: Step, made?: object): Pending {
     const { store } = this.parts;
-    if (store.get(node) !== ABSENT) return undefined;
-    const step = { node, edge, up };
-    if (store.buildOf(node) || node.prerequisites.length > 0 || this.nested >= MOST_NESTED)
-      return this.obtain(task, step, NONE);
-    task.throwIfBarredFrom(node);
-    return this.isReady(node.simple)
-      ? this.buildSimple(task, step, node.simple)
-      : this.build(new Job(task, step, new Build(task, store)), NONE);
+    const build = store.buildOf(step.node);
+    if (!made && !build?.implied) return this.singleton(task, step);
+    const job = new Job(task, step, build ?? new Build(task, store));
+    if (!made) return this.build(job, NONE);
+    job.made = made;
+    job.members = step.node.members;
+    return this.build(job, undefined);
+  }
+
+  /** Tells whoever waits for a singleton that the start will not come to it. */
+  giveUp(task: Task, step: Step, error: unknown): void {
+    const { store } = this.parts;
+    const build = store.buildOf(step.node);
+    this.barRetries(step, error);
+    if (build?.task !== task) return;
+    store.end(step.node);
+    build.announceEnd(error);
   }
 
   /** The bean of a step: the one that its scope has, or else a new one. */
@@ -82,43 +76,13 @@ export class Supplier {
     return pending ? yield pending : store.get(node);
   }
 
-  /** Whether a bean is simple, and nothing but its constructor is left to run. */
-  private isReady(simple: Simple | undefined): simple is Simple {
-    const { store, processors, phase } = this.parts;
-    if (!simple || processors.any || !phase.active) return false;
-    const { beans } = store;
-    for (let index = 0; index < simple.takes.length; index++)
-      if (beans[simple.takes[index]!] === ABSENT) return false;
-    return true;
-  }
-
-  private buildSimple(task: Task, step: Step, simple: Simple): Pending {
-    const { store, links, disposer, reporter } = this.parts;
+  private singleton(task: Task, step: Step): Pending {
+    const { store } = this.parts;
     const { node } = step;
-    let instance: object;
-    task.step = step;
-    // The constructor may call a bean that asks for this one.
-    if (this.constructing?.task !== task) this.constructing = new Build(task, store, true);
-    store.begin(node, this.constructing);
-    links.addArgumentsOf(node);
-    try {
-      instance = construct(simple, store.beans);
-    } catch (cause) {
-      const error = reporter.creationFailed(step, 'its constructor', cause);
-      this.barRetries(step, error);
-      throw error;
-    } finally {
-      store.end(node);
-    }
-    if (!lacksNamedCallbacks(node, instance)) {
-      const job = new Job(task, step, new Build(task, store));
-      job.made = instance;
-      job.members = node.members;
-      return this.build(job, undefined);
-    }
-    store.put(node, instance);
-    disposer.finished(node);
-    return undefined;
+    if (store.buildOf(node) || node.prerequisites.length > 0 || this.nested >= MOST_NESTED)
+      return this.obtain(task, step, NONE);
+    task.throwIfBarredFrom(node);
+    return this.build(new Job(task, step, new Build(task, store)), NONE);
   }
 
   /** Builds a bean for a store. Without `args`, its object is made already. */
@@ -138,7 +102,7 @@ export class Supplier {
 
   private finish({ step, build, bean }: Job): undefined {
     if (build!.failure) throw build!.failure as Error;
-    build!.store.put(step.node, bean);
+    build!.store.put(step.node.id, bean);
     build!.store.end(step.node);
     build!.announceEnd(undefined);
   }

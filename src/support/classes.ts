@@ -31,8 +31,8 @@ export function sourceOf(value: object): string {
 export function noteDecorated(type: Class, watched: boolean): void {
   if (!watched) unwatched.add(type);
   if (!type.prototype) return;
-  const known = sharers.get(type.prototype) ?? [twinOf(type) ?? type];
-  sharers.set(type.prototype, known.includes(type) ? known : [...known, type]);
+  const known = sharers.get(type.prototype as object) ?? [twinOf(type) ?? type];
+  sharers.set(type.prototype as object, known.includes(type) ? known : [...known, type]);
 }
 
 /** Notes the name with which a class was declared, where a wrapper hides it. */
@@ -108,7 +108,8 @@ function presumedInner(type: Class): Class | undefined {
   if (!isClass(base)) return undefined;
   const isUnwatched = (): boolean => layersOf(base).some((layer) => unwatched.has(layer));
   if (type.name === '') return unwatched.has(type) || isUnwatched() ? base : undefined;
-  if (type.name !== base.name || sharers.has(type.prototype) || !isUnwatched()) return undefined;
+  if (type.name !== base.name || sharers.has(type.prototype as object) || !isUnwatched())
+    return undefined;
   // Two classes may well be declared with one name, above all by a minifier.
   return /^\w+\s+([\w$]+)/.exec(sourceOf(type))?.[1] === type.name ? undefined : base;
 }

@@ -10,7 +10,7 @@ interface Builtins {
 /** One of Node's own modules. It is not imported, so that the package bundles for a browser. */
 export function builtin<N extends keyof Builtins>(name: N): Builtins[N] {
   const found = typeof process === 'undefined' ? undefined : process.getBuiltinModule?.(name);
-  if (found) return found as Builtins[N];
+  if (found) return found;
   throw new BeanError(
     'NO_FILE_ACCESS',
     'Files cannot be read here, as this is not Node. Give a scan its "modules", and pass settings in "properties".',

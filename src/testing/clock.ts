@@ -92,7 +92,7 @@ function install(driver: ClockDriver, test: FixtureSetup, site: Site, now?: numb
 
   // Read here: with fake timers on in the runner's configuration, they were fake when this module loaded.
   const real = {
-    setTimeout: setTimeout.bind(globalThis) as typeof setTimeout,
+    setTimeout: setTimeout.bind(globalThis),
     clearTimeout: clearTimeout.bind(globalThis),
   };
   // Fake timers delete a global that has been spied on, instead of restoring it.

@@ -187,7 +187,7 @@ async function runTest(
   let unreported: unknown;
   attempt.onFinished(async () => {
     await session?.close();
-    if (unreported) throw unreported;
+    if (unreported) throw unreported as Error;
   });
   // Thrown on its own, the test's error keeps its diff and its stack.
   const reportApart = (own: unknown, closing: unknown): unknown => {

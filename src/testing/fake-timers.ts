@@ -88,7 +88,7 @@ export function keepRunning(
       } catch (error) {
         errors.push(error);
       }
-      await undefined;
+      await Promise.resolve();
     } while (!stopped && ++fired < batch && clock.now < goal);
     const next = clock.now < goal ? Math.min(batch * 2, LARGEST_BATCH) : 1;
     if (!stopped) pause = real.setTimeout(() => void round(next), 1);

@@ -119,7 +119,8 @@ export function mergeOptions(base: TestOptions, extra: TestOptions): TestOptions
     const earlier = merged[name];
     if (value === undefined) continue;
     if (earlier === undefined) merged[name] = value;
-    else if (Array.isArray(value)) merged[name] = [...(earlier as unknown[]), ...value];
+    else if (Array.isArray(value))
+      merged[name] = [...(earlier as unknown[]), ...(value as unknown[])];
     else if (name === 'properties')
       merged[name] = combineProperties(base.properties!, extra.properties!);
     else if (name === 'fixtures' || name === 'env') merged[name] = { ...earlier, ...value };

@@ -68,7 +68,7 @@ export class Session {
       this.requireOpen();
       const getter = isFixture(fixture)
         ? arrangements.prepare(name, fixture)
-        : requests.push({ fixture: name, key: fixture as Key }) - 1;
+        : requests.push({ fixture: name, key: fixture }) - 1;
       getters.set(name, isThenable(getter) ? await getter : getter);
     }
 

@@ -67,8 +67,13 @@ function addLast(response: ServerResponse, cookie: () => string): void {
   }) as typeof response.writeHead;
 }
 
-function pairsOf(headers: object = {}): [string, string | string[]][] {
-  if (!Array.isArray(headers)) return Object.entries(headers);
-  if (Array.isArray(headers[0])) return headers;
-  return headers.flatMap((name, index) => (index % 2 === 0 ? [[name, headers[index + 1]]] : []));
+type Header = [name: string, value: string | string[]];
+
+function pairsOf(headers: object = {}): Header[] {
+  if (!Array.isArray(headers)) return Object.entries(headers as Record<string, Header[1]>);
+  if (Array.isArray(headers[0])) return headers as Header[];
+  const flat = headers as string[];
+  return flat.flatMap((name, index): Header[] =>
+    index % 2 === 0 ? [[name, flat[index + 1]!]] : [],
+  );
 }

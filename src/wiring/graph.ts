@@ -58,9 +58,7 @@ export interface Node {
   members: Members<Edge>;
   /** What is built before it counts as under way: its `dependsOn` beans, and its factory bean. */
   prerequisites: readonly Edge[];
-  /** The methods that are called on it for their names alone. */
-  callbackNames: readonly (string | symbol)[];
-  /** For a singleton, the prototype of its class, if that has none of those. */
+  /** For a singleton, the prototype of its class, if that has no method that is called for its name alone. */
   barePrototype: object | undefined;
   /** Set if nothing but its constructor has to run. */
   simple: Simple | undefined;
@@ -109,7 +107,6 @@ export function nodeFor(id: number, definition: Definition): Node {
     args: NONE,
     members: definition.members as Members<never>,
     prerequisites: NONE,
-    callbackNames: NONE,
     barePrototype: undefined,
     simple: undefined,
     replacedBy: undefined,

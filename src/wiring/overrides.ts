@@ -1,8 +1,6 @@
 import { withSource } from '../config/redefine.js';
-import type { BeanSource } from '../definition/bean.js';
-import { defaultName, type Key, type TypeKey } from '../definition/key.js';
+import { defaultName, type TypeKey } from '../definition/key.js';
 import type { Problem } from '../errors/problem.js';
-import type { Site } from '../errors/site.js';
 import { Additions } from './additions.js';
 import { choose, conflicts, requestFor } from './choose.js';
 import {

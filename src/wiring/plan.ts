@@ -3,7 +3,6 @@ import { membersOf } from '../config/members.js';
 import { NO_MEMBERS, type Definition, type Members } from '../definition/definition.js';
 import { byPrecedence, declares, HOOKS, keyWithRole } from '../definition/extensions.js';
 import type { Class, Key } from '../definition/key.js';
-import { namedCallbacksOf } from '../definition/lifecycle.js';
 import { needFor, type Need, type Place } from '../definition/need.js';
 import type { Problem } from '../errors/problem.js';
 import { NONE } from '../support/values.js';
@@ -148,7 +147,6 @@ export class Plan {
     // A cycle of fields may run through a factory bean's product, which its factory then makes early.
     const factory = recipe.kind === 'method' && recipe.unmanaged && node.owner?.singleton;
     node.prerequisites = factory ? [...node.dependsOn, node.owner!] : node.dependsOn;
-    node.callbackNames = namedCallbacksOf(node.definition);
     node.barePrototype = barePrototypeOf(node);
     node.args = args.map(edge);
     node.members = this.wireMembers(node, staticType(node));

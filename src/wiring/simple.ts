@@ -1,14 +1,12 @@
 import { NO_MEMBERS } from '../definition/definition.js';
+import { namedCallbacksOf } from '../definition/lifecycle.js';
 import type { Node, Simple } from './graph.js';
 
 /** The prototype of a bean's class, if it has no method that is called for its name alone. */
-export function barePrototypeOf({
-  definition,
-  singleton,
-  callbackNames,
-}: Node): object | undefined {
+export function barePrototypeOf({ definition, singleton }: Node): object | undefined {
   const prototype = definition.type?.prototype as object | undefined;
-  const isBare = singleton && prototype && !callbackNames.some((key) => key in prototype);
+  const isBare =
+    singleton && prototype && !namedCallbacksOf(definition).some((key) => key in prototype);
   return isBare ? prototype : undefined;
 }
 

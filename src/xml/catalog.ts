@@ -98,7 +98,7 @@ export class Catalog {
     const owner = this.inherited(spec, 'factory-bean');
     return owner === undefined
       ? this.classOf(spec)
-      : this.typeOf(this.find(owner), depth + 1)?.prototype;
+      : (this.typeOf(this.find(owner), depth + 1)?.prototype as object | undefined);
   }
 
   /** The class of a bean, if that is known before it is built. */

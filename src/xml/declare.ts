@@ -200,7 +200,7 @@ export class Declarations {
     const name = memberName(element, attribute(element, 'name')!);
     const target = this.catalog.text(element, 'bean');
     if (target !== undefined) return [name, this.catalog.reference(element, target)];
-    const returned = type && recordedType('returntype', type.prototype, name);
+    const returned = type && recordedType('returntype', type.prototype as object, name);
     if (isBeanType(returned)) return [name, returned];
     throw invalid(
       element,

@@ -79,7 +79,7 @@ export function injectionsFor(
     const all = [...(shape?.properties.values() ?? [])];
     const known =
       all.find(({ setter }) => setter === setterFor(name)) ?? shape?.properties.get(name);
-    const declared = known?.type ?? (type && recordedType('type', type.prototype, name));
+    const declared = known?.type ?? (type && recordedType('type', type.prototype as object, name));
     if (
       !known &&
       type &&
@@ -124,7 +124,7 @@ function autowirable(type: Class, properties: ReadonlyMap<string, Writable>): Wr
   const injected = uses.filter(({ name }) => INJECTING.includes(name)).map(({ member }) => member);
   const all = new Map(properties);
   for (const name of uses.map(({ member }) => member as string)) {
-    const declared = recordedType('type', type.prototype, name);
+    const declared = recordedType('type', type.prototype as object, name);
     if (declared && !all.has(name)) all.set(name, { name, type: declared });
   }
   return [...all.values()].filter(

@@ -114,7 +114,7 @@ export function shapeOf(type: Class): Shape {
       if (set) addField(key, undefined);
       if (typeof value !== 'function' || !/^set\p{Lu}/u.test(key)) continue;
       const { parameters, open } = methodOf(prototype, key);
-      if (value.length > 1 || (parameters.length === 0 && !open)) continue;
+      if ((value as () => unknown).length > 1 || (parameters.length === 0 && !open)) continue;
       const name = /^set\p{Lu}{2}/u.test(key) ? key.slice(3) : key[3]!.toLowerCase() + key.slice(4);
       properties.set(name, {
         name,

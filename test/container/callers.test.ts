@@ -208,3 +208,36 @@ test.for([
   expect((await failure(() => context.getBean('handler'))).code).toBe('SCOPE_MISMATCH');
   expect(context.getBean('greeter')).toEqual({});
 });
+
+describe('a bean whose argument is being built', () => {
+  const shop = bean('shop', { inject: ['stock'], factory: (stock) => ({ stock }) });
+
+  test('is a cycle for that argument', async () => {
+    const error = await startFailure([
+      shop,
+      asking('stock', (context) => context.getBeanAsync('shop')),
+    ]);
+    expect(error.message).toContain('Circular dependency: shop → stock → shop');
+  });
+
+  test.for([
+    ['is built once', () => ({}), 'fulfilled'],
+    ['fails with it', () => Promise.reject(new Error('no stock')), 'rejected'],
+  ] as const)('%s, for a request that comes meanwhile', async ([, finish, status]) => {
+    let asked!: Promise<PromiseSettledResult<unknown>[]>;
+    const eager = bean('eager', {
+      inject: [ApplicationContext],
+      factory(context) {
+        asked = Promise.resolve().then(() => Promise.allSettled([context.getBeanAsync('shop')]));
+        return {};
+      },
+    });
+    const stock = bean('stock', { factory: () => tick().then(finish) });
+    const [started] = await Promise.allSettled([start([eager, shop, stock])]);
+    const [found] = await asked;
+    expect([started.status, found!.status]).toEqual([status, status]);
+    if (started.status === 'fulfilled')
+      expect(found).toHaveProperty('value', started.value.getBean('shop'));
+    else expect(found).toHaveProperty('reason.message', expect.stringContaining('no stock'));
+  });
+});

@@ -106,7 +106,7 @@ function classFor(name: string, { quirk, fields }: Spec, trace: string[]) {
 }
 
 /** A post-processor sees each bean being built, and a computed() has no bean ready to be taken. */
-type Route = 'direct' | 'post-processed' | 'computed';
+type Route = 'direct' | 'post-processed' | 'supplied' | 'computed';
 
 function summary(error: BeanError) {
   const problems = error.problems ?? [error];
@@ -141,6 +141,14 @@ async function traceOf(graph: Spec[], route: Route) {
     config.push(bean(BeanPostProcessor, { value }));
   }
 
+  if (route === 'supplied') {
+    // A hook that might supply a bean keeps the starter from constructing any. As a field, it leaves the check as it is.
+    class Supplier extends BeanPostProcessor {
+      override postProcessBeforeInstantiation = () => undefined;
+    }
+    config.push(bean(Supplier));
+  }
+
   const context = await outcome(() => createContext({ env: {}, config }));
   if (context instanceof BeanError) return [...trace, summary(context)];
   for (const [id] of [...inOrder('requested'), ...inOrder('requested')]) {
@@ -165,6 +173,7 @@ describe('simple beans are built and destroyed as they would be on the general p
     const property = fc.asyncProperty(arbitrary, async (graph) => {
       const trace = await traceOf(graph, 'direct');
       expect(trace).toEqual(await traceOf(graph, 'post-processed'));
+      expect(trace).toEqual(await traceOf(graph, 'supplied'));
       expect(trace).toEqual(await traceOf(graph, 'computed'));
       seen.push(...trace);
     });

@@ -126,7 +126,7 @@ async function fromModules(scan: Scan, matches: (path: string) => boolean): Prom
       if (!matches(relative)) continue;
       const given = byPath![file];
       const classes = await load(scan, file, () =>
-        typeof given === 'function' && !isClass(given) ? given() : given,
+        typeof given === 'function' && !isClass(given) ? (given as () => unknown)() : given,
       );
       exporters.push({ file, folders: relative.split('/').slice(0, -1), classes });
     }

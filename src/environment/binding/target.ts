@@ -52,7 +52,10 @@ export function typeOf({ current, json }: Target): { readonly name: string } | u
 export function fieldsOf(target: unknown): string[] {
   if (!hasFields(target)) return [];
   const names = Object.keys(target).filter((name) => typeof target[name] !== 'function');
-  for (let next = target; (next = Object.getPrototypeOf(next)) && Object.getPrototypeOf(next);) {
+  for (
+    let next: object | null = target;
+    (next = Reflect.getPrototypeOf(next)) && Object.getPrototypeOf(next);
+  ) {
     for (const [name, { set }] of Object.entries(Object.getOwnPropertyDescriptors(next)))
       if (set) names.push(name);
   }

@@ -41,7 +41,7 @@ export function flattenTrees(documents: readonly Tree[], path: string): FileEntr
       value.forEach((item, index) => add(entries, `${key}[${index}]`, item, depth + 1));
       if (value.length === 0) entries.push({ key: `${key}[]`, value: '', line });
       if (value.every((item) => typeof item.value === 'string'))
-        entries.push({ key, value: value.map((item) => item.value).join(','), line });
+        entries.push({ key, value: value.map((item) => item.value as string).join(','), line });
     } else {
       for (const [name, item] of value ?? []) {
         const joint = depth === 0 || name.startsWith('[') ? '' : '.';

@@ -112,7 +112,7 @@ export class InertObject<T extends object = object> implements ProxyHandler<T> {
   // wrap there, and Vitest 5 diffs a copy that inherits from it: neither may find real code.
   private cover(prototype: object): object {
     return new Proxy(Object.create(prototype) as object, {
-      get: (target, key, receiver) =>
+      get: (target, key, receiver): unknown =>
         CALLED_UNASKED.has(key) ? undefined : Reflect.get(target, key, receiver),
       getOwnPropertyDescriptor: (_, key) => {
         const declared = findDescriptor(prototype, key);

@@ -100,7 +100,10 @@ export function createMock(subject: MockSubject, stubs: Stubs, style: MockStyle)
     : new InertObject({ ...subject, deep: style.deep, member: (key) => member(subject.label, key) })
         .proxy;
   for (const key of style.values ? Reflect.ownKeys(style.values) : []) {
-    const { get, value } = Reflect.getOwnPropertyDescriptor(style.values!, key)!;
+    const { get, value }: TypedPropertyDescriptor<unknown> = Reflect.getOwnPropertyDescriptor(
+      style.values!,
+      key,
+    )!;
     const holding = get ? { get } : { value, writable: true };
     Reflect.defineProperty(mock, key, { ...holding, enumerable: true, configurable: true });
   }

@@ -134,7 +134,7 @@ export class Watch implements Watcher {
 
   private method(channel: Channel, real: object, owner: object | undefined): object {
     let known = this.methods.get(real);
-    if (!known) this.methods.set(real, (known = new Map()));
+    if (!known) this.methods.set(real, (known = new Map<Channel, Wrapper>()));
     let wrapper = known.get(channel);
     if (!wrapper || wrapper.owner !== owner)
       known.set(channel, (wrapper = new Wrapper(this, real, channel, this.deep, owner)));

@@ -79,7 +79,7 @@ export class Wrapper implements ProxyHandler<object> {
         return (key === 'bind' && watcher.binder(this)) || Reflect.get(real, key);
     }
     if (!this.watchesMembers) return Reflect.get(real, key);
-    const value: unknown = this.during(() => Reflect.get(real, key));
+    const value = this.during((): unknown => Reflect.get(real, key));
     return this.stored?.get(key) === value ? value : watcher.watch(this, key, value);
   }
 

@@ -126,7 +126,9 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
       if (typeof Reflect.get(this.source.sample().mock, key) === 'function') return ignore;
       const before = this.earlier?.[key];
       if (!Array.isArray(before)) return Reflect.get(this.ready().mock, key);
-      return this.held ? [...before, ...(Reflect.get(this.held.mock, key) as [])] : before;
+      return this.held
+        ? [...(before as unknown[]), ...(Reflect.get(this.held.mock, key) as [])]
+        : before;
     };
     const record = {};
     for (const key of new Set([...Object.keys(this.source.sample().mock), 'lastCall']))

@@ -1,0 +1,82 @@
+import type { BeanError } from '../errors/bean-error.js';
+import type { Routine } from '../support/routine.js';
+import { NONE } from '../support/values.js';
+import { beanRow } from '../wiring/explain.js';
+import type { Node } from '../wiring/graph.js';
+import type { Disposal } from './callbacks.js';
+import type { Disposer } from './disposer.js';
+import { andThen, type Job, type Pending } from './job.js';
+import { refuseLookalike, type Inspected } from './lookalikes.js';
+import type { Phase } from './phase.js';
+import type { Hooks, Processors } from './processors.js';
+
+interface Parts extends Inspected {
+  readonly phase: Phase;
+  readonly disposer: Disposer;
+  readonly processors: Processors;
+}
+
+const isGiven = (answer: unknown): boolean => answer !== undefined && answer !== null;
+
+/** Gives post-processors the last word on what a bean is, and hands it to the disposer. */
+export class Finisher {
+  constructor(private readonly parts: Parts) {}
+
+  /** Finishes a bean whose init callbacks have run. */
+  finish(job: Job, disposal: Disposal, hooks: Hooks | undefined): Pending {
+    const finishing = (hooks ?? this.hooksOfProduct(job))?.postProcessAfterInitialization;
+    if (!finishing) return void this.parts.disposer.keep(job.build?.store, disposal);
+    job.salvage = disposal;
+    const pending = this.parts.processors.passThrough(job, finishing);
+    return pending
+      ? andThen(pending, () => this.settle(job, disposal))
+      : this.settle(job, disposal);
+  }
+
+  /** Whether a post-processor gives the bean, so that it is not made at all. */
+  *supply(job: Job, hooks: Hooks): Routine<boolean> {
+    const { phase, processors, disposer, fill } = this.parts;
+    const { node } = job.step;
+    phase.allowBuilding(node);
+    job.task.step = job.step;
+    const { type } = node.definition;
+    if (!(yield processors.answers(job, hooks.postProcessBeforeInstantiation, type, isGiven)))
+      return false;
+    job.bean = job.answer;
+    refuseLookalike(this.parts, job.step, job.bean);
+    for (const { wrap } of node.interceptedBy) job.bean = fill(wrap)!(job.bean, false);
+    const pending = processors.passThrough(job, hooks.postProcessAfterInitialization);
+    if (pending) yield pending;
+    disposer.keep(job.build?.store, { node, instance: job.bean, callbacks: NONE });
+    return true;
+  }
+
+  // A factory bean's product has no lifecycle, and yet post-processors may replace it.
+  private hooksOfProduct({ step: { node }, made }: Job): Hooks | undefined {
+    const { recipe } = node.definition;
+    const isProduct = recipe.kind === 'method' && recipe.unmanaged && made !== null;
+    return isProduct ? this.parts.processors.for(node) : undefined;
+  }
+
+  /** Squares what post-processors have made of a bean with what a cycle has been given. */
+  private settle(job: Job, disposal: Disposal): undefined {
+    const { step, build, instance } = job;
+    if (job.bean !== instance) refuseLookalike(this.parts, step, job.bean);
+    if (build?.exposed && job.bean !== build.early) {
+      if (job.bean !== instance) throw this.replacedInCycle(step.node);
+      job.bean = build.early;
+    }
+    if (job.bean !== instance) this.parts.processors.noteReplacement(job.bean, instance);
+    job.salvage = undefined;
+    this.parts.disposer.keep(build?.store, disposal, job.bean);
+  }
+
+  private replacedInCycle(node: Node): BeanError {
+    return this.parts.reporter.error({
+      code: 'CIRCULAR_DEPENDENCY',
+      headline: `A post-processor replaced ${node.definition.name}, but a bean in a cycle with it already has the original`,
+      rows: [beanRow('declared', node)],
+      advice: 'Break the cycle with lazy(…), or give the post-processor a getEarlyBeanReference().',
+    });
+  }
+}

@@ -1,0 +1,78 @@
+import type { Edge, Node, Step } from '../wiring/graph.js';
+import type { Plan } from '../wiring/plan.js';
+
+type Constructor = new (...args: unknown[]) => object;
+
+/**
+ * The order in which a start builds its singletons: each after its arguments, as the resolver would
+ * come upon them. It is kept in flat arrays, as reading scattered nodes costs more than `new` does.
+ */
+export class Schedule {
+  readonly steps: Step[] = [];
+  readonly nodes: Node[] = [];
+  readonly ids: number[] = [];
+  /** For a simple bean, its class and that class's prototype. */
+  readonly types: (Constructor | undefined)[] = [];
+  readonly prototypes: (object | undefined)[] = [];
+  /** The ids of simple beans' arguments. Those of an entry lie between its offset and the next. */
+  readonly takes: number[] = [];
+  readonly offsets: number[] = [0];
+  /** By node id: the entry at which its arguments begin, and its own. */
+  private readonly begins: number[];
+  private readonly ends: number[];
+
+  constructor(plan: Plan, roots: readonly Node[]) {
+    this.begins = new Array<number>(plan.nodes.length).fill(-1);
+    this.ends = [...this.begins];
+    const path: { step: Step; edges: readonly Edge[]; next: number }[] = [];
+    const enter = (node: Node, edge: Edge | undefined, up: Step | undefined): void => {
+      if (this.begins[node.id]! >= 0) return;
+      this.begins[node.id] = this.steps.length;
+      // Something other than its arguments may come first, or a post-processor may supply it.
+      const edges = node.prerequisites.length > 0 || plan.checkedLate ? [] : argumentsOf(node);
+      path.push({ step: { node, edge, up }, edges, next: 0 });
+    };
+    for (const root of roots) {
+      enter(root, undefined, undefined);
+      for (let top; (top = path.at(-1));) {
+        const edge = top.edges[top.next++];
+        if (edge?.singleton) enter(edge.singleton, edge, top.step);
+        // What follows a prototype or a collection is left for the bean itself to get, in its turn.
+        else if (!edge || mayBuild(edge)) this.add(path.pop()!.step);
+      }
+    }
+  }
+
+  /** Whether the entry at a position is built as an argument of a bean, or of one of its arguments. */
+  isFor(node: Node, position: number): boolean {
+    return this.begins[node.id]! <= position && position < this.ends[node.id]!;
+  }
+
+  private add(step: Step): void {
+    const { node } = step;
+    this.ends[node.id] = this.steps.push(step) - 1;
+    this.nodes.push(node);
+    this.ids.push(node.id);
+    this.types.push(node.simple?.type);
+    this.prototypes.push(node.barePrototype);
+    if (node.simple) for (const id of node.simple.takes) this.takes.push(id);
+    this.offsets.push(this.takes.length);
+  }
+}
+
+function argumentsOf({ owner, args }: Node): readonly Edge[] {
+  return owner ? [owner, ...args] : args;
+}
+
+function mayBuild({ need, targets, parts }: Edge): boolean {
+  return !need.deferred && (targets.length > 0 || parts !== undefined);
+}
+
+const schedules = new WeakMap<readonly Node[], Schedule>();
+
+/** The schedule for a list of singletons, which the contexts that share that list share too. */
+export function scheduleOf(plan: Plan, roots: readonly Node[]): Schedule {
+  let schedule = schedules.get(roots);
+  if (!schedule) schedules.set(roots, (schedule = new Schedule(plan, roots)));
+  return schedule;
+}
