@@ -100,11 +100,10 @@ export function createMock(subject: MockSubject, stubs: Stubs, style: MockStyle)
     : new InertObject({ ...subject, deep: style.deep, member: (key) => member(subject.label, key) })
         .proxy;
   for (const key of style.values ? Reflect.ownKeys(style.values) : []) {
-    const { get, value }: TypedPropertyDescriptor<unknown> = Reflect.getOwnPropertyDescriptor(
-      style.values!,
-      key,
-    )!;
-    const holding = get ? { get } : { value, writable: true };
+    const given = Reflect.getOwnPropertyDescriptor(style.values!, key)!;
+    const holding = given.get
+      ? { get: given.get }
+      : { value: given.value as unknown, writable: true };
     Reflect.defineProperty(mock, key, { ...holding, enumerable: true, configurable: true });
   }
   return mock;
