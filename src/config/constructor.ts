@@ -1,6 +1,7 @@
 import { classMarks } from '../decorators/class-marks.js';
 import type { ConfigurationOptions } from '../decorators/components.js';
 import { designType, recordOf } from '../decorators/metadata.js';
+import { nestParameters } from '../decorators/nest.js';
 import { isErased, lineageOf, type Class } from '../definition/key.js';
 import { NO_METADATA } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
@@ -40,6 +41,7 @@ function ownSignature(owner: Class): Signature {
     types: designType('paramtypes', owner),
     length: owner.length,
     parameters: recordOf(owner).parameters,
+    nest: nestParameters(owner),
     place: {
       kind: 'argument',
       declaringClass: owner,
@@ -103,6 +105,7 @@ function joined(own: Signature, named: number, base: Signature, from: number): S
     types: join(typesOf(own), typesOf(base), NO_METADATA),
     length: base.length > from ? named + base.length - from : own.length,
     parameters: join(own.parameters, base.parameters, undefined),
+    nest: join(own.nest ?? [], base.nest ?? [], undefined),
     place: own.place,
   };
 }

@@ -1,4 +1,6 @@
+import { classMarks } from '../decorators/class-marks.js';
 import { recordOf, type Mark } from '../decorators/metadata.js';
+import { isNestModule } from '../decorators/nest.js';
 import { declaration, type ConfigSource, type Declaration } from '../definition/bean.js';
 import { brandOf, isClass, lineageOf, type Class } from '../definition/key.js';
 import { cycleHint, isRecord, kindOf } from '../errors/options.js';
@@ -14,6 +16,7 @@ const BRANDS = ['bean', 'scan', 'source'];
 /** The entries of a list that may be nested. Anything else in it is refused by its position. */
 export function entriesOf(list: readonly unknown[], where: string, site?: Site): Entry[] {
   return Array.from(list).flatMap((entry, index) => {
+    refuseNestModule(entry, where, index, site);
     if (isClass(entry) || BRANDS.includes(brandOf(entry)!)) return [entry as Entry];
     if (Array.isArray(entry)) return entriesOf(entry, `${where}[${index}]`, site);
     const found = brandOf(entry) === 'token' ? 'a token' : kindOf(entry);
@@ -26,6 +29,21 @@ export function entriesOf(list: readonly unknown[], where: string, site?: Site):
       headline: `${where}[${index}] is ${found}, but must be a class, a bean() or a scan().${hint}`,
       rows: site ? [{ label: 'declared', text: where, site }] : [],
     });
+  });
+}
+
+// As a bean, a module would bring none of its providers. One with our decorators too is meant as a bean.
+function refuseNestModule(entry: unknown, where: string, index: number, site?: Site): void {
+  const dynamic = isRecord(entry) && isClass(entry.module) ? entry.module : undefined;
+  const isModule =
+    isClass(entry) && classMarks(entry).length === 0 && isNestModule(entry) && !declaresMore(entry);
+  if (!dynamic && !isModule) return;
+  const { name } = dynamic ?? (entry as Class);
+  throw errorFrom({
+    code: 'INVALID_OPTION',
+    headline: `${where}[${index}] is the ${dynamic ? 'dynamic ' : ''}Nest module ${name}, which beanbed's own container cannot read`,
+    rows: site ? [{ label: 'declared', text: where, site }] : [],
+    advice: `Put nestModule(${dynamic ? '…' : name}), from beanbed/nest, in the config of a test.`,
   });
 }
 

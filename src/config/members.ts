@@ -5,6 +5,7 @@ import {
   recordOf,
   type MemberRecord,
 } from '../decorators/metadata.js';
+import { nestProperties } from '../decorators/nest.js';
 import type { BeanOptions } from '../definition/bean.js';
 import {
   NO_MEMBERS,
@@ -17,7 +18,7 @@ import { decapitalize, lineageOf, type Class } from '../definition/key.js';
 import { needFor, type Place } from '../definition/need.js';
 import { errorFrom } from '../errors/problem.js';
 import type { Site } from '../errors/site.js';
-import type { Callable } from '../support/values.js';
+import { NONE, type Callable } from '../support/values.js';
 import {
   declaredMembers,
   membersMarked,
@@ -164,6 +165,29 @@ export function optionMembers(
       return { key, need, async: returnsPromise(method), arity: method?.length ?? Infinity };
     }),
   };
+}
+
+/** The properties of a class that have Nest's `@Inject`, and that none of `members` fills. */
+export function unfilledByNest(
+  type: Class,
+  members: Members<unknown>,
+  site: Site | undefined,
+): readonly Injection[] {
+  const properties = nestProperties(type);
+  if (properties.length === 0) return NONE;
+  return properties
+    .filter(([key]) => !members.injections.some(({ member }) => member.key === key))
+    .map(([key, nest]) => {
+      const place: Place = {
+        kind: 'field',
+        declaringClass: type,
+        member: String(key),
+        index: undefined,
+        site,
+      };
+      const need = { ...needFor(undefined, place), kind: 'omitted', nest } as const;
+      return { member: { key }, kind: 'field', needs: [need] };
+    });
 }
 
 /** The members of instances of `type`. Those that options name win over decorated ones. */

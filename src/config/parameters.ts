@@ -1,6 +1,13 @@
 import { findMark, type Mark, type Marked } from '../decorators/metadata.js';
+import { tokenOf } from '../decorators/nest.js';
 import { isErased } from '../definition/key.js';
-import { needFor, NO_METADATA, type Need, type Place } from '../definition/need.js';
+import {
+  needFor,
+  NO_METADATA,
+  type Need,
+  type NestInject,
+  type Place,
+} from '../definition/need.js';
 
 /** What is known about the parameters of a constructor, factory or method. */
 export interface Signature {
@@ -10,6 +17,8 @@ export interface Signature {
   /** The function's `length`, which stops at the first parameter with a default value. */
   readonly length: number;
   readonly parameters: Marked['parameters'];
+  /** Nest's `@Inject` on each parameter. */
+  readonly nest?: readonly (NestInject | undefined)[] | undefined;
   readonly place: Place;
 }
 
@@ -61,8 +70,22 @@ export function parameterNeeds(signature: Signature, defaultName?: string): Need
       }
       need.optional = need.defaulted = hasDefault;
     }
+    const nest = signature.nest?.[index];
+    if (nest && tokenOf(nest) !== need.key && !isNamed(need, marks, inject, index))
+      need.nest = nest;
     needs.push(need);
   }
-  while (needs.at(-1)?.kind === 'omitted') needs.pop();
+  while (needs.at(-1)?.kind === 'omitted' && !needs.at(-1)!.nest) needs.pop();
   return needs;
+}
+
+/** Whether `inject` or one of our decorators says what a parameter gets. */
+function isNamed(
+  need: Need,
+  marks: readonly Mark[],
+  inject: Signature['inject'],
+  index: number,
+): boolean {
+  if (inject && (inject[index] !== undefined || need.kind === 'omitted')) return true;
+  return ['Autowired', 'Resource', 'Value', 'Qualifier'].some((id) => findMark(marks, id));
 }

@@ -15,6 +15,12 @@ export interface Place {
   readonly site: Site | undefined;
 }
 
+/** Nest's `@Inject` on a parameter or property. The token may be a `forwardRef`. */
+export interface NestInject {
+  readonly token: unknown;
+  readonly optional: boolean;
+}
+
 /** A dependency in the one form that wiring reads. */
 export interface Need {
   /** `unknown`: the type was erased, and `text` says how. `omitted`: nothing is passed. */
@@ -40,6 +46,8 @@ export interface Need {
   /** The needs that a computed one is made of, and what makes it. */
   parts?: readonly Need[];
   combine?: Callable;
+  /** What Nest would inject here. The need is at fault unless it comes to the same. */
+  nest?: NestInject;
   readonly place: Place;
 }
 

@@ -4,6 +4,7 @@ import type { Need } from '../definition/need.js';
 import type { Problem, Row } from '../errors/problem.js';
 import { didYouMean } from '../errors/suggest.js';
 import { addedNote, adviceOnAdded } from './explain-added.js';
+import { explainUnknown } from './explain-unknown.js';
 import type { Edge, Node, Step } from './graph.js';
 import type { Registry } from './registry.js';
 
@@ -83,32 +84,6 @@ function wanted({ key, qualifier }: Need): string {
   if (typeof key === 'string') return `named ${labelOf(key)}`;
   const qualified = qualifier === undefined ? '' : ` with the qualifier "${qualifier}"`;
   return `${isClass(key) ? 'of type' : 'for the token'} ${labelOf(key!)}${qualified}`;
-}
-
-function explainUnknown(edge: Edge, path: Row[]): Problem {
-  const { place, type, text } = edge.need;
-  const typeName = isClass(type) ? type.name : undefined;
-  let key = 'Key';
-  if (typeName === 'Array') key = 'allOf(Key)';
-  else if (/undefined|forward/.test(text)) key = '() => Key';
-  let advice = `Name it with @Autowired(${key}), where Key is a class, a token or a bean name.`;
-  if (place.kind === 'lookup') advice = `Name it with @Lookup(${key}).`;
-  if (place.kind === 'argument') {
-    const onParameter =
-      place.member === 'factory' ? '' : `, or name this one with @Autowired(${key})`;
-    advice = `List the arguments in inject: [${key}, …]${onParameter}. Use a token for an interface.`;
-  }
-  if (typeName === 'String' || typeName === 'Number' || typeName === 'Boolean') {
-    const passed = edge.from?.singleton === false ? ', or pass it when you ask for the bean' : '';
-    advice = `Give it a property with @Value('\${key}'), name a bean with @Autowired(Key) or inject${passed}.`;
-  }
-  if (edge.need.unlisted) advice = 'Add it to inject, or give the parameter a default value.';
-  return {
-    code: 'UNKNOWN_TYPE',
-    headline: `Cannot tell which bean is meant: ${text}`,
-    rows: path,
-    advice,
-  };
 }
 
 function explainMissing(registry: Registry, need: Need, path: Row[]): Problem {

@@ -1,5 +1,5 @@
 import type { Catalog } from '../config/catalog.js';
-import { membersOf } from '../config/members.js';
+import { membersOf, unfilledByNest } from '../config/members.js';
 import { NO_MEMBERS, type Definition, type Members } from '../definition/definition.js';
 import { byPrecedence, declares, HOOKS, keyWithRole } from '../definition/extensions.js';
 import type { Class, Key } from '../definition/key.js';
@@ -150,11 +150,22 @@ export class Plan {
     node.barePrototype = barePrototypeOf(node);
     node.args = args.map(edge);
     node.members = this.wireMembers(node, staticType(node));
+    if (recipe.kind === 'class') this.refuseUnfilled(node, recipe.class);
     // A value or a double is not injected, but it hears what its class listens to.
     if (type && recipe.kind !== 'inherited' && !staticType(node)) {
       const { listeners } = membersOf(type, node.definition.members);
       if (listeners.length > 0) node.members = { ...node.members, listeners };
     }
+  }
+
+  // As faulty fields, they fail only a bean that is built.
+  private refuseUnfilled(node: Node, type: Class): void {
+    const unfilled = unfilledByNest(type, node.members, node.definition.site);
+    if (unfilled.length === 0) return;
+    const faulty = unfilled
+      .map((entry) => ({ ...entry, needs: [choose(this.registry, entry.needs[0]!, node)] }))
+      .filter(({ needs }) => needs[0]!.fault);
+    node.members = { ...node.members, injections: [...node.members.injections, ...faulty] };
   }
 
   private wireMembers(node: Node, type: Class | undefined): Members<Edge> {

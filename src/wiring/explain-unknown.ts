@@ -1,0 +1,48 @@
+import { tokenOf } from '../decorators/nest.js';
+import { isClass, labelOf } from '../definition/key.js';
+import type { Problem, Row } from '../errors/problem.js';
+import type { Edge } from './graph.js';
+
+/** Explains that nothing tells which bean an edge is for. */
+export function explainUnknown(edge: Edge, path: Row[]): Problem {
+  if (edge.need.nest) return explainNestInject(edge, path);
+  const { place, type, text } = edge.need;
+  const typeName = isClass(type) ? type.name : undefined;
+  let key = 'Key';
+  if (typeName === 'Array') key = 'allOf(Key)';
+  else if (/undefined|forward/.test(text)) key = '() => Key';
+  let advice = `Name it with @Autowired(${key}), where Key is a class, a token or a bean name.`;
+  if (place.kind === 'lookup') advice = `Name it with @Lookup(${key}).`;
+  if (place.kind === 'argument') {
+    const onParameter =
+      place.member === 'factory' ? '' : `, or name this one with @Autowired(${key})`;
+    advice = `List the arguments in inject: [${key}, …]${onParameter}. Use a token for an interface.`;
+  }
+  if (typeName === 'String' || typeName === 'Number' || typeName === 'Boolean') {
+    const passed = edge.from?.singleton === false ? ', or pass it when you ask for the bean' : '';
+    advice = `Give it a property with @Value('\${key}'), name a bean with @Autowired(Key) or inject${passed}.`;
+  }
+  if (edge.need.unlisted) advice = 'Add it to inject, or give the parameter a default value.';
+  return {
+    code: 'UNKNOWN_TYPE',
+    headline: `Cannot tell which bean is meant: ${text}`,
+    rows: path,
+    advice,
+  };
+}
+
+function explainNestInject({ need, from }: Edge, path: Row[]): Problem {
+  const token = tokenOf(need.nest!);
+  let label = '…';
+  if (isClass(token) || typeof token === 'string') label = labelOf(token);
+  else if (typeof token === 'symbol') label = token.toString();
+  const { kind, member } = need.place;
+  const name = from!.definition.type!.name || 'TheClass';
+  const option = kind === 'field' ? `fields: { ${member}: Key }` : 'inject: [Key, …]';
+  return {
+    code: 'UNKNOWN_TYPE',
+    headline: `${name} has Nest's @Inject(${label}), which beanbed's own container does not follow`,
+    rows: path,
+    advice: `Have Nest build it: put nestModule({ providers: [${name}] }), from beanbed/nest, in config. Or say what it gets, with bean(${name}, { ${option} }).`,
+  };
+}
