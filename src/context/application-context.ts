@@ -13,13 +13,13 @@ export abstract class ApplicationContext {
   /** The profiles and properties. */
   abstract readonly environment: Environment;
   /** The bean for a key. Arguments go to a prototype's constructor or factory. */
-  abstract getBean<T = unknown>(key: Key<T>, ...args: unknown[]): T;
+  abstract getBean<T = unknown>(key: Key<T> | symbol, ...args: unknown[]): T;
   /** Like `getBean`, for a bean whose creation has to be awaited. */
-  abstract getBeanAsync<T = unknown>(key: Key<T>, ...args: unknown[]): Promise<T>;
+  abstract getBeanAsync<T = unknown>(key: Key<T> | symbol, ...args: unknown[]): Promise<T>;
   /** Every bean of a class or token, by name, in registration order. */
   abstract getBeansOfType<T>(key: Exclude<Key<T>, string>): Map<string, T>;
   /** Whether any bean answers to a key. It builds nothing. */
-  abstract containsBean(key: Key): boolean;
+  abstract containsBean(key: Key | symbol): boolean;
   /** The names of all beans, or of those that answer to a key, in registration order. */
   abstract getBeanNames(key?: Exclude<Key, string>): string[];
   /** What is known about the bean for a key, without building it. */

@@ -8,13 +8,16 @@ import type { Dependency, Injected, KeyReference } from './dependency.js';
 import { A_KEY, brandOf, classOf, isClass, labelOf, type Class, type Key } from './key.js';
 
 /** The arguments that an `inject` list yields, followed by any that a caller passes. */
-export type InjectedArguments<D extends readonly Dependency[]> = [
+export type InjectedArguments<D extends readonly (Dependency | symbol)[]> = [
   ...{ -readonly [I in keyof D]: Injected<D[I]> },
   ...never[],
 ];
 
 /** How a bean is made: give one of `class`, `factory` and `value`. */
-export interface BeanSource<T = unknown, D extends readonly Dependency[] = readonly Dependency[]> {
+export interface BeanSource<
+  T = unknown,
+  D extends readonly (Dependency | symbol)[] = readonly Dependency[],
+> {
   /** The class to construct. Its decorators apply. */
   class?: new (...args: never[]) => T;
   /** Makes the bean, and may be async. */

@@ -48,12 +48,19 @@ export const A_KEY: Rule = rule(
   (value) => isTypeKey(value) || is.name.accepts(value),
 );
 
+/** The rule for the keys of fixtures, which may be Nest's tokens. */
+export const A_KEY_OR_SYMBOL: Rule = rule(
+  A_KEY.expected,
+  (value) => typeof value === 'symbol' || A_KEY.accepts(value),
+);
+
 /** The rule for classes. */
 export const A_CLASS: Rule = rule('a class', isClass);
 
 /** A key as messages show it. */
-export function labelOf(key: Key): string {
+export function labelOf(key: Key | symbol): string {
   if (typeof key === 'string') return JSON.stringify(key);
+  if (typeof key === 'symbol') return String(key);
   return 'label' in key && typeof key === 'object'
     ? key.label
     : nameOf(key as Class) || 'anonymous';

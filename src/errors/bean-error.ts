@@ -30,7 +30,8 @@ export type BeanErrorCode =
   | 'SCOPE_MISMATCH'
   | 'UNKNOWN_SCOPE'
   | 'UNKNOWN_TYPE'
-  | 'UNSTUBBED_CALL';
+  | 'UNSTUBBED_CALL'
+  | 'UNSUPPORTED_VERSION';
 
 const BRAND = Symbol.for('beanbed.error');
 

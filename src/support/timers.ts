@@ -35,3 +35,8 @@ export function race(
       .catch(reject);
   });
 }
+
+/** Waits until all that only needs promises to settle has run. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => realTimers.setTimeout(resolve, 0));
+}

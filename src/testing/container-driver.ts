@@ -1,8 +1,9 @@
 import { contextFor, readConfiguration } from '../context/prepare.js';
 import { bindingProblems } from '../context/properties.js';
 import { runtimeOf } from '../context/standard-context.js';
-import { isClass, labelOf, type Key } from '../definition/key.js';
+import { A_KEY, isClass, labelOf, type Key } from '../definition/key.js';
 import type { BeanError } from '../errors/bean-error.js';
+import { checkValue, invalidOption } from '../errors/options.js';
 import { startFor, unprovidedBy } from '../plans/index.js';
 import { lazyProxy, memoized } from '../runtime/lazy-proxy.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -17,6 +18,9 @@ import type { Driver, Target } from './driver.js';
 /** Drives beanbed's own container. */
 export const containerDriver: Driver = {
   async open({ options, overrides, requests, autoMock, thorough }) {
+    for (const { key, fixture } of requests) refuseSymbol(fixture, key);
+    for (const { key, fixture, source } of overrides)
+      for (const one of [key, ...(source?.inject ?? NONE)]) refuseSymbol(fixture, one);
     const configured = await runAsync(readConfiguration(options));
     if (autoMock) for (const key of unprovidedBy(configured, overrides)) await autoMock(key);
     const needs = requests.map(({ key, fixture }) => requestFor(key, fixture));
@@ -37,6 +41,7 @@ export const containerDriver: Driver = {
       start: (beforeCleanup) => context.start(start.roots, beforeCleanup),
       get: (position) => fetch(runtime, start.edges[position]!),
       replacement(key, mocked) {
+        checkValue('The key of mockOf()', key, A_KEY);
         const { targets, fault } = start.plan.request(key);
         if (targets[0]?.replacedBy ?? fault?.kind === 'ambiguous') return context.getBean(key);
         throw noMock(runtime, key, targets[0], mocked);
@@ -45,6 +50,13 @@ export const containerDriver: Driver = {
     };
   },
 };
+
+function refuseSymbol(fixture: string, key: unknown): void {
+  if (typeof key !== 'symbol') return;
+  throw invalidOption(
+    `The fixture "${fixture}" names ${String(key)}, and only Nest's providers have symbols as keys. Use token(), or add nestModule() to config.`,
+  );
+}
 
 function fetch({ requests }: Runtime, edge: Edge): [unknown] | Promise<[unknown]> {
   const bean = requests.existing(edge);
@@ -60,6 +72,7 @@ function targetFor({ fill }: Runtime, node: Node): Target {
     // A replacement has a type of its own, but the original's keys come first.
     type: fill(definition.keys.find(isClass)),
     scope: definition.scope,
+    added: node.added ? definition.name : undefined,
     get(context) {
       const get = (): unknown => context.getBean(definition.name);
       return singleton ? get() : lazyProxy(fill(definition.type), scope ? get : memoized(get));

@@ -62,11 +62,11 @@ type WithCallable<T, Options> = 0 extends 1 & T
 export interface MockBean<M extends MockTypes> {
   readonly '~types'?: M;
   <T = AnyMethods>(
-    key: Key<T>,
+    key: Key<T> | symbol,
     options: MockOptions<DeepMockOf<NoInfer<T>, M>, NoInfer<T>> & { deep: true },
   ): MockFixture<DeepMockOf<T, M>, DeepMocks<M>>;
   <T = AnyMethods>(
-    key: Key<T>,
+    key: Key<T> | symbol,
     ...options: WithCallable<T, MockOptions<MockOf<M, NoInfer<T>>, NoInfer<T>>>
   ): MockFixture<MockOf<M, T>, M>;
 }
@@ -74,8 +74,11 @@ export interface MockBean<M extends MockTypes> {
 /** The type of `spyBean`. */
 export interface SpyBean<M extends MockTypes> {
   <T = AnyMethods>(
-    key: Key<T>,
+    key: Key<T> | symbol,
     options: SpyOptions<IfUntyped<T, UntypedMock<M>, DeepSpy<NoInfer<T>, M>>> & { deep: true },
   ): Fixture<IfUntyped<T, UntypedMock<M>, DeepSpy<T, M>>>;
-  <T = AnyMethods>(key: Key<T>, options?: SpyOptions<MockOf<M, NoInfer<T>>>): Fixture<MockOf<M, T>>;
+  <T = AnyMethods>(
+    key: Key<T> | symbol,
+    options?: SpyOptions<MockOf<M, NoInfer<T>>>,
+  ): Fixture<MockOf<M, T>>;
 }

@@ -1,4 +1,4 @@
-import { A_KEY, isClass, labelOf, type Class, type Key } from '../definition/key.js';
+import { A_KEY_OR_SYMBOL, isClass, labelOf, type Class, type Key } from '../definition/key.js';
 import { checkOptions, checkValue, is, type Rules } from '../errors/options.js';
 import { captureSite } from '../errors/site.js';
 import { ignore, isThenable } from '../support/values.js';
@@ -41,7 +41,7 @@ const MOCK_RULES: Rules = {
 const ONE_TEST = Symbol.for('beanbed.spies.test');
 
 function subjectOf(caller: string, key: Key, options: object, rules: Rules): MockSubject {
-  checkValue(`The key of ${caller}()`, key, A_KEY);
+  checkValue(`The key of ${caller}()`, key, A_KEY_OR_SYMBOL);
   checkOptions(`${caller}(${labelOf(key)})`, options, rules);
   return {
     label: typeof key === 'string' ? key : labelOf(key),

@@ -1,6 +1,9 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import type { ContextOptions } from '../context/options.js';
+import type { ConfigEntry, ConfigSource } from '../definition/bean.js';
 import type { Class, Key, TypeKey } from '../definition/key.js';
+import { configSource } from '../definition/source.js';
+import { invalidOption } from '../errors/options.js';
 import type { Override } from '../wiring/graph.js';
 
 /** A real bean that a test asks for, under the name of its fixture. */
@@ -29,6 +32,8 @@ export interface Target {
   /** The class that it was declared with. */
   readonly type: Class | undefined;
   readonly scope: string;
+  /** Its name, if the override found no bean and added this one. */
+  readonly added?: string | undefined;
   /** The singleton, or for any other scope a proxy that makes an instance on first use. */
   get(context: ApplicationContext): unknown;
 }
@@ -51,4 +56,37 @@ export interface Application {
 /** A kind of container. Fixtures reach one only through this. */
 export interface Driver {
   open(wishes: Wishes): Promise<Application>;
+}
+
+const DRIVEN = Symbol.for('beanbed.driven.v1');
+
+interface Driven {
+  readonly [DRIVEN]?: { readonly driver: Driver; readonly wish: object };
+}
+
+/** An entry of `config` that chooses a driver, and tells it `wish`. beanbed's own container refuses it. */
+export function drivenBy(driver: Driver, wish: object, label: string): ConfigSource {
+  const refuse = (): never => {
+    throw invalidOption(
+      `${label} belongs in the "config" of a test: of contextTest(), withContext(), openContext() or verifyWiring().`,
+    );
+  };
+  return Object.assign(configSource(refuse), { [DRIVEN]: { driver, wish } });
+}
+
+/** What an entry of `config` tells its driver, if it has one. */
+export function wishIn(entry: unknown): object | undefined {
+  return typeof entry === 'object' ? (entry as Driven | null)?.[DRIVEN]?.wish : undefined;
+}
+
+/** The driver that an entry of `config` chooses, if one does. */
+export function driverIn(config: readonly ConfigEntry[] = []): Driver | undefined {
+  for (const entry of config) {
+    if (typeof entry !== 'object') continue;
+    const driver = Array.isArray(entry)
+      ? driverIn(entry as ConfigEntry[])
+      : (entry as Driven | null)?.[DRIVEN]?.driver;
+    if (driver) return driver;
+  }
+  return undefined;
 }

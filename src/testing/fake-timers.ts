@@ -34,8 +34,8 @@ export const FAKED = [
 ] as const;
 
 /** The clock behind a global, if that is fake, whoever installed it. */
-export function clockBehind(name: 'setTimeout' | 'Date'): FakeTimers | undefined {
-  return (globalThis[name] as { clock?: FakeTimers }).clock;
+export function clockBehind(name: 'setTimeout' | 'setImmediate' | 'Date'): FakeTimers | undefined {
+  return (globalThis[name] as { clock?: FakeTimers } | undefined)?.clock;
 }
 
 /** Notes the globals that a clock replaces, and gives the function that puts them back. */
@@ -52,6 +52,21 @@ export function saveGlobals(): () => void {
       if (descriptor.set) Reflect.set(globalThis, name, value);
     }
   };
+}
+
+/** Takes `setImmediate` back from a fake clock, and gives the function that returns it. */
+export function withRealImmediates(): () => void {
+  const clock = clockBehind('setImmediate') as Record<string, unknown> | undefined;
+  const globals = globalThis as Record<string, unknown>;
+  const names = clock ? ['setImmediate', 'clearImmediate'] : [];
+  const fakes = names.map((name) => globals[name]);
+  for (const name of names) globals[name] = clock![`_${name}`];
+  // A test may have turned the clock off meanwhile.
+  return () =>
+    names.forEach(
+      (name, index) =>
+        clockBehind('setTimeout') === (clock as unknown) && (globals[name] = fakes[index]),
+    );
 }
 
 const FIRST_PAUSE = 10;

@@ -22,7 +22,7 @@ export interface OverrideTarget {
 /** How a replacement is made, and for which bean. */
 export interface ReplaceOptions<
   T = unknown,
-  D extends readonly Dependency[] = readonly Dependency[],
+  D extends readonly (Dependency | symbol)[] = readonly Dependency[],
 >
   extends BeanSource<T, D>, OverrideTarget {
   /** Fails if there is no bean to replace, instead of adding one. */
@@ -44,8 +44,8 @@ export interface FixtureSetup {
   /** Adds classes and `bean()` declarations to the context. */
   add(...entries: ConfigEntry[]): void;
   /** Replaces the bean that injection would choose for a key. The original is never constructed. */
-  replace<T, const D extends readonly Dependency[] = []>(
-    key: Key<T>,
+  replace<T, const D extends readonly (Dependency | symbol)[] = []>(
+    key: Key<T> | symbol,
     options: ReplaceOptions<NoInfer<T>, D>,
   ): OverriddenBean<T>;
   /**
@@ -53,7 +53,7 @@ export interface FixtureSetup {
    * `owned` is false for an object that outlives the test, which `wrap` must not change.
    */
   intercept<T>(
-    key: Key<T>,
+    key: Key<T> | symbol,
     wrap: (bean: T, owned: boolean) => NoInfer<T>,
     target?: OverrideTarget,
   ): OverriddenBean<T>;

@@ -1,7 +1,7 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { CONTEXT_RULES, type ContextOptions } from '../context/options.js';
 import { combineProperties } from '../context/properties.js';
-import { A_KEY, brandOf, type Class, type Key, type Token } from '../definition/key.js';
+import { A_KEY_OR_SYMBOL, brandOf, type Class, type Key, type Token } from '../definition/key.js';
 import {
   checkOptions,
   checkValue,
@@ -13,10 +13,11 @@ import {
 } from '../errors/options.js';
 import { hasFixedPrototype, lineageOf } from '../support/classes.js';
 import type { MockFixture, MockOf, MockTypes } from './double-types.js';
+import { driverIn } from './driver.js';
 import type { Fixture } from './fixture.js';
 
 /** What a test asks for, by name: the key of a real bean, or a `Fixture`. */
-export type Fixtures = Readonly<Record<string, Key | Fixture>>;
+export type Fixtures = Readonly<Record<string, Key | symbol | Fixture>>;
 
 /** The fixtures of a test that has none. */
 export type NoFixtures = Record<never, never>;
@@ -45,7 +46,7 @@ export interface TestOptions<
   fixtures?: F & Fixtures;
 }
 
-type ValueOf<F> = F extends string
+type ValueOf<F> = F extends string | symbol
   ? unknown
   : F extends Class<infer T>
     ? T
@@ -61,7 +62,7 @@ export type TestValues<F extends Fixtures = NoFixtures, M extends MockTypes = Pl
 } & {
   context: ApplicationContext;
   /** The mock that `autoMock` made for a key. */
-  mockOf<T>(key: Key<T>): MockOf<M, T>;
+  mockOf<T>(key: Key<T> | symbol): MockOf<M, T>;
 };
 
 const TEST_RULES: Rules = {
@@ -73,7 +74,7 @@ const TEST_RULES: Rules = {
 
 const A_FIXTURE = rule(
   'a class, a token, a bean name or a fixture such as mockBean(Key)',
-  (value) => A_KEY.accepts(value) || isFixture(value),
+  (value) => A_KEY_OR_SYMBOL.accepts(value) || isFixture(value),
 );
 
 /** Whether a value is a `Fixture` rather than a key. */
@@ -93,6 +94,11 @@ function isFixtureMaker(given: { name: string; prototype?: unknown }): boolean {
 export function checkTestOptions(owner: string, options: TestOptions): void {
   checkOptions(owner, options, TEST_RULES);
   if (options.shared) checkOptions(`"shared" of ${owner}`, options.shared, CONTEXT_RULES);
+  if (driverIn(options.shared?.config)) {
+    throw invalidOption(
+      `"shared" of ${owner} has a nestModule(), but each test gets its own Nest application. Move it to "config", and share what is slow, such as a database, as a bean.`,
+    );
+  }
   for (const name in options.fixtures) {
     if (name === 'context' || name === 'mockOf' || name === 'then' || name === '__proto__') {
       throw invalidOption(`A fixture cannot be called "${name}": the name is reserved. Rename it.`);

@@ -1,12 +1,12 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import { A_KEY, labelOf, type Key, type TypeKey } from '../definition/key.js';
+import { A_KEY_OR_SYMBOL, labelOf, type Key, type TypeKey } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkValue } from '../errors/options.js';
 import { teardownError, withCleanupFailures } from '../errors/teardown.js';
 import { race } from '../support/timers.js';
 import { isThenable, type Awaitable } from '../support/values.js';
 import { containerDriver } from './container-driver.js';
-import type { Application, Request } from './driver.js';
+import { driverIn, type Application, type Request } from './driver.js';
 import { received } from './fixture.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
 import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
@@ -68,14 +68,14 @@ export class Session {
       this.requireOpen();
       const getter = isFixture(fixture)
         ? arrangements.prepare(name, fixture)
-        : requests.push({ fixture: name, key: fixture }) - 1;
+        : requests.push({ fixture: name, key: fixture as Key }) - 1;
       getters.set(name, isThenable(getter) ? await getter : getter);
     }
 
     const { entries, overrides } = arrangements;
     const config = entries.length > 0 ? [...(options.config ?? []), ...entries] : options.config;
     const { autoMock } = options;
-    const application = await containerDriver.open({
+    const application = await (driverIn(config) ?? containerDriver).open({
       options: Object.assign({}, options, { config, parent, callbackTimeout }),
       overrides,
       requests,
@@ -119,7 +119,7 @@ export class Session {
     this.requireOpen();
     values.context = context;
     function mockOf(key: Key): unknown {
-      checkValue('The key of mockOf()', key, A_KEY);
+      checkValue('The key of mockOf()', key, A_KEY_OR_SYMBOL);
       return mocks.has(key) ? mocks.get(key) : application.replacement(key, [...mocks.keys()]);
     }
     return Object.defineProperty(values, 'mockOf', { value: mockOf }) as TestValues;

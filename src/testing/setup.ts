@@ -1,7 +1,7 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { checkSource, SOURCE_RULES } from '../definition/bean-rules.js';
 import type { ConfigEntry } from '../definition/bean.js';
-import { A_KEY, labelOf, type Class, type Key, type TypeKey } from '../definition/key.js';
+import { A_KEY_OR_SYMBOL, labelOf, type Class, type Key, type TypeKey } from '../definition/key.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkOptions, checkValue, is, kindOf, rule, type Rules } from '../errors/options.js';
 import { captureSite, type Site } from '../errors/site.js';
@@ -33,10 +33,12 @@ const REPLACE_RULES: Rules = { ...SOURCE_RULES, name: is.name, enforceOverride: 
 
 /** Refuses a bad key or bad options for a replacement. */
 export function checkReplacement(caller: string, key: Key, options: ReplaceOptions): void {
-  checkValue(`The key of ${caller}()`, key, A_KEY);
+  checkValue(`The key of ${caller}()`, key, A_KEY_OR_SYMBOL);
   const owner = `${caller}(${labelOf(key)})`;
   checkOptions(owner, options, REPLACE_RULES);
-  checkSource(owner, options, false);
+  // A symbol is Nest's token. It is refused later, if the test has no Nest application.
+  const inject = options.inject?.map((entry) => (typeof entry === 'symbol' ? 'a token' : entry));
+  checkSource(owner, inject ? { ...options, inject } : options, false);
 }
 
 /** What the fixtures of one test have asked for. */
@@ -114,7 +116,7 @@ export class Arrangements {
       wrap: Override['wrap'],
       target: OverrideTarget = {},
     ): OverriddenBean<unknown> => {
-      checkValue('The key of intercept()', key, A_KEY);
+      checkValue('The key of intercept()', key, A_KEY_OR_SYMBOL);
       checkValue('The second argument of intercept()', wrap, is.function);
       checkOptions('intercept()', target, { name: is.name });
       const from = site ?? captureSite(intercept);

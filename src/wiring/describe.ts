@@ -15,7 +15,7 @@ export function describePlan(
   isCreated: (node: Node) => boolean,
   sourceOf: (site: Site | undefined) => string,
 ): ContextDescription {
-  const description = {
+  return descriptionOf({
     profiles: [...activeProfiles],
     beans: plan.nodes.map((node) =>
       describeBean(node, isCreated(node), sourceOf(node.definition.site)),
@@ -25,7 +25,13 @@ export function describePlan(
       source: sourceOf(site),
       reason,
     })),
-  };
+  });
+}
+
+/** A description of this data. */
+export function descriptionOf(
+  description: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut'>,
+): ContextDescription {
   const toText = (): string => renderText(description);
   const methods = { toText, toString: toText, toMermaid: (): string => renderMermaid(description) };
   // Not enumerable, so that a description compares, clones and serialises as data.

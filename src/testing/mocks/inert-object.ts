@@ -1,6 +1,6 @@
 import type { Class } from '../../definition/key.js';
-import { INSPECT } from '../../support/symbols.js';
-import { findDescriptor, ignore } from '../../support/values.js';
+import { inBothFormats, INSPECT } from '../../support/symbols.js';
+import { findDescriptor, ignore, isObject } from '../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
 
 /** What an inert object stands for, and what it has in place of that thing's code. */
@@ -17,7 +17,12 @@ export interface Imitation {
 }
 
 // Enumerable, with a value unique to each mock, so that deep equality tells two mocks apart.
-const IDENTITY = Symbol('mock');
+const IDENTITY: unique symbol = inBothFormats('mock', () => Symbol('mock')) as never;
+
+/** Whether a value is a mock, or a part of a deep one. */
+export function isMock(value: unknown): boolean {
+  return isObject(value) && Object.hasOwn(value, IDENTITY);
+}
 
 function describe(this: { [IDENTITY]?: symbol }): string {
   return `[mock ${this[IDENTITY]?.description}]`;

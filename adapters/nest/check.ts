@@ -1,0 +1,55 @@
+import type { Class } from '../../src/definition/key.js';
+import type { Problem } from '../../src/errors/problem.js';
+import type { Part } from './model.js';
+import { explainCycle, explainMissing, explainUnrecorded } from './problems.js';
+import type { Wiring } from './wiring.js';
+
+/** The faults that building some parts, and what they need, would meet. */
+export function faultsOf(wiring: Wiring, roots: Iterable<Part>): Problem[] {
+  const problems = new Map<string, Problem>();
+  const done = new Set<Part>();
+  const trail: Part[] = [];
+
+  function report(problem: Problem): void {
+    const twin = problem.code === 'NO_SUCH_BEAN' && problems.get(problem.headline);
+    if (twin) problems.set(twin.headline, { ...twin, rows: [...twin.rows!, problem.rows![0]!] });
+    else
+      problems.set(
+        problem.code === 'NO_SUCH_BEAN' ? problem.headline : String(problems.size),
+        problem,
+      );
+  }
+
+  function visit(part: Part): void {
+    if (done.has(part)) {
+      const cycle = trail.includes(part) ? trail.slice(trail.indexOf(part)) : [];
+      // Nest does not wait for a class that has a forwardRef.
+      const waits = (it: Part): boolean => !wiring.linksOf(it).some(({ need }) => need.forward);
+      if (cycle.length > 0 && cycle.every(waits)) report(explainCycle(cycle));
+      return;
+    }
+    done.add(part);
+    trail.push(part);
+    if (!wiring.replacements.has(part) && isUnrecorded(part)) report(explainUnrecorded(part));
+    for (const { sight, need, own } of wiring.linksOf(part)) {
+      if (sight) visit(sight.part);
+      else if (!own && !need.optional) report(explainMissing(wiring.graph, part, need));
+    }
+    trail.pop();
+  }
+
+  for (const part of roots) visit(part);
+  return [...problems.values()];
+}
+
+// A class without decorators may well have parameters that are optional, and be meant to get none.
+function isUnrecorded({ way, recipe, needs }: Part): boolean {
+  const type = recipe as Class;
+  return (
+    way === 'class' &&
+    type.length > 0 &&
+    typeof needs[type.length - 1]?.place !== 'number' &&
+    !Reflect.hasMetadata('design:paramtypes', type) &&
+    Reflect.getOwnMetadataKeys(type).length > 0
+  );
+}

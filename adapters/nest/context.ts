@@ -1,0 +1,130 @@
+import { ApplicationContext } from '../../src/context/application-context.js';
+import type { Environment } from '../../src/definition/environment.js';
+import type { BeanDefinition } from '../../src/definition/extensions.js';
+import { A_KEY_OR_SYMBOL, type Key } from '../../src/definition/key.js';
+import type { FileResource } from '../../src/environment/resources.js';
+import { BeanError } from '../../src/errors/bean-error.js';
+import { checkValue, invalidOption } from '../../src/errors/options.js';
+import type { ContextDescription } from '../../src/wiring/description.js';
+import { describePlan, namesOf, shownIn } from './describe.js';
+import type { Fetcher } from './fetcher.js';
+import { labelOfToken, typeOf, type Part } from './model.js';
+import { isHelper } from './own-beans.js';
+import type { Plan } from './plan.js';
+
+/** What a context needs of its application. */
+export interface Running {
+  readonly plan: Plan;
+  readonly fetcher: Fetcher;
+  readonly closed: boolean;
+  isCreated(part: Part): boolean;
+  close(): Promise<void>;
+}
+
+/** A test's `context`: Nest's providers, and behind them beanbed's own beans. */
+export class NestContext extends ApplicationContext {
+  readonly environment: Environment;
+  readonly #nest: Running;
+  readonly #own: ApplicationContext;
+
+  constructor(nest: Running, own: ApplicationContext) {
+    super();
+    this.environment = own.environment;
+    this.#nest = nest;
+    this.#own = own;
+  }
+
+  getBean<T>(key: Key<T> | symbol, ...args: unknown[]): T {
+    return this.#isOwn(key, args)
+      ? this.#own.getBean(key, ...args)
+      : (this.#nest.fetcher.now(key) as T);
+  }
+
+  async getBeanAsync<T>(key: Key<T> | symbol, ...args: unknown[]): Promise<T> {
+    if (this.#isOwn(key, args)) return this.#own.getBeanAsync(key, ...args);
+    const { fetcher } = this.#nest;
+    return (await fetcher.later(key, fetcher.partsFor(key, {}), {}))[0] as T;
+  }
+
+  getBeansOfType<T>(key: Exclude<Key<T>, string>): Map<string, T> {
+    const beans = this.#own.getBeansOfType(key);
+    const names = namesOf(this.#nest.plan);
+    for (const part of this.#ofType(key))
+      beans.set(names.get(part)!, this.#nest.fetcher.now(key, [part]) as T);
+    return beans;
+  }
+
+  containsBean(key: Key | symbol): boolean {
+    const { wiring, slice } = this.#nest.plan;
+    return this.#isOwn(key) || wiring.matching(key).some((part) => slice.kept.has(part));
+  }
+
+  getBeanNames(key?: Exclude<Key, string>): string[] {
+    const own = this.#own.getBeanNames(key).filter((name) => !isHelper(name));
+    const names = namesOf(this.#nest.plan);
+    return [
+      ...(key ? this.#ofType(key) : shownIn(this.#nest.plan)).map((part) => names.get(part)!),
+      ...own,
+    ];
+  }
+
+  getBeanDefinition(key: Key): BeanDefinition {
+    if (this.#isOwn(key)) return this.#own.getBeanDefinition(key);
+    throw invalidOption(
+      `getBeanDefinition() is for beanbed's own beans, and ${labelOfToken(key)} is none. Use describe() for Nest's providers.`,
+    );
+  }
+
+  getResources(pattern: string | readonly string[], base?: string | URL): Promise<FileResource[]> {
+    return this.#own.getResources(pattern, base);
+  }
+
+  destroyBean(instance: unknown): Promise<void> {
+    return this.#own.destroyBean(instance);
+  }
+
+  publishEvent(event: unknown): void {
+    this.#own.publishEvent(event);
+  }
+
+  publishEventAsync(event: unknown): Promise<void> {
+    return this.#own.publishEventAsync(event);
+  }
+
+  describe(): ContextDescription {
+    const own = this.#own.describe();
+    const beans = own.beans.filter(({ name }) => !isHelper(name));
+    return describePlan(this.#nest.plan, { ...own, beans }, (part) => this.#nest.isCreated(part));
+  }
+
+  close(): Promise<void> {
+    return this.#nest.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #isOwn(key: unknown, args: readonly unknown[] = []): boolean {
+    checkValue('The key of a bean', key, A_KEY_OR_SYMBOL);
+    if (this.#nest.closed)
+      throw new BeanError(
+        'CONTEXT_CLOSED',
+        `Cannot get ${labelOfToken(key)}: the context is closed.`,
+      );
+    const isNests = typeof key === 'symbol' || this.#nest.plan.wiring.matching(key).length > 0;
+    if (isNests && args.length > 0)
+      throw invalidOption(
+        `${labelOfToken(key)} is Nest's, which passes no arguments to a provider.`,
+      );
+    return !isNests && this.#own.containsBean(key as Key);
+  }
+
+  #ofType(key: Exclude<Key, string>): Part[] {
+    const isOne = (part: Part): boolean =>
+      part.token === key ||
+      (typeof key === 'function' && typeOf(part)?.prototype instanceof key) ||
+      typeOf(part) === key;
+    return shownIn(this.#nest.plan).filter((part) => part.way !== 'alias' && isOne(part));
+  }
+}

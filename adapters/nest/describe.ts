@@ -1,0 +1,120 @@
+import { descriptionOf } from '../../src/wiring/describe.js';
+import type { BeanDescription, ContextDescription } from '../../src/wiring/description.js';
+import { marksOf } from './decorated.js';
+import { labelOfPart, labelOfToken, nameOfPart, nameOfToken, typeOf, type Part } from './model.js';
+import type { Plan } from './plan.js';
+import { placeOf } from './problems.js';
+
+/** A name for each part. It has the module in it where the token alone would not tell parts apart. */
+export function namesOf({ wiring, slice }: Plan): Map<Part, string> {
+  const parts = new Set([...wiring.graph.parts, ...slice.kept]);
+  const counts = new Map<string, number>();
+  const count = (name: string): number => counts.set(name, (counts.get(name) ?? 0) + 1).get(name)!;
+  for (const part of parts) count(nameOfPart(part));
+  const names = new Map<Part, string>();
+  for (const part of parts) {
+    const name = counts.get(nameOfPart(part)) === 1 ? nameOfPart(part) : labelOfPart(part);
+    const number = count(`#${name}`);
+    names.set(part, number > 1 ? `${name} #${number}` : name);
+  }
+  return names;
+}
+
+/** The parts that a description shows: Nest's own only if something asks for them. */
+export function shownIn({ wiring, slice }: Plan): Part[] {
+  const isNests = ({ kind, unit }: Part): boolean =>
+    kind === 'builtin' ||
+    unit.core ||
+    (kind === 'module' && unit === wiring.graph.blueprint.units[1]);
+  const kept = [...new Set([...wiring.graph.parts, ...slice.kept])].filter((it) =>
+    slice.kept.has(it),
+  );
+  const asked = new Set(
+    kept.flatMap((part) =>
+      isNests(part) ? [] : wiring.linksOf(part).map(({ sight }) => sight?.part),
+    ),
+  );
+  return kept.filter((part) => !isNests(part) || asked.has(part) || wiring.replacements.has(part));
+}
+
+/** Describes an application after beanbed's own beans, and builds nothing. */
+export function describePlan(
+  plan: Plan,
+  own: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut'>,
+  isCreated: (part: Part) => boolean,
+): ContextDescription {
+  const { wiring, slice } = plan;
+  const names = namesOf(plan);
+  const outside = wiring.graph.parts
+    .filter((part) => !slice.kept.has(part) && part.kind !== 'builtin')
+    .filter((part) => part.kind !== 'module' || part.unit !== wiring.graph.blueprint.units[1])
+    .map((part) => ({ name: names.get(part)!, source: sourceOf(part), reason: reasonFor(part) }));
+  const isQuiet = ({ reason }: { reason: string }): number => +(reason === OUTSIDE);
+  return descriptionOf({
+    profiles: own.profiles,
+    beans: [
+      ...shownIn(plan).map((part) => describePart(plan, part, names, isCreated(part))),
+      ...own.beans,
+    ],
+    leftOut: [...outside.sort((a, b) => isQuiet(a) - isQuiet(b)), ...own.leftOut],
+  });
+}
+
+const OUTSIDE = 'it is outside the slice';
+
+function reasonFor(part: Part): string {
+  const { methods, handler } = marksOf(part);
+  if (methods.length > 0)
+    return `${OUTSIDE}, so this listener will not run: ${methods.map((name) => `${name}()`).join(', ')}`;
+  return handler ? `${OUTSIDE}, so this listener will not run` : OUTSIDE;
+}
+
+function sourceOf({ unit }: Part): string {
+  return nameOfToken(unit.type);
+}
+
+function describePart(
+  { wiring }: Plan,
+  part: Part,
+  names: ReadonlyMap<Part, string>,
+  created: boolean,
+): BeanDescription {
+  const replacedBy = wiring.replacements.get(part)?.override;
+  const spiedBy = (wiring.wraps.get(part) ?? []).map(({ fixture }) => fixture);
+  const source = replacedBy?.source;
+  const type = source?.class ?? typeOf(part);
+  const way = !source
+    ? part.way
+    : 'value' in source
+      ? 'value'
+      : source.factory
+        ? 'factory'
+        : 'class';
+  return {
+    name: names.get(part)!,
+    aliases: [],
+    type: type && labelOfToken(type),
+    scope: wiring.scopeOf(part),
+    lazy: false,
+    primary: false,
+    description: undefined,
+    origin: way === 'class' ? `class ${labelOfToken(type)}` : way,
+    source: sourceOf(part),
+    created,
+    inherited: false,
+    verdicts: [],
+    dependencies: wiring.linksOf(part).map(({ need, sight, own }) => ({
+      place: placeOf(need),
+      kind: own ? 'builtin' : 'bean',
+      wants: nameOfToken(need.token),
+      beans: sight ? [names.get(sight.part)!] : [],
+      optional: need.optional,
+      deferred: undefined,
+      problem: sight || own || need.optional ? undefined : 'missing',
+    })),
+    override:
+      replacedBy || spiedBy.length > 0
+        ? { replacedBy: replacedBy?.fixture, spiedBy, automatic: replacedBy?.automatic ?? false }
+        : undefined,
+  };
+}

@@ -1,0 +1,45 @@
+import { errorFrom } from '../../src/errors/problem.js';
+import type { Callable } from '../../src/support/values.js';
+import type { Unit } from './model.js';
+import type { Plan } from './plan.js';
+import { explainOutside } from './problems.js';
+
+interface Options {
+  readonly strict?: boolean;
+  readonly each?: boolean;
+}
+
+/**
+ * Has the `get` and `resolve` of a module's `ModuleRef`, or of an application, refuse what a slice
+ * has left out. Nest would say that there is no such provider, or give another module's copy.
+ */
+export function fence(resolver: object, { wiring, slice }: Plan, unit?: Unit): void {
+  function check(token: unknown, { strict = !!unit, each }: Options = {}): void {
+    const parts = wiring.graph
+      .matching(token)
+      .filter((part) => !part.role && part.kind !== 'builtin' && (!strict || part.unit === unit));
+    // Nest gives a module's provider before its enhancer, and otherwise the last copy.
+    const wanted = each ? parts : strict ? parts.slice(0, 1) : parts.slice(-1);
+    const outside = wanted.find((part) => !slice.kept.has(part));
+    if (outside) throw errorFrom(explainOutside(outside));
+  }
+  const { get, resolve } = resolver as Record<'get' | 'resolve', Callable>;
+  Object.defineProperties(resolver, {
+    get: {
+      configurable: true,
+      writable: true,
+      value(token: unknown, options?: Options): unknown {
+        check(token, options);
+        return get.call(resolver, token, options);
+      },
+    },
+    resolve: {
+      configurable: true,
+      writable: true,
+      async value(token: unknown, context: unknown, options?: Options): Promise<unknown> {
+        check(token, options);
+        return await resolve.call(resolver, token, context, options);
+      },
+    },
+  });
+}

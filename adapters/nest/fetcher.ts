@@ -1,0 +1,99 @@
+import { ContextIdFactory, REQUEST, type ContextId } from '@nestjs/core';
+import { BeanError, messageOf } from '../../src/errors/bean-error.js';
+import { errorFrom } from '../../src/errors/problem.js';
+import { isPromise } from '../../src/support/methods.js';
+import { choose, theOne } from './choose.js';
+import type { Live } from './internals.js';
+import { labelOfPart, labelOfToken, type Part } from './model.js';
+import type { Plan } from './plan.js';
+import { askerRows, explainOutside, type Asker } from './problems.js';
+import type { Recipes } from './recipes.js';
+
+type Box = readonly [unknown];
+
+/** Gives a test the instances of a running application. */
+export class Fetcher {
+  private readonly contextIds = new Map<unknown, ContextId>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly live: Live,
+    private readonly recipes: Recipes,
+  ) {}
+
+  /** The built parts that give a token's object. */
+  partsFor(token: unknown, asker: Asker): readonly Part[] {
+    const { wiring, slice } = this.plan;
+    const parts = choose(wiring, token, asker);
+    if (!Array.isArray(parts)) throw errorFrom(parts);
+    const kept = parts.filter((part) => slice.kept.has(part));
+    if (kept.length > 0) return kept;
+    // All copies are one object, or `choose` would have refused.
+    const copy = wiring
+      .matching(token)
+      .find((part) => slice.kept.has(part) && part.kind === parts[0]!.kind);
+    if (copy) return [copy];
+    throw errorFrom(explainOutside(parts[0]!));
+  }
+
+  /** A singleton. */
+  now(token: unknown, parts = this.partsFor(token, {})): unknown {
+    const boxes = parts.map((part) => {
+      const box = this.singleton(part);
+      if (box) return box;
+      throw errorFrom({
+        code: 'ASYNC_BEAN',
+        headline: `${labelOfPart(part)} is no singleton, and Nest makes such instances asynchronously`,
+        advice: `Use getBeanAsync(${labelOfToken(token)}), or a fixture with inRequest().`,
+      });
+    });
+    return theOne(token, parts, boxes, {})[0];
+  }
+
+  /** An instance of any scope. Without `request`, request scope lasts as long as the test. */
+  async later(token: unknown, parts: readonly Part[], asker: Asker, request?: Box): Promise<Box> {
+    const boxes: Box[] = [];
+    for (const part of parts) {
+      const box = this.singleton(part) ?? (await this.resolve(part, asker, request));
+      const isAwaited =
+        part.way === 'value' && isPromise(box[0]) && !this.plan.wiring.replacements.has(part);
+      boxes.push(isAwaited ? [await box[0]] : box);
+    }
+    return theOne(token, parts, boxes, asker);
+  }
+
+  private singleton(part: Part): Box | undefined {
+    const box = this.live.singleton(this.plan.wiring.pastAliases(part));
+    return box && [this.recipes.behind.get(box[0]) ?? box[0]];
+  }
+
+  private async resolve(asked: Part, asker: Asker, request: Box | undefined): Promise<Box> {
+    const { live, contextIds } = this;
+    const { wiring } = this.plan;
+    const part = wiring.pastAliases(asked);
+    if (
+      !request &&
+      wiring.reaches(part, (it) => it.token === REQUEST && !wiring.replacements.has(it))
+    ) {
+      throw errorFrom({
+        code: 'SCOPE_INACTIVE',
+        headline: `${labelOfPart(asked)} needs a request, and there is none`,
+        rows: askerRows(asker),
+        advice: `Give it one with inRequest(${labelOfToken(asked.token)}, request).`,
+      });
+    }
+    const ref = live.refOf(part.unit);
+    const isNew = !request && wiring.scopeOf(part) === 'transient';
+    const key = request ? request[0] : this;
+    const contextId = (!isNew && contextIds.get(key)) || ContextIdFactory.create();
+    if (!isNew) contextIds.set(key, contextId);
+    if (request) ref.registerRequestByContextId(request[0], contextId);
+    try {
+      const instance: unknown = await ref.resolve(live.tokenOf(part) as string, contextId);
+      return [this.recipes.behind.get(instance) ?? instance];
+    } catch (cause) {
+      const message = `Creating ${labelOfPart(part)} failed: ${messageOf(cause)}`;
+      throw new BeanError('CREATION_FAILED', message, { cause });
+    }
+  }
+}

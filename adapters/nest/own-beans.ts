@@ -1,0 +1,72 @@
+import { bean, type ConfigEntry } from '../../src/definition/bean.js';
+import type { Dependency } from '../../src/definition/dependency.js';
+import { brandOf, isClass } from '../../src/definition/key.js';
+import { containerDriver } from '../../src/testing/container-driver.js';
+import type { Application, Wishes } from '../../src/testing/driver.js';
+import type { Override } from '../../src/wiring/graph.js';
+import type { OwnKeys } from './wiring.js';
+
+const HELPER = 'inject of the fixture ';
+
+/** Whether a bean is only there to fetch an entry of a replacement's `inject`. */
+export function isHelper(name: string): boolean {
+  return name.startsWith(HELPER);
+}
+
+/** The container of beanbed's own beans beside a Nest application. */
+export interface OwnBeans {
+  readonly application: Application;
+  /** The overrides that are its. `autoMock` has added to them. */
+  readonly overrides: readonly Override[];
+  readonly keys: OwnKeys;
+}
+
+/** Opens it. `replacements` are Nest's, and may inject its beans through `optional()` and the like. */
+export async function openOwnBeans(
+  wishes: Wishes,
+  config: readonly ConfigEntry[],
+  given: readonly Override[],
+  replacements: readonly Override[],
+): Promise<OwnBeans> {
+  const nameOf: OwnKeys = (override, index) => {
+    const entry = override.source!.inject![index];
+    const isWrapped =
+      brandOf(entry) === 'dependency' || (typeof entry === 'function' && !isClass(entry));
+    const position = replacements.indexOf(override);
+    return isWrapped && position >= 0
+      ? `${HELPER}${override.fixture} (${position}, ${index})`
+      : undefined;
+  };
+  const helpers = replacements.flatMap((override) =>
+    (override.source?.inject ?? []).flatMap((entry, index) => {
+      const name = nameOf(override, index);
+      // In a box, so that it may be undefined, and is not closed a second time.
+      const options = { inject: [entry as Dependency], factory: (value: unknown) => [value] };
+      return name ? bean<unknown, Dependency[]>(name, options) : [];
+    }),
+  );
+  const overrides = [...given];
+  const { autoMock } = wishes;
+  const application = await containerDriver.open({
+    options: { ...wishes.options, config: [...config, ...helpers] },
+    overrides,
+    requests: [],
+    thorough: wishes.thorough,
+    autoMock:
+      autoMock &&
+      (async (key) => {
+        const before = wishes.overrides.length;
+        await autoMock(key);
+        overrides.push(...wishes.overrides.slice(before));
+      }),
+  });
+  return { application, overrides, keys: nameOf };
+}
+
+/** Whether an override has added a bean there which no other bean asks for. */
+export function isIdle({ application, overrides }: OwnBeans, override: Override): boolean {
+  const name = application.targets[overrides.indexOf(override)]?.added;
+  if (name === undefined) return false;
+  const { beans } = application.context.describe();
+  return !beans.some(({ dependencies }) => dependencies.some(({ beans }) => beans.includes(name)));
+}

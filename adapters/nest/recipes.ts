@@ -1,0 +1,204 @@
+import type { ApplicationContext } from '../../src/context/application-context.js';
+import type { Class, Key } from '../../src/definition/key.js';
+import { errorFrom } from '../../src/errors/problem.js';
+import { lazyProxy, memoized } from '../../src/runtime/lazy-proxy.js';
+import { isPromise } from '../../src/support/methods.js';
+import { isObject, isThenable, type Callable, type Indexable } from '../../src/support/values.js';
+import type { Override } from '../../src/wiring/graph.js';
+import type { Live } from './internals.js';
+import { labelOfPart, typeOf, type Part } from './model.js';
+import { isHelper } from './own-beans.js';
+import { askerRows, explainOverride } from './problems.js';
+import { controllerFront, standInFor } from './stand-ins.js';
+import type { Link, Replacement, Wiring } from './wiring.js';
+
+type Box = readonly [unknown];
+
+/** Has one test's container make the parts that its overrides are on. */
+export class Recipes {
+  /** Objects whose life is not Nest's: values that fixtures gave, and beanbed's own beans. */
+  readonly finished = new Set<unknown>();
+  /** Replacements that several modules hold, and whose hooks run once all the same. */
+  readonly shared = new Set<unknown>();
+  /** The replacement behind each object that stands for a controller. */
+  readonly behind = new Map<unknown, unknown>();
+  private readonly firsts = new Map<Override, Box>();
+  private readonly makings = new Map<Override, Promise<Box>>();
+  private readonly wrapped = new Map<Override, Map<unknown, unknown>>();
+
+  constructor(
+    private readonly live: Live,
+    private readonly wiring: Wiring,
+    private readonly own: ApplicationContext,
+  ) {}
+
+  /** Redefines a part, if an override is on it. */
+  install(part: Part): void {
+    const replacement = this.wiring.replacements.get(part);
+    if (replacement) this.replace(part, replacement);
+    else if (this.wiring.wraps.has(part)) this.intercept(part);
+  }
+
+  /** The singleton that an override is on, or for a replacement of another scope one made on first use. */
+  objectOf(override: Override, part: Part): unknown {
+    const replacement = this.wiring.replacements.get(part);
+    const isOne = replacement?.shared ?? this.wiring.scopeOf(part) === 'singleton';
+    if (isOne && this.firsts.has(override)) return this.firsts.get(override)![0];
+    const refuse = (): never => {
+      throw errorFrom({
+        code: 'SCOPE_INACTIVE',
+        headline: `${labelOfPart(part)} has no single instance that this fixture could give`,
+        rows: askerRows(override),
+        advice: 'Add a fixture with inRequest(), or with its token alone.',
+      });
+    };
+    const given = ({ sight, own }: Link): unknown =>
+      own
+        ? unboxed(own, this.own.getBean(own))
+        : sight && (this.live.singleton(sight.part) ?? refuse())[0];
+    const make = (): unknown => {
+      const links = this.wiring.linksOf(part);
+      const made = replacement ? this.made(part, replacement, links.map(given)) : refuse();
+      return isPromise(made) ? refuse() : this.wrap(part, made, true);
+    };
+    return lazyProxy(replacement?.override.source!.class ?? typeOf(part), memoized(make));
+  }
+
+  private replace(part: Part, replacement: Replacement): void {
+    const { live } = this;
+    const { override, scope, shared } = replacement;
+    const type = part.way === 'class' ? (part.recipe as Class) : undefined;
+    const hand = (instance: unknown): unknown => {
+      if (shared && !this.firsts.has(override)) this.firsts.set(override, [instance]);
+      if (part.kind !== 'controller') return instance;
+      const front = controllerFront(type!, instance);
+      this.behind.set(front, instance);
+      return front;
+    };
+    // With the class's metadata, discovery and routing treat the replacement as they did the class.
+    const like = (make: Callable): unknown =>
+      type ? standInFor(type, { apply: (_, __, args) => make(...(args as unknown[])) }) : make;
+    if ('value' in override.source!) {
+      this.finished.add(override.source.value);
+      const wrapped = this.wrap(part, override.source.value, false);
+      const value = hand(wrapped);
+      const factory = like(() => value);
+      live.redefine(
+        part,
+        scope === 'singleton'
+          ? { value, type: type ? factory : null }
+          : { factory, inject: [], scope },
+      );
+      return;
+    }
+    const links = this.wiring.linksOf(part);
+    const near = links.filter(({ sight, far }) => sight && !far);
+    const make = async (args: unknown[]): Promise<Box> => {
+      const given: unknown[] = [];
+      for (const link of links)
+        given.push(near.includes(link) ? args[near.indexOf(link)] : (await this.fetch(link))[0]);
+      const made = this.made(part, replacement, given);
+      const instance: unknown = override.source!.factory ? await made : made;
+      return [this.wrap(part, instance, !this.finished.has(instance))];
+    };
+    const factory = like(async (...args) => {
+      const making = (shared && this.makings.get(override)) || make(args);
+      if (shared) this.makings.set(override, making);
+      const [instance] = await making;
+      if (shared) this.shared.add(instance);
+      return hand(instance);
+    });
+    live.redefine(part, { factory, inject: near.map(({ need }) => need.token), scope });
+  }
+
+  private async fetch({ sight, own }: Link): Promise<Box> {
+    if (own) {
+      const bean = unboxed(own, await this.own.getBeanAsync(own));
+      this.finished.add(bean);
+      return [bean];
+    }
+    if (!sight) return [undefined];
+    const { live } = this;
+    const { part } = sight;
+    if (this.wiring.scopeOf(part) === 'transient')
+      return [await live.refOf(part.unit).resolve(part.token as string)];
+    await live.load([part]);
+    const [instance] = live.singleton(part)!;
+    return [isPromise(instance) ? await instance : instance];
+  }
+
+  private made(part: Part, { override, links }: Replacement, given: readonly unknown[]): unknown {
+    const { factory, class: type = override.key } = override.source!;
+    const args = given.filter((_, index) => typeof links[index]!.need.place === 'number');
+    return this.around(part, () => {
+      if (factory) return (factory as Callable)(...args);
+      const instance = Reflect.construct(type as Class, args) as Indexable;
+      for (const [index, { need }] of links.entries())
+        if (typeof need.place !== 'number' && given[index] !== undefined)
+          instance[need.place] = given[index];
+      return instance;
+    });
+  }
+
+  private intercept(part: Part): void {
+    const { live } = this;
+    const { way, recipe, scope, needs } = part;
+    const wrap = (instance: unknown): unknown =>
+      this.wrap(part, instance, way !== 'value' && !this.finished.has(instance));
+    if (way === 'value') {
+      // Nest awaits a promise that is given as a value.
+      if (!isPromise(recipe)) return live.redefine(part, { value: wrap(recipe), type: null });
+      return live.redefine(part, { factory: () => recipe.then(wrap), inject: [], scope });
+    }
+    if (way === 'factory') {
+      const apply = (factory: Callable, self: unknown, args: unknown[]): unknown => {
+        const made = this.around(part, () => Reflect.apply(factory, self, args));
+        return isThenable(made) ? Promise.resolve(made).then(wrap) : wrap(made);
+      };
+      return live.redefine(part, { class: new Proxy(recipe as Callable, { apply }) });
+    }
+    const type = recipe as Class;
+    const premade = needs.some(({ forward }) => forward) && live.premade(part);
+    const isSingleton = this.wiring.scopeOf(part) === 'singleton' && !part.entry;
+    const construct = (_: Class, args: unknown[]): object => {
+      const early = premade && premade();
+      const made = this.around(part, () => Reflect.construct(type, args)) as object;
+      if (isSingleton) live.redefine(part, { class: type });
+      const wrapped = wrap(early ? Object.assign(early, made) : made);
+      if (early ? wrapped === early : isObject(wrapped)) return early ? {} : (wrapped as object);
+      const headline = `${labelOfPart(part)} cannot be swapped for what a fixture made of it`;
+      const advice = early
+        ? 'It has a forwardRef, so Nest hands it out before it is made. Change the object in place, or use replaceBean().'
+        : 'Give an object.';
+      throw errorFrom(explainOverride(this.wiring.wraps.get(part)![0]!, headline, advice));
+    };
+    live.redefine(part, { class: standInFor(type, { construct }) });
+  }
+
+  private around(part: Part, make: () => unknown): unknown {
+    const wraps = this.wiring.wraps.get(part) ?? [];
+    return wraps.reduce(
+      (inner, { wrap }) => (wrap!.around ? () => wrap!.around!(inner) : inner),
+      make,
+    )();
+  }
+
+  private wrap(part: Part, given: unknown, owned: boolean): unknown {
+    let instance = given;
+    const wraps = this.wiring.wraps.get(part) ?? [];
+    for (const override of wraps) {
+      const known = this.wrapped.get(override) ?? new Map<unknown, unknown>();
+      this.wrapped.set(override, known);
+      if (!known.has(instance)) known.set(instance, override.wrap!(instance, owned));
+      instance = known.get(instance);
+    }
+    if (this.finished.has(given)) this.finished.add(instance);
+    for (const override of wraps)
+      if (!this.firsts.has(override)) this.firsts.set(override, [instance]);
+    return instance;
+  }
+}
+
+function unboxed(key: Key, bean: unknown): unknown {
+  return typeof key === 'string' && isHelper(key) ? (bean as Box)[0] : bean;
+}

@@ -1,0 +1,46 @@
+import type { Class } from '../../src/definition/key.js';
+import type { Site } from '../../src/errors/site.js';
+
+/** What `nestModule` puts in `config`. */
+export interface ModuleWish {
+  readonly kind: 'module';
+  readonly module: object;
+  readonly profiles: readonly string[];
+}
+
+interface FixtureWish {
+  readonly fixture: string;
+  readonly site: Site | undefined;
+}
+
+/** What `replaceModule` asks for. */
+export interface SwapWish extends FixtureWish {
+  readonly kind: 'swap';
+  readonly original: object;
+  readonly replacement: object;
+}
+
+/** A provider that a fixture asks for. */
+export interface FetchWish extends FixtureWish {
+  readonly kind: 'fetch';
+  readonly token: unknown;
+  /** The module through whose eyes to look. */
+  readonly module?: Class;
+  /** The request to resolve it for, in a box. */
+  readonly request?: readonly [unknown];
+  /** Set by the driver. */
+  get?: () => Promise<readonly [unknown]>;
+}
+
+/** What `nestApp` asks for. */
+export interface AppWish extends FixtureWish {
+  readonly kind: 'app';
+  readonly adapter: (() => unknown) | undefined;
+  readonly options: object | undefined;
+  readonly configure: ((app: never) => unknown) | undefined;
+  /** Set by the driver. */
+  app?: object;
+}
+
+/** What an entry of `config` may tell the Nest driver. */
+export type Wish = ModuleWish | SwapWish | FetchWish | AppWish;
