@@ -1,6 +1,7 @@
 import { application, plainJavaScript } from './checks/application.mjs';
 import { concurrent, inChromium, onNodeTest, sharded, shuffled } from './checks/examples.mjs';
 import { kitSuites } from './checks/kit.mjs';
+import { nestSuites, nestTypes, withoutNest } from './checks/nest.mjs';
 import {
   areTheTypesWrong,
   command,
@@ -17,6 +18,8 @@ import {
   standard,
   swc,
   swcEsm,
+  swcRequiringEsm,
+  swcWithNest,
   tsc,
   tsJest,
   tsJestEsm,
@@ -35,6 +38,7 @@ export const consumers = {
       shuffled(runner),
       concurrent(runner),
       sharded(runner),
+      withoutNest(runner),
     ]),
     // The consumers vitest4 and jest30 go without Sinon, to check what a missing peer says.
     kitSuites('vitest', vite, metadata),
@@ -73,6 +77,16 @@ export const consumers = {
     kitSuites('vitest', vite, metadata),
     fixtureTypes('vitest', 7),
   ],
+  nest10: [nestSuites('vitest', vite), nestSuites('jest', swc), nestTypes],
+  nest11: [nestSuites('vitest', vite), nestSuites('jest', swc), nestTypes],
+  nest12: [
+    nestSuites('vitest', vite),
+    nestSuites('jest', swcWithNest),
+    // On Node 20, Jest as ES modules cannot load Fastify, which requires an ES module.
+    nestSuites('jest', swcEsm, /^nest-graphs\.suite\.ts$/),
+    nestTypes,
+  ],
+  nest12node24: [nestSuites('jest', swcRequiringEsm), nestSuites('jest', swcEsm)],
   plain: [plainJavaScript, coreTypes(6), coreTypes(7, 'typescript7'), command],
   package: [publint, areTheTypesWrong],
 };

@@ -27,13 +27,13 @@ function linkClients(project) {
 }
 
 /** Copies the suites with all that they can import, and gives their paths. */
-function copySuites(project) {
+function copySuites(project, pattern) {
   const names = readdirSync(kit);
   for (const name of names.filter((name) => !name.endsWith('.suite.ts'))) {
     project.copy(join(kit, name), `test/${name}`);
   }
   return names
-    .filter((name) => SUITES.test(name))
+    .filter((name) => pattern.test(name))
     .map((name) => {
       const path = `test/${name.replace('.suite.', '.test.')}`;
       project.copy(join(kit, name), path);
@@ -41,22 +41,27 @@ function copySuites(project) {
     });
 }
 
+/** Runs the suites that match `pattern`, in which at least `least` tests, and all of them, have to pass. */
+export async function runSuites(project, runner, { type, files, nodeOptions }, pattern, least) {
+  const suites = copySuites(project.write(files), pattern);
+  assert.ok(suites.length > 0, `No suite matches ${pattern}`);
+  project.copy(join(root, `test/support/runner.${runner}.ts`), 'test/runner.ts');
+  const imports = { '#adapter': './test/adapter.ts', '#runner': './test/runner.ts' };
+  project.write({
+    'package.json': { type, imports },
+    'test/adapter.ts': `export * from 'beanbed/${runner}';`,
+  });
+  const result = await runTests(project, runner, { args: suites, nodeOptions });
+  assertPassed(result, Math.max(result.tests.length, least));
+  assert.equal(new Set(result.tests.map(({ file }) => file)).size, suites.length, result.output);
+}
+
 /** The kit's own suites for doubles and clocks, which lean hardest on a peer's version. */
 export function kitSuites(runner, compiler, mode) {
-  async function check(consumer) {
-    const { type, files } = compiler(mode);
-    const project = consumer.variant(`kit ${runner}`, type).write(files);
-    const suites = copySuites(project);
+  function check(consumer) {
+    const project = consumer.variant(`kit ${runner}`);
     linkClients(project);
-    project.copy(join(root, `test/support/runner.${runner}.ts`), 'test/runner.ts');
-    const imports = { '#adapter': './test/adapter.ts', '#runner': './test/runner.ts' };
-    project.write({
-      'package.json': { type, imports },
-      'test/adapter.ts': `export * from 'beanbed/${runner}';`,
-    });
-    const result = await runTests(project, runner, { args: suites });
-    assertPassed(result, Math.max(result.tests.length, LEAST_TESTS));
-    assert.equal(new Set(result.tests.map(({ file }) => file)).size, suites.length, result.output);
+    return runSuites(project, runner, compiler(mode), SUITES, LEAST_TESTS);
   }
   return { name: `the kit's suites for doubles and clocks under ${runner}`, check };
 }

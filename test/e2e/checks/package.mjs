@@ -53,7 +53,8 @@ export function missingPeers(...adapters) {
   return { name: `names the missing peer of ${adapters.join(', ')}`, check };
 }
 
-async function compile(project, compiler, version, files, options) {
+/** Type-checks `files`, with the declarations of the libraries that they import. */
+export async function compile(project, compiler, version, files, options) {
   const tsc = `${compiler}/bin/tsc`;
   assert.match(await project.tool(tsc, '--version'), new RegExp(`^Version ${version}\\.`));
   const compilerOptions = {

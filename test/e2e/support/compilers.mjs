@@ -80,6 +80,18 @@ export const swcEsm = (mode) => ({
   files: jestConfig({ transform: swcTransform(mode), extensionsToTreatAsEsm: ['.ts'] }),
 });
 
+/** CommonJS on Node 24.9 or later, where this flag lets Jest require an ES module. */
+export const swcRequiringEsm = (mode) => ({ ...swc(mode), nodeOptions: ESM.nodeOptions });
+
+/** CommonJS before Node 24.9: Nest 12 is compiled too, as are the two ES modules that Fastify requires. */
+export const swcWithNest = (mode) => ({
+  type: 'commonjs',
+  files: jestConfig({
+    transform: { ...swcTransform(mode), '/node_modules/.+\\.js$': '@swc/jest' },
+    transformIgnorePatterns: ['/node_modules/(?!@nestjs/|(.*/)?(cookie|path-to-regexp)/)'],
+  }),
+});
+
 export const babel = (mode) => ({
   noReturnTypes: true,
   type: 'commonjs',

@@ -5,6 +5,36 @@ const swc = { '@swc/core': '1.16.31', '@swc/jest': '0.2.39' };
 const tsJest = { 'ts-jest': '29.4.15', ...typescript6 };
 const nodeTypes = { '@types/node': '20.19.43' };
 
+const besideNest = {
+  ...vitest4,
+  ...jest30,
+  ...swc,
+  ...typescript6,
+  ...nodeTypes,
+  'class-transformer': '0.5.1',
+  'class-validator': '0.15.1',
+  'reflect-metadata': '0.2.2',
+  rxjs: '7.8.2',
+  sinon: '22.1.0',
+  supertest: '7.3.2',
+};
+
+/** Nest's packages at `version`, but for those that `others` numbers differently. */
+function nest(version, others) {
+  const names = ['common', 'core', 'testing', 'platform-express', 'platform-fastify'];
+  const versions = { ...Object.fromEntries(names.map((name) => [name, version])), ...others };
+  const packages = Object.entries(versions).map(([name, exact]) => [`@nestjs/${name}`, exact]);
+  return { ...Object.fromEntries(packages), ...besideNest };
+}
+
+const nest12 = nest('12.6.3', {
+  common: '12.7.2',
+  core: '12.7.0',
+  cqrs: '12.0.0',
+  'event-emitter': '12.0.3',
+  schedule: '12.0.2',
+});
+
 // The package "node" fetches one of these in an install script, which npm may be set not to run.
 const platform = process.platform === 'win32' ? 'win' : process.platform;
 export const NODE_24 = `node-${platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : platform}-${process.arch}`;
@@ -55,5 +85,10 @@ export const tools = {
     'jest-environment-jsdom': '30.5.2',
     sinon: '22.1.0',
   },
+  nest10: nest('10.4.22', { cqrs: '10.2.8', 'event-emitter': '2.1.1', schedule: '4.1.2' }),
+  // `npm test` has 11.2, which chooses between two visible providers by another rule.
+  nest11: nest('11.1.6', { cqrs: '11.0.3', 'event-emitter': '3.1.0', schedule: '6.1.3' }),
+  nest12,
+  nest12node24: { ...nest12, [NODE_24]: '24.24.0' },
   package: { publint: '0.3.25', '@arethetypeswrong/cli': '0.18.5' },
 };
