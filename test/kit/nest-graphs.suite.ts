@@ -1,0 +1,186 @@
+// NEST_SEEDS=1-2000 tries other graphs than the usual ones.
+import { describe, expect, test } from '#runner';
+import { Dice } from './dice.js';
+import {
+  Application,
+  CLOSING,
+  givenTo,
+  labelOf,
+  MODULE_CLASS,
+  type Part,
+  type Trace,
+} from './nest-graph-application.js';
+import { FAULTS, type Graph, printed, randomGraph } from './nest-graph-generator.js';
+import {
+  type Ask,
+  byBeanbed,
+  byNest,
+  hooksOf,
+  newRequest,
+  reachable,
+  type Run,
+  wiringOf,
+} from './nest-graph-runs.js';
+import { thrownBy, tick } from './support.js';
+
+const [first = 1, last = first] = (process.env.NEST_SEEDS ?? '1-60').split('-').map(Number);
+const SEEDS = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+
+/** Runs a check, and adds the graph to its failure. */
+async function on(graph: Graph, check: (app: Application) => Promise<void>) {
+  try {
+    await check(new Application(graph));
+  } catch (error) {
+    throw new Error(`${(error as Error).message}\n\n${printed(graph)}`, { cause: error });
+  }
+}
+
+/** Each entry, in two requests where it needs one, and each module's own singletons. */
+async function allAsks(app: Application): Promise<Ask[]> {
+  const requests = [newRequest('first request'), newRequest('second request')];
+  const own = app.graph.modules
+    .filter(({ dynamic }) => !dynamic)
+    .flatMap(({ name, providers }) =>
+      providers
+        .filter(({ token }) => !app.graph.entries.includes(token))
+        .filter(({ token }) =>
+          providers.every((spec) => spec.token !== token || (!spec.scope && spec.kind !== 'alias')),
+        )
+        .map(({ token }) => ({ token, module: name })),
+    );
+  const asks: Ask[] = [...app.graph.entries.map((token) => ({ token })), ...own];
+  const { got, atStart } = await byNest(
+    app,
+    asks.map((ask) => ({ ...ask, request: requests[0] })),
+  );
+  const builtAtStart = new Set([...atStart].map(labelOf));
+  return asks.flatMap((ask, index) => {
+    const part = got[index]!;
+    if (part.spec.kind === 'value' || builtAtStart.has(labelOf(part))) return [ask];
+    return ask.module ? [] : requests.map((request) => ({ ...ask, request }));
+  });
+}
+
+const labels = (parts: Part[]) => parts.map(labelOf).sort();
+const touched = ({ built, hooks }: Trace) => [
+  ...new Set([...built, ...hooks.map(({ part }) => part)]),
+];
+
+/** The providers that a slice may hold: what the fixtures need, and what looks after that. */
+function allowedIn(whole: Run, { modules }: Graph) {
+  const all = touched(whole);
+  for (let parts = reachable(whole.got); ;) {
+    // An alias leaves no trace, so a module counts as used if it has one that may have been asked for.
+    const asked = new Set(parts.flatMap(({ spec }) => spec.needs.map(({ token }) => token)));
+    const used = new Set(parts.map(({ home }) => home));
+    for (const wanted of asked) {
+      for (const { name, providers } of modules) {
+        for (const { token, kind, needs } of providers) {
+          if (kind !== 'alias' || token !== wanted) continue;
+          used.add(name);
+          asked.add(needs[0]!.token);
+        }
+      }
+    }
+    const closesProduct = (part: Part) =>
+      part.spec.hooks === 'all' &&
+      givenTo(part).some(
+        (given) =>
+          given?.home === part.home &&
+          ['factory', 'async'].includes(given.spec.kind) &&
+          parts.includes(given),
+      );
+    const keepers = all.filter((part) =>
+      part.spec.token === MODULE_CLASS ? used.has(part.home) : closesProduct(part),
+    );
+    const more = reachable([...parts, ...keepers]);
+    if (more.length === parts.length) return new Set(parts.map(labelOf));
+    parts = more;
+  }
+}
+
+/** The singletons with closing hooks that did not get each of them once. */
+function notClosedOnce(trace: Trace) {
+  const closings = (part: Part) =>
+    hooksOf(trace, [part]).filter((call) => CLOSING.some((hook) => call.startsWith(hook)));
+  const perRequest = (part: Part) => reachable([part]).some(({ spec }) => spec.scope === 'request');
+  return labels(
+    trace.built
+      .filter((part) => part.spec.hooks === 'all' && !part.spec.scope && !perRequest(part))
+      // Nest hands out a copy of a class that has a forwardRef.
+      .map((part) => trace.hooks.find((call) => call.part.given === part.given)?.part ?? part)
+      .filter((part) => closings(part).length !== CLOSING.length),
+  );
+}
+
+describe('a random module graph', () => {
+  test.each(SEEDS)('is the same application as in plain Nest (seed %i)', (seed) =>
+    on(randomGraph(seed), async (app) => {
+      const asks = await allAsks(app);
+      const nest = await byNest(app, asks);
+      // The second start finds the modules already scanned.
+      for (let starts = 0; starts < 2; starts++) {
+        const whole = await byBeanbed(app, asks, false);
+        expect(wiringOf(whole)).toEqual(wiringOf(nest));
+        expect(labels(whole.built)).toEqual(labels(nest.built));
+        expect(hooksOf(whole)).toEqual(hooksOf(nest));
+      }
+    }),
+  );
+
+  test.each(SEEDS)(
+    'has slices that are wired as in plain Nest, small and closed (seed %i)',
+    (seed) =>
+      on(randomGraph(seed), async (app) => {
+        const dice = new Dice(seed);
+        const all = await allAsks(app);
+        for (const percent of [0, 10, 30]) {
+          const asks = [...new Set([dice.pick(all), ...dice.some(all, percent)])];
+          const nest = await byNest(app, asks);
+          const slice = await byBeanbed(app, asks, true);
+          expect(wiringOf(slice)).toEqual(wiringOf(nest));
+          expect(hooksOf(slice, reachable(slice.got))).toEqual(hooksOf(nest, reachable(nest.got)));
+
+          const allowed = allowedIn(nest, app.graph);
+          const needless = touched(slice).filter(
+            ({ spec }) => spec.token !== MODULE_CLASS || spec.hooks,
+          );
+          expect({ needless: labels(needless).filter((label) => !allowed.has(label)) }).toEqual({
+            needless: [],
+          });
+          expect({ open: notClosedOnce(slice) }).toEqual({ open: [] });
+
+          const homes = new Set(reachable(nest.got).map(({ home }) => home));
+          const moduleClasses = (run: Run) =>
+            touched(run).filter(({ spec, home }) => spec.token === MODULE_CLASS && homes.has(home));
+          expect(hooksOf(slice, moduleClasses(slice))).toEqual(hooksOf(nest, moduleClasses(nest)));
+        }
+      }),
+  );
+
+  test.each(SEEDS)('fails where plain Nest fails, and closes what it built (seed %i)', (seed) =>
+    on(randomGraph(seed, true), async (app) => {
+      const { kind, entry } = app.graph.fault!;
+      const asks = [{ token: entry }];
+      await thrownBy(() => byNest(app, asks));
+      // Nest goes on building after it has failed, which must not get into the next trace.
+      await tick();
+      for (const lazy of [false, true]) {
+        const trace = app.newTrace();
+        const { message } = await thrownBy(() => byBeanbed(app, asks, lazy, trace));
+        expect(message).toMatch(
+          ['throws', 'rejects', 'hook'].includes(kind) ? 'on purpose' : 'string broken',
+        );
+        expect({ open: notClosedOnce(trace) }).toEqual({ open: [] });
+      }
+    }),
+  );
+
+  test('has each kind of fault among the usual seeds', () => {
+    const kinds = Array.from(
+      { length: 60 },
+      (_, index) => randomGraph(index + 1, true).fault!.kind,
+    );
+    expect(new Set(kinds)).toEqual(new Set(FAULTS));
+  });
+});
