@@ -1,12 +1,10 @@
 import type {
   DynamicModule,
   ForwardReference,
-  HttpServer,
   INestApplication,
   ModuleMetadata,
   NestApplicationOptions,
 } from '@nestjs/common';
-import type { AbstractHttpAdapter } from '@nestjs/core';
 import type { ConfigSource } from '../src/definition/bean.js';
 import { A_CLASS, A_KEY_OR_SYMBOL, isClass, type Class, type Key } from '../src/definition/key.js';
 import { checkOptions, checkValue, is, isRecord, rule, type Rules } from '../src/errors/options.js';
@@ -27,8 +25,10 @@ export interface NestModuleOptions {
   profile?: string | readonly string[];
 }
 
-type Adapter =
-  AbstractHttpAdapter<unknown, unknown, unknown> | HttpServer<unknown, unknown, unknown>;
+/** An HTTP adapter, such as Express's or Fastify's. */
+interface Adapter {
+  initHttpServer(options: never): unknown;
+}
 
 /** The options of `nestApp`. */
 export interface NestAppOptions<App = INestApplication> {

@@ -1,6 +1,6 @@
-import type { INestApplication, INestApplicationContext } from '@nestjs/common';
+import type { INestApplicationContext } from '@nestjs/common';
 import type { Key } from '../../src/definition/key.js';
-import { BeanError } from '../../src/errors/bean-error.js';
+import type { BeanError } from '../../src/errors/bean-error.js';
 import { errorFrom, type Problem } from '../../src/errors/problem.js';
 import { teardownError, withCleanupFailures } from '../../src/errors/teardown.js';
 import { nextTurn } from '../../src/support/timers.js';
@@ -11,9 +11,9 @@ import { fixtureFailed } from '../../src/testing/setup.js';
 import type { Override } from '../../src/wiring/graph.js';
 import { Callbacks } from './callbacks.js';
 import { NestContext, type Running } from './context.js';
-import { fence } from './fence.js';
+import { fence, refuseLazyLoading } from './fence.js';
 import { Fetcher } from './fetcher.js';
-import { createApp, dropConnections } from './http.js';
+import { createApp, dropConnections, listen } from './http.js';
 import { Live } from './internals.js';
 import { followMiddleware } from './middleware.js';
 import { labelOfToken, typeOf, type Part, type Unit } from './model.js';
@@ -240,14 +240,3 @@ export class NestApplication implements Running {
 
 const NOT_APPLIED =
   'No module applies it as middleware. Name a class that one does, or remove the fixture.';
-
-async function listen(app: INestApplication): Promise<void> {
-  if (!(app.getHttpServer() as { listening?: boolean }).listening) await app.listen(0, '127.0.0.1');
-}
-
-function refuseLazyLoading(): never {
-  throw new BeanError(
-    'NO_SUCH_BEAN',
-    'A module that LazyModuleLoader loads is outside the slice, and may need any provider. Remove "lazy".',
-  );
-}

@@ -1,3 +1,4 @@
+import { BeanError } from '../../src/errors/bean-error.js';
 import { errorFrom } from '../../src/errors/problem.js';
 import type { Callable } from '../../src/support/values.js';
 import type { Unit } from './model.js';
@@ -42,4 +43,12 @@ export function fence(resolver: object, { wiring, slice }: Plan, unit?: Unit): v
       },
     },
   });
+}
+
+/** Refuses to load a further module into a slice. */
+export function refuseLazyLoading(): never {
+  throw new BeanError(
+    'NO_SUCH_BEAN',
+    'A module that LazyModuleLoader loads is outside the slice, and may need any provider. Remove "lazy".',
+  );
 }

@@ -31,3 +31,8 @@ export async function createApp(
 export function dropConnections(app: INestApplication): void {
   (app.getHttpServer() as { closeAllConnections?(): void } | undefined)?.closeAllConnections?.();
 }
+
+/** Has an application listen on a free loopback port, unless `configure` has seen to that. */
+export async function listen(app: INestApplication): Promise<void> {
+  if (!(app.getHttpServer() as { listening?: boolean }).listening) await app.listen(0, '127.0.0.1');
+}

@@ -211,7 +211,7 @@ export async function scan(root: Class, swap: Swap | undefined): Promise<Scanned
     __proto__: nest.NoopGraphInspector,
     get insertEnhancerMetadataCache() {
       return ({ enhancerRef: instance, classRef: host }: Indexable) =>
-        isObject(instance) && fixedEnhancers.push({ instance, host: host as unknown as Class });
+        isObject(instance) && fixedEnhancers.push({ instance, host: host as Class });
     },
   });
   const { scanner, container } = workshop;

@@ -41,7 +41,7 @@ export async function openOwnBeans(
     (override.source?.inject ?? []).flatMap((entry, index) => {
       const name = nameOf(override, index);
       // In a box, so that it may be undefined, and is not closed a second time.
-      const options = { inject: [entry as Dependency], factory: (value: unknown) => [value] };
+      const options = { inject: [entry], factory: (value: unknown) => [value] };
       return name ? bean<unknown, Dependency[]>(name, options) : [];
     }),
   );

@@ -96,7 +96,11 @@ function sliceFor({ wiring, lazy, http, thorough }: Planning, asked: readonly Pa
     return slice;
   }
   const serves = (part: Part): boolean =>
-    !!part.entry || !!part.role || (part.kind === 'module' && declaresAny(part, ['configure']));
+    !!part.entry ||
+    !!part.role ||
+    // A Passport strategy registers itself as it is made, and guards find it by its name.
+    declaresAny(part, ['getPassportInstance']) ||
+    (part.kind === 'module' && declaresAny(part, ['configure']));
   slice.keep([...blueprint.units[0]!.parts, ...asked, ...(http ? parts.filter(serves) : [])]);
   for (const [{ source }, targets] of wiring.targets) {
     // A value costs nothing, and ModuleRef may be asked for any copy of it.

@@ -131,7 +131,7 @@ export class Recipes {
     const { factory, class: type = override.key } = override.source!;
     const args = given.filter((_, index) => typeof links[index]!.need.place === 'number');
     return this.around(part, () => {
-      if (factory) return (factory as Callable)(...args);
+      if (factory) return factory(...args);
       const instance = Reflect.construct(type as Class, args) as Indexable;
       for (const [index, { need }] of links.entries())
         if (typeof need.place !== 'number' && given[index] !== undefined)

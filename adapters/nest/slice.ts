@@ -1,5 +1,6 @@
 import { DiscoveryModule, DiscoveryService, ModulesContainer } from '@nestjs/core';
 import { marksOf } from './decorated.js';
+import { effectsIn } from './effects.js';
 import { CLOSING_HOOKS, declaresAny, STARTING_HOOKS, type Part, type Unit } from './model.js';
 import type { Wiring } from './wiring.js';
 
@@ -52,6 +53,7 @@ export class Slice {
       size = this.kept.size;
       for (const unit of this.used)
         this.keep(unit.parts.filter((part) => !this.kept.has(part) && this.attends(part)));
+      this.keep(effectsIn(this.wiring.graph).filter((part) => this.changes(part)));
       this.keep(this.discoverers().filter((part) => !this.kept.has(part) && this.finds(part)));
     }
   }
@@ -65,6 +67,20 @@ export class Slice {
       const isReal = product?.way === 'factory' && !this.wiring.replacements.has(product);
       return isReal && product.unit === part.unit;
     });
+  }
+
+  private changes(effect: Part): boolean {
+    const { wiring, kept } = this;
+    return wiring
+      .linksOf(effect)
+      .some(
+        ({ sight }) =>
+          sight &&
+          kept.has(sight.part) &&
+          !sight.part.unit.core &&
+          sight.part.kind !== 'builtin' &&
+          !wiring.replacements.has(sight.part),
+      );
   }
 
   private isFree(part: Part): boolean {

@@ -81,6 +81,27 @@ describe("Nest's @Inject on a constructor parameter", () => {
     expect(error.message).toContain(`Inherits has Nest's @Inject("users")`);
   });
 
+  test('is refused in a replacement class, after a look-alike without it was planned', async () => {
+    const fake = () => {
+      @Injectable()
+      class Fake {
+        constructor(readonly users: Repository) {}
+      }
+      return Fake;
+    };
+    const run = (type: ReturnType<typeof fake>) =>
+      withContext(
+        { config: [Repository], fixtures: { audit: replaceBean(Audit, { class: type }) } },
+        () => {},
+      );
+    const [onParameter, onProperty] = [fake(), fake()];
+    Inject('users')(onParameter, undefined, 0);
+    Inject('orders')(onProperty.prototype, 'orders');
+    await run(fake());
+    await expect(run(onParameter)).rejects.toThrow('@Inject("users")');
+    await expect(run(onProperty)).rejects.toThrow('@Inject("orders")');
+  });
+
   test('is accepted where it names what the type gives', async () => {
     @Injectable()
     class Same {

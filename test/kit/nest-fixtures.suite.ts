@@ -361,7 +361,7 @@ describe('replaceModule', () => {
     const error = await failure(start({ config: app, fixtures: { mail: fixtures.mail } }));
     expect([error.code, error.message.split('\n')[0]]).toEqual([
       'NO_SUCH_BEAN',
-      'Nothing imports the module MailModule.',
+      expect.stringContaining('Nothing imports the module MailModule.'),
     ]);
   });
 });

@@ -84,6 +84,24 @@ test("a factory's product is closed by its module or by a provider beside it", a
   expect(log).toEqual(['Closer.end', 'PoolModule.end']);
 });
 
+test('a factory that only changes what the slice has is in it', () => {
+  const fill = (provide: string | symbol, useFactory: (list: string[]) => unknown) => ({
+    provide,
+    useFactory,
+    inject: ['LIST'],
+  });
+  const providers = [
+    { provide: 'LIST', useFactory: () => [] },
+    fill('SILENT', (list) => {
+      list.push('silent');
+    }),
+    fill(Symbol('private'), (list) => list.push('private')),
+    fill('COUNT', (list) => list.push('a product that nobody needs')),
+  ];
+  const options = { config: [nestModule({ providers })], lazy: true, fixtures: { list: 'LIST' } };
+  return withContext(options, ({ list }) => expect(list).toEqual(['silent', 'private']));
+});
+
 class Pay {}
 
 @CommandHandler(Pay)
