@@ -123,9 +123,10 @@ export function replaceModule(original: NestImport, replacement: NestImport): Fi
 }
 
 /** Gives a test the started HTTP application, which listens on a free loopback port. */
-export function nestApp<App extends object = INestApplication>(
-  given: NestAppOptions<App> = {},
-): Fixture<App> {
+export function nestApp(options?: NestAppOptions): Fixture<INestApplication>;
+/** The same, as one platform's kind of application, such as `NestExpressApplication`. */
+export function nestApp<App extends object>(options?: NestAppOptions<App>): Fixture<App>;
+export function nestApp<App extends object>(given: NestAppOptions<App> = {}): Fixture<App> {
   checkOptions('nestApp()', given, APP_RULES);
   const { configure, options, adapter: source } = given;
   const adapter =

@@ -11,7 +11,7 @@ import { fixtureFailed } from '../../src/testing/setup.js';
 import type { Override } from '../../src/wiring/graph.js';
 import { Callbacks } from './callbacks.js';
 import { NestContext, type Running } from './context.js';
-import { fence, refuseLazyLoading } from './fence.js';
+import { fence, leftToTiming, refuseLazyLoading } from './fence.js';
 import { Fetcher } from './fetcher.js';
 import { createApp, dropConnections, listen } from './http.js';
 import { Live } from './internals.js';
@@ -135,6 +135,8 @@ export class NestApplication implements Running {
     if (plan.lazy) for (const unit of plan.slice.modules()) fence(live.refOf(unit), plan, unit);
     this.adopt(live.testing);
     await callbacks.step('Nest could not build the application', () => live.build());
+    const unsure = plan.lazy ? leftToTiming(plan, live) : [];
+    if (unsure.length > 0) this.making.refuse(unsure);
     if (http) await this.serve(http);
     else await callbacks.step('Nest could not start the application', () => live.testing.init());
   }

@@ -42,7 +42,9 @@ export function faultsOf(wiring: Wiring, roots: Iterable<Part>): Problem[] {
   return [...problems.values()];
 }
 
-// A class without decorators may well have parameters that are optional, and be meant to get none.
+const NEST_MARKS = ['__injectable__', '__controller__', 'self:paramtypes'];
+
+// A class without Nest's decorators may well have parameters that are optional, and be meant to get none.
 function isUnrecorded({ way, recipe, needs }: Part): boolean {
   const type = recipe as Class;
   return (
@@ -50,6 +52,6 @@ function isUnrecorded({ way, recipe, needs }: Part): boolean {
     type.length > 0 &&
     typeof needs[type.length - 1]?.place !== 'number' &&
     !Reflect.hasMetadata('design:paramtypes', type) &&
-    Reflect.getOwnMetadataKeys(type).length > 0
+    NEST_MARKS.some((mark) => Reflect.hasOwnMetadata(mark, type))
   );
 }

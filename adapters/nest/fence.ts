@@ -1,9 +1,10 @@
 import { BeanError } from '../../src/errors/bean-error.js';
-import { errorFrom } from '../../src/errors/problem.js';
+import { errorFrom, type Problem } from '../../src/errors/problem.js';
 import type { Callable } from '../../src/support/values.js';
-import type { Unit } from './model.js';
+import type { Live } from './internals.js';
+import { labelOfPart, type Unit } from './model.js';
 import type { Plan } from './plan.js';
-import { explainOutside } from './problems.js';
+import { explainAmbiguous, explainOutside } from './problems.js';
 
 interface Options {
   readonly strict?: boolean;
@@ -50,5 +51,18 @@ export function refuseLazyLoading(): never {
   throw new BeanError(
     'NO_SUCH_BEAN',
     'A module that LazyModuleLoader loads is outside the slice, and may need any provider. Remove "lazy".',
+  );
+}
+
+/** The faults of a built slice in which timing has chosen between objects, and may have in another way. */
+export function leftToTiming({ wiring, slice }: Plan, live: Live): Problem[] {
+  return [...slice.kept].flatMap((part) =>
+    wiring.linksOf(part).flatMap(({ need, rivals = [] }) => {
+      const parts = rivals.map((sight) => sight.part);
+      const objects = parts.map((rival) => (live.singleton(rival) ?? [rival])[0]);
+      if (new Set(objects).size < 2) return [];
+      const advice = `Before 11.2, Nest chooses for each instance of ${labelOfPart(part)} by timing, which a slice changes. Import only one, or remove "lazy".`;
+      return { ...explainAmbiguous(need.token, parts, {}), advice };
+    }),
   );
 }

@@ -14,6 +14,8 @@ export interface Edge {
   readonly sight: Sight | undefined;
   /** Whether the module sees several providers of the token. */
   readonly contested: boolean;
+  /** All of them, if each instance of the consumer may get another. */
+  readonly rivals?: readonly Sight[] | undefined;
 }
 
 /** The providers of a token that a module can see. Which of several wins is for Nest to say. */
@@ -108,7 +110,12 @@ export class Graph<B extends Blueprint = Blueprint> {
       sights.find((it) => chosen && leadsTo(it.part, chosen, new Set()));
     if (!sight && (chosen ?? sights.length > 0))
       throw unsupported(`finds the providers of ${labelOfPart(part)} by rules that are new`);
-    return { need, sight, contested: sights.length > 1 };
+    const contested = sights.length > 1;
+    // Before version 11.2, Nest passes over a provider that is built already. Once all are, it shows that.
+    const late =
+      contested && part.scope === 'transient' && (await this.blueprint.choice({ ...part }, need));
+    const varies = late && !leadsTo(sights[0]!.part, late, new Set());
+    return { need, sight, contested, rivals: varies ? sights : undefined };
   }
 
   /** The provider that an alias stands for, or else the part itself. */

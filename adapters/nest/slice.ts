@@ -39,10 +39,11 @@ export class Slice {
       units.add(part.unit);
       if (part.kind !== 'builtin' && !wiring.replacements.has(part)) used.add(part.unit);
       if (this.http && part.enhancers) queue.push(...part.enhancers);
-      for (const { sight } of wiring.linksOf(part)) {
-        if (!sight) continue;
-        queue.push(sight.part);
-        for (const unit of sight.via) units.add(unit);
+      for (const { sight, rivals } of wiring.linksOf(part)) {
+        for (const { part: needed, via } of rivals ?? (sight ? [sight] : [])) {
+          queue.push(needed);
+          for (const unit of via) units.add(unit);
+        }
       }
     }
   }

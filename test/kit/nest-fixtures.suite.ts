@@ -466,6 +466,7 @@ describe('verifyWiring', () => {
     class Bare {
       constructor(readonly db: Db) {}
     }
+    await verifyWiring({ config: [nestModule({ providers: [Bare] })] });
     Injectable()(Bare);
     expect(
       (await failure(verifyWiring({ config: [nestModule({ providers: [Bare] })] }))).code,
