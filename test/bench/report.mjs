@@ -8,7 +8,10 @@ import { resultsFile, root } from './support/workspace.mjs';
 
 const results = existsSync(resultsFile) ? JSON.parse(readFileSync(resultsFile, 'utf8')) : {};
 const missing = Object.keys(sections).filter((part) => !results[part]);
-if (missing.length > 0) {
+const filepath = join(root, 'docs', 'performance.md');
+const published = readFileSync(filepath, 'utf8');
+// The page names one machine, so a part keeps its published table only if that is still the one.
+if (missing.length > 0 && !published.includes(textOf('machine'))) {
   console.error(`Some results are not saved: run \`npm run bench -- ${missing.join(' ')}\` first.`);
   process.exit(1);
 }
@@ -18,10 +21,9 @@ function textOf(part) {
   return sections[part](results[part]).slice(1).join('\n\n');
 }
 
-const filepath = join(root, 'docs', 'performance.md');
-const page = readFileSync(filepath, 'utf8').replace(
-  /<!-- (\w+) -->.*?<!-- \/\1 -->/gs,
-  (_, part) => `<!-- ${part} -->\n\n${textOf(part)}\n\n<!-- /${part} -->`,
+const page = published.replace(/<!-- (\w+) -->.*?<!-- \/\1 -->/gs, (old, part) =>
+  missing.includes(part) ? old : `<!-- ${part} -->\n\n${textOf(part)}\n\n<!-- /${part} -->`,
 );
 writeFileSync(filepath, await format(page, { ...(await resolveConfig(filepath)), filepath }));
-writeFileSync(join(root, 'docs', 'performance.svg'), chart(results));
+if (results.cycle && results.cold)
+  writeFileSync(join(root, 'docs', 'performance.svg'), chart(results));

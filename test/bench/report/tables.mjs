@@ -6,6 +6,11 @@ const table = (head, rows) =>
 const rowsOf = (object, row) => Object.entries(object).map(([key, value]) => row(key, value));
 const times = (ratio) => (Number.isFinite(ratio) ? `${figure(ratio)}×` : '–');
 const growthOf = (sizes) => sizes[20000] / sizes[2000] / 10;
+const NEST_LABELS = {
+  plain: '`Test.createTestingModule`',
+  whole: 'beanbed, whole application',
+  slice: "beanbed, a leaf service's slice",
+};
 
 /** For each part, its heading and its tables. */
 export const sections = {
@@ -73,6 +78,28 @@ export const sections = {
           ),
         ]
       : []),
+  ],
+
+  nest: (results) => [
+    '## A Nest application (ms)',
+    table(
+      [
+        'Started by',
+        'Providers built',
+        'A later test',
+        "Multiple of Nest's speed",
+        "A file's first test",
+        "A file's imports",
+      ],
+      rowsOf(results, (name, { built, later, first, imports }) => [
+        NEST_LABELS[name],
+        count(built),
+        figure(later),
+        times(results.plain.later / later),
+        figure(first),
+        figure(imports),
+      ]),
+    ),
   ],
 
   growth: ({ beanbed, plain, chain, memory }) => [
