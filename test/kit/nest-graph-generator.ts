@@ -188,14 +188,17 @@ function addFault(dice: Dice, module: ModuleSpec, other: ModuleSpec, entry: Prov
   return { kind, entry: entry.token };
 }
 
+/** Whether something imports a copy of a dynamic module, which may make two modules of it. */
+export const isCopied = (module: ModuleSpec, modules: ModuleSpec[]) =>
+  modules.some(({ imports }) => imports.some(({ name, copy }) => copy && name === module.name));
+
 /** The graph of a seed. If it is `broken`, Nest cannot start it. */
 export function randomGraph(seed: number, broken = false): Graph {
   const dice = new Dice(seed);
   const modules = linkedModules(dice);
   addTokens(dice, modules);
   if (dice.chance(40)) addPair(dice, modules);
-  const copied = (module: ModuleSpec) =>
-    modules.some(({ imports }) => imports.some(({ name, copy }) => copy && name === module.name));
+  const copied = (module: ModuleSpec) => isCopied(module, modules);
   // Copies of a module share its values, and each calls their hooks. A slice may have only one copy.
   for (const { providers } of modules.filter(copied)) {
     for (const provider of providers) if (provider.kind === 'value') provider.hooks = undefined;

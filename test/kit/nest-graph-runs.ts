@@ -67,6 +67,20 @@ export async function byBeanbed(
   return { ...trace, got };
 }
 
+/** Whether this Nest, like 10 and 11.1, looks on past an import whose provider is already built. */
+export async function choosesByTiming() {
+  const exporter = (useValue: string) => ({
+    module: class {},
+    providers: [{ provide: 'rival', useValue }],
+    exports: ['rival'],
+  });
+  const nest = await Test.createTestingModule({
+    imports: [exporter('first'), exporter('last')],
+    providers: [{ provide: 'chosen', useFactory: (rival) => rival, inject: ['rival'] }],
+  }).compile();
+  return nest.get('chosen') === 'last';
+}
+
 /** The parts that `roots` lead to, in an order that depends on the wiring alone. */
 export function reachable(roots: Part[]) {
   const parts = new Set(roots);

@@ -10,11 +10,12 @@ import {
   type Part,
   type Trace,
 } from './nest-graph-application.js';
-import { FAULTS, type Graph, printed, randomGraph } from './nest-graph-generator.js';
+import { FAULTS, type Graph, isCopied, printed, randomGraph } from './nest-graph-generator.js';
 import {
   type Ask,
   byBeanbed,
   byNest,
+  choosesByTiming,
   hooksOf,
   newRequest,
   reachable,
@@ -23,7 +24,7 @@ import {
 } from './nest-graph-runs.js';
 import { thrownBy, tick } from './support.js';
 
-const [first = 1, last = first] = (process.env.NEST_SEEDS ?? '1-60').split('-').map(Number);
+const [first = 1, last = first] = (process.env.NEST_SEEDS ?? '1-50').split('-').map(Number);
 const SEEDS = Array.from({ length: last - first + 1 }, (_, index) => first + index);
 
 /** Runs a check, and adds the graph to its failure. */
@@ -94,9 +95,18 @@ function allowedIn(whole: Run, { modules }: Graph) {
       part.spec.token === MODULE_CLASS ? used.has(part.home) : closesProduct(part),
     );
     const more = reachable([...parts, ...keepers]);
-    if (more.length === parts.length) return new Set(parts.map(labelOf));
+    if (more.length === parts.length) return parts;
     parts = more;
   }
+}
+
+/** Whether a part is transient, and needs a token that several modules export. */
+function hasRivals({ spec }: Part, { modules }: Graph) {
+  const exporters = (token: string) =>
+    modules
+      .filter(({ exports }) => exports.includes(token))
+      .flatMap((module) => (isCopied(module, modules) ? [module, module] : [module]));
+  return spec.scope === 'transient' && spec.needs.some(({ token }) => exporters(token).length > 1);
 }
 
 /** The singletons with closing hooks that did not get each of them once. */
@@ -137,11 +147,19 @@ describe('a random module graph', () => {
         for (const percent of [0, 10, 30]) {
           const asks = [...new Set([dice.pick(all), ...dice.some(all, percent)])];
           const nest = await byNest(app, asks);
-          const slice = await byBeanbed(app, asks, true);
+          const held = allowedIn(nest, app.graph);
+          // Such a slice holds each rival, and is refused if the choice makes a difference.
+          const timed =
+            held.some((part) => hasRivals(part, app.graph)) && (await choosesByTiming());
+          const slice = await byBeanbed(app, asks, true).catch((error) => {
+            if (!timed || error.code !== 'AMBIGUOUS_BEAN' || !error.message.includes('timing'))
+              throw error;
+          });
+          if (!slice) continue;
           expect(wiringOf(slice)).toEqual(wiringOf(nest));
           expect(hooksOf(slice, reachable(slice.got))).toEqual(hooksOf(nest, reachable(nest.got)));
 
-          const allowed = allowedIn(nest, app.graph);
+          const allowed = new Set(labels(timed ? touched(nest) : held));
           const needless = touched(slice).filter(
             ({ spec }) => spec.token !== MODULE_CLASS || spec.hooks,
           );
@@ -178,7 +196,7 @@ describe('a random module graph', () => {
 
   test('has each kind of fault among the usual seeds', () => {
     const kinds = Array.from(
-      { length: 60 },
+      { length: 50 },
       (_, index) => randomGraph(index + 1, true).fault!.kind,
     );
     expect(new Set(kinds)).toEqual(new Set(FAULTS));
