@@ -34,6 +34,7 @@ describe('links', () => {
     ...pages,
     readPage('examples/shop/README.md'),
     readPage('examples/billing/README.md'),
+    readPage('examples/nest/README.md'),
   ])('resolve in $path', (page) => {
     expect(brokenLinks(page)).toEqual([]);
   });

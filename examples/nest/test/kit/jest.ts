@@ -1,0 +1,2 @@
+export * from 'beanbed/jest';
+export { describe, expect, test } from '@jest/globals';

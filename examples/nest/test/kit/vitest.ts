@@ -1,0 +1,2 @@
+export * from 'beanbed/vitest';
+export { describe, expect, test } from 'vitest';
