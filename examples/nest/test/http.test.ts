@@ -52,7 +52,7 @@ describe.each([
   const unguarded = http.with({
     fixtures: {
       // One is an APP_GUARD and the other in @UseGuards.
-      auth: replaceBean(AuthGuard, { value: { canActivate: async () => true } }),
+      auth: mockBean(AuthGuard, { setup: (guard) => guard.canActivate.mockResolvedValue(true) }),
       staff: replaceBean(StaffGuard, { value: { canActivate: () => true } }),
       controller: spyBean(BooksController),
     },
