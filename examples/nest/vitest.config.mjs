@@ -3,6 +3,12 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   resolve: { alias: { '#kit': fileURLToPath(new URL('test/kit/vitest.ts', import.meta.url)) } },
-  // A file's first test loads SQLite and the HTTP platform.
-  test: { include: ['test/*.test.ts'], testTimeout: 30_000 },
+  test: {
+    include: ['test/*.test.ts'],
+    // The first test loads SQLite and the HTTP platform.
+    testTimeout: 30_000,
+    // Importing Nest and TypeORM takes longer than the tests, so the files share one worker's modules.
+    isolate: false,
+    maxWorkers: 1,
+  },
 });
