@@ -89,6 +89,8 @@ export const swcWithNest = (mode) => ({
   files: jestConfig({
     transform: { ...swcTransform(mode), '/node_modules/.+\\.js$': '@swc/jest' },
     transformIgnorePatterns: ['/node_modules/(?!@nestjs/|(.*/)?(cookie|path-to-regexp)/)'],
+    // The first test that makes an HTTP application compiles the platform's package.
+    testTimeout: 30_000,
   }),
 });
 

@@ -11,6 +11,7 @@ const besideNest = {
   ...swc,
   ...typescript6,
   ...nodeTypes,
+  '@types/express': '5.0.6',
   'class-transformer': '0.5.1',
   'class-validator': '0.15.1',
   'reflect-metadata': '0.2.2',
