@@ -186,11 +186,12 @@ export class NestApplication implements Running {
   }
 
   private adopt(context: INestApplicationContext): void {
-    this.live.guardHooks(context, (instance, part) =>
+    const lookAgain = this.live.guardHooks(context, (instance, part) =>
       this.callbacks.guard(instance, part, this.recipes),
     );
     const close = context.close.bind(context);
     this.closeNest = async () => {
+      lookAgain();
       await close().catch((cause: unknown) =>
         this.callbacks.closing(
           () => 'Closing Nest failed',

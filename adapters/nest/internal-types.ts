@@ -21,6 +21,8 @@ export interface Wrapper {
   readonly host: Module | undefined;
   readonly instance: unknown;
   readonly isTransient: boolean;
+  /** Only Nest 12 has it, and orders a module's hooks by it. */
+  readonly hierarchyLevel?: number;
   getInstanceByContextId(this: Wrapper, context: unknown, inquirer?: string): Host;
   setInstanceByContextId(context: unknown, host: Host): void;
   removeInstanceByContextId(): void;
@@ -47,7 +49,6 @@ export interface Module {
   readonly injectables: Wrappers;
   readonly middlewares: Wrappers;
   readonly entryProviders: Wrapper[];
-  getNonAliasProviders(): [unknown, Wrapper][];
 }
 
 /** Nest's `NestContainer`. */

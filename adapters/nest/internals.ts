@@ -426,8 +426,10 @@ export class Live {
   /** The singleton of a part, in a box, if it has one and that is built. */
   singleton(part: Part): [unknown] | undefined {
     const wrapper = this.wrapperOf(part);
-    const host = wrapper && this.builtHost(wrapper);
-    return host && !wrapper.isTransient ? [host.instance] : undefined;
+    const host = wrapper && !wrapper.isTransient && this.hostOf(wrapper);
+    return host && host.isResolved && wrapper.isDependencyTreeStatic()
+      ? [host.instance]
+      : undefined;
   }
 
   /** The `ModuleRef` of a module. */
@@ -445,48 +447,63 @@ export class Live {
     await (this.testing as unknown as Nest.Context).preloadLazyPackages?.();
   }
 
-  /** Has Nest call the hooks of what `guard` gives for each built instance, in its own order. */
+  /**
+   * Has Nest call the hooks of what `guard` gives for each built instance, in its own order.
+   * The function that it returns has the instances looked for anew.
+   */
   guardHooks(
     context: object,
     guard: (instance: unknown, part: () => Part | undefined) => object | undefined,
-  ): void {
+  ): () => void {
     const inner = context as Nest.Context;
     const inOrder = inner.getModulesToTriggerHooksOn.bind(inner);
-    const view = (module: Nest.Module, wrapper: Nest.Wrapper): object | undefined => {
-      const built = wrapper.isTransient
-        ? wrapper.getStaticTransientInstances()
-        : [this.builtHost(wrapper)];
-      const hosts = built.flatMap((host) => {
-        const instance =
-          host?.isResolved && guard(host.instance, () => this.partFor(wrapper, module));
-        return instance ? { instance } : [];
-      });
-      if (hosts.length === 0) return undefined;
-      const transients = wrapper.isTransient ? hosts : [];
-      return Object.create(wrapper, {
-        instance: { value: hosts[0]!.instance },
-        getStaticTransientInstances: { value: () => transients },
-      }) as object;
-    };
-    const facade = (module: Nest.Module): object => {
-      const views = (wrappers: Iterable<[unknown, Nest.Wrapper]>): Map<unknown, object> => {
-        const found = new Map<unknown, object>();
-        for (const [token, wrapper] of wrappers) {
-          const guarded = view(module, wrapper);
-          if (guarded) found.set(token, guarded);
+    const views = (module: Nest.Module, wrappers: Nest.Wrappers): [unknown, object][] => {
+      const found: [unknown, object][] = [];
+      for (const [token, wrapper] of wrappers) {
+        const { isTransient, isAlias, hierarchyLevel } = wrapper;
+        if (isAlias || token === ModuleRef || token === ApplicationConfig) continue;
+        const hosts: { instance: object }[] = [];
+        for (const host of isTransient
+          ? wrapper.getStaticTransientInstances()
+          : [this.hostOf(wrapper)]) {
+          const instance =
+            host?.isResolved && guard(host.instance, () => this.partFor(wrapper, module));
+          if (instance) hosts.push({ instance });
         }
-        return found;
-      };
-      // Nest takes the first provider for the module's class.
-      const providers = new Map([[module.metatype, {}], ...views(module.getNonAliasProviders())]);
-      return {
-        controllers: views(module.controllers),
-        injectables: views(module.injectables),
-        middlewares: views(module.middlewares),
-        getNonAliasProviders: () => [...providers],
-      };
+        if (hosts.length === 0) continue;
+        const isDependencyTreeStatic = (): boolean => wrapper.isDependencyTreeStatic();
+        const getStaticTransientInstances = (): object[] => (isTransient ? hosts : []);
+        found.push([
+          token,
+          {
+            ...hosts[0],
+            isTransient,
+            hierarchyLevel,
+            isDependencyTreeStatic,
+            getStaticTransientInstances,
+          },
+        ]);
+      }
+      return found;
     };
-    inner.getModulesToTriggerHooksOn = () => (inOrder() as Nest.Module[]).map(facade);
+    const facade = (module: Nest.Module): object[] => {
+      const [providers, controllers, injectables, middlewares] = [
+        module.providers,
+        module.controllers,
+        module.injectables,
+        module.middlewares,
+      ].map((wrappers) => views(module, wrappers));
+      if (!(providers![0] ?? controllers![0] ?? injectables![0] ?? middlewares![0])) return [];
+      // Nest takes the first provider for the module's class.
+      if (providers![0]?.[0] !== module.metatype) providers!.unshift([module.metatype, {}]);
+      return [
+        { controllers, injectables, middlewares, getNonAliasProviders: () => [...providers!] },
+      ];
+    };
+    let facades: object[] | undefined;
+    inner.getModulesToTriggerHooksOn = () =>
+      (facades ??= (inOrder() as Nest.Module[]).flatMap(facade));
+    return () => (facades = undefined);
   }
 
   /** Puts `around` in front of the step in which Nest closes servers, between its closing hooks. */
@@ -547,9 +564,8 @@ export class Live {
     }
   }
 
-  private builtHost(wrapper: Nest.Wrapper): Nest.Host | undefined {
-    const host = wrapper.getInstanceByContextId(this.workshop.nest.STATIC_CONTEXT);
-    return host.isResolved && wrapper.isDependencyTreeStatic() ? host : undefined;
+  private hostOf(wrapper: Nest.Wrapper): Nest.Host {
+    return wrapper.getInstanceByContextId(this.workshop.nest.STATIC_CONTEXT);
   }
 
   private moduleOf({ core, key }: Unit): Nest.Module | undefined {
