@@ -64,7 +64,7 @@ export class Fetcher {
 
   private singleton(part: Part): Box | undefined {
     const box = this.live.singleton(this.plan.wiring.pastAliases(part));
-    return box && [this.recipes.behind.get(box[0]) ?? box[0]];
+    return box && [this.recipes.controllers.get(box[0]) ?? box[0]];
   }
 
   private async resolve(asked: Part, asker: Asker, request: Box | undefined): Promise<Box> {
@@ -90,7 +90,7 @@ export class Fetcher {
     if (request) ref.registerRequestByContextId(request[0], contextId);
     try {
       const instance: unknown = await ref.resolve(live.tokenOf(part) as string, contextId);
-      return [this.recipes.behind.get(instance) ?? instance];
+      return [this.recipes.controllers.get(instance) ?? instance];
     } catch (cause) {
       const message = `Creating ${labelOfPart(part)} failed: ${messageOf(cause)}`;
       throw new BeanError('CREATION_FAILED', message, { cause });

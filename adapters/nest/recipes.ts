@@ -3,13 +3,15 @@ import type { Class, Key } from '../../src/definition/key.js';
 import { errorFrom } from '../../src/errors/problem.js';
 import { lazyProxy, memoized } from '../../src/runtime/lazy-proxy.js';
 import { isPromise } from '../../src/support/methods.js';
-import { isObject, isThenable, type Callable, type Indexable } from '../../src/support/values.js';
+import { type Callable, type Indexable } from '../../src/support/values.js';
 import type { Override } from '../../src/wiring/graph.js';
+import { asWritten, intercept } from './intercept.js';
 import type { Live } from './internals.js';
 import { labelOfPart, typeOf, type Part } from './model.js';
 import { isHelper } from './own-beans.js';
-import { askerRows, explainOverride } from './problems.js';
+import { askerRows } from './problems.js';
 import { controllerFront, standInFor } from './stand-ins.js';
+import { Surroundings } from './surroundings.js';
 import type { Link, Replacement, Wiring } from './wiring.js';
 
 type Box = readonly [unknown];
@@ -21,7 +23,15 @@ export class Recipes {
   /** Replacements that several modules hold, and whose hooks run once all the same. */
   readonly shared = new Set<unknown>();
   /** The replacement behind each object that stands for a controller. */
-  readonly behind = new Map<unknown, unknown>();
+  readonly controllers = new Map<unknown, unknown>();
+  readonly surroundings: Surroundings;
+  /** Whose hooks are those of an object that Nest holds. */
+  readonly behind = {
+    get: (held: unknown): unknown => {
+      const instance = this.surroundings.originalOf(this.controllers.get(held) ?? held);
+      return this.finished.has(instance) ? instance : this.surroundings.hooksOf(instance);
+    },
+  };
   private readonly firsts = new Map<Override, Box>();
   private readonly makings = new Map<Override, Promise<Box>>();
   private readonly wrapped = new Map<Override, Map<unknown, unknown>>();
@@ -30,20 +40,31 @@ export class Recipes {
     private readonly live: Live,
     private readonly wiring: Wiring,
     private readonly own: ApplicationContext,
-  ) {}
+  ) {
+    this.surroundings = new Surroundings(live, wiring);
+  }
 
   /** Redefines a part, if an override is on it. */
   install(part: Part): void {
-    const replacement = this.wiring.replacements.get(part);
+    const [surrounder] = this.surroundings.of(part);
+    const replacement =
+      this.wiring.replacements.get(part) ??
+      (surrounder && asWritten(part, surrounder, this.wiring));
     if (replacement) this.replace(part, replacement);
-    else if (this.wiring.wraps.has(part)) this.intercept(part);
+    else if (this.wiring.wraps.has(part))
+      intercept(this.live, this.wiring, part, {
+        around: (make) => this.around(part, make),
+        wrap: (instance) =>
+          this.wrap(part, instance, part.way !== 'value' && !this.finished.has(instance)),
+      });
   }
 
   /** The singleton that an override is on, or for a replacement of another scope one made on first use. */
   objectOf(override: Override, part: Part): unknown {
     const replacement = this.wiring.replacements.get(part);
     const isOne = replacement?.shared ?? this.wiring.scopeOf(part) === 'singleton';
-    if (isOne && this.firsts.has(override)) return this.firsts.get(override)![0];
+    const first = this.firsts.get(override);
+    if (isOne && first) return first[0];
     const refuse = (): never => {
       throw errorFrom({
         code: 'SCOPE_INACTIVE',
@@ -72,14 +93,15 @@ export class Recipes {
       if (shared && !this.firsts.has(override)) this.firsts.set(override, [instance]);
       if (part.kind !== 'controller') return instance;
       const front = controllerFront(type!, instance);
-      this.behind.set(front, instance);
+      this.controllers.set(front, instance);
       return front;
     };
     // With the class's metadata, discovery and routing treat the replacement as they did the class.
     const like = (make: Callable): unknown =>
       type ? standInFor(type, { apply: (_, __, args) => make(...(args as unknown[])) }) : make;
-    if ('value' in override.source!) {
-      this.finished.add(override.source.value);
+    const isValue = 'value' in override.source!;
+    if (isValue) this.finished.add(override.source.value);
+    if (isValue && this.surroundings.of(part).length === 0) {
       const wrapped = this.wrap(part, override.source.value, false);
       const value = hand(wrapped);
       const factory = like(() => value);
@@ -99,13 +121,15 @@ export class Recipes {
         given.push(near.includes(link) ? args[near.indexOf(link)] : (await this.fetch(link))[0]);
       const made = this.made(part, replacement, given);
       const instance: unknown = override.source!.factory ? await made : made;
-      return [this.wrap(part, instance, !this.finished.has(instance))];
+      if (this.surroundings.of(part).length === 0)
+        return [this.wrap(part, instance, !this.finished.has(instance))];
+      return this.surroundings.begin(part, [instance], (value) => this.wrap(part, value, false));
     };
     const factory = like(async (...args) => {
       const making = (shared && this.makings.get(override)) || make(args);
       if (shared) this.makings.set(override, making);
       const [instance] = await making;
-      if (shared) this.shared.add(instance);
+      if (shared) this.shared.add(this.behind.get(instance));
       return hand(instance);
     });
     live.redefine(part, { factory, inject: near.map(({ need }) => need.token), scope });
@@ -128,7 +152,8 @@ export class Recipes {
   }
 
   private made(part: Part, { override, links }: Replacement, given: readonly unknown[]): unknown {
-    const { factory, class: type = override.key } = override.source!;
+    const { factory, class: type = override.key, value } = override.source!;
+    if ('value' in override.source!) return value;
     const args = given.filter((_, index) => typeof links[index]!.need.place === 'number');
     return this.around(part, () => {
       if (factory) return factory(...args);
@@ -138,41 +163,6 @@ export class Recipes {
           instance[need.place] = given[index];
       return instance;
     });
-  }
-
-  private intercept(part: Part): void {
-    const { live } = this;
-    const { way, recipe, scope, needs } = part;
-    const wrap = (instance: unknown): unknown =>
-      this.wrap(part, instance, way !== 'value' && !this.finished.has(instance));
-    if (way === 'value') {
-      // Nest awaits a promise that is given as a value.
-      if (!isPromise(recipe)) return live.redefine(part, { value: wrap(recipe), type: null });
-      return live.redefine(part, { factory: () => recipe.then(wrap), inject: [], scope });
-    }
-    if (way === 'factory') {
-      const apply = (factory: Callable, self: unknown, args: unknown[]): unknown => {
-        const made = this.around(part, () => Reflect.apply(factory, self, args));
-        return isThenable(made) ? Promise.resolve(made).then(wrap) : wrap(made);
-      };
-      return live.redefine(part, { class: new Proxy(recipe as Callable, { apply }) });
-    }
-    const type = recipe as Class;
-    const premade = needs.some(({ forward }) => forward) && live.premade(part);
-    const isSingleton = this.wiring.scopeOf(part) === 'singleton' && !part.entry;
-    const construct = (_: Class, args: unknown[]): object => {
-      const early = premade && premade();
-      const made = this.around(part, () => Reflect.construct(type, args)) as object;
-      if (isSingleton) live.redefine(part, { class: type });
-      const wrapped = wrap(early ? Object.assign(early, made) : made);
-      if (early ? wrapped === early : isObject(wrapped)) return early ? {} : (wrapped as object);
-      const headline = `${labelOfPart(part)} cannot be swapped for what a fixture made of it`;
-      const advice = early
-        ? 'It has a forwardRef, so Nest hands it out before it is made. Change the object in place, or use replaceBean().'
-        : 'Give an object.';
-      throw errorFrom(explainOverride(this.wiring.wraps.get(part)![0]!, headline, advice));
-    };
-    live.redefine(part, { class: standInFor(type, { construct }) });
   }
 
   private around(part: Part, make: () => unknown): unknown {

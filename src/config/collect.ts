@@ -23,6 +23,7 @@ import {
 import { withProduct } from './factory-beans.js';
 import type { Inputs } from './inputs.js';
 import type { ScanResult } from './scan/select.js';
+import { isSharedAlready } from './shared.js';
 
 type Exclusion = Omit<LeftOut, 'definition'>;
 
@@ -45,6 +46,8 @@ export function* collect(
 ): Routine<Catalog> {
   const collector = new Collector(inputs, substitute);
   const order: Slot = [];
+  if (inputs.parent)
+    collector.shared = (yield inputs.ask({ shared: true })) as unknown[] | undefined;
   yield collector.takeAll(entriesOf(config, 'config'), order, true);
   yield collector.decideConditions();
   return {
@@ -57,6 +60,8 @@ export function* collect(
 class Collector {
   readonly leftOut = new Map<unknown, LeftOut[]>();
   readonly scans: ScanResult[] = [];
+  /** The entries of the parent, if that is a test's shared context. */
+  shared: readonly unknown[] | undefined;
   private readonly taken = new Set<unknown>();
   /** The classes of `bean()` declarations, which a scan does not register a second time. */
   private readonly declaredClasses = new Set<Class>();
@@ -72,7 +77,12 @@ class Collector {
     const admitted: Admitted[] = [];
     for (const entry of entries) {
       if (isSource(entry)) continue;
-      const candidate = this.register(entry, declarationOf(this.substitute(entry, listed)), slot);
+      const candidate = this.register(
+        entry,
+        declarationOf(this.substitute(entry, listed)),
+        slot,
+        listed,
+      );
       if (candidate && bringsMore(candidate)) admitted.push({ identity: entry, candidate });
     }
     for (const { candidate } of admitted) yield this.readProperties(candidate);
@@ -111,11 +121,23 @@ class Collector {
   }
 
   /** Gives the candidate if it is new and is let in at once. */
-  private register(identity: unknown, declared: Declaration, slot: Slot): Candidate | undefined {
+  private register(
+    identity: unknown,
+    declared: Declaration,
+    slot: Slot,
+    listed = false,
+  ): Candidate | undefined {
     if (this.taken.has(identity)) return undefined;
     this.taken.add(identity);
     this.leftOut.delete(identity);
     const candidate = define(declared);
+    const { shared, inputs } = this;
+    if (
+      shared &&
+      !listed &&
+      isSharedAlready(identity, candidate.definition, inputs.parent!, shared)
+    )
+      return undefined;
     const { recipe } = candidate.definition;
     if (recipe.kind === 'class') this.declaredClasses.add(recipe.class);
     return this.offer(identity, candidate, slot) ? candidate : undefined;

@@ -11,6 +11,7 @@ import type { Routine } from '../support/routine.js';
 import type { Test, Verdict } from './conditions.js';
 import { entriesOf, type Entry } from './entries.js';
 import type { ScanResult, ScanSettings } from './scan/select.js';
+import type { ParentBeans } from './shared.js';
 
 /** The names and keys of the beans let in, each with how many there were before it. */
 type Admitted = Map<unknown, number>;
@@ -19,7 +20,8 @@ type Question =
   | { readonly test: Test; readonly admitted: Admitted; readonly count: number }
   | { readonly files: PropertyFiles }
   | { readonly source: Source }
-  | { readonly scan: Scan };
+  | { readonly scan: Scan }
+  | { readonly shared: true };
 
 /** Something that reading a configuration asked of the outside world, and the answer. */
 export interface Exchange {
@@ -44,8 +46,8 @@ export class Inputs {
 
   constructor(
     readonly environment: StandardEnvironment,
-    private readonly settings: ScanSettings,
-    private readonly parent: { matching(key: never): readonly unknown[] } | undefined,
+    private readonly settings: ScanSettings & { shared?: { config?: readonly unknown[] } },
+    readonly parent: ParentBeans | undefined,
   ) {}
 
   /** Whether the questions of an earlier reading get the same answers now. */
@@ -98,7 +100,7 @@ export class Inputs {
     ) as Verdict;
   }
 
-  /** Reads property files, or gives the entries of a source or the result of a scan. */
+  /** Reads property files, or gives the entries of a source or of `shared`, or the result of a scan. */
   async ask(question: Exclude<Question, { test: Test }>): Promise<unknown> {
     return this.note(
       question,
@@ -136,6 +138,8 @@ export class Inputs {
   private async fetch(question: Exclude<Question, { test: Test }>): Promise<unknown> {
     if ('files' in question) return this.environment.read(question.files);
     if ('source' in question) return this.load(question.source);
+    if ('shared' in question)
+      return this.settings.shared && (this.settings.shared.config ?? []).flat(Infinity);
     const { runScan } = await (scanner ??= import('./scan/select.js'));
     return runScan(question.scan, this.environment, this.settings);
   }
@@ -173,6 +177,8 @@ function outcomeOf(call: () => unknown): () => unknown {
 
 function sameAnswer(question: Question, a: unknown, b: unknown): boolean {
   if ('files' in question) return true;
+  if ('shared' in question)
+    return a && b ? sameItems(a as unknown[], b as unknown[], Object.is) : a === b;
   if ('test' in question)
     return (
       (a as Verdict).holds === (b as Verdict).holds &&

@@ -149,10 +149,10 @@ export class Builder {
 
   /** The object to go on with: the one that was made, or what spies put in front of it. */
   private adopted({ made, members, step: { node } }: Job): unknown {
-    const { phase, fill } = this.parts;
+    const { phase, fill, finisher } = this.parts;
     const isForeign = node.definition.recipe.kind !== 'class' && isObject(made);
     let instance = isForeign ? hold(made, phase.holder) : made;
-    if (node.interceptedBy.length === 0) return instance;
+    if (node.interceptedBy.length === 0 || finisher.isSurrounded(node)) return instance;
     for (const { wrap } of node.interceptedBy)
       instance = fill(wrap)!(instance, members !== undefined && !isShared(made as object));
     return instance;

@@ -47,6 +47,7 @@ export class Disposer {
   /** The destroy callbacks that have run, by instance, since two beans can be the same object. */
   private destroyed: WeakMap<object, unknown[]> | undefined;
   private callbacksOnStack = 0;
+  private last: Set<Node> | undefined;
 
   constructor(
     private readonly parts: Parts,
@@ -88,6 +89,11 @@ export class Disposer {
       this.ledgerOf(store).add(disposal);
     }
     main.add(disposal);
+  }
+
+  /** Has a bean, and so what it depends on, destroyed after all others. */
+  destroyLast(node: Node): void {
+    (this.last ??= new Set()).add(node);
   }
 
   /** How to destroy an object, if it is a prototype or a scoped bean of this context. */
@@ -141,10 +147,11 @@ export class Disposer {
     const ledger = this.ledgerOf(store);
     if (ledger.disposals.size === 0) return;
     const { links } = this.parts;
-    const order =
+    let order =
       ledger === this.main
         ? links.teardownOrder(ledger.finished)
         : links.dependentsFirst(ledger.finished.toReversed(), true);
+    if (this.last) order = links.postponed(order, this.last);
     for (let at = 0; (at = this.removeIdle(store, ledger, order, at)) < order.length; at++) {
       for (const disposal of ledger.latestFirst(order[at]!)) yield this.dispose(disposal, failures);
       store.remove(order[at]!);

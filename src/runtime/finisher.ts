@@ -1,9 +1,10 @@
 import type { BeanError } from '../errors/bean-error.js';
 import type { Routine } from '../support/routine.js';
-import { NONE } from '../support/values.js';
+import { ignore, isObject, NONE } from '../support/values.js';
 import { beanRow } from '../wiring/explain.js';
-import type { Node } from '../wiring/graph.js';
+import type { Node, Override, Surrounding } from '../wiring/graph.js';
 import type { Disposal } from './callbacks.js';
+import type { Calls } from './calls.js';
 import type { Disposer } from './disposer.js';
 import { andThen, type Job, type Pending } from './job.js';
 import { refuseLookalike, type Inspected } from './lookalikes.js';
@@ -12,6 +13,7 @@ import type { Hooks, Processors } from './processors.js';
 
 interface Parts extends Inspected {
   readonly phase: Phase;
+  readonly calls: Calls;
   readonly disposer: Disposer;
   readonly processors: Processors;
 }
@@ -25,6 +27,7 @@ export class Finisher {
   /** Finishes a bean whose init callbacks have run. */
   finish(job: Job, disposal: Disposal, hooks: Hooks | undefined): Pending {
     const finishing = (hooks ?? this.hooksOfProduct(job))?.postProcessAfterInitialization;
+    if (this.isSurrounded(job.step.node)) return this.surround(job, disposal, finishing);
     if (!finishing) return void this.parts.disposer.keep(job.build?.store, disposal);
     job.salvage = disposal;
     const pending = this.parts.processors.passThrough(job, finishing);
@@ -35,7 +38,7 @@ export class Finisher {
 
   /** Whether a post-processor gives the bean, so that it is not made at all. */
   *supply(job: Job, hooks: Hooks): Routine<boolean> {
-    const { phase, processors, disposer, fill } = this.parts;
+    const { phase, processors, disposer } = this.parts;
     const { node } = job.step;
     phase.allowBuilding(node);
     job.task.step = job.step;
@@ -44,11 +47,55 @@ export class Finisher {
       return false;
     job.bean = job.answer;
     refuseLookalike(this.parts, job.step, job.bean);
-    for (const { wrap } of node.interceptedBy) job.bean = fill(wrap)!(job.bean, false);
+    if (!this.isSurrounded(node)) this.intercept(job);
     const pending = processors.passThrough(job, hooks.postProcessAfterInitialization);
     if (pending) yield pending;
-    disposer.keep(job.build?.store, { node, instance: job.bean, callbacks: NONE });
+    const disposal = { node, instance: (job.instance = job.bean), callbacks: NONE };
+    if (this.isSurrounded(node)) yield this.surround(job, disposal, undefined);
+    else disposer.keep(job.build?.store, disposal);
     return true;
+  }
+
+  /** Whether a fixture puts something else in the place of the finished bean. Spies are then on that. */
+  isSurrounded({ interceptedBy }: Node): boolean {
+    return interceptedBy.length > 0 && interceptedBy.some((override) => this.surrounds(override));
+  }
+
+  private intercept(job: Job): void {
+    for (const { wrap } of job.step.node.interceptedBy)
+      job.bean = this.parts.fill(wrap)!(job.bean, false);
+  }
+
+  private surrounds({ wrap }: Override): boolean {
+    return !!this.parts.fill(wrap)!.surround;
+  }
+
+  private *surround(
+    job: Job,
+    given: Disposal,
+    finishing: Hooks['postProcessAfterInitialization'] | undefined,
+  ): Routine {
+    const { processors, calls, disposer, fill } = this.parts;
+    const { node } = job.step;
+    let disposal = (job.salvage = given);
+    const finished = finishing && processors.passThrough(job, finishing);
+    if (finished) yield finished;
+    for (const { wrap, fixture } of node.interceptedBy.filter((it) => this.surrounds(it))) {
+      const label = `the fixture "${fixture}"`;
+      const endLate = (late: unknown): void =>
+        void Promise.resolve((late as Surrounding).end()).catch(ignore);
+      const pending = calls.attempt(job, label, () => fill(wrap)!.surround!(job.bean), endLate);
+      if (pending) yield pending;
+      const surrounding = job.answer as Surrounding;
+      const end = { member: { key: 'end' }, label, target: surrounding };
+      // The disposer tells instances apart by identity, which a primitive lacks.
+      const instance = isObject(disposal.instance) ? disposal.instance : surrounding;
+      job.salvage = disposal = { node, instance, callbacks: [end, ...disposal.callbacks] };
+      job.bean = surrounding.value;
+    }
+    this.intercept(job);
+    disposer.destroyLast(node);
+    this.settle(job, disposal);
   }
 
   // A factory bean's product has no lifecycle, and yet post-processors may replace it.
@@ -72,11 +119,12 @@ export class Finisher {
   }
 
   private replacedInCycle(node: Node): BeanError {
+    const fixture = node.interceptedBy.find((it) => this.surrounds(it))?.fixture;
     return this.parts.reporter.error({
       code: 'CIRCULAR_DEPENDENCY',
-      headline: `A post-processor replaced ${node.definition.name}, but a bean in a cycle with it already has the original`,
+      headline: `${fixture ? `The fixture "${fixture}"` : 'A post-processor'} replaced ${node.definition.name}, but a bean in a cycle with it already has the original`,
       rows: [beanRow('declared', node)],
-      advice: 'Break the cycle with lazy(…), or give the post-processor a getEarlyBeanReference().',
+      advice: `Break the cycle with lazy(…)${fixture ? '' : ', or give the post-processor a getEarlyBeanReference()'}.`,
     });
   }
 }

@@ -54,6 +54,14 @@ export class Links {
     return order;
   }
 
+  /** An order of teardown, with some beans and all that they depend on moved to its end. */
+  postponed(order: readonly Node[], some: ReadonlySet<Node>): Node[] {
+    const late = new Set(some);
+    for (const node of late)
+      this.backwards((id, dependent) => dependent === node && late.add(this.nodes[id]!));
+    return [...order.filter((node) => !late.has(node)), ...order.filter((node) => late.has(node))];
+  }
+
   /** The beans in the given order, each after those that depend on it. `scoped` leaves singletons out. */
   dependentsFirst(starts: readonly Node[], scoped: boolean): Node[] {
     const { nodes } = this;

@@ -3,13 +3,21 @@ import type { Definition, Members } from '../definition/definition.js';
 import type { Key } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
-import { NONE } from '../support/values.js';
+import { NONE, type Awaitable } from '../support/values.js';
+
+/** What stands for a bean until `end`, which runs after other beans are destroyed and before that one is. */
+export interface Surrounding {
+  readonly value: unknown;
+  end(): unknown;
+}
 
 /** Gives what to use for an instance. `owned` is false for an object that is someone else's too. */
 export interface Interceptor {
   (bean: unknown, owned: boolean): unknown;
   /** Runs the bean's constructor or factory, which is `make`. */
   around?(make: () => unknown): unknown;
+  /** Takes the finished bean, and gives what the application is to have for it. It may be async. */
+  surround?(bean: unknown): Awaitable<Surrounding>;
 }
 
 /** A test's change to one bean: a replacement (`source`) or a wrapper around the real one (`wrap`). */
@@ -63,6 +71,8 @@ export interface Node {
   /** Set if nothing but its constructor has to run. */
   simple: Simple | undefined;
   replacedBy: Override | undefined;
+  /** The parent's bean that it replaces, if its constructor or factory takes that. */
+  original: Node | undefined;
   /** Whether its override found no bean to replace. */
   added: boolean;
   interceptedBy: readonly Override[];
@@ -110,6 +120,7 @@ export function nodeFor(id: number, definition: Definition): Node {
     barePrototype: undefined,
     simple: undefined,
     replacedBy: undefined,
+    original: undefined,
     added: false,
     interceptedBy: NONE,
   };

@@ -1,6 +1,8 @@
 import { withSource } from '../config/redefine.js';
+import type { Definition } from '../definition/definition.js';
 import { defaultName, type TypeKey } from '../definition/key.js';
 import type { Problem } from '../errors/problem.js';
+import { NONE } from '../support/values.js';
 import { Additions } from './additions.js';
 import { choose, conflicts, requestFor } from './choose.js';
 import {
@@ -9,7 +11,7 @@ import {
   explainTwice,
   explainUntyped,
 } from './explain-overrides.js';
-import { wantsInjectionPoint, type Edge, type Node, type Override } from './graph.js';
+import { nodeFor, wantsInjectionPoint, type Edge, type Node, type Override } from './graph.js';
 import { Registry } from './registry.js';
 
 /** Applies overrides to the nodes of a registry, and gives the bean that each one ended up on. */
@@ -55,7 +57,12 @@ export function applyOverrides(
   overrides.forEach((override, index) => {
     const node = (targets[index] = edges[index] && targetOf(override, edges[index], original));
     if (node?.replacedBy) problems.push(explainTwice(node, node.replacedBy, override));
-    else if (node) replace(node, override);
+    else if (node) {
+      const { definition } = node;
+      replace(node, override);
+      if (node.inherited && takesItself(original, node))
+        nodes.push((node.original = nodeFor(nodes.length, hidden(definition))));
+    }
   });
 
   const isIndexed = (node: Node | undefined): boolean =>
@@ -86,6 +93,22 @@ function find(registry: Registry, { key, name, fixture, site }: Override): Edge 
     ...edge,
     need: requestFor(key, fixture, site),
     fault: { kind: 'mismatch', candidates: [node] },
+  };
+}
+
+function takesItself(registry: Registry, node: Node): boolean {
+  return node.definition.args.some(
+    (need) => !need.deferred && choose(registry, need, node).targets.includes(node),
+  );
+}
+
+function hidden(definition: Definition): Definition {
+  return {
+    ...definition,
+    name: `${definition.name} (shared)`,
+    aliases: NONE,
+    keys: NONE,
+    primary: false,
   };
 }
 

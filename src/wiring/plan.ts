@@ -8,7 +8,7 @@ import type { Problem } from '../errors/problem.js';
 import { NONE } from '../support/values.js';
 import { choose, requestFor } from './choose.js';
 import { beanRow } from './explain.js';
-import { nodeFor, type CustomScope, type Edge, type Node, type Override } from './graph.js';
+import { edgeTo, nodeFor, type CustomScope, type Edge, type Node, type Override } from './graph.js';
 import { inheritedDefinitions } from './inherit.js';
 import { declaredLookalikes, unusedOverrides, type Unused } from './lookalikes.js';
 import { applyOverrides } from './overrides.js';
@@ -149,6 +149,7 @@ export class Plan {
     node.prerequisites = factory ? [...node.dependsOn, node.owner!] : node.dependsOn;
     node.barePrototype = barePrototypeOf(node);
     node.args = args.map(edge);
+    if (node.original) node.args = node.args.map((arg) => towardsOriginal(arg, node));
     node.members = this.wireMembers(node, staticType(node));
     if (recipe.kind === 'class') this.refuseUnfilled(node, recipe.class);
     // A value or a double is not injected, but it hears what its class listens to.
@@ -178,6 +179,11 @@ export class Plan {
       lookups: members.lookups.map((entry) => ({ ...entry, need: edge(entry.need) })),
     };
   }
+}
+
+function towardsOriginal(edge: Edge, node: Node): Edge {
+  const isItself = !edge.need.deferred && edge.targets.length === 1 && edge.targets[0] === node;
+  return isItself ? edgeTo(node, edge.need, [node.original!]) : edge;
 }
 
 function isPostProcessor({ definition }: Node): boolean {

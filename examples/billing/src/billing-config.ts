@@ -2,13 +2,13 @@ import { Bean, Configuration, Import, Profile, Value } from 'beanbed';
 import { Redis } from 'ioredis';
 import Stripe from 'stripe';
 import { Billing } from './billing.js';
-import { DrizzleConfig } from './database.js';
+import { DrizzleConfig, PostgresConfig } from './database.js';
 import { NoTax, TaxApiConfig, Vat } from './tax.js';
 import { Worker } from './worker.js';
 
-/** The whole service, except for `PostgresConfig`. */
+/** The whole service. */
 @Configuration()
-@Import(Worker, Billing, NoTax, Vat, TaxApiConfig, DrizzleConfig)
+@Import(Worker, Billing, NoTax, Vat, TaxApiConfig, DrizzleConfig, PostgresConfig)
 export class BillingConfig {
   @Bean()
   stripe(@Value('${stripe.key}') key: string): Stripe {

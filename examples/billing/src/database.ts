@@ -1,7 +1,7 @@
 import { PGlite } from '@electric-sql/pglite';
 import { Bean, Configuration, token } from 'beanbed';
-import { integer, pgTable, serial, text } from 'drizzle-orm/pg-core';
-import { drizzle, type PgliteDatabase } from 'drizzle-orm/pglite';
+import { integer, pgTable, serial, text, type PgDatabase } from 'drizzle-orm/pg-core';
+import { drizzle, type PgliteQueryResultHKT } from 'drizzle-orm/pglite';
 
 /** One row for each attempt to charge a customer. */
 export const invoices = pgTable('invoices', {
@@ -14,8 +14,8 @@ export const invoices = pgTable('invoices', {
 /** A row of `invoices`. */
 export type Invoice = typeof invoices.$inferSelect;
 
-/** Drizzle, with this service's tables. */
-export type Db = PgliteDatabase<{ invoices: typeof invoices }>;
+/** Drizzle, or one of its transactions, with this service's tables. */
+export type Db = PgDatabase<PgliteQueryResultHKT, { invoices: typeof invoices }>;
 export const Db = token<Db>('Db');
 
 /** The embedded Postgres. It stands apart because it is slow to start, so that tests can share it. */

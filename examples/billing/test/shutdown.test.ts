@@ -4,7 +4,6 @@ import { Redis } from 'ioredis';
 import Stripe from 'stripe';
 import { expect, mockBean, openContext, spyBean, test } from '#kit';
 import { BillingConfig } from '../src/billing-config.js';
-import { PostgresConfig } from '../src/database.js';
 import { Worker } from '../src/worker.js';
 
 /** Where a stub's last call stands among all calls. With none it is NaN, which fails any comparison. */
@@ -13,7 +12,7 @@ const lastCallOf = (stub: { mock: { invocationCallOrder: number[] } }) =>
 
 test('finishes a charge in progress before Postgres closes', async () => {
   await using service = await openContext({
-    config: [BillingConfig, PostgresConfig],
+    config: [BillingConfig],
     profiles: ['worker'],
     callbackTimeout: 60_000,
     fixtures: {
