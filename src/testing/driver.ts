@@ -4,12 +4,24 @@ import type { ConfigEntry, ConfigSource } from '../definition/bean.js';
 import type { Class, Key, TypeKey } from '../definition/key.js';
 import { configSource } from '../definition/source.js';
 import { invalidOption } from '../errors/options.js';
+import type { Observer } from '../runtime/observer.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Override } from '../wiring/graph.js';
 
 /** A real bean that a test asks for, under the name of its fixture. */
 export interface Request {
   readonly fixture: string;
   readonly key: Key;
+}
+
+/** Follows the code of one test's beans, and has the last word on the test. */
+export interface Inspection {
+  /** For a container that is not beanbed's own to call. */
+  readonly observer: Observer;
+  /** Takes beanbed's own container, before anything is built in it. */
+  attach(runtime: Runtime): void;
+  /** Runs after every other clean-up. It rejects with a `BeanError` for what it has found. */
+  finish(): Promise<void>;
 }
 
 /** What a test wants of a container. */
@@ -23,6 +35,7 @@ export interface Wishes {
   readonly autoMock: ((key: TypeKey) => Promise<void>) | undefined;
   /** Whether to check all of the wiring, for an application that will not be started. */
   readonly thorough: boolean;
+  readonly inspection?: Inspection | undefined;
 }
 
 /** The bean that an override has ended up on. */

@@ -5,7 +5,7 @@ import type { Key } from '../definition/key.js';
 import type { Site } from '../errors/site.js';
 import { inBothFormats } from '../support/symbols.js';
 import { isThenable, type Awaitable } from '../support/values.js';
-import type { Target } from './driver.js';
+import type { Inspection, Target } from './driver.js';
 
 /** A recipe for something that a test receives. Each test gets a fresh value from it. */
 export interface Fixture<T = unknown> {
@@ -74,6 +74,8 @@ export interface OwnSetup extends FixtureSetup {
   readonly automatic?: boolean;
   /** Runs once each override has its bean, before anything is built. */
   onPlanned?(callback: () => unknown): void;
+  /** Has the container report to an inspection, of which a test has at most one. */
+  observe?(inspection: Inspection): void;
 }
 
 const boxes = inBothFormats('handed-over', () => new WeakSet<object>());

@@ -7,7 +7,7 @@ import { checkOptions, checkValue, is, kindOf, rule, type Rules } from '../error
 import { captureSite, type Site } from '../errors/site.js';
 import { isThenable } from '../support/values.js';
 import type { Override } from '../wiring/graph.js';
-import type { Target } from './driver.js';
+import type { Inspection, Target } from './driver.js';
 import type {
   Fixture,
   FixtureSetup,
@@ -24,6 +24,8 @@ import { isFixture } from './options.js';
 export interface Hook {
   readonly fixture: string;
   readonly callback: () => unknown;
+  /** Whether it keeps its own time, and throws a finding about the beans, to be shown as it is. */
+  readonly isVerdict?: boolean;
 }
 
 /** Gives a fixture's value once the context has started. */
@@ -47,6 +49,7 @@ export class Arrangements {
   readonly overrides: Override[] = [];
   readonly beforeClose: Hook[] = [];
   readonly cleanups: Hook[] = [];
+  inspection: Inspection | undefined;
   /** The bean that each override is on, once the context is planned. */
   private targets: readonly (Target | undefined)[] | undefined;
   private readonly waiting: (() => unknown)[] = [];
@@ -135,6 +138,10 @@ export class Arrangements {
       name: fixture,
       automatic,
       onPlanned: (callback) => void this.waiting.push(callback),
+      observe: (inspection) => {
+        this.inspection = inspection;
+        this.cleanups.unshift({ fixture, callback: () => inspection.finish(), isVerdict: true });
+      },
       add,
       replace: replace as FixtureSetup['replace'],
       intercept: intercept as FixtureSetup['intercept'],
