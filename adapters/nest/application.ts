@@ -215,6 +215,7 @@ export class NestApplication implements Running {
     // A start that has not reached Nest ends sooner for that.
     await Promise.all([this.starting?.catch(ignore), this.closeNest ? undefined : closeOwn()]);
     await this.closeNest?.();
+    await this.recipes.surroundings.end((doing, work) => callbacks.closing(doing, work));
     this.closed = true;
     await closeOwn();
     this.restoreImmediates();

@@ -7,5 +7,6 @@ export type { Fixtures, NoFixtures, PlainMocks, TestOptions, TestValues } from '
 export { replaceBean } from './replace-bean.js';
 export { openContext, withContext, type OpenContext } from './with-context.js';
 export { recordEvents, type RecordedEvents } from './record-events.js';
+export { wrapBean } from './wrap-bean.js';
 export { verifyWiring } from './verify-wiring.js';
 export { TestConfiguration } from './test-configuration.js';
