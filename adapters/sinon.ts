@@ -2,7 +2,6 @@ import type { SinonSandbox } from 'sinon';
 import { createFakeClock, type ClockOptions, type FakeClock } from '../src/testing/clock.js';
 import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
 import { createDoubles } from '../src/testing/doubles.js';
-import { FAKED } from '../src/testing/fake-timers.js';
 import type { Fixture } from '../src/testing/fixture.js';
 import type { ShallowMock } from '../src/testing/mock-types.js';
 import type { ShapeOf } from '../src/testing/stub-types.js';
@@ -39,10 +38,10 @@ export function sandbox(): Fixture<SinonSandbox> {
 
 /** Puts the test on Sinon's fake timers, from before its beans start until they are destroyed. */
 export const fakeClock: (options?: ClockOptions) => Fixture<FakeClock> = createFakeClock({
-  install(now, test) {
+  install(now, toFake, test) {
     const config = {
       now,
-      toFake: [...FAKED],
+      toFake,
       global: globalThis,
       ignoreMissingTimers: true,
       shouldClearNativeTimers: true,

@@ -1,6 +1,6 @@
 import { vi } from 'vitest';
 import { createFakeClock, type ClockOptions, type FakeClock } from '../src/testing/clock.js';
-import { clockBehind, FAKED } from '../src/testing/fake-timers.js';
+import { installedClock, settingsOf } from '../src/testing/fake-timers.js';
 import type { Fixture } from '../src/testing/fixture.js';
 
 type Fakeable = NonNullable<Parameters<typeof vi.useFakeTimers>[0]>['toFake'];
@@ -10,15 +10,26 @@ export const fakeClock: (options?: ClockOptions) => Fixture<FakeClock> = createF
   suspend() {
     const now = vi.getMockedSystemTime();
     if (!now) return undefined;
-    const hadTimers = vi.isFakeTimers();
-    const toFake = (clockBehind('setTimeout') ?? clockBehind('Date'))?.methods.slice() as Fakeable;
+    const clock = vi.isFakeTimers() ? installedClock() : undefined;
+    const settings = clock && settingsOf(clock);
     vi.useRealTimers();
-    return () => (hadTimers ? vi.useFakeTimers({ now, toFake }) : vi.setSystemTime(now));
+    if (!clock || !settings) return () => vi.setSystemTime(now);
+    return () => {
+      vi.useFakeTimers({
+        now,
+        toFake: settings.methods as Fakeable,
+        loopLimit: clock.loopLimit,
+        shouldAdvanceTime: settings.step !== undefined,
+        advanceTimeDelta: settings.step,
+        shouldClearNativeTimers: clock.shouldClearNativeTimers,
+      });
+      settings.restore();
+    };
   },
-  install(now) {
+  install(now, toFake) {
     vi.useFakeTimers({
       now,
-      toFake: [...FAKED] as Fakeable,
+      toFake: toFake as Fakeable,
       shouldAdvanceTime: false,
       shouldClearNativeTimers: true,
     });

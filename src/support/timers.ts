@@ -1,19 +1,31 @@
 import { ignore, type Callable } from './values.js';
 
+type Timing = Callable & { clock?: Record<string, Callable | undefined>; _isMockFunction?: true };
+
 // A runner may have faked the timers before beanbed loaded. Its clock then holds the originals.
+// Jest's legacy timers are mock functions that do not, so Node's own stand in.
 function real<N extends 'setTimeout' | 'clearTimeout'>(name: N): (typeof globalThis)[N] {
-  const current = globalThis[name] as Callable & { clock?: Record<string, Callable | undefined> };
+  let current = globalThis[name] as Timing;
+  if ((setTimeout as Timing)._isMockFunction && typeof process !== 'undefined')
+    current = (process.getBuiltinModule?.('timers')[name] as Timing | undefined) ?? current;
   return (current.clock?.[`_${name}`] ?? current).bind(globalThis) as (typeof globalThis)[N];
 }
 
 /** The timer functions, which go on working while a test fakes the global ones. */
-const realTimers: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> = {
+export const realTimers: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> = {
   setTimeout: real('setTimeout'),
   clearTimeout: real('clearTimeout'),
 };
 
 /** The longest delay that `setTimeout` honours. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
+
+let waits = 0;
+
+/** How many callbacks have been waited for. While it grows, a teardown is getting somewhere. */
+export function waitsBegun(): number {
+  return waits;
+}
 
 /** Waits for `work` for up to `limit` real milliseconds. `late` gets a result that comes after that. */
 export function race(
@@ -22,6 +34,7 @@ export function race(
   timeoutError: () => Error,
   late: (result: unknown) => void = ignore,
 ): Promise<unknown> {
+  waits++;
   if (limit > LONGEST_TIMER) return Promise.resolve(work);
   return new Promise((resolve, reject) => {
     let expired = false;

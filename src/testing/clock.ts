@@ -1,14 +1,24 @@
 import { BeanError } from '../errors/bean-error.js';
-import { checkOptions, checkValue, invalidOption, rule } from '../errors/options.js';
+import { checkValue, invalidOption, rule } from '../errors/options.js';
 import { captureSite, formatSite, type Site } from '../errors/site.js';
-import { clockBehind, keepRunning, saveGlobals, type FakeTimers } from './fake-timers.js';
+import { advancing } from './advancing.js';
+import { readClockOptions, type ClockOptions, type ClockSettings } from './clock-options.js';
+import { CLAIM, slotOf } from './clock-slot.js';
+import { ClockTaps } from './clock-taps.js';
+import { keepRunning } from './clock-teardown.js';
+import {
+  FAKED,
+  globalNamed,
+  hasLegacyTimers,
+  installedClock,
+  saveGlobals,
+  type Fakeable,
+  type FakeTimers,
+} from './fake-timers.js';
 import type { Fixture, FixtureSetup } from './fixture.js';
+import { explainPending } from './pending-timers.js';
 
-/** The options of `fakeClock`. */
-export interface ClockOptions {
-  /** When the clock starts: a date, milliseconds since 1970 or an ISO string. The default is the present. */
-  now?: Date | number | string;
-}
+export type { ClockOptions };
 
 /** One test's control of time. */
 export interface FakeClock {
@@ -22,8 +32,8 @@ export interface FakeClock {
 export interface ClockDriver {
   /** Turns off the library's timers if they are on already, and gives what turns them on again. */
   suspend?(): (() => void) | undefined;
-  /** Turns on fake timers, and gives what turns them off. */
-  install(now: number, test: FixtureSetup): () => void;
+  /** Turns on fake timers for these globals, and gives what turns them off. */
+  install(now: number, toFake: Fakeable[], test: FixtureSetup): () => void;
 }
 
 interface Claim {
@@ -33,28 +43,13 @@ interface Claim {
 
 interface TestClock {
   readonly clock: FakeClock;
-  startAt(now: number, fixture: string): void;
+  /** Takes the settings of each fixture that asks for the clock. */
+  join(settings: ClockSettings, fixture: string): void;
 }
 
-// Registered, so that all adapters in both module formats agree on who has the clock.
-const CLAIM = Symbol.for('beanbed.clock.v1');
 const BEFORE_RELEASE = Symbol.for('beanbed.clock.beforeRelease.v1');
 const claims = globalThis as { [CLAIM]?: Claim };
 
-const ISO_DATE = /^(?:\d{4}|[+-]\d{6})-\d\d(?:-\d\d(?:T.+)?)?$/;
-
-function timeOf(value: unknown): number {
-  const readable =
-    typeof value === 'number' ||
-    (typeof value === 'string' && ISO_DATE.test(value)) ||
-    Object.prototype.toString.call(value) === '[object Date]';
-  return readable ? new Date(value as number).getTime() : NaN;
-}
-
-const A_TIME = rule(
-  'a valid Date, milliseconds since 1970 or an ISO string such as "2030-01-31T09:00:00Z"',
-  (value) => !Number.isNaN(timeOf(value)),
-);
 const A_DURATION = rule(
   'a finite number of milliseconds, 0 or more',
   (value) => Number.isFinite(value) && (value as number) >= 0,
@@ -70,47 +65,63 @@ export function createFakeClock(
   driver: ClockDriver,
 ): (options?: ClockOptions) => Fixture<FakeClock> {
   return function fakeClock(options = {}) {
-    checkOptions('fakeClock()', options, { now: A_TIME });
-    const now = options.now === undefined ? undefined : timeOf(options.now);
+    const settings = readClockOptions(options);
     const site = captureSite(fakeClock);
     return {
       prepare(test) {
-        const shared = test.once(CLAIM, () => install(driver, test, site, now));
-        if (now !== undefined) shared.startAt(now, test.name);
+        const shared = test.once(CLAIM, () => install(driver, test, site, settings));
+        shared.join(settings, test.name);
         return () => shared.clock;
       },
     };
   };
 }
 
-function install(driver: ClockDriver, test: FixtureSetup, site: Site, now?: number): TestClock {
+function install(
+  driver: ClockDriver,
+  test: FixtureSetup,
+  site: Site,
+  settings: ClockSettings,
+): TestClock {
   const claim = { fixture: test.name, site };
   if (claims[CLAIM]) throw inUse(claim, claims[CLAIM]);
-  const start = now ?? Date.now();
+  const wanted = settings.toFake ?? FAKED;
+  const toFake = wanted.filter(globalNamed);
+  // The libraries take an empty list for everything.
+  if (toFake.length === 0) throw nothingToFake(claim, wanted);
+  const start = settings.now ?? Date.now();
   const resume = driver.suspend?.();
-  if (clockBehind('setTimeout') ?? clockBehind('Date')) throw alreadyFake(claim);
+  if (installedClock() ?? hasLegacyTimers()) {
+    resume?.();
+    throw alreadyFake(claim);
+  }
 
-  // Read here: with fake timers on in the runner's configuration, they were fake when this module loaded.
-  const real = {
-    setTimeout: setTimeout.bind(globalThis),
-    clearTimeout: clearTimeout.bind(globalThis),
-  };
+  const taps = new ClockTaps();
   // Fake timers delete a global that has been spied on, instead of restoring it.
   const restoreGlobals = saveGlobals();
   claims[CLAIM] = claim;
   test.onCleanup(() => {
+    taps.remove();
     restoreGlobals();
     delete claims[CLAIM];
     resume?.();
   });
-  test.onCleanup(driver.install(start, test));
+  test.onCleanup(driver.install(start, toFake, test));
 
-  let timers = clockBehind('setTimeout')!;
+  const installed = installedClock();
+  if (!installed) throw nothingToFake(claim, wanted);
+  let timers = taps.attach(installed);
   const held = (): boolean => claims[CLAIM] === claim;
   // The test may install the runner's timers anew.
-  const current = (): FakeTimers => (timers = (held() && clockBehind('setTimeout')) || timers);
+  const current = (): FakeTimers => (timers = taps.attach((held() && installedClock()) || timers));
   let stop: (() => unknown[]) | undefined;
-  test.beforeClose(() => void (stop = keepRunning(current, real)));
+  slotOf(test).clock = {
+    spare: (parent) => taps.spare(parent, current),
+    pending: () => (held() ? explainPending(describe(claim), current(), taps) : undefined),
+    run(teardown) {
+      if (held()) stop ??= keepRunning(current, taps, teardown);
+    },
+  };
   test.onCleanup(() => {
     const errors = stop?.() ?? [];
     for (const undo of beforeRelease(test)) undo();
@@ -119,17 +130,19 @@ function install(driver: ClockDriver, test: FixtureSetup, site: Site, now?: numb
 
   let first: { now: number; fixture: string } | undefined;
   return {
-    startAt(time, fixture) {
-      first ??= { now: time, fixture };
-      if (first.now !== time) throw twoStarts(first.fixture, fixture);
-      timers.setSystemTime(time);
+    join({ now, toFake: own = wanted }, fixture) {
+      if (own.join() !== wanted.join()) throw twoChoices(claim.fixture, fixture);
+      if (now === undefined) return;
+      first ??= { now, fixture };
+      if (first.now !== now) throw twoStarts(first.fixture, fixture);
+      timers.setSystemTime(now);
     },
     clock: {
       now: () => current().now,
       async advance(ms) {
         checkValue('The argument of advance()', ms, A_DURATION);
         if (!held()) throw released(claim);
-        await current().tickAsync(ms);
+        await advancing(test).tick(current(), ms);
       },
     },
   };
@@ -160,6 +173,20 @@ function twoStarts(first: string, second: string): BeanError {
   return invalidOption(
     `The fixtures "${first}" and "${second}" start the test's one clock at different times.\n` +
       `Give "now" to one of them, or give both the same name so that the later replaces the earlier.`,
+  );
+}
+
+function twoChoices(first: string, second: string): BeanError {
+  return invalidOption(
+    `The fixtures "${first}" and "${second}" want the test's one clock to fake different things.\n` +
+      `Give "toFake" or "toNotFake" to "${first}" alone, or give both the same name so that the later replaces the earlier.`,
+  );
+}
+
+function nothingToFake(claim: Claim, names: readonly string[]): BeanError {
+  return invalidOption(
+    `The clock ${describe(claim)} has nothing to fake: this environment has none of ${names.join(', ')}.\n` +
+      `Add "Date" or "setTimeout" to "toFake", or run the test in an environment that has them.`,
   );
 }
 

@@ -1,6 +1,15 @@
-interface Timer {
+/** A fake clock's record of a pending timer. */
+export interface Timer {
+  readonly id: number;
+  readonly type: string;
   readonly callAt: number;
+  readonly delay?: number;
   readonly interval?: number;
+}
+
+interface TickMode {
+  readonly mode: 'manual' | 'interval' | 'nextAsync';
+  readonly delta?: number;
 }
 
 /** A clock of @sinonjs/fake-timers, on which Sinon, Vitest and Jest all build theirs. */
@@ -9,6 +18,12 @@ export interface FakeTimers {
   /** The names of the functions that it fakes. */
   readonly methods: readonly string[];
   readonly timers?: Map<number, Timer> | Record<number, Timer>;
+  readonly loopLimit: number;
+  readonly shouldClearNativeTimers?: boolean;
+  /** How it moves by itself. Older versions have only `attachedInterval`. */
+  readonly tickMode?: TickMode;
+  readonly attachedInterval?: number | { _repeat?: number };
+  setTickMode?(mode: TickMode): void;
   next(): unknown;
   tickAsync(ms: number): Promise<unknown>;
   setSystemTime(now: number): void;
@@ -32,6 +47,67 @@ export const FAKED = [
   'performance',
   'hrtime',
 ] as const;
+
+/** The name of something that a fake clock can replace. */
+export type Fakeable = (typeof FAKED)[number];
+
+/** What is real under every `fakeClock`, though the libraries could fake it. */
+export const LEFT_REAL = ['nextTick', 'queueMicrotask'] as const;
+
+/** The global of that name, real or fake, if the environment has it. */
+export function globalNamed(name: string): unknown {
+  const ofProcess = name === 'hrtime' || name === 'nextTick';
+  return Reflect.get(ofProcess ? (globalThis.process ?? {}) : globalThis, name);
+}
+
+/** The fake clock that is on, whichever globals it has replaced and whoever installed it. */
+export function installedClock(): FakeTimers | undefined {
+  for (const name of [...FAKED, ...LEFT_REAL]) {
+    const clock = (globalNamed(name) as { clock?: FakeTimers } | undefined)?.clock;
+    if (clock) return clock;
+  }
+  return undefined;
+}
+
+/** Whether Jest's legacy timers are on, which are mock functions with no clock behind them. */
+export function hasLegacyTimers(): boolean {
+  return isStub(globalNamed('setTimeout')) && isStub(globalNamed('nextTick'));
+}
+
+/** Whether a function is a mock or a spy of Vitest, Jest or Sinon. */
+export function isStub(value: unknown): boolean {
+  return typeof value === 'function' && ('_isMockFunction' in value || 'isSinonProxy' in value);
+}
+
+/** The timers that a clock has yet to fire. */
+export function timersOf({ timers = {} }: FakeTimers): Timer[] {
+  return 'values' in timers ? [...timers.values()] : Object.values(timers);
+}
+
+/** A clock's record of the timer that `setTimeout` or the like gave a handle for. */
+export function timerFor({ timers = {} }: FakeTimers, handle: unknown): Timer | undefined {
+  return 'get' in timers ? timers.get(Number(handle)) : timers[Number(handle)];
+}
+
+const DEFAULT_STEP = 20;
+
+/** How a clock is set up. Ask before it is turned off, which forgets that. */
+export function settingsOf({ methods, tickMode, attachedInterval }: FakeTimers): {
+  methods: string[];
+  /** The milliseconds in which it follows real time, if it does. */
+  step: number | undefined;
+  /** Gives the clock that is on what its library's options cannot say. */
+  restore(): void;
+} {
+  const follows = tickMode ? tickMode.mode === 'interval' : attachedInterval !== undefined;
+  const repeat = typeof attachedInterval === 'object' ? attachedInterval._repeat : undefined;
+  return {
+    methods: [...methods],
+    step: follows ? (tickMode?.delta ?? repeat ?? DEFAULT_STEP) : undefined,
+    restore: () =>
+      void (tickMode?.mode === 'nextAsync' && installedClock()?.setTickMode?.(tickMode)),
+  };
+}
 
 /** The clock behind a global, if that is fake, whoever installed it. */
 export function clockBehind(name: 'setTimeout' | 'setImmediate' | 'Date'): FakeTimers | undefined {
@@ -64,54 +140,6 @@ export function withRealImmediates(): () => void {
   // A test may have turned the clock off meanwhile.
   return () =>
     names.forEach(
-      (name, index) =>
-        clockBehind('setTimeout') === (clock as unknown) && (globals[name] = fakes[index]),
+      (name, index) => installedClock() === (clock as unknown) && (globals[name] = fakes[index]),
     );
-}
-
-const FIRST_PAUSE = 10;
-const LARGEST_BATCH = 4096;
-
-// Intervals never run out, so only the other timers are worth hurrying to.
-function lastTimeout({ timers = {} }: FakeTimers): number {
-  let last = -Infinity;
-  for (const timer of 'values' in timers ? timers.values() : Object.values(timers)) {
-    if (timer.interval === undefined) last = Math.max(last, timer.callAt);
-  }
-  return last;
-}
-
-/**
- * Fires a clock's timers in order until it is stopped, with real pauses in which I/O can finish.
- * Stopping gives the errors that the timers threw.
- */
-export function keepRunning(
-  current: () => FakeTimers,
-  real: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'>,
-): () => unknown[] {
-  const errors: unknown[] = [];
-  let stopped = false;
-  let pause = real.setTimeout(() => void round(1), FIRST_PAUSE);
-
-  async function round(batch: number): Promise<void> {
-    const clock = current();
-    const goal = lastTimeout(clock);
-    let fired = 0;
-    do {
-      try {
-        clock.next();
-      } catch (error) {
-        errors.push(error);
-      }
-      await Promise.resolve();
-    } while (!stopped && ++fired < batch && clock.now < goal);
-    const next = clock.now < goal ? Math.min(batch * 2, LARGEST_BATCH) : 1;
-    if (!stopped) pause = real.setTimeout(() => void round(next), 1);
-  }
-
-  return () => {
-    stopped = true;
-    real.clearTimeout(pause);
-    return errors;
-  };
 }

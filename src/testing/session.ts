@@ -3,12 +3,14 @@ import { A_KEY_OR_SYMBOL, labelOf, type Key, type TypeKey } from '../definition/
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { checkValue } from '../errors/options.js';
 import { teardownError, withCleanupFailures } from '../errors/teardown.js';
-import { race } from '../support/timers.js';
+import { race, waitsBegun } from '../support/timers.js';
 import { isThenable, type Awaitable } from '../support/values.js';
+import { clockOf, type SessionClock } from './clock-slot.js';
 import { containerDriver } from './container-driver.js';
 import { driverIn, type Application, type Request } from './driver.js';
 import { received } from './fixture.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
+import { withPendingTimers } from './pending-timers.js';
 import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
 
 const CALLBACK_TIMEOUT = 10_000;
@@ -22,6 +24,9 @@ export class Session {
   private readonly getters = new Map<string, Getter | number>();
   private readonly autoMocks = new Map<TypeKey, Getter>();
   private application: Application | undefined;
+  private clock: SessionClock | undefined;
+  /** The fake timers that were pending when the start failed. */
+  private pendingAtFailure: string | undefined;
   private starting: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
 
@@ -39,7 +44,7 @@ export class Session {
       await this.start(application);
       return await this.values(application);
     } catch (error) {
-      throw await this.abandon(error);
+      throw await this.abandon(withPendingTimers(error, this.pendingAtFailure));
     }
   }
 
@@ -59,6 +64,15 @@ export class Session {
       throw teardownError('The context did not close cleanly', this.failures);
   }
 
+  /** Closes the session of a test that the runner has given up on, and names its pending timers. */
+  async closeAfterTimeout(): Promise<void> {
+    const pending = this.closing ? undefined : this.clock?.pending();
+    if (pending === undefined) return this.close();
+    await (this.closing = this.tearDown());
+    const error = new BeanError('TIMERS_PENDING', `The test did not finish. ${pending}`);
+    throw withCleanupFailures(error, this.failures);
+  }
+
   private async prepare(thorough: boolean): Promise<Application> {
     const { options, arrangements, callbackTimeout, getters } = this;
     // Before the fixtures, so that shared beans never start on one test's fake clock.
@@ -70,6 +84,7 @@ export class Session {
         ? arrangements.prepare(name, fixture)
         : requests.push({ fixture: name, key: fixture as Key }) - 1;
       getters.set(name, isThenable(getter) ? await getter : getter);
+      if (!this.clock && (this.clock = clockOf(arrangements)) && parent) this.clock.spare(parent);
     }
 
     const { entries, overrides } = arrangements;
@@ -94,7 +109,11 @@ export class Session {
     this.requireOpen();
     this.application = application;
     try {
-      await (this.starting = application.start(() => this.runHooks(this.arrangements.beforeClose)));
+      await (this.starting = application.start(() => {
+        this.pendingAtFailure = this.clock?.pending();
+        this.runClock();
+        return this.runHooks(this.arrangements.beforeClose);
+      }));
     } finally {
       if (!this.closing) this.starting = undefined;
     }
@@ -138,8 +157,14 @@ export class Session {
       throw new BeanError('CONTEXT_CLOSED', 'The test ended before its context had started.');
   }
 
+  // Before any callback, whatever the order of the fixtures, as each may wait for a timer.
+  private runClock(): void {
+    (this.clock ??= clockOf(this.arrangements))?.run({ limit: this.callbackTimeout, waitsBegun });
+  }
+
   private async tearDown(): Promise<void> {
     const { arrangements, failures } = this;
+    this.runClock();
     if (arrangements.beforeClose.length > 0) await this.runHooks(arrangements.beforeClose);
     try {
       await this.application?.close();

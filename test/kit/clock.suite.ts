@@ -1,6 +1,6 @@
 import { bean, token } from 'beanbed';
 import * as onSinon from 'beanbed/sinon';
-import { fakeClock as runnerClock, openContext, withContext } from '#adapter';
+import { fakeClock as runnerClock, openContext, withContext, type Fixture } from '#adapter';
 import { afterEach, describe, expect, mocker, test } from '#runner';
 import { failure, thrownBy } from './support.js';
 
@@ -144,6 +144,49 @@ describe.each([
       );
       expect(took).toBe(ticks * 1000);
       expect(ticks).toBeLessThan(100);
+    });
+
+    test.each([
+      ['a timeout', (fire: () => void) => setTimeout(fire, 24 * HOUR)],
+      ['an interval', (fire: () => void) => setInterval(fire, 24 * HOUR)],
+    ])('does not fire %s for tomorrow while it waits for real work', async (_, set) => {
+      const timer = mocker.fn();
+      const close = () => {
+        set(timer);
+        return realSleep(40);
+      };
+      expect(await timeToClose(close, () => void set(timer))).toBe(0);
+      expect(timer).not.toHaveBeenCalled();
+    });
+
+    test('fires an earlier timer that it waits for, and none after that', async () => {
+      let flushed: Promise<unknown>;
+      const took = await timeToClose(
+        () => flushed.then(() => realSleep(20)),
+        () => {
+          flushed = sleep(HOUR);
+          void sleep(24 * HOUR);
+        },
+      );
+      expect(took).toBe(HOUR);
+    });
+
+    test('does not abort real work that has a timeout signal', async () => {
+      let signal: AbortSignal | undefined;
+      await timeToClose(() => ((signal = AbortSignal.timeout(5000)), realSleep(40)));
+      expect(signal?.aborted).toBe(false);
+    });
+
+    test('runs for a beforeClose callback of a later fixture', async () => {
+      let drained = false;
+      const drain: Fixture<null> = {
+        prepare({ beforeClose }) {
+          beforeClose(() => sleep(5000).then(() => (drained = true)));
+          return () => null;
+        },
+      };
+      await withContext({ fixtures: { ...fixtures, drain } }, () => {});
+      expect(drained).toBe(true);
     });
 
     test('fires nothing when no callback waits', async () => {
