@@ -95,6 +95,7 @@ export class Session {
       overrides,
       requests,
       thorough,
+      inspection: arrangements.inspection,
       autoMock:
         autoMock &&
         (async (key) =>
@@ -184,10 +185,13 @@ export class Session {
         const result = hook.callback();
         const late = (): Error =>
           new Error(`it did not finish within ${this.callbackTimeout} ms (callbackTimeout)`);
-        if (isThenable(result)) await race(result, this.callbackTimeout, late);
+        if (hook.isVerdict) await result;
+        else if (isThenable(result)) await race(result, this.callbackTimeout, late);
       } catch (cause) {
         const message = `Cleaning up the fixture "${hook.fixture}" failed: ${messageOf(cause)}`;
-        this.failures.push(new BeanError('FIXTURE_FAILED', message, { cause }));
+        if (hook.isVerdict && cause instanceof BeanError)
+          this.failures.push(...(cause.problems ?? [cause]));
+        else this.failures.push(new BeanError('FIXTURE_FAILED', message, { cause }));
       }
     }
   }
