@@ -13,6 +13,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { rolldown } from 'rolldown';
 import { entries, manifest, root } from './entries.mjs';
+import { keepFrames } from './keep-frames.mjs';
 
 const dist = join(root, 'dist');
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
@@ -71,7 +72,7 @@ async function buildJavaScript(format) {
       ...(format === 'esm' && { cli: join(root, 'src/cli/main.ts') }),
     },
     external: isExternal,
-    plugins: format === 'cjs' ? [keepNativeImport, plainExports] : [],
+    plugins: [keepFrames, ...(format === 'cjs' ? [keepNativeImport, plainExports] : [])],
     platform: 'neutral',
     transform: { target: 'es2022' },
     onLog(level, log, report) {

@@ -1,4 +1,5 @@
 import { declaresClass } from '../config/scan/code.js';
+import { isScript } from '../config/scan/scripts.js';
 import { entryFiles, sourceFiles } from '../config/scan/source-files.js';
 import { builtin, withSlashes } from '../support/host.js';
 
@@ -13,6 +14,7 @@ export function componentIndex(folders: readonly string[], out: string): string 
   const { entries } = entryFiles(files, () => false);
   const paths = files
     .filter((file) => file.path !== out && declaresClass(file.text) && !entries.has(file))
+    .filter(({ text }) => !isScript(text))
     .map(({ path }) => withSlashes(relative(dirname(out), path)).replace(/^(?!\.\.\/)/, './'));
   const unique = [...new Set(paths)];
   const specifier = (path: string): string =>

@@ -4,6 +4,7 @@ import { lineageOf, type Class } from '../definition/key.js';
 import { NO_METADATA } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
 import { layersOf, outermost } from '../support/classes.js';
+import { noteImportsSoon } from '../support/module-registry.js';
 import { inBothFormats, METADATA } from '../support/symbols.js';
 import { NONE, type Indexable } from '../support/values.js';
 
@@ -64,6 +65,7 @@ export function noteFile(type: Class, file: string | undefined): void {
   if (file === undefined || files.has(type)) return;
   files.set(type, file);
   loaded.add(new WeakRef(type));
+  noteImportsSoon();
 }
 
 /** The file of a class that has a decorator of its own, as its stack frames name it. */

@@ -10,6 +10,7 @@ import {
   type Rules,
 } from '../errors/options.js';
 import { callerFile, captureSite, type Site } from '../errors/site.js';
+import { noteImports } from '../support/module-registry.js';
 import { listOf } from '../support/values.js';
 import type { ConfigSource } from './bean.js';
 import type { DecoratorFactory, DecoratorUse } from './decorator-use.js';
@@ -142,6 +143,7 @@ export function declareScan(
   for (const name of ['includeFilters', 'excludeFilters'] as const) {
     options[name]?.forEach((filter, index) => checkFilter(`${name}[${index}] of ${owner}`, filter));
   }
+  noteImports();
   return {
     '~beanbed': 'scan',
     options: { ...options },

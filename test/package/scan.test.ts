@@ -215,6 +215,63 @@ test('an entry file', async () => {
   });
 });
 
+describe('a scan after resetModules', { timeout: 90_000 }, () => {
+  const FILES = {
+    'keys.ts': `import { token } from 'beanbed';\nexport const Rate = token('rate');`,
+    'app/gateway.ts': component('Gateway'),
+    'app/checkout.ts': `import { Service } from 'beanbed';
+import { Rate } from '../keys';
+import { Gateway } from './gateway';
+@Service({ inject: [Gateway, Rate] })
+export class Checkout { constructor(public gateway, public rate) {} }`,
+    'app/seed.ts': `import './gateway';\nthrow new Error('a script was run');`,
+  };
+  const checks = (runner: string, mocker: string) => `
+import { bean, scan } from 'beanbed';
+import { contextTest, mockBean, withContext } from 'beanbed/${runner}';
+import { Gateway } from './app/gateway';
+import { Rate } from './keys';
+beforeEach(() => void ${mocker}.resetModules());
+const rate = bean(Rate, { factory: () => 19 });
+const fixtures = { checkout: 'checkout', gateway: mockBean(Gateway) };
+contextTest({ config: [scan('./app'), rate], fixtures })('mock', ({ checkout, gateway }) => {
+  expect(checkout.gateway).toBe(gateway);
+  expect(checkout.rate).toBe(19);
+});
+test('a scan inside a test', () =>
+  withContext({ config: [scan('./app'), rate] }, ({ context }) => {
+    expect(context.getBean('checkout').gateway).toBeInstanceOf(Gateway);
+  }));
+test('classes that are imported again', async () => {
+  const fresh = await import('./app/gateway');
+  expect(fresh.Gateway).not.toBe(Gateway);
+  await withContext({ config: [scan('./app'), rate] }, ({ context }) => {
+    expect(context.getBean('checkout').gateway).toBeInstanceOf(fresh.Gateway);
+  });
+});`;
+
+  test("gives the test file's classes and tokens under Vitest", async () => {
+    write('reset-vitest', { ...FILES, 'reset.test.ts': checks('vitest', 'vi') });
+    const args = ['run', '--globals', '--dir', 'reset-vitest'];
+    expect(await node('node_modules/vitest/vitest.mjs', ...args)).toMatch(/Tests +3 passed \(3\)/);
+  });
+
+  test("gives the test file's classes and tokens under Jest", async () => {
+    const jsc = { parser: { syntax: 'typescript', decorators: true }, target: 'es2022' };
+    write('reset-jest', {
+      ...FILES,
+      'reset.test.ts': checks('jest', 'jest'),
+      'package.json': '{}',
+      'jest.config.json': JSON.stringify({
+        cacheDirectory: '<rootDir>/.cache',
+        transform: { '\\.ts$': ['@swc/jest', { jsc, module: { type: 'commonjs' } }] },
+      }),
+    });
+    const output = await node('node_modules/jest/bin/jest.js', '-c', 'reset-jest/jest.config.json');
+    expect(output).toMatch(/Tests: +3 passed, 3 total/);
+  });
+});
+
 describe('beanbed index', { timeout: 60_000 }, () => {
   const index = (...args: string[]) =>
     node('node_modules/beanbed/dist/esm/cli.js', 'index', ...args);

@@ -100,7 +100,7 @@ export function exportsClass(code: string, className: string): boolean {
     `\\bexports\\b[^;\\n]*(?<![\\w$])${name}`,
     `\\bdefineProperty\\(exports,[^;]*?(return|=>)\\s*${name}`,
     // The getters that SWC and esbuild write for CommonJS.
-    `_export\\(\\w*exports,((?!\\n\\})[^])*?(return|=>)\\s*${name}`,
+    `_export\\(\\w*exports,((?!\\}\\))[^])*?(return|=>)\\s*${name}`,
     `\\b_default\\s*=\\s*${name}`,
   ];
   return forms.some((form) => new RegExp(form).test(code));

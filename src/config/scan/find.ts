@@ -8,16 +8,19 @@ import { displayPath } from '../../errors/site.js';
 import { didYouMean } from '../../errors/suggest.js';
 import { globMatcher, isFolder } from '../../support/files.js';
 import { builtin, pathOf, resolveFrom, withSlashes } from '../../support/host.js';
+import { restoreImports } from '../../support/module-registry.js';
 import { race } from '../../support/timers.js';
 import { append, isObject, listOf, type Indexable } from '../../support/values.js';
 import { declaresClass } from './code.js';
 import { classesIn, exportedAmong, homesOf, type Exporter, type Found } from './exports.js';
 import { loadModule } from './load.js';
+import { isScript } from './scripts.js';
 import {
   entryFiles,
   isApplicationCode,
   realPath,
   sourceFiles,
+  withImports,
   type SourceFile,
 } from './source-files.js';
 
@@ -103,8 +106,10 @@ export async function findClasses(scan: Scan, folders: readonly string[]): Promi
 async function fromFiles(scan: Scan, files: readonly SourceFile[]): Promise<Exporter[]> {
   const declaredIn = classesByFile();
   const { entries, waitsFor } = entryFiles(files, (path) => declaredIn(path).length > 0);
+  const exporting = files.filter(({ text }) => !isScript(text));
+  restoreImports(() => withImports(exporting.filter((file) => !entries.has(file))));
   const exporters: Exporter[] = [];
-  for (const file of files) {
+  for (const file of exporting) {
     const { path, text } = file;
     const importer = async (): Promise<unknown> => (await loadModule(path)).exports;
     const classes = entries.has(file)

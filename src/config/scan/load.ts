@@ -1,5 +1,7 @@
 import { builtin } from '../../support/host.js';
+import { isImported } from '../../support/module-registry.js';
 import type { Indexable } from '../../support/values.js';
+import { realPath } from './source-files.js';
 
 // A variable, so that bundlers do not look for the runner.
 const VITEST = 'vitest';
@@ -11,7 +13,8 @@ export async function loadModule(path: string): Promise<{ readonly exports: unkn
     const { vi } = (await importNatively(VITEST)) as {
       vi: { importActual(path: string): Promise<unknown> };
     };
-    return { exports: await vi.importActual(path) };
+    // Vitest 3 follows the links in an import, but not those in an absolute path.
+    return { exports: await vi.importActual(isImported(path) ? path : realPath(path)) };
   }
   if (typeof __filename === 'string') {
     try {

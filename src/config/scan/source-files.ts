@@ -21,13 +21,18 @@ const ENDINGS = ['ts', 'js', 'tsx', 'jsx', 'mts', 'mjs', 'cts', 'cjs'];
 const CODE = new RegExp(`\\.(${ENDINGS.join('|')})$`);
 const NOT_APPLICATION = /\.(d|test|spec|e2e-spec|bench|stories)\.\w+$|(^|\/)__(tests|mocks)__\//;
 
+/** Whether a path names JavaScript or TypeScript. */
+export function isCode(path: string): boolean {
+  return CODE.test(path);
+}
+
 /** Whether a relative path names code that is neither a test nor a declaration file. */
 export function isApplicationCode(path: string): boolean {
   return CODE.test(path) && !NOT_APPLICATION.test(path) && !/(^|\/)node_modules\//.test(path);
 }
 
 /** A path without its extension, which a source file and its compiled twin share. */
-function stemOf(path: string): string {
+export function stemOf(path: string): string {
   return path.replace(CODE, '');
 }
 
@@ -84,6 +89,11 @@ export function entryFiles(
   return { entries: new Set([...leading].filter(isUnsafe)), waitsFor: new Map(waitsFor) };
 }
 
+/** The real paths of some files and of all that they import by relative paths. */
+export function withImports(files: readonly SourceFile[]): Set<string> {
+  return new Set(importGraph(files).all.map(({ path }) => realPath(path)));
+}
+
 // It goes beyond `files`, as a wrapper around createContext may lie outside the scanned folders.
 function importGraph(files: readonly SourceFile[]): {
   all: SourceFile[];
@@ -107,7 +117,8 @@ function importGraph(files: readonly SourceFile[]): {
   return { all: [...all], importers };
 }
 
-function fileAt(stem: string): SourceFile | undefined {
+/** The code that an import of a path without its extension means. */
+export function fileAt(stem: string): SourceFile | undefined {
   const path = [stem, `${stem}/index`]
     .flatMap((start) => ENDINGS.map((ending) => `${start}.${ending}`))
     .find(

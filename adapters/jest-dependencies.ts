@@ -1,0 +1,63 @@
+// A `dependencyExtractor`, with which Jest follows scanned files, property files and XML files.
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { isCode } from '../src/config/scan/source-files.js';
+import { withSlashes } from '../src/support/host.js';
+import { declaredIn, mayDeclare, syntaxOf } from './watch/declarations.js';
+import { covers, filesOf, type Input } from './watch/inputs.js';
+import { projectFiles } from './watch/project.js';
+
+/** The files that there were when Jest started, or that it has shown since. Unset in its workers. */
+let known: Set<string> | undefined;
+let startedAt = Infinity;
+
+/** The imports of a file, and the files that its declarations read. */
+export function extract(
+  code: string,
+  filePath: string,
+  defaultExtract: (code: string) => Iterable<string>,
+): Set<string> {
+  const file = withSlashes(filePath);
+  if (known) noteChange(known, file);
+  const read = inputsOf(file, code).flatMap((input) =>
+    input.folder === undefined ? projectFiles().filter(input.accepts) : filesOf(input),
+  );
+  return new Set([...defaultExtract(code), ...read.filter((path) => path !== file)]);
+}
+
+/**
+ * Jest keeps what `extract` gave until that file changes. The answer also depends on which files
+ * exist and on what XML files say, so those are the key.
+ */
+export function getCacheKey(): string {
+  const files = projectFiles(true);
+  known = new Set(files);
+  startedAt = Date.now();
+  const hash = createHash('sha256').update(files.join('\0'));
+  for (const path of files.filter(isXml)) hash.update(readFileSync(path));
+  return hash.digest('hex');
+}
+
+function isXml(path: string): boolean {
+  return /\.xml$/i.test(path);
+}
+
+function inputsOf(file: string, code: string): Input[] {
+  return isCode(file) && mayDeclare(code) ? declaredIn(syntaxOf(file, code)) : [];
+}
+
+// In watch mode Jest asks for no key again, and shows only the file that has changed. A new time on
+// the files that declare it is the one way to make Jest ask about those.
+function noteChange(files: Set<string>, file: string): void {
+  const { mtimeMs, ctimeMs } = statSync(file, { throwIfNoEntry: false }) ?? {};
+  const isFresh = Math.max(mtimeMs ?? 0, ctimeMs ?? 0) > startedAt;
+  if (!isFresh || (files.has(file) && !isXml(file))) return;
+  files.add(file);
+  const now = new Date();
+  for (const path of projectFiles(true).filter(isCode)) {
+    if (path === file || !existsSync(path)) continue;
+    const inputs = inputsOf(path, readFileSync(path, 'utf8'));
+    if (inputs.some((input) => covers(input, file) || filesOf(input).includes(file)))
+      utimesSync(path, now, now);
+  }
+}

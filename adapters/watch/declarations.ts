@@ -1,0 +1,147 @@
+// Finds the scans, property files and XML files that a module declares, without running it.
+import { readFileSync } from 'node:fs';
+import type { CallExpression, Node } from '@babel/types';
+import { fileAt, stemOf } from '../../src/config/scan/source-files.js';
+import { resolveFrom } from '../../src/support/host.js';
+import { ANY_DATA, ANYTHING, scanned, withVariants, type Input } from './inputs.js';
+import { optionsIn, pathsIn, UNKNOWN } from './paths.js';
+import { keyOf, Syntax, unwrapped } from './syntax.js';
+import { xmlInputs } from './xml.js';
+
+type Reader = (syntax: Syntax, argument: Node | undefined) => Input[];
+
+const readXml: Reader = (syntax, argument) =>
+  pathsIn(syntax, argument).flatMap((path) => xmlInputs(syntax.file, path));
+
+const READERS = new Map<string, Reader>([
+  ['scan', readScan],
+  ['ComponentScan', readScan],
+  ['xmlConfig', readXml],
+  ['ImportResource', readXml],
+  ['PropertySource', (syntax, argument) => variantsIn(syntax, argument, syntax.file)],
+  ['messageSource', readMessages],
+]);
+
+/** Whether code is worth parsing: a declaration cannot be written without one of these words. */
+export function mayDeclare(code: string): boolean {
+  return [...READERS.keys(), 'propertyFiles'].some((word) => code.includes(word));
+}
+
+/** The syntax of a file, unless it is broken. */
+export function syntaxOf(file: string, code: string): Syntax | undefined {
+  try {
+    return new Syntax(file, code);
+  } catch {
+    return undefined;
+  }
+}
+
+/** What the declarations of a file read. A file that cannot be understood may read anything. */
+export function declaredIn(syntax: Syntax | undefined): Input[] {
+  try {
+    return syntax ? syntax.nodes.flatMap((node) => inputsAt(syntax, node)) : [ANYTHING];
+  } catch {
+    // A malformed path is for the test to report, so the test has to run.
+    return [ANYTHING];
+  }
+}
+
+function inputsAt(syntax: Syntax, node: Node): Input[] {
+  const parent = syntax.parentOf(node);
+  if (keyOf(node) === 'propertyFiles') {
+    if (node.type === 'ObjectProperty' && parent?.type === 'ObjectExpression')
+      return variantsIn(syntax, node.value, undefined);
+    const isSet = parent?.type === 'AssignmentExpression' && parent.left === node;
+    if (isSet) return variantsIn(syntax, parent.right, undefined);
+    if (node.type === 'ObjectMethod' || keyOf(parent!) === 'push') return [ANY_DATA];
+  }
+  if (node.type === 'CallExpression') return readCall(syntax, node);
+  return isPassedOn(syntax, node) ? [ANYTHING] : [];
+}
+
+function readCall(syntax: Syntax, { callee, arguments: [argument] }: CallExpression): Input[] {
+  if (
+    callee.type === 'MemberExpression' &&
+    callee.object.type === 'MetaProperty' &&
+    keyOf(callee) === 'glob'
+  )
+    return readGlobs(syntax, argument);
+  const origin = syntax.originOf(callee);
+  const inputs = (origin && READERS.get(origin.name)?.(syntax, argument)) ?? [];
+  // A module of the user's may pass on beanbed's `scan`, but RxJS has one of its own.
+  const isForeign = origin?.name === 'scan' && /^rxjs\b/.test(origin.source);
+  return isForeign ? [] : inputs;
+}
+
+// As in `folders.map(scan)` or `export { scan as find }`, after which its calls cannot be told.
+function isPassedOn(syntax: Syntax, node: Node): boolean {
+  const parent = syntax.parentOf(node)!;
+  if (node.type === 'ExportSpecifier') {
+    const isRenamed = node.exported.type !== 'Identifier' || node.exported.name !== node.local.name;
+    return isRenamed && READERS.has(node.local.name);
+  }
+  const isValue =
+    node.type === 'MemberExpression' ||
+    (node.type === 'Identifier' && !syntax.isKey(node) && !syntax.binds(node));
+  if (!isValue || /^(ExportSpecifier|SequenceExpression|TSTypeQuery)$/.test(parent.type))
+    return false;
+  if ('callee' in parent && parent.callee === node) return false;
+  const origin = syntax.originOf(node);
+  return origin !== undefined && /^beanbed(\/|$)/.test(origin.source) && READERS.has(origin.name);
+}
+
+function variantsIn(syntax: Syntax, node: Node | undefined, base: string | undefined): Input[] {
+  return pathsIn(syntax, node).map((path) => withVariants(base, path));
+}
+
+function readMessages(syntax: Syntax, argument: Node | undefined): Input[] {
+  const options = argument ? optionsIn(syntax, argument) : new Map<string, Node>();
+  if (!options || options === UNKNOWN) return [ANY_DATA];
+  return options.has('basename')
+    ? variantsIn(syntax, options.get('basename'), syntax.file)
+    : [withVariants(syntax.file, 'messages')];
+}
+
+function readGlobs(syntax: Syntax, argument: Node | undefined): Input[] {
+  return pathsIn(syntax, argument)
+    .filter((glob) => !glob.startsWith('!'))
+    .map((glob) =>
+      glob.startsWith('.')
+        ? scanned(syntax.file, glob.replace(/[^/]*([*?{[(].*)?$/s, ''))
+        : ANYTHING,
+    );
+}
+
+function readScan(syntax: Syntax, argument: Node | undefined): Input[] {
+  const options = argument
+    ? (optionsIn(syntax, argument) ?? new Map([['basePackages', argument]]))
+    : new Map<string, Node>();
+  if (options === UNKNOWN) return [ANYTHING];
+  const [packages, classes, relativeTo] = ['basePackages', 'basePackageClasses', 'relativeTo'].map(
+    (name) => options.get(name),
+  );
+  const bases = relativeTo ? pathsIn(syntax, relativeTo) : [syntax.file];
+  // `modules` are imports, which the runner follows.
+  const byDefault = classes || options.has('modules') ? [] : ['.'];
+  const folders = packages ? pathsIn(syntax, packages) : byDefault;
+  const list = classes && unwrapped(classes);
+  const types = list?.type === 'ArrayExpression' ? list.elements : list ? [list] : [];
+  return [
+    ...bases.flatMap((base) => folders.map((folder) => scanned(base, folder))),
+    ...types.map((type) => scanned((type && fileOfClass(syntax, type)) ?? UNKNOWN, '.')),
+  ];
+}
+
+function fileOfClass(syntax: Syntax, type: Node): string | undefined {
+  const declares = (within: Syntax | undefined, name: string): boolean =>
+    within?.nodes.some((node) => node.type === 'ClassDeclaration' && node.id?.name === name) ??
+    false;
+  const origin = syntax.originOf(type);
+  if (!origin)
+    return type.type === 'Identifier' && declares(syntax, type.name) ? syntax.file : undefined;
+  if (!origin.source.startsWith('.')) return undefined;
+  const path = fileAt(stemOf(resolveFrom(syntax.file, origin.source)))?.path;
+  return path && declares(syntaxOf(path, readFileSync(path, 'utf8')), origin.name)
+    ? path
+    : undefined;
+}

@@ -1,0 +1,73 @@
+import { readdirSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { isApplicationCode, realPath } from '../../src/config/scan/source-files.js';
+import { filesUnder, isFolder } from '../../src/support/files.js';
+import { resolveFrom } from '../../src/support/host.js';
+import { isUnknown } from './paths.js';
+
+/** Files that a context may read, those that do not exist yet included. */
+export interface Input {
+  /** Where they are. Without it they may be anywhere. */
+  readonly folder?: string;
+  /** Whether subfolders count. */
+  readonly deep: boolean;
+  /** Tests a path that is relative to the folder. */
+  readonly accepts: (path: string) => boolean;
+}
+
+/** Whether a path names a property file or an XML file. */
+export function isDataFile(path: string): boolean {
+  return /\.(properties|ya?ml|jsonc?|env|xml)$|(^|\/)\.env\.[^/]+$/i.test(path);
+}
+
+/** For a property file whose path is not known. */
+export const ANY_DATA: Input = { deep: true, accepts: isDataFile };
+
+/** For a scan or an XML file whose path is not known, as either may lead to any other file. */
+export const ANYTHING: Input = {
+  deep: true,
+  accepts: (path) => isApplicationCode(path) || isDataFile(path),
+};
+
+/** What a scan of a folder reads. */
+export function scanned(base: string, path: string): Input {
+  if (isUnknown(base + path)) return ANYTHING;
+  return { folder: resolveFrom(base, path), deep: true, accepts: isApplicationCode };
+}
+
+/** Exactly one file. */
+export function oneFile(path: string): Input {
+  return { folder: dirname(path), deep: false, accepts: (name) => name === basename(path) };
+}
+
+/** A property file or message bundle, with its variants for any profile or locale. */
+export function withVariants(base: string | undefined, written: string): Input {
+  if (isUnknown(written)) return ANY_DATA;
+  const path = resolveFrom(base, written.replace(/^optional:/, ''));
+  const name = basename(path);
+  const isDotenv = name.startsWith('.env');
+  const stem = isDotenv ? '.env' : name.replace(/\.(properties|ya?ml|jsonc?|env)$/i, '');
+  const ending = isDotenv ? '' : name.slice(stem.length);
+  const accepts = (other: string): boolean =>
+    isDataFile(other) &&
+    other.startsWith(stem) &&
+    other.endsWith(ending) &&
+    /^([-_.]|$)/.test(other.slice(stem.length));
+  return { folder: dirname(path), deep: false, accepts };
+}
+
+/** Whether an input covers a path, whether or not the file exists. */
+export function covers({ folder, deep, accepts }: Input, path: string): boolean {
+  if (folder === undefined) return accepts(path);
+  return [folder, realPath(folder)].some((start) => {
+    const relative = path.slice(start.length + 1);
+    return path.startsWith(`${start}/`) && (deep || !relative.includes('/')) && accepts(relative);
+  });
+}
+
+/** The real paths of the files that an input covers today. Of one without a folder, none. */
+export function filesOf({ folder, deep, accepts }: Input): string[] {
+  if (folder === undefined || !isFolder(folder)) return [];
+  const paths = deep ? filesUnder(folder) : readdirSync(folder).map((name) => `${folder}/${name}`);
+  return paths.filter((path) => accepts(path.slice(folder.length + 1))).map(realPath);
+}
