@@ -21,6 +21,7 @@ export type BeanErrorCode =
   | 'LISTENER_FAILED'
   | 'MISSING_FILE'
   | 'MISSING_PROPERTY'
+  | 'MISSING_PEER'
   | 'NO_DOM'
   | 'NO_FILE_ACCESS'
   | 'NO_INJECTION_POINT'

@@ -4,7 +4,7 @@ import { delimiter, join } from 'node:path';
 import { root } from '../../../scripts/entries.mjs';
 import { assertNodeTests, assertPassed, runTests } from '../support/runners.mjs';
 
-const TESTS = { vitest: 15, jest: 14 };
+const TESTS = { vitest: 16, jest: 15 };
 const SEED = process.env.E2E_SEED ?? '7';
 const SHUFFLE = {
   vitest: ['--sequence.shuffle.files', '--sequence.shuffle.tests', `--sequence.seed=${SEED}`],
@@ -33,7 +33,7 @@ export function concurrent(runner) {
   return { name, check };
 }
 
-// Jest has no flag for it. The one test with a fake clock stays in turn, as timers are global.
+// Jest has no flag for it. The tests with a fake clock stay in turn, as timers are global.
 function markConcurrent(project) {
   let marked = 0;
   for (const name of readdirSync(join(project.folder, 'test/jest'))) {
@@ -42,7 +42,7 @@ function markConcurrent(project) {
     const start = /^(test\.with\(.*\)(?=\()|(test|unit|slice)(?=[(.]))/gm;
     project.write({ [file]: text.replace(start, (found) => (marked++, `${found}.concurrent`)) });
   }
-  assert.ok(marked >= TESTS.jest - 2, `Only ${marked} tests were made concurrent`);
+  assert.ok(marked >= TESTS.jest - 3, `Only ${marked} tests were made concurrent`);
 }
 
 export function sharded(runner) {
@@ -80,6 +80,6 @@ export const inChromium = {
   async check(consumer) {
     const project = shop(consumer, 'browser').copy('browser');
     project.write({ 'chromium.json': { executablePath: findChromium() } });
-    assertPassed(await runTests(project, 'vitest'), 3);
+    assertPassed(await runTests(project, 'vitest'), 4);
   },
 };

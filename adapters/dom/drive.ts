@@ -1,0 +1,176 @@
+import { configure, getConfig, type Config } from '@testing-library/dom';
+import { inBothFormats } from '../../src/support/symbols.js';
+import { nextTurn } from '../../src/support/timers.js';
+import { clockOf, disguise, nextTimer, realPause, takeId, timersOfWait, turn } from './timers.js';
+import type { Clock, Timer } from './timers.js';
+
+type Wrapper = Config['asyncWrapper'];
+
+/** One call of Testing Library or user-event. It is `working` until only its wrapper is left to end. */
+interface Call {
+  stage: 'working' | 'ending' | 'over';
+  readonly errors: unknown[];
+}
+
+// Enough for React to render, and then to run its effects.
+const TURNS_TO_RENDER = 3;
+// An action that sets no timer for so many real timers in a row is waiting for one that nobody fires.
+const TURNS_TO_STALL = 25;
+const GRACE_STEP = 10;
+
+const state = inBothFormats('domDriving', () => ({
+  pages: 0,
+  calls: 0,
+  /** For each wrapper of ours, the one that it wraps. */
+  wrapped: new WeakMap<Wrapper, Wrapper>(),
+  disguises: [] as (() => void)[],
+}));
+
+/** Lets Testing Library's waits and user-event's actions move a fake clock, until the result is called. */
+export function startDriving(): () => void {
+  state.pages++;
+  keepDriving();
+  return () => {
+    if (--state.pages > 0) return;
+    configure({ asyncWrapper: plainWrapper() });
+    for (const undo of state.disguises.splice(0)) undo();
+  };
+}
+
+/** Wraps the configured wrapper, which a library that loads during the test replaces. */
+export function keepDriving(): void {
+  const inner = getConfig().asyncWrapper;
+  if (state.pages === 0 || state.wrapped.has(inner)) return;
+  const asyncWrapper: Wrapper = (work) =>
+    state.pages > 0 ? drive(inner, work, true) : inner(work);
+  state.wrapped.set(asyncWrapper, inner);
+  configure({ asyncWrapper });
+}
+
+/** Runs `work`, which moves the clock itself, in the configured wrapper. */
+export function selfDriven<T>(work: () => Promise<T>): Promise<T> {
+  return drive(plainWrapper(), work, false) as Promise<T>;
+}
+
+/** Whether a wait or an action is under way on a fake clock. */
+export function isDriving(): boolean {
+  return state.calls > 0;
+}
+
+function plainWrapper(): Wrapper {
+  const { asyncWrapper } = getConfig();
+  return state.wrapped.get(asyncWrapper) ?? asyncWrapper;
+}
+
+function drive(wrapper: Wrapper, work: () => unknown, moves: boolean): Promise<unknown> {
+  const clock = clockOf('setTimeout') ?? clockOf('setInterval');
+  return clock ? driveOn(clock, wrapper, work, moves) : wrapper(work);
+}
+
+async function driveOn(
+  clock: Clock,
+  wrapper: Wrapper,
+  work: () => unknown,
+  moves: boolean,
+): Promise<unknown> {
+  const undo = disguise(clock);
+  if (undo) state.disguises.push(undo);
+  const call: Call = { stage: 'working', errors: [] };
+  const report = (error: unknown): void => void call.errors.push(error);
+  let result: unknown;
+  state.calls++;
+  try {
+    result = await wrapper(async () => {
+      let movesItself = false;
+      try {
+        const id = takeId(clock);
+        const working = work();
+        const wait = timersOfWait(clock, id);
+        // Only Jest's clock is left undisguised.
+        movesItself = wait.deadline !== undefined && Object.hasOwn(setTimeout, 'clock');
+        if (moves && !movesItself) move(clock, call, wait).catch(report);
+        return await working;
+      } finally {
+        // Such a wait can end inside an act(), which must not run on into the next one.
+        if (movesItself) await letRender();
+        call.stage = 'ending';
+        // React Testing Library's wrapper ends by waiting for a timer.
+        fireDue(clock, call, 'ending').catch(report);
+      }
+    });
+  } catch (error) {
+    report(error);
+  }
+  call.stage = 'over';
+  state.calls--;
+  // What a timer threw comes first, as it is the likely cause of a wait's failure.
+  if (call.errors.length > 0) throw call.errors[0];
+  return result;
+}
+
+async function move(
+  clock: Clock,
+  call: Call,
+  wait: { deadline?: Timer; retry?: Timer },
+): Promise<void> {
+  if (wait.deadline) await skipAhead(clock, call, wait.deadline);
+  else if (wait.retry) await retryInRealTime(call, wait.retry);
+  else await fireDue(clock, call, 'working');
+}
+
+async function letRender(): Promise<void> {
+  for (let turns = 0; turns < TURNS_TO_RENDER; turns++) await turn();
+}
+
+// Every tick here is synchronous: two asynchronous ones, ours and the test's, would add up their time.
+function fire(call: Call, tick: () => unknown): void {
+  try {
+    tick();
+  } catch (error) {
+    call.errors.push(error);
+  }
+}
+
+/** Fires the timers that are due. Time stands still, unless the call cannot end without it. */
+async function fireDue(clock: Clock, call: Call, stage: Call['stage']): Promise<void> {
+  let idle = 0;
+  let id = takeId(clock);
+  let { now } = clock;
+  for (;;) {
+    await (idle > TURNS_TO_RENDER ? nextTurn() : turn());
+    if (call.stage !== stage || clockOf('setTimeout') !== clock) return;
+    const before = id;
+    id = takeId(clock);
+    idle = id === before + 1 && clock.now === now ? idle + 1 : 0;
+    const stalled = idle > TURNS_TO_STALL;
+    fire(call, () => (stalled ? clock.next() : clock.tick(0)));
+    if (stalled) idle = 0;
+    now = clock.now;
+  }
+}
+
+/** Goes from timer to timer, as real time would without the pauses. */
+async function skipAhead(clock: Clock, call: Call, deadline: Timer): Promise<void> {
+  const isOn = (): boolean => call.stage === 'working' && clockOf('setTimeout') === clock;
+  // Real I/O may still end the wait, so it gets about the real time that it has without a fake clock.
+  let grace = Math.min(deadline.callAt - clock.now, getConfig().asyncUtilTimeout);
+  while (isOn()) {
+    const { now } = clock;
+    await letRender();
+    // The test may be moving the clock itself.
+    if (!isOn() || clock.now !== now) continue;
+    if (nextTimer(clock) === deadline && grace > 0) {
+      grace -= GRACE_STEP;
+      await realPause(GRACE_STEP);
+    } else fire(call, () => clock.next());
+  }
+}
+
+/** With only `setInterval` fake, a wait would time out without ever trying again. */
+async function retryInRealTime(call: Call, { func, interval = 0 }: Timer): Promise<void> {
+  for (;;) {
+    await realPause(interval);
+    if (call.stage !== 'working') return;
+    func?.();
+  }
+}

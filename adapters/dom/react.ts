@@ -1,0 +1,110 @@
+import { getConfig } from '@testing-library/dom';
+import { inBothFormats } from '../../src/support/symbols.js';
+import type { FakeTimers } from '../../src/testing/fake-timers.js';
+import type { FixtureSetup } from '../../src/testing/fixture.js';
+import { isDriving } from './drive.js';
+import { loadReactDom, outsideAct, peers, usesReact } from './peers.js';
+import { nextTimer } from './timers.js';
+
+interface Page {
+  readonly root: HTMLElement;
+  /** The containers that had a React root before the test, and so are not its own. */
+  readonly inherited: ReadonlySet<Element>;
+}
+
+const openPages = inBothFormats('domPages', () => new Set<Page>());
+
+/** Moves a clock one timer at a time, each in `act()`, so that an effect can set the next timer. */
+export async function tickAndRender(clock: FakeTimers, ms: number): Promise<unknown> {
+  // React asks for no act() during a wait or an action, and two that overlap confuse it.
+  if (isDriving() || !usesReact()) return clock.tickAsync(ms);
+  const untilNext = (): number => Math.max((nextTimer(clock)?.callAt ?? Infinity) - clock.now, 0);
+  const errors: unknown[] = [];
+  let left = ms;
+  do {
+    const step = Math.min(untilNext(), left);
+    left -= step;
+    // As without React, a timer that throws does not stop the clock.
+    await getConfig().unstable_advanceTimersWrapper(() =>
+      clock.tickAsync(step).catch((error: unknown) => errors.push(error)),
+    );
+  } while (left > 0);
+  if (errors.length > 0) throw errors[0];
+}
+
+/** Unmounts what the test rendered with React, while its beans are still there for the effects. */
+export function unmountBeforeClose(test: FixtureSetup, root: HTMLElement): void {
+  const page = { root, inherited: new Set(containersIn(document.documentElement)) };
+  openPages.add(page);
+  test.beforeClose(() => {
+    openPages.delete(page);
+    const errors: unknown[] = [];
+    const own = containersOf(page);
+    // cleanup() unmounts all that React Testing Library has rendered, for whichever test.
+    if (openPages.size === 0 && page.inherited.size === 0) cleanUp(root, own.length, errors);
+    const finish = (): void => {
+      for (const container of own) attempt(() => unmount(container, root), errors);
+      if (errors.length > 0) throw errors[0];
+    };
+    return peers.reactDom || !own.some(fiberRootOf) ? finish() : loadReactDom().then(finish);
+  });
+}
+
+function containersOf({ root, inherited }: Page): Element[] {
+  // render() adds a bare div to the body. One that a concurrent test may own is left for that test.
+  const rendered = Array.from(document.body.children).filter(
+    (element) =>
+      element.localName === 'div' &&
+      !element.hasAttributes() &&
+      element !== root &&
+      fiberRootOf(element) &&
+      !inherited.has(element) &&
+      [...openPages].every((other) => other.root !== element && other.inherited.has(element)),
+  );
+  return [...containersIn(root), ...rendered];
+}
+
+function cleanUp(root: HTMLElement, roots: number, errors: unknown[]): void {
+  const { cleanup } = peers;
+  if (!cleanup) return;
+  const parent = root.parentNode;
+  // It stops at an effect's clean-up that throws, and goes on from there when it is called again.
+  for (let tries = 0; tries <= roots; tries++) if (attempt(cleanup, errors)) break;
+  // It also removes its containers, but beans are promised the root until they are destroyed.
+  if (!root.parentNode) parent?.append(root);
+}
+
+function attempt(step: () => void, errors: unknown[]): boolean {
+  try {
+    step();
+    return true;
+  } catch (error) {
+    errors.push(error);
+    return false;
+  }
+}
+
+function containersIn(top: Element): Element[] {
+  return [top, ...Array.from(top.querySelectorAll('*'))].filter(fiberRootOf);
+}
+
+// React has no public way from a container to its root. Without these private names, only
+// React Testing Library's cleanup() is left.
+function fiberRootOf(element: Element): unknown {
+  const key = Object.keys(element).find((name) => name.startsWith('__reactContainer$'));
+  return key && (Reflect.get(element, key) as { stateNode?: unknown } | null)?.stateNode;
+}
+
+function unmount(container: Element, root: HTMLElement): void {
+  const _internalRoot = fiberRootOf(container);
+  if (!_internalRoot || !peers.reactDom) return;
+  const spare = peers.reactDom.createRoot(document.createElement('div'));
+  const run = (): void => spare.unmount.call({ _internalRoot });
+  try {
+    // In act(), React throws what an effect's clean-up threw instead of only reporting it.
+    if (peers.cleanup) getConfig().eventWrapper(run);
+    else outsideAct(run);
+  } finally {
+    if (!root.contains(container)) container.remove();
+  }
+}
