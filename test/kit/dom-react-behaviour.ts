@@ -176,18 +176,23 @@ export function describeReact() {
     );
   });
 
-  test('a wait tries again when only setInterval is fake', () =>
-    withContext({ fixtures: { page: dom() } }, async ({ page }) => {
-      const { useFakeTimers } = (await import('sinon')).default;
-      const timers = useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
-      try {
+  test.each([fakeClock, sinonClock])(
+    'a clock that leaves setTimeout real stands still (%#)',
+    (make) => {
+      const fixtures = {
+        page: dom(),
+        clock: make({ now: 0, toFake: ['Date', 'setInterval', 'clearInterval'] }),
+      };
+      return withContext({ fixtures }, async ({ page, clock }) => {
+        render(h(Search, { delay: 10 }));
+        await page.user.type(screen.getByRole('textbox'), 'tea');
+        await screen.findByText('Found tea');
         let tries = 0;
         await page.waitFor(() => expect(++tries).toBe(3), { interval: 5 });
-        expect(timers.now).toBe(0);
-      } finally {
-        timers.restore();
-      }
-    }));
+        expect(clock.now()).toBe(0);
+      });
+    },
+  );
 
   test('a test unmounts only what it rendered', async () => {
     const log: string[] = [];
