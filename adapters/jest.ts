@@ -1,19 +1,12 @@
-import { afterAll, afterEach, type jest, test } from '@jest/globals';
-import { checkOptions, is } from '../src/errors/options.js';
-import {
-  CLOSE_TIMEOUT,
-  createContextTest,
-  type ContextTest,
-  type Modifier,
-  type Runner,
-} from '../src/testing/context-test.js';
+import type { jest } from '@jest/globals';
+import { createContextTest } from '../src/testing/context-test.js';
 import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
 import { createDoubles } from '../src/testing/doubles.js';
 import type { ShallowMock } from '../src/testing/mock-types.js';
-import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
-import { finishAll } from '../src/testing/session.js';
-import { SharedContexts } from '../src/testing/shared.js';
+import type { Fixtures, NoFixtures, TestOptions, WithShared } from '../src/testing/options.js';
 import type { ShapeOf, StubShape } from '../src/testing/stub-types.js';
+import type { ContextTest } from '../src/testing/test-types.js';
+import { connect } from './jest-runner.js';
 import { stubsFor } from './jest-stubs.js';
 import type { Answers } from './stub-types.js';
 
@@ -40,8 +33,6 @@ export interface JestTypes<M extends MockTypes> {
   options: { timeout?: number };
 }
 
-type Finish = () => Promise<void>;
-
 const doubles = createDoubles<JestMocks>(stubsFor);
 
 /** Replaces a bean with a mock whose methods are `jest.fn()`s. The test receives the mock. */
@@ -50,54 +41,11 @@ export const mockBean: MockBean<JestMocks> = doubles.mockBean;
 /** Runs the real bean with `jest.fn()`s around its methods. The test receives the spy. */
 export const spyBean: SpyBean<JestMocks> = doubles.spyBean;
 
-// Jest's words chain in one order only.
-function chainOf(modifiers: ReadonlySet<Modifier>): typeof test.failing {
-  const base = modifiers.has('concurrent') ? test.concurrent : test;
-  const chosen = modifiers.has('skip') ? test.skip : modifiers.has('only') ? base.only : base;
-  return (modifiers.has('fails') ? chosen.failing : chosen) as typeof test.failing;
-}
-
-// Jest loads this module anew for each test file.
-const sharedContexts = new SharedContexts();
-
-function connect(): Runner {
-  // Jest has no hook for the end of one concurrent test, so those that time out close with the block.
-  const inTurn: Finish[] = [];
-  const concurrent: Finish[] = [];
-  afterEach(() => finishAll(inTurn.splice(0)), CLOSE_TIMEOUT);
-  afterAll(
-    () => finishAll([...concurrent.splice(0), () => sharedContexts.close(inTurn)]),
-    CLOSE_TIMEOUT,
-  );
-  return {
-    todo: (name) => test.todo(name),
-    declare({ name, modifiers, options, cases, run }) {
-      checkOptions(`The test "${name}" under Jest`, options, { timeout: is.number });
-      const pending = modifiers.has('concurrent') ? concurrent : inTurn;
-      const attempt = (item?: unknown): Promise<void> =>
-        run({
-          item,
-          shared: (spec) => sharedContexts.get(spec, inTurn),
-          reportsErrors: pending === inTurn,
-          onFinished: (finish) => pending.push(finish),
-        });
-      const chosen = chainOf(modifiers);
-      if (!cases) return chosen(name, () => attempt(), options.timeout);
-      if (cases.length === 0) return;
-      // Jest spreads the rows of a table over the arguments.
-      const isTable = cases.every(Array.isArray);
-      chosen.each(cases as unknown[][])(
-        name,
-        (...row) => attempt(isTable ? row : row[0]),
-        options.timeout,
-      );
-    },
-  };
-}
-
 /** Jest's `test`, with a fresh context for each test. */
-export function contextTest<F extends Fixtures = NoFixtures, M extends MockTypes = JestMocks>(
-  options: TestOptions<F, M> = {},
-): ContextTest<F, JestTypes<M>> {
+export function contextTest<
+  F extends Fixtures = NoFixtures,
+  M extends MockTypes = JestMocks,
+  S extends Fixtures = NoFixtures,
+>(options: TestOptions<F, M, S> = {}): ContextTest<WithShared<F, S>, JestTypes<M>> {
   return createContextTest(options, connect);
 }

@@ -1,24 +1,21 @@
-import {
-  test,
-  type Mock,
-  type Mocked,
-  type MockInstance,
-  type TestContext,
-  type TestOptions as VitestOptions,
+import type {
+  Mock,
+  Mocked,
+  MockInstance,
+  TestAPI,
+  TestContext,
+  TestOptions as VitestOptions,
 } from 'vitest';
-import {
-  CLOSE_TIMEOUT,
-  createContextTest,
-  type ContextTest,
-  type Runner,
-} from '../src/testing/context-test.js';
+import { checkValue, isRecord, rule } from '../src/errors/options.js';
+import { createContextTest } from '../src/testing/context-test.js';
 import type { MockBean, MockTypes, SpyBean } from '../src/testing/double-types.js';
 import { createDoubles } from '../src/testing/doubles.js';
 import type { ShallowMock } from '../src/testing/mock-types.js';
-import type { Fixtures, NoFixtures, TestOptions } from '../src/testing/options.js';
-import { SharedContexts } from '../src/testing/shared.js';
+import type { Fixtures, NoFixtures, TestOptions, WithShared } from '../src/testing/options.js';
 import type { ShapeOf, StubShape } from '../src/testing/stub-types.js';
+import type { ContextTest } from '../src/testing/test-types.js';
 import type { Answers } from './stub-types.js';
+import { connect } from './vitest-runner.js';
 import { stubsFor } from './vitest-stubs.js';
 
 export * from '../src/testing/index.js';
@@ -45,10 +42,10 @@ export interface VitestMocks extends MockTypes {
   partialStub: VitestStub<ShapeOf<this['subject'], true>>;
 }
 
-/** What Vitest adds to a `ContextTest`. */
-export interface VitestTypes<M extends MockTypes> {
+/** What Vitest adds to a `ContextTest`. `B` has the fixtures of `base`. */
+export interface VitestTypes<M extends MockTypes, B = unknown> {
   mocks: M;
-  values: TestContext;
+  values: TestContext & B;
   options: VitestOptions;
 }
 
@@ -60,49 +57,26 @@ export const mockBean: MockBean<VitestMocks> = doubles.mockBean;
 /** Runs the real bean with `vi.fn()`s around its methods. The test receives the spy. */
 export const spyBean: SpyBean<VitestMocks> = doubles.spyBean;
 
-// One extension for all tests: each further `extend` would get its own copy of a file fixture.
-const sharingTest = test.extend<{ sharedContexts: SharedContexts }>({
-  sharedContexts: [
-    // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern.
-    async ({}, use) => {
-      const contexts = new SharedContexts();
-      await use(contexts);
-      await contexts.close();
-    },
-    { scope: 'file' },
-  ],
-});
-
-const runner: Runner = {
-  todo: (name) => test.todo(name),
-  declare({ name, modifiers, options, cases, usesShared, run }) {
-    const base = (usesShared ? sharingTest : test) as typeof sharingTest.only;
-    const chosen = [...modifiers].reduce((chain, modifier) => chain[modifier], base);
-    const attempt = (
-      values: TestContext,
-      contexts: SharedContexts,
-      item?: unknown,
-    ): Promise<void> =>
-      run({
-        item,
-        values,
-        reportsErrors: true,
-        onFinished: (finish) => values.onTestFinished(finish, CLOSE_TIMEOUT),
-        shared: (spec) => contexts.get(spec),
-      });
-    if (cases) {
-      chosen.for(cases)(name, options, (item, { task, sharedContexts }) =>
-        attempt(task.context, sharedContexts, item),
-      );
-    } else {
-      chosen(name, options, ({ task, sharedContexts }) => attempt(task.context, sharedContexts));
-    }
-  },
-};
+const A_VITEST_TEST = rule(
+  "Vitest's test, or what its extend() returns",
+  (value) => typeof value === 'function' && 'extend' in value,
+);
 
 /** Vitest's `test`, with a fresh context for each test. A test also receives Vitest's own values. */
-export function contextTest<F extends Fixtures = NoFixtures, M extends MockTypes = VitestMocks>(
-  options: TestOptions<F, M> = {},
-): ContextTest<F, VitestTypes<M>> {
-  return createContextTest(options, () => runner);
+export function contextTest<
+  F extends Fixtures = NoFixtures,
+  M extends MockTypes = VitestMocks,
+  S extends Fixtures = NoFixtures,
+  B = unknown,
+>(
+  options: TestOptions<F, M, S> & {
+    /** A `test.extend()` to declare the tests with. They receive its fixtures too. */
+    base?: TestAPI<B>;
+  } = {},
+): ContextTest<WithShared<F, S>, VitestTypes<M, B>> {
+  if (!isRecord(options as unknown) || !('base' in options))
+    return createContextTest(options, () => connect(undefined));
+  const { base, ...rest } = options;
+  if (base !== undefined) checkValue('The option "base" of contextTest()', base, A_VITEST_TEST);
+  return createContextTest(rest, () => connect(base as TestAPI | undefined));
 }

@@ -1,7 +1,5 @@
-import type { ApplicationContext } from '../context/application-context.js';
 import { checkValue, is, rule } from '../errors/options.js';
 import { listOf } from '../support/values.js';
-import type { MockTypes } from './double-types.js';
 import {
   checkTestOptions,
   mergeOptions,
@@ -9,90 +7,63 @@ import {
   type TestOptions,
   type TestValues,
 } from './options.js';
-import { Session } from './session.js';
-import { sharedSpec, type SharedSpec } from './shared.js';
-import { runIn } from './with-context.js';
-
-/** The parts of a runner's `test` whose types differ between runners. */
-export interface RunnerTypes {
-  /** What the runner itself passes to a test. */
-  values: object;
-  /** What the runner takes between a test's name and its body. */
-  options: object;
-  /** The types of the mocks that `autoMock` makes. */
-  mocks: MockTypes;
-}
-
-/** Declares a test whose body takes `Args`. */
-export interface DeclareTest<Args extends unknown[], R extends RunnerTypes> {
-  (name: string, body: (...args: Args) => unknown, timeout?: number): void;
-  (name: string, options: R['options'], body: (...args: Args) => unknown): void;
-}
-
-type Received<F extends Fixtures, R extends RunnerTypes> = TestValues<F, R['mocks']> &
-  Omit<R['values'], keyof F>;
-
-/** The runner's `test`, with a fresh context for each test. */
-export interface ContextTest<F extends Fixtures, R extends RunnerTypes> extends DeclareTest<
-  [values: Received<F, R>],
-  R
-> {
-  readonly only: ContextTest<F, R>;
-  readonly skip: ContextTest<F, R>;
-  readonly concurrent: ContextTest<F, R>;
-  /** Passes only if the test fails. */
-  readonly fails: ContextTest<F, R>;
-  todo(name: string): void;
-  skipIf(condition: unknown): ContextTest<F, R>;
-  runIf(condition: unknown): ContextTest<F, R>;
-  /** One test for each case. The name may use the runner's placeholders, such as `%s`. */
-  for<T>(cases: readonly T[]): DeclareTest<[item: T, values: Received<F, R>], R>;
-  /** The same test with further options: lists are appended and maps are merged. */
-  with<G extends Fixtures = Record<never, never>, M extends MockTypes = R['mocks']>(
-    options: TestOptions<G, M>,
-  ): ContextTest<Omit<F, keyof G> & G, Omit<R, 'mocks'> & { mocks: M }>;
-  /** One test for each profile, or list of profiles, on top of those that are active already. */
-  eachProfile<const P extends string | readonly string[]>(
-    profiles: readonly P[],
-  ): DeclareTest<[values: Received<F, R> & { profile: P }], R>;
-}
+import { fixtureNames, SharingSession, sharedSpec, type SharedSpec } from './shared.js';
+import { TestRun, type Attempt, type TestHook } from './test-run.js';
+import type { ContextTest, RunnerTypes } from './test-types.js';
 
 /** A chainable word of a runner's `test`. */
 export type Modifier = 'only' | 'skip' | 'concurrent' | 'fails';
 
-/** What an adapter gives to one attempt at a test. */
-export interface Attempt {
-  readonly item?: unknown;
-  /** The runner's own values for the test. */
-  readonly values?: object;
-  /** Runs `finish` once the runner is done with the attempt, which after a timeout is before its end. */
-  onFinished(finish: () => Promise<void>): void;
-  /** Whether an error that `finish` throws is shown with this test. */
-  readonly reportsErrors: boolean;
-  /** The shared context for a spec, which lasts until the test file ends. */
-  shared(spec: SharedSpec): Promise<ApplicationContext>;
-}
+/** A user's callback, or the function through which it was declared. */
+export type Body = (...args: never[]) => unknown;
+
+/** The arguments for a runner's `each` or `for`: an array, or the parts of a tagged template. */
+export type Table = readonly [cases: readonly unknown[], ...cells: unknown[]];
 
 /** A test for an adapter to hand to its runner. */
 export interface Declaration {
   readonly name: string;
   readonly modifiers: ReadonlySet<Modifier>;
   readonly options: { timeout?: number };
-  readonly cases: readonly unknown[] | undefined;
-  readonly usesShared: boolean;
+  readonly table: Table | undefined;
+  readonly shared: SharedSpec | undefined;
+  /** The function that the test file called. */
+  readonly callee: Body;
+  readonly body: Body;
+  /** Which argument of `body` holds the fixtures. */
+  readonly position: number;
+  /** The names of the fixtures that the context gives. */
+  provided(): string[];
   run(attempt: Attempt): Promise<void>;
 }
 
 /** What `contextTest` needs from a runner. */
 export interface Runner {
   declare(test: Declaration): void;
-  todo(name: string): void;
+  todo(name: string, callee: Body): void;
+  /** Adds a hook to the block that is being declared. */
+  hook(hook: TestHook, provided: () => string[]): void;
 }
 
 /** How long a runner's hook may take to close a context. Each callback has its own, lower limit. */
 export const CLOSE_TIMEOUT = 120_000;
 
-type Body = (...args: unknown[]) => unknown;
+/** What a `test` has in common with its `only`, `skip` and so on. */
+interface Family {
+  readonly runner: Runner;
+  readonly options: TestOptions;
+  readonly shared: SharedSpec | undefined;
+  /** The family on which `with()` was called. */
+  readonly parent: Family | undefined;
+}
+
+/** How one declaration differs from a plain test. */
+interface Variation {
+  readonly table?: Table;
+  /** For a table whose rows are spread, the length of the longest. */
+  readonly width?: number | undefined;
+  readonly profile?: string | string[];
+}
 
 const PROFILE_LISTS = rule(
   'an array of one or more profiles',
@@ -101,102 +72,112 @@ const PROFILE_LISTS = rule(
 
 /** `contextTest` for a runner. `connect` runs only if the options are good. */
 export function createContextTest<F extends Fixtures, R extends RunnerTypes>(
-  options: TestOptions<F>,
+  options: TestOptions,
   connect: () => Runner,
 ): ContextTest<F, R> {
   checkTestOptions('contextTest()', options);
-  return chain(connect(), options, sharedSpec(options), new Set()) as ContextTest<F, R>;
+  const family = { runner: connect(), options, shared: sharedSpec(options), parent: undefined };
+  return chain(family, new Set()) as ContextTest<F, R>;
 }
 
-function chain(
-  runner: Runner,
-  options: TestOptions,
-  shared: SharedSpec | undefined,
-  modifiers: ReadonlySet<Modifier>,
-): unknown {
-  const plus = (modifier: Modifier): unknown =>
-    chain(runner, options, shared, new Set([...modifiers, modifier]));
+function descends(family: Family | undefined, from: object): boolean {
+  return !!family && (family === from || descends(family.parent, from));
+}
 
-  function declare(
+function chain(family: Family, modifiers: ReadonlySet<Modifier>): unknown {
+  const { runner, options, shared } = family;
+  const plus = (modifier: Modifier): unknown => chain(family, new Set([...modifiers, modifier]));
+  const provided = (): string[] => fixtureNames(options, shared);
+
+  // Returned, not declared from here: Vitest looks only a few frames up for the test's line.
+  function declaration(
+    callee: Body,
     name: string,
     rest: unknown[],
-    cases?: readonly unknown[],
-    profile?: string | string[],
-  ): void {
+    { table, width, profile }: Variation = {},
+  ): Declaration {
     const [body, given] = typeof rest[0] === 'function' ? rest : [rest[1], rest[0]];
     checkValue(`The body of the test "${name}"`, body, is.function);
     const own =
       profile === undefined ? options : mergeOptions(options, { profiles: listOf(profile) });
-    runner.declare({
+    // Short rows are padded, so that the fixtures are in the same place for each.
+    const leading = (item: unknown): unknown[] =>
+      width === undefined ? [item] : Array.from({ length: width }, (_, i) => (item as [])[i]);
+    return {
       name,
       modifiers,
       options: typeof given === 'number' ? { timeout: given } : (given ?? {}),
-      cases,
-      usesShared: shared !== undefined,
-      run: (attempt) =>
-        runTest(new Session(own, shared && (() => attempt.shared(shared))), attempt, (values) => {
+      table,
+      shared,
+      callee,
+      body: body as Body,
+      position: width ?? (table ? 1 : 0),
+      provided,
+      run(attempt) {
+        const hooks = attempt.hooks.filter(({ owner }) => descends(family, owner));
+        const session = new SharingSession(own, shared, attempt.shared);
+        const run = new TestRun(session, hooks, attempt, modifiers.has('fails'));
+        const complete = (values: TestValues): void => {
           if (profile !== undefined && !('profile' in values)) Object.assign(values, { profile });
           if (attempt.values) Object.setPrototypeOf(values, attempt.values);
-          return cases ? (body as Body)(attempt.item, values) : (body as Body)(values);
-        }),
-    });
+        };
+        const call = body as (...args: unknown[]) => unknown;
+        attempt.onStart(run);
+        return run.run(complete, table ? (values) => call(...leading(attempt.item), values) : call);
+      },
+    };
   }
 
-  const test = (name: string, ...rest: unknown[]): void => declare(name, rest);
+  function tabular(method: 'for' | 'each', table: Table): unknown {
+    const [cases] = table;
+    checkValue(`The argument of test.${method}()`, cases, is.array);
+    const spreads = method === 'each' && cases.every(Array.isArray);
+    const width = spreads ? cases.reduce((most, row) => Math.max(most, row.length), 0) : undefined;
+    return function declare(name: string, ...rest: unknown[]): void {
+      const test = declaration(declare, name, rest, { table, width });
+      if (cases.length > 0) runner.declare(test);
+    };
+  }
+
+  const hook =
+    (kind: TestHook['kind']) =>
+    (callback: TestHook['callback'], timeout?: number): void => {
+      checkValue(`The argument of test.${kind}()`, callback, is.function);
+      if (timeout !== undefined) checkValue(`The timeout of test.${kind}()`, timeout, is.number);
+      runner.hook({ kind, callback, timeout, owner: family }, provided);
+    };
+
+  const test = (name: string, ...rest: unknown[]): void =>
+    runner.declare(declaration(test, name, rest));
+  const todo = (name: string): void => runner.todo(name, todo);
   for (const modifier of ['only', 'skip', 'concurrent', 'fails'] as const) {
     Object.defineProperty(test, modifier, { get: () => plus(modifier) });
   }
   return Object.assign(test, {
-    todo: (name: string): void => runner.todo(name),
+    todo,
     skipIf: (condition: unknown): unknown => (condition ? plus('skip') : test),
     runIf: (condition: unknown): unknown => (condition ? test : plus('skip')),
+    beforeEach: hook('beforeEach'),
+    afterEach: hook('afterEach'),
     with(extra: TestOptions): unknown {
       checkTestOptions('test.with()', extra);
       const merged = mergeOptions(options, extra);
-      return chain(
-        runner,
-        merged,
-        sharedSpec({ ...merged, shared: extra.shared }, shared),
-        modifiers,
-      );
+      const inner = sharedSpec({ ...merged, shared: extra.shared }, shared);
+      return chain({ runner, options: merged, shared: inner, parent: family }, modifiers);
     },
-    for(cases: readonly unknown[]): unknown {
-      checkValue('The argument of test.for()', cases, is.array);
-      return (name: string, ...rest: unknown[]): void => declare(name, rest, cases);
-    },
+    for: (...table: Table): unknown => tabular('for', table),
+    each: (...table: Table): unknown => tabular('each', table),
     eachProfile(profiles: (string | string[])[]): unknown {
       checkValue('The argument of test.eachProfile()', profiles, PROFILE_LISTS);
-      return (name: string, ...rest: unknown[]): void => {
+      return function declare(name: string, ...rest: unknown[]): void {
         for (const profile of profiles) {
           const label = listOf(profile).join(', ');
           const title = name.includes('%s')
             ? name.replace('%s', () => label)
             : `${name} [${label}]`;
-          declare(title, rest, undefined, profile);
+          runner.declare(declaration(declare, title, rest, { profile }));
         }
       };
     },
   });
-}
-
-async function runTest(
-  session: Session | undefined,
-  attempt: Attempt,
-  body: (values: TestValues) => unknown,
-): Promise<void> {
-  let unreported: unknown;
-  attempt.onFinished(async () => {
-    await session?.close();
-    if (unreported) throw unreported as Error;
-  });
-  // Thrown on its own, the test's error keeps its diff and its stack.
-  const reportApart = (own: unknown, closing: unknown): unknown => {
-    unreported = closing;
-    return own;
-  };
-  try {
-    await runIn(session!, body, attempt.reportsErrors ? reportApart : undefined);
-  } finally {
-    session = undefined;
-  }
 }

@@ -33,15 +33,29 @@ export interface PlainMocks extends MockTypes {
   mock: this['subject'];
 }
 
+/** The options of a context that tests share. */
+export interface SharedOptions<S extends Fixtures = NoFixtures> extends ContextOptions {
+  /** Made once, with the shared context. Each test receives them beside its own. */
+  fixtures?: S & Fixtures;
+  /** How long it lasts: `'file'` by default. `'worker'` needs Vitest with `isolate: false`. */
+  scope?: 'file' | 'worker';
+}
+
+/** A test's own fixtures `F`, over the shared ones `S`. */
+export type WithShared<F extends Fixtures, S extends Fixtures> = [keyof S] extends [never]
+  ? F
+  : Omit<S, keyof F> & F;
+
 /** The options of a test's context. */
 export interface TestOptions<
   F extends Fixtures = Fixtures,
   M extends MockTypes = MockTypes,
+  S extends Fixtures = NoFixtures,
 > extends ContextOptions {
   /** Mocks each class or token that a bean depends on and `config` does not provide: pass `mockBean`. */
   autoMock?: AutoMock<M>;
   /** A context that starts once for the test file, and is the parent of each test's context. */
-  shared?: ContextOptions;
+  shared?: SharedOptions<S>;
   /** What the test receives, beside `context`. */
   fixtures?: F & Fixtures;
 }
@@ -72,6 +86,12 @@ const TEST_RULES: Rules = {
   shared: is.record,
 };
 
+const SHARED_RULES: Rules = {
+  ...CONTEXT_RULES,
+  fixtures: is.record,
+  scope: rule('"file" or "worker"', (value) => value === 'file' || value === 'worker'),
+};
+
 const A_FIXTURE = rule(
   'a class, a token, a bean name or a fixture such as mockBean(Key)',
   (value) => A_KEY_OR_SYMBOL.accepts(value) || isFixture(value),
@@ -93,17 +113,22 @@ function isFixtureMaker(given: { name: string; prototype?: unknown }): boolean {
 /** Refuses bad options, by name. */
 export function checkTestOptions(owner: string, options: TestOptions): void {
   checkOptions(owner, options, TEST_RULES);
-  if (options.shared) checkOptions(`"shared" of ${owner}`, options.shared, CONTEXT_RULES);
+  if (options.shared) checkOptions(`"shared" of ${owner}`, options.shared, SHARED_RULES);
   if (driverIn(options.shared?.config)) {
     throw invalidOption(
       `"shared" of ${owner} has a nestModule(), but each test gets its own Nest application. Move it to "config", and share what is slow, such as a database, as a bean.`,
     );
   }
-  for (const name in options.fixtures) {
+  checkFixtures(options.shared?.fixtures);
+  checkFixtures(options.fixtures);
+}
+
+function checkFixtures(fixtures: Fixtures | undefined): void {
+  for (const name in fixtures) {
     if (name === 'context' || name === 'mockOf' || name === 'then' || name === '__proto__') {
       throw invalidOption(`A fixture cannot be called "${name}": the name is reserved. Rename it.`);
     }
-    const fixture = options.fixtures[name];
+    const fixture = fixtures[name];
     if (brandOf(fixture) === 'bean') {
       throw invalidOption(
         `The fixture "${name}" is a bean(). Put that in config, or use replaceBean().`,

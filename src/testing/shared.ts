@@ -1,20 +1,22 @@
 import type { ApplicationContext } from '../context/application-context.js';
-import type { ContextOptions } from '../context/options.js';
 import { fixedProperties } from '../context/properties.js';
 import { flatten } from '../environment/properties.js';
 import { BeanError } from '../errors/bean-error.js';
+import { invalidOption, isRecord } from '../errors/options.js';
 import { ignore } from '../support/values.js';
-import type { TestOptions } from './options.js';
+import type { SharedOptions, TestOptions, TestValues } from './options.js';
 import { finishAll, Session } from './session.js';
 
 /** One `shared` option, with what it takes from the options beside it. */
 export interface SharedSpec {
-  readonly given: ContextOptions;
-  readonly options: ContextOptions;
+  readonly given: SharedOptions;
+  readonly options: TestOptions;
   /** What tells apart two uses of the same `shared` object. */
   readonly variant: string;
   readonly outer: SharedSpec | undefined;
 }
+
+const SHARED_CALLBACK_TIMEOUT = 60_000;
 
 /** The shared context that `options` ask for, inside `outer`. */
 export function sharedSpec(
@@ -22,6 +24,12 @@ export function sharedSpec(
   outer?: SharedSpec,
 ): SharedSpec | undefined {
   if (!shared) return outer;
+  const { scope, ...own } = shared;
+  if (scope === 'worker' && outer && outer.given.scope !== 'worker') {
+    throw invalidOption(
+      `"shared" of test.with() has the scope "worker", but the shared context around it closes with the file. Give that one the scope "worker" too.`,
+    );
+  }
   const { profiles, env, parent, propertyFiles } = beside;
   // A function is there to read from the shared context, so it cannot run before that starts.
   const properties = fixedProperties(beside.properties);
@@ -34,74 +42,111 @@ export function sharedSpec(
       env,
       parent,
       callbackTimeout: SHARED_CALLBACK_TIMEOUT,
-      ...shared,
+      // Tells the container that the parent is a shared context, whose classes it reuses.
+      shared: outer?.given,
+      ...own,
     },
     variant: JSON.stringify([profiles, [...flatten(properties ?? {})], propertyFiles, env]),
     outer,
   };
 }
 
-const SHARED_CALLBACK_TIMEOUT = 60_000;
+/** Whether a test with the spec `user` needs the context of `spec`. */
+export function needs(user: SharedSpec | undefined, spec: SharedSpec): boolean {
+  return !!user && (isSame(user, spec) || needs(user.outer, spec));
+}
+
+/** The names of a test's own fixtures and of its shared ones. */
+export function fixtureNames({ fixtures }: TestOptions, spec: SharedSpec | undefined): string[] {
+  return [...Object.keys(fixtures ?? {}), ...(spec ? fixtureNames(spec.options, spec.outer) : [])];
+}
+
+function isSame(a: SharedSpec | undefined, b: SharedSpec | undefined): boolean {
+  if (a === b || !a || !b) return a === b;
+  // Each file that spells out the options of a worker's context makes an object of its own.
+  const depth = a.given.scope === 'worker' ? 2 : 0;
+  return (
+    isAlike(a.given, b.given, depth) &&
+    a.variant === b.variant &&
+    a.options.parent === b.options.parent &&
+    isSame(a.outer, b.outer)
+  );
+}
+
+function isAlike(a: unknown, b: unknown, depth: number): boolean {
+  if (a === b || depth === 0) return a === b;
+  const isPlain = (value: unknown): value is Record<string, unknown> =>
+    Array.isArray(value) || (isRecord(value) && Object.getPrototypeOf(value) === Object.prototype);
+  if (!isPlain(a) || !isPlain(b) || Object.keys(a).length !== Object.keys(b).length) return false;
+  return Object.keys(a).every((key) => key in b && isAlike(a[key], b[key], depth - 1));
+}
+
+/** A test's session under its shared context, if it has one. Its values include the shared fixtures. */
+export class SharingSession extends Session {
+  private readonly sharedValues: (() => Promise<TestValues>) | undefined;
+
+  constructor(options: TestOptions, spec: SharedSpec | undefined, contexts: SharedContexts) {
+    const values = spec && ((): Promise<TestValues> => contexts.get(spec));
+    super(options, values && (async (): Promise<ApplicationContext> => (await values()).context));
+    this.sharedValues = values;
+  }
+
+  override open(): Promise<TestValues> {
+    return this.sharedValues ? this.openWith(this.sharedValues()) : super.open();
+  }
+
+  private async openWith(shared: Promise<TestValues>): Promise<TestValues> {
+    const values: Record<string, unknown> = await super.open();
+    for (const [name, value] of Object.entries(await shared))
+      if (!Object.hasOwn(values, name)) values[name] = value;
+    return values as TestValues;
+  }
+}
 
 interface Started {
   readonly spec: SharedSpec;
-  readonly outer: Started | undefined;
-  readonly owner: unknown;
-  readonly context: Promise<ApplicationContext>;
+  readonly values: Promise<TestValues>;
   close(): Promise<void>;
 }
 
-/** The shared contexts of one test file. Each starts once, and a failure to start is final. */
+/** The shared contexts that are open. Each starts once, and a failure to start is final. */
 export class SharedContexts {
   private started: Started[] = [];
 
-  /** The context for a spec. `owner` is what `close` has to be given, if this call starts it. */
-  get(spec: SharedSpec, owner?: unknown): Promise<ApplicationContext> {
-    return this.find(spec, owner).context;
+  /** The context for a spec, with its fixtures. */
+  get(spec: SharedSpec): Promise<TestValues> {
+    return (this.started.find((entry) => isSame(entry.spec, spec)) ?? this.start(spec)).values;
   }
 
-  /** Closes the contexts that `owner` started and those inside them, innermost first. */
-  close(owner?: unknown): Promise<void> {
-    const ends = (entry: Started | undefined): boolean =>
-      !!entry && (entry.owner === owner || ends(entry.outer));
-    const ending = this.started.filter(ends).reverse();
-    this.started = this.started.filter((entry) => !ends(entry));
+  /** Waits until a context has started or failed. The tests that need it report a failure. */
+  settled(spec: SharedSpec): Promise<void> {
+    return this.get(spec).then(ignore, ignore);
+  }
+
+  /** Closes, innermost first, the contexts that `keeps` does not accept. */
+  close(keeps: (spec: SharedSpec) => boolean = () => false): Promise<void> {
+    const ending = this.started.filter(({ spec }) => !keeps(spec)).reverse();
+    this.started = this.started.filter((entry) => !ending.includes(entry));
     return finishAll(ending.map((entry) => entry.close));
   }
 
-  private find(spec: SharedSpec, owner: unknown): Started {
-    const outer = spec.outer && this.find(spec.outer, owner);
-    const known = this.started.find(
-      (entry) =>
-        entry.spec.given === spec.given &&
-        entry.spec.variant === spec.variant &&
-        entry.spec.options.parent === spec.options.parent &&
-        entry.outer === outer,
-    );
-    if (known) return known;
-    const session = new Session(
-      spec.options,
-      outer && ((): Promise<ApplicationContext> => outer.context),
-    );
+  private start(spec: SharedSpec): Started {
+    const outer = spec.outer && this.get(spec.outer);
+    const session = new SharingSession(spec.options, spec.outer, this);
     let failed = false;
-    const context = session.open().then(
-      (values) => values.context,
-      async (error: BeanError) => {
-        failed = true;
-        await outer?.context;
-        const message = `The shared context failed to start, and is not tried again.\n\n${error.message}`;
-        throw new BeanError(error.code, message, {
-          cause: error.cause ?? error,
-          problems: error.problems,
-        });
-      },
-    );
-    context.catch(ignore);
+    const values = session.open().catch(async (error: BeanError) => {
+      failed = true;
+      await outer;
+      const message = `The shared context failed to start, and is not tried again.\n\n${error.message}`;
+      throw new BeanError(error.code, message, {
+        cause: error.cause ?? error,
+        problems: error.problems,
+      });
+    });
+    values.catch(ignore);
     const entry = {
       spec,
-      outer,
-      owner,
-      context,
+      values,
       close: async (): Promise<void> => (failed ? undefined : session.close()),
     };
     this.started.push(entry);

@@ -9,9 +9,10 @@ import {
   type PlainMocks,
   type TestOptions,
   type TestValues,
+  type WithShared,
 } from './options.js';
 import { finishAll, Session } from './session.js';
-import { SharedContexts, sharedSpec } from './shared.js';
+import { SharedContexts, sharedSpec, SharingSession } from './shared.js';
 
 type Lifetime = Pick<Session, 'open' | 'close'>;
 
@@ -30,7 +31,11 @@ export async function withContext<
   R,
   F extends Fixtures = NoFixtures,
   M extends MockTypes = PlainMocks,
->(options: TestOptions<F, M>, body: (values: TestValues<F, M>) => Awaitable<R>): Promise<R> {
+  S extends Fixtures = NoFixtures,
+>(
+  options: TestOptions<F, M, S>,
+  body: (values: TestValues<WithShared<F, S>, M>) => Awaitable<R>,
+): Promise<R> {
   checkTestOptions('withContext()', options);
   checkValue('The second argument of withContext()', body, is.function);
   return runIn(sessionFor(options), body as unknown as (values: TestValues) => Awaitable<R>);
@@ -40,9 +45,10 @@ export async function withContext<
 export async function openContext<
   F extends Fixtures = NoFixtures,
   M extends MockTypes = PlainMocks,
->(options: TestOptions<F, M>): Promise<OpenContext<F, M>> {
+  S extends Fixtures = NoFixtures,
+>(options: TestOptions<F, M, S>): Promise<OpenContext<WithShared<F, S>, M>> {
   checkTestOptions('openContext()', options);
-  if (options.fixtures && Object.hasOwn(options.fixtures, 'close')) {
+  if (Object.hasOwn({ ...options.shared?.fixtures, ...options.fixtures }, 'close')) {
     throw invalidOption('A fixture of openContext() cannot be called "close". Rename it.');
   }
   const session = sessionFor(options);
@@ -51,7 +57,7 @@ export async function openContext<
   return Object.assign(await session.open(), {
     close,
     [Symbol.asyncDispose]: close,
-  }) as unknown as OpenContext<F, M>;
+  }) as unknown as OpenContext<WithShared<F, S>, M>;
 }
 
 // With no runner to say when the file ends, a shared context lasts as long as its one child.
@@ -59,7 +65,7 @@ function sessionFor(options: TestOptions): Lifetime {
   const spec = options.shared && sharedSpec(options);
   if (!spec) return new Session(options);
   const shared = new SharedContexts();
-  const session = new Session(options, () => shared.get(spec));
+  const session = new SharingSession(options, spec, shared);
   return {
     open: () =>
       session.open().catch(async (error: unknown) => {
@@ -72,12 +78,7 @@ function sessionFor(options: TestOptions): Lifetime {
   };
 }
 
-/** Runs `body` in a session. If closing fails as well as `body`, `onBoth` makes the error to throw. */
-export async function runIn<R>(
-  session: Lifetime,
-  body: (values: TestValues) => Awaitable<R>,
-  onBoth: (own: unknown, closing: unknown) => unknown = bothFailed,
-): Promise<R> {
+async function runIn<R>(session: Lifetime, body: (values: TestValues) => Awaitable<R>): Promise<R> {
   const values = await session.open();
   let result: R;
   try {
@@ -85,14 +86,15 @@ export async function runIn<R>(
   } catch (error) {
     throw await session.close().then(
       () => error,
-      (closing: unknown) => onBoth(error, closing),
+      (closing: unknown) => bothFailed(error, closing),
     );
   }
   await session.close();
   return result;
 }
 
-function bothFailed(own: unknown, closing: unknown): AggregateError {
+/** One error for a failure and for a later one. */
+export function bothFailed(own: unknown, closing: unknown): AggregateError {
   const message = `${messageOf(own)}\n\nAfter that: ${messageOf(closing)}`;
   return new AggregateError([own, closing], message, { cause: own });
 }

@@ -1,4 +1,4 @@
-import { Bean, bean, Configuration, createContext, property } from 'beanbed';
+import { Bean, bean, Configuration, createContext, Import, property } from 'beanbed';
 import { contextTest, mockBean, spyBean, withContext } from '#adapter';
 import { describe, expect, test } from '#runner';
 import { CardGateway, Checkout, failure, Gateway, newLog, shop } from './support.js';
@@ -164,6 +164,16 @@ describe('a shared context', () => {
     expect(context.getBean('nested')).toBe(checkout.gateway);
     expect(log).toEqual(STARTED_ONCE);
   });
+
+  @Configuration()
+  @Import(CardGateway)
+  class Payments {}
+  sharing.with({ shared: { config: [Payments] } })(
+    'is reused by a further one that imports its class',
+    () => {
+      expect(log).toEqual(STARTED_ONCE);
+    },
+  );
 
   test('takes the profiles and properties beside it, and lasts for one withContext call', async () => {
     const { log, config } = shop();

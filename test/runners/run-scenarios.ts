@@ -6,7 +6,12 @@ import { runNode } from './run-node.js';
 interface Report {
   testResults: {
     message: string;
-    assertionResults: { title: string; status: string; failureMessages: string[] }[];
+    assertionResults: {
+      title: string;
+      status: string;
+      failureMessages: string[];
+      location?: { line: number };
+    }[];
   }[];
 }
 

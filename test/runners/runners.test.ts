@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { runScenarios } from './run-scenarios.js';
 
@@ -140,6 +141,28 @@ describe.each(['vitest', 'jest'] as const)('contextTest in a real %s process', (
     expect(outcome('profiles').events).toEqual(
       ['memory', 'file'].flatMap((p) => ['open db', p, 'close db']),
     );
+  });
+
+  test.each(['hooked timeout', 'hooked concurrent timeout', 'slow hook'])(
+    'runs test.afterEach in the open context, and nothing else, after "%s"',
+    (title) => {
+      expect(outcome(title)).toEqual(failed(TIMEOUT, 'open db', 'after, db: true', 'close db'));
+    },
+  );
+
+  test("shows a hook's error beside the test's own, and runs the other hooks", () => {
+    expect(outcome('hook and body fail')).toEqual(
+      failed(/own error[^]*hook error/, 'open db', 'after, db: true', 'close db'),
+    );
+  });
+
+  test('reports the line of each kind of test', () => {
+    const lines = readFileSync(new URL('fixtures/habits.scenario.ts', import.meta.url), 'utf8')
+      .split('\n')
+      .flatMap((text, index) => (text.includes("'line: ") ? [index + 1] : []));
+    const located = run.tests.filter(({ title }) => title.startsWith('line: '));
+    expect(lines).toHaveLength(7);
+    expect(new Set(located.map(({ location }) => location?.line))).toEqual(new Set(lines));
   });
 
   test('exits by itself, with no unhandled error', () => {

@@ -34,10 +34,27 @@ describe.each([
   });
 
   test('serve blocks that each call contextTest with the same object', () => {
-    const once = ['open db', 'body', 'body', 'close db'];
-    const perBlock = ['open db', 'body', 'close db', 'open db', 'body', 'close db'];
-    // Under Jest the closing hook belongs to the block that called contextTest.
-    expect(eventsOf('siblings')).toEqual(runner === 'jest' ? perBlock : once);
+    expect(eventsOf('siblings')).toEqual(['open db', 'body', 'body', 'close db']);
+  });
+
+  test.each(['slow start', 'slow concurrent start'])('start outside the timeout: %s', (name) => {
+    expect(run.tests.find(({ title }) => title === name)?.status).toBe('passed');
+    expect(eventsOf(name)).toEqual(['open db', 'body', 'close db']);
+  });
+
+  test("start after the user's hooks, and under Jest close with the last block that uses them", () => {
+    expect(eventsOf('port')).toEqual(
+      runner === 'jest'
+        ? ['own hook', 'open first', 'close first', 'own hook', 'open second', 'close second']
+        : ['own hook', 'open first', 'own hook', 'open second', 'close second', 'close first'],
+    );
+  });
+
+  test('last for a worker that keeps its modules, and elsewhere for a file', () => {
+    const oneFile = ['open db', 'body', 'close db'];
+    expect(eventsOf('worker')).toEqual(
+      flags.length > 0 ? ['open db', 'body', 'body', 'close db'] : [...oneFile, ...oneFile],
+    );
   });
 
   test('fail every test after a failed start, which is not retried', () => {
