@@ -3,6 +3,7 @@ import type { Key } from '../../src/definition/key.js';
 import type { BeanError } from '../../src/errors/bean-error.js';
 import { errorFrom, type Problem } from '../../src/errors/problem.js';
 import { teardownError, withCleanupFailures } from '../../src/errors/teardown.js';
+import type { Observer } from '../../src/definition/observer.js';
 import { nextTurn } from '../../src/support/timers.js';
 import { ignore } from '../../src/support/values.js';
 import type { Application, Target } from '../../src/testing/driver.js';
@@ -29,6 +30,7 @@ export interface Making {
   readonly http: AppWish | undefined;
   readonly fetches: readonly FetchWish[];
   readonly callbackTimeout: number;
+  readonly observer: Observer | undefined;
   refuse(problems: readonly Problem[]): never;
 }
 
@@ -129,7 +131,7 @@ export class NestApplication implements Running {
     const { own, http } = this.making;
     if (http) this.restoreImmediates = withRealImmediates();
     await own.start(beforeCleanup);
-    await live.fill();
+    await live.fill(this.making.observer);
     for (const part of new Set([...plan.wiring.replacements.keys(), ...plan.wiring.wraps.keys()]))
       if (plan.slice.kept.has(part)) this.recipes.install(part);
     if (plan.lazy) for (const unit of plan.slice.modules()) fence(live.refOf(unit), plan, unit);
@@ -217,6 +219,7 @@ export class NestApplication implements Running {
     await this.closeNest?.();
     await this.recipes.surroundings.end((doing, work) => callbacks.closing(doing, work));
     this.closed = true;
+    this.live.release();
     await closeOwn();
     this.restoreImmediates();
   }

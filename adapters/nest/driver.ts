@@ -102,6 +102,7 @@ export const nestDriver: Driver = {
       http,
       fetches,
       callbackTimeout,
+      observer: wishes.inspection?.observer,
       refuse,
     });
     const { fetcher } = nest;

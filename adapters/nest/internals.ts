@@ -3,10 +3,12 @@ import { Logger, Scope } from '@nestjs/common';
 import { ApplicationConfig, MetadataScanner, ModuleRef, NestContainer } from '@nestjs/core';
 import { TestingModule } from '@nestjs/testing';
 import type { Class } from '../../src/definition/key.js';
+import type { Observer } from '../../src/definition/observer.js';
 import { nextTurn } from '../../src/support/timers.js';
 import { ignore, isObject, type Indexable } from '../../src/support/values.js';
 import type * as Nest from './internal-types.js';
 import type { Blueprint, Lifetime, Need, Part, Redefinition, Swap, Unit } from './model.js';
+import { labelOfPart, nameOfToken } from './model.js';
 import { unsupported } from './version.js';
 
 const METHODS = {
@@ -304,9 +306,34 @@ export interface Contents {
   loadedLazily(parts: readonly Part[]): Promise<void>;
 }
 
+type Instantiate = Nest.Injector['instantiateClass'];
+type Around = (wrapper: Nest.Wrapper, make: () => Promise<unknown>) => Promise<unknown>;
+
+const arounds = new Set<Around>();
+let usualInstantiate: Instantiate;
+
+// Requests, middleware, ModuleRef and lazy modules each have their own injector, so this is on their
+// class, for as long as a test wants it.
+function aroundInstances({ Injector }: Nest.Privates, around: Around): () => void {
+  const prototype = Injector.prototype as { instantiateClass: Instantiate };
+  if (arounds.size === 0) {
+    const usual = (usualInstantiate = prototype.instantiateClass);
+    prototype.instantiateClass = function (...args) {
+      const make = (): Promise<unknown> => usual.apply(this, args);
+      return [...arounds].reduce<typeof make>((inner, next) => () => next(args[1], inner), make)();
+    };
+  }
+  arounds.add(around);
+  return () => {
+    if (arounds.delete(around) && arounds.size === 0) prototype.instantiateClass = usualInstantiate;
+  };
+}
+
 /** One test's Nest container. */
 export class Live {
   readonly testing: TestingModule;
+  /** Ends the reports to an observer. */
+  release: () => void = ignore;
   private readonly workshop: Workshop;
   private readonly madeUp = new Map<unknown, unknown>();
   private readonly refs = new Map<Unit, ModuleRef>();
@@ -324,8 +351,9 @@ export class Live {
   }
 
   /** Runs Nest's scanner, with the blueprint in place of its search for modules. */
-  async fill(): Promise<void> {
+  async fill(observer?: Observer): Promise<void> {
     const { workshop, contents, scanned } = this;
+    if (observer) this.observe(observer);
     const { scanner, container } = workshop;
     const usual = Object.getPrototypeOf(scanner) as Nest.Scanner;
     const { units, kept } = contents;
@@ -520,6 +548,21 @@ export class Live {
     const dynamicMetadata = { global, providers, controllers: controllers.map((it) => it.token) };
     await this.workshop.container.setModule({ token: key, type, dynamicMetadata }, []);
     if (!kept.has(parts[0]!)) this.redefine(parts[0]!, { value: {}, type: null });
+  }
+
+  private observe(observer: Observer): void {
+    const { nest, container } = this.workshop;
+    this.release = aroundInstances(nest, (wrapper, make) => {
+      const { host, token } = wrapper;
+      if (!host || container.getModules().get(host.token) !== host) return make();
+      const part = this.partFor(wrapper, host);
+      const name = part
+        ? labelOfPart(part)
+        : `${nameOfToken(token)} in ${nameOfToken(host.metatype)}`;
+      const making = observer.run({ name }, make);
+      if (!wrapper.isAlias) making.then((instance) => observer.made({ name }, instance), ignore);
+      return making;
+    });
   }
 
   private watch(): void {

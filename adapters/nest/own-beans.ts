@@ -52,6 +52,7 @@ export async function openOwnBeans(
     overrides,
     requests: [],
     thorough: wishes.thorough,
+    inspection: wishes.inspection,
     autoMock:
       autoMock &&
       (async (key) => {

@@ -18,6 +18,7 @@ export type BeanErrorCode =
   | 'INVALID_OVERRIDE'
   | 'INVALID_PROFILE'
   | 'INVALID_PROPERTY'
+  | 'LEAKED_HANDLE'
   | 'LISTENER_FAILED'
   | 'MISSING_FILE'
   | 'MISSING_PROPERTY'
@@ -33,6 +34,7 @@ export type BeanErrorCode =
   | 'UNKNOWN_SCOPE'
   | 'UNKNOWN_TYPE'
   | 'UNSTUBBED_CALL'
+  | 'UNSUPPORTED_PLATFORM'
   | 'UNSUPPORTED_VERSION';
 
 const BRAND = Symbol.for('beanbed.error');

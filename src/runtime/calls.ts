@@ -1,3 +1,4 @@
+import type { Observer } from '../definition/observer.js';
 import { race } from '../support/timers.js';
 import type { Node } from '../wiring/graph.js';
 import type { Job, Pending } from './job.js';
@@ -6,6 +7,9 @@ import type { Reporter } from './reporter.js';
 
 /** Calls users' code, waits for it within the time limit, and says in a failure which code it was. */
 export class Calls {
+  /** Set only while a test looks for leaks. */
+  observer: Observer | undefined;
+
   constructor(
     private readonly reporter: Reporter,
     private readonly limit = Infinity,
@@ -15,7 +19,7 @@ export class Calls {
   attempt(job: Job, label: string, code: () => unknown, late?: (result: unknown) => void): Pending {
     const { task, step } = job;
     try {
-      job.answer = task.callOut(code);
+      job.answer = task.callOut(this.observer ? () => this.observed(step.node, code) : code);
       if (!isAwaitable(job.answer)) return undefined;
     } catch (error) {
       throw this.reporter.creationFailed(step, label, error);
@@ -26,6 +30,16 @@ export class Calls {
         throw this.reporter.creationFailed(step, label, error);
       },
     );
+  }
+
+  /** Calls a bean's code, under the eyes of the observer if there is one. */
+  observed<R>(node: Node, code: () => R): R {
+    return this.observer ? this.observer.run(node.definition, code) : code();
+  }
+
+  /** Tells the observer of a bean's object. */
+  made(node: Node, instance: unknown): void {
+    this.observer?.made(node.definition, instance);
   }
 
   withinLimit(

@@ -70,13 +70,18 @@ export class Instantiator {
     if (recipe.kind === 'inherited') return this.borrow(job, recipe.name, args);
     this.parts.phase.allowBuilding(node);
     if (recipe.kind !== 'class') return this.manufacture(job, recipe, owner, args);
+    const { calls } = this.parts;
     try {
-      job.made = this.mayBeAwaited(node)
-        ? job.task.callOut(() => this.intercepted(node, () => this.construct(node, args)))
-        : this.construct(node, args);
+      job.made =
+        this.mayBeAwaited(node) || calls.observer
+          ? job.task.callOut(() =>
+              calls.observed(node, () => this.intercepted(node, () => this.construct(node, args))),
+            )
+          : this.construct(node, args);
     } catch (error) {
       throw this.parts.reporter.creationFailed(job.step, 'its constructor', error);
     }
+    calls.made(node, job.made);
     job.members = node.members;
     return undefined;
   }
@@ -146,6 +151,7 @@ export class Instantiator {
       const product = (job.made = job.answer);
       if (product === undefined) throw this.nothingReturned(job.step, label);
       if (!isObject(product) || args.includes(product) || product === owner) return;
+      calls.made(node, product);
       if ((recipe.kind === 'method' && recipe.unmanaged) || this.isAlias(job, product)) return;
       const parser = loadParser();
       return parser ? andThen(parser, () => this.adopt(job, product)) : this.adopt(job, product);

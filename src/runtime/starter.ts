@@ -2,6 +2,7 @@ import { NAMED_CALLBACKS } from '../definition/lifecycle.js';
 import type { Routine } from '../support/routine.js';
 import type { Step } from '../wiring/graph.js';
 import { lacksNamedCallbacks } from './callbacks.js';
+import type { Calls } from './calls.js';
 import type { Disposer } from './disposer.js';
 import type { Pending } from './job.js';
 import type { Links } from './links.js';
@@ -17,6 +18,7 @@ interface Parts {
   readonly phase: Phase;
   readonly store: Store;
   readonly links: Links;
+  readonly calls: Calls;
   readonly disposer: Disposer;
   readonly reporter: Reporter;
   readonly supplier: Supplier;
@@ -77,10 +79,10 @@ export class Starter {
 
   /** Goes on until an entry has to wait. */
   private advance(): Pending {
-    const { store, supplier, processors, phase } = this.parts;
+    const { store, supplier, processors, phase, calls } = this.parts;
     const { ids, steps, types } = this.schedule;
     const { beans } = store;
-    const isDirect = !processors.maySupply;
+    const isDirect = !processors.maySupply && !calls.observer;
     for (; this.position < ids.length; this.position++) {
       const at = this.position;
       if (beans[ids[at]!] !== ABSENT) continue;

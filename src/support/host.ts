@@ -1,10 +1,14 @@
 import { BeanError } from '../errors/bean-error.js';
 
 interface Builtins {
+  async_hooks: typeof import('node:async_hooks');
+  dgram: typeof import('node:dgram');
   fs: typeof import('node:fs');
+  module: typeof import('node:module');
   path: typeof import('node:path');
   url: typeof import('node:url');
   util: typeof import('node:util');
+  vm: typeof import('node:vm');
 }
 
 /** One of Node's own modules. It is not imported, so that the package bundles for a browser. */

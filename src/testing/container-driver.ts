@@ -13,11 +13,11 @@ import { NONE } from '../support/values.js';
 import { requestFor } from '../wiring/choose.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node } from '../wiring/graph.js';
-import type { Driver, Target } from './driver.js';
+import type { Driver, Inspected, Target } from './driver.js';
 
 /** Drives beanbed's own container. */
 export const containerDriver: Driver = {
-  async open({ options, overrides, requests, autoMock, thorough }) {
+  async open({ options, overrides, requests, autoMock, thorough, inspection }) {
     for (const { key, fixture } of requests) refuseSymbol(fixture, key);
     for (const { key, fixture, source } of overrides)
       for (const one of [key, ...(source?.inject ?? NONE)]) refuseSymbol(fixture, one);
@@ -35,6 +35,7 @@ export const containerDriver: Driver = {
         )
       : contextFor(start, options);
     const runtime = runtimeOf(context)!;
+    inspection?.attach(inspected(runtime));
     return {
       context,
       targets: start.plan.overrideTargets.map((node) => node && targetFor(runtime, node)),
@@ -50,6 +51,17 @@ export const containerDriver: Driver = {
     };
   },
 };
+
+function inspected({ calls, parent, plan, store, fill }: Runtime): Inspected {
+  return {
+    calls,
+    parent: parent && inspected(parent),
+    introduce(observer) {
+      for (const node of plan.nodes) observer.made(node.definition, store.get(node));
+    },
+    siteOf: ({ site }) => fill(site),
+  };
+}
 
 function refuseSymbol(fixture: string, key: unknown): void {
   if (typeof key !== 'symbol') return;

@@ -2,10 +2,10 @@ import type { ApplicationContext } from '../context/application-context.js';
 import type { ContextOptions } from '../context/options.js';
 import type { ConfigEntry, ConfigSource } from '../definition/bean.js';
 import type { Class, Key, TypeKey } from '../definition/key.js';
+import type { Observed, Observer } from '../definition/observer.js';
 import { configSource } from '../definition/source.js';
 import { invalidOption } from '../errors/options.js';
-import type { Observer } from '../runtime/observer.js';
-import type { Runtime } from '../runtime/runtime.js';
+import type { Site } from '../errors/site.js';
 import type { Override } from '../wiring/graph.js';
 
 /** A real bean that a test asks for, under the name of its fixture. */
@@ -14,12 +14,23 @@ export interface Request {
   readonly key: Key;
 }
 
+/** What an inspection sees of beanbed's own container. */
+export interface Inspected {
+  /** Where it looks for an observer, each time that it calls a bean's code. */
+  readonly calls: { observer: Observer | undefined };
+  readonly parent: Inspected | undefined;
+  /** Tells an observer of the singletons that are built already. */
+  introduce(observer: Observer): void;
+  /** Where a bean was declared, for this test. */
+  readonly siteOf: (bean: Observed) => Site | undefined;
+}
+
 /** Follows the code of one test's beans, and has the last word on the test. */
 export interface Inspection {
   /** For a container that is not beanbed's own to call. */
   readonly observer: Observer;
   /** Takes beanbed's own container, before anything is built in it. */
-  attach(runtime: Runtime): void;
+  attach(container: Inspected): void;
   /** Runs after every other clean-up. It rejects with a `BeanError` for what it has found. */
   finish(): Promise<void>;
 }

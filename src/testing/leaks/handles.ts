@@ -1,0 +1,107 @@
+// All that is read of Node's private timers and handles is in this file.
+
+/** The object that an async hook is given for a timer or a handle. */
+export interface Resource {
+  hasRef?(): boolean | undefined;
+  getsockname?(into: Address): number;
+  getpeername?(into: Address): number;
+  readonly fd?: number;
+  readonly pid?: number;
+  readonly _destroyed?: boolean;
+  readonly _repeat?: number | null;
+  readonly _idleTimeout?: number;
+}
+
+interface Address {
+  address?: string;
+  port?: number;
+}
+
+/** The socket, server or child process that a handle belongs to. */
+interface Wrapper {
+  readonly destroyed?: boolean;
+  readonly writableEnded?: boolean;
+  readonly killed?: boolean;
+  readonly spawnfile?: string;
+  readonly stdio?: readonly unknown[];
+  readonly server?: unknown;
+  readonly parser?: unknown;
+  readonly _httpMessage?: unknown;
+}
+
+/** What can be left open. */
+export type Kind = 'timer' | 'server' | 'socket' | 'watcher' | 'process' | 'worker';
+
+/** The kind of each type of async resource that keeps a process alive. */
+export const KINDS: ReadonlyMap<string, Kind> = new Map([
+  ['Timeout', 'timer'],
+  ['TCPSERVERWRAP', 'server'],
+  ['PIPESERVERWRAP', 'server'],
+  ['TCPWRAP', 'socket'],
+  ['PIPEWRAP', 'socket'],
+  ['UDPWRAP', 'socket'],
+  ['FSEVENTWRAP', 'watcher'],
+  ['STATWATCHER', 'watcher'],
+  ['PROCESSWRAP', 'process'],
+  ['WORKER', 'worker'],
+]);
+
+/** A timer or a handle. */
+export interface Handle {
+  readonly kind: Kind;
+  readonly resource: Resource;
+  /** Whether it is one of the timers of which jsdom makes an interval. */
+  readonly repeats?: boolean;
+}
+
+/** Whether it is open, and would keep the process alive. */
+export function isOpen({ kind, resource }: Handle): boolean {
+  if (resource._destroyed || !resource.hasRef?.()) return false;
+  if (kind !== 'socket') return true;
+  // Node opens the standard streams for whoever uses them first.
+  const { fd = -1 } = resource;
+  if (fd >= 0 && fd <= 2) return false;
+  // A connection that an HTTP server keeps alive between requests is the client's to end.
+  const { destroyed, server, parser, _httpMessage: response } = wrapperOf(resource);
+  return !destroyed && !(server && parser && !response);
+}
+
+/** Whether it is a timer that has fired or was cleared. Unlike `isOpen`, this is safe inside a hook. */
+export function isOver({ resource }: Handle): boolean {
+  return !!resource._destroyed;
+}
+
+/** Whether it has been told to end, and waits for the other side. */
+export function isClosing({ resource }: Handle): boolean {
+  const { writableEnded, killed } = wrapperOf(resource);
+  return !!writableEnded || !!killed;
+}
+
+/** Whether it is a connection that `whole` accepted, or one of its standard streams. */
+export function isPartOf(part: Handle, whole: Handle): boolean {
+  const [inner, outer] = [wrapperOf(part.resource), wrapperOf(whole.resource)];
+  return inner.server === outer || (whole.kind === 'process' && !!outer.stdio?.includes(inner));
+}
+
+/** What it is, for a message. */
+export function describeHandle({ kind, resource, repeats }: Handle): string {
+  if (kind === 'timer')
+    return `${repeats || resource._repeat ? 'an interval' : 'a timer'} of ${resource._idleTimeout} ms`;
+  if (kind === 'watcher') return 'a file watcher';
+  if (kind === 'worker') return 'a worker thread';
+  if (kind === 'process')
+    return `a child process (${wrapperOf(resource).spawnfile}, pid ${resource.pid})`;
+  const [near, far]: [Address, Address] = [{}, {}];
+  resource.getsockname?.(near);
+  resource.getpeername?.(far);
+  if (far.port)
+    return `a socket ${wrapperOf(resource).server ? 'from' : 'to'} ${far.address}:${far.port}`;
+  return near.port ? `a ${kind} on port ${near.port}` : `a ${kind}`;
+}
+
+function wrapperOf(resource: Resource): Wrapper {
+  const key = Object.getOwnPropertySymbols(resource).find(
+    ({ description }) => description === 'owner_symbol',
+  );
+  return (key && (resource as Record<symbol, Wrapper | undefined>)[key]) ?? {};
+}

@@ -1,0 +1,61 @@
+import type { BeanError } from '../../errors/bean-error.js';
+import { combineErrors, count, errorFrom } from '../../errors/problem.js';
+import { formatSite } from '../../errors/site.js';
+import { nextTurn, race } from '../../support/timers.js';
+import { append, ignore } from '../../support/values.js';
+import type { Inspected } from '../driver.js';
+import { siteOf } from './frames.js';
+import { describeHandle, isClosing, isOpen, isPartOf, type Kind } from './handles.js';
+import type { Opened } from './tracker.js';
+
+const PAUSE = 5;
+/** How long the other side may take to hang up: after a goodbye such as QUIT, and after `end()` or `kill()`. */
+const PATIENCE = { open: 250, closing: 2000 };
+const ENDED_FROM_AFAR: readonly Kind[] = ['socket', 'process', 'worker'];
+
+const FIXES: Record<Kind, string> = {
+  timer: 'Clear it',
+  server: 'Close it',
+  socket: 'End it',
+  watcher: 'Close it',
+  process: 'Kill it',
+  worker: 'Terminate it',
+};
+
+/** The handles that stay open, once those that are on their way to closing have had the time. */
+export async function stillOpen(opened: ReadonlyMap<object, Opened>): Promise<Opened[]> {
+  const look = (): Opened[] => [...opened.values()].filter(isOpen);
+  // A handle counts as open until the event loop has gone round after its close().
+  for (let turn = 0; turn < 2 && look().length > 0; turn++) await nextTurn();
+  for (let waited = 0; ; waited += PAUSE) {
+    const open = look();
+    const patience = open.some(isClosing) ? PATIENCE.closing : PATIENCE.open;
+    if (waited >= patience || !open.some(({ kind }) => ENDED_FROM_AFAR.includes(kind)))
+      return open.filter((part) => !open.some((whole) => isPartOf(part, whole)));
+    await race(new Promise(ignore), PAUSE, () => new Error()).catch(ignore);
+  }
+}
+
+/** The error for leaks. Those that one line of a bean opened are shown once. */
+export function leakError(leaks: readonly Opened[], declared: Inspected['siteOf']): BeanError {
+  const groups = new Map<string, Opened[]>();
+  for (const leak of leaks) {
+    const place = formatSite(leak.line && siteOf(leak.line));
+    append(groups, JSON.stringify([leak.bean.name, describeHandle(leak), place]), leak);
+  }
+  const problems = [...groups.values()].map(({ 0: leak, length }) => {
+    const { bean, line, kind } = leak!;
+    const places = { opened: line && siteOf(line), declared: declared(bean) };
+    return errorFrom({
+      code: 'LEAKED_HANDLE',
+      headline: `${bean.name} left ${describeHandle(leak!)} open${length > 1 ? `, ${length} times` : ''}`,
+      rows: Object.entries(places)
+        .map(([label, site]) => ({ label, text: formatSite(site) }))
+        .filter(({ text }) => text !== ''),
+      advice: `${FIXES[kind]} when the bean is destroyed, or unref() it if it is meant to stay.`,
+    });
+  });
+  return problems.length === 1
+    ? problems[0]!
+    : combineErrors(`The beans left ${count(leaks.length, 'handle')} open`, problems);
+}
