@@ -1,7 +1,7 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { ApplicationContext } from '../context/application-context.js';
 import { runtimeOf } from '../context/standard-context.js';
 import { captureSite } from '../errors/site.js';
-import { AsyncTrail } from '../runtime/async-trail.js';
 import { LONGEST_TIMER, nextTurn } from '../support/timers.js';
 import type { Callable } from '../support/values.js';
 import {
@@ -56,7 +56,8 @@ export class ClockTaps implements Origins {
   private readonly origins = new WeakMap<Timer, Origin>();
   private readonly attached = new WeakSet<FakeTimers>();
   private readonly diverted = new WeakSet<FakeTimers>();
-  private readonly trail = new AsyncTrail<Leave>();
+  /** There only if the test has a parent, and the platform can follow an `await`. */
+  private trail: AsyncLocalStorage<Leave> | undefined;
   private readonly undo: (() => void)[] = [];
   private onStack = false;
   private removed = false;
@@ -87,8 +88,9 @@ export class ClockTaps implements Origins {
 
   /** Runs whatever a context and its parents build, across its `await`s, in real time. */
   spare(parent: ApplicationContext, current: () => FakeTimers): void {
-    this.trail.use();
-    this.undo.push(() => this.trail.release());
+    const hooks = globalThis.process?.getBuiltinModule?.('async_hooks');
+    this.trail = hooks && new hooks.AsyncLocalStorage();
+    this.undo.push(() => this.trail?.disable());
     for (let runtime = runtimeOf(parent); runtime; runtime = runtime.parent) {
       const { tasks } = runtime;
       this.undo.push(() => (tasks.surround = undefined));
@@ -117,7 +119,7 @@ export class ClockTaps implements Origins {
   }
 
   private isOffClock(): boolean {
-    return this.onStack || this.trail.current?.over === false;
+    return this.onStack || this.trail?.getStore()?.over === false;
   }
 
   private offClock(leave: Leave, work: () => unknown): void {
@@ -126,7 +128,8 @@ export class ClockTaps implements Origins {
     const before = this.onStack;
     this.onStack = true;
     try {
-      this.trail.run(leave, work);
+      if (this.trail) this.trail.run(leave, work);
+      else work();
     } finally {
       this.onStack = before;
     }
