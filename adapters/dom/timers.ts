@@ -27,7 +27,7 @@ export function clockOf(name: 'setTimeout' | 'setInterval' | 'setImmediate'): Cl
 }
 
 function timersOf({ timers = {} }: FakeTimers): Timer[] {
-  return ('values' in timers ? [...timers.values()] : Object.values(timers)) as Timer[];
+  return 'values' in timers ? [...timers.values()] : Object.values(timers);
 }
 
 /** The timer that fires first. */
