@@ -1,6 +1,8 @@
 // A `dependencyExtractor`, with which Jest follows scanned files, property files and XML files.
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { isCode } from '../src/config/scan/source-files.js';
 import { withSlashes } from '../src/support/host.js';
 import { declaredIn, mayDeclare, syntaxOf } from './watch/declarations.js';
@@ -19,9 +21,11 @@ export function extract(
 ): Set<string> {
   const file = withSlashes(filePath);
   if (known) noteChange(known, file);
-  const read = inputsOf(file, code).flatMap((input) =>
+  const inputs = inputsOf(file, code);
+  const read = inputs.flatMap((input) =>
     input.folder === undefined ? projectFiles().filter(input.accepts) : filesOf(input),
   );
+  if (inputs.length > 0) read.push(linkOf(file));
   return new Set([...defaultExtract(code), ...read.filter((path) => path !== file)]);
 }
 
@@ -57,7 +61,19 @@ function noteChange(files: Set<string>, file: string): void {
   for (const path of projectFiles(true).filter(isCode)) {
     if (path === file || !existsSync(path)) continue;
     const inputs = inputsOf(path, readFileSync(path, 'utf8'));
-    if (inputs.some((input) => covers(input, file) || filesOf(input).includes(file)))
+    if (!inputs.some((input) => covers(input, file) || filesOf(input).includes(file))) continue;
+    try {
       utimesSync(path, now, now);
+      rmSync(linkOf(path), { force: true });
+      symlinkSync(file, linkOf(path));
+    } catch {
+      // Windows may refuse a link. The next run then has the file.
+    }
   }
+}
+
+// The new time reaches Jest only when the run for the new file has begun, and Jest starts no run for
+// a change during one. So a declaring file also depends on a link, which Jest follows anew each run.
+function linkOf(declaring: string): string {
+  return join(tmpdir(), `beanbed-${createHash('sha256').update(declaring).digest('hex')}`);
 }

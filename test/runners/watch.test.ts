@@ -103,6 +103,7 @@ test('${name}', async () => {
       execFileSync('git', args, { cwd, stdio: 'ignore' });
 
     const log = () => fs.readFileSync(join(cwd, '.log'), 'utf8').split('\n').filter(Boolean).sort();
+    let output = '';
     function start(...args: string[]) {
       write({ '.log': '' });
       const env = Object.fromEntries(
@@ -112,13 +113,15 @@ test('${name}', async () => {
       const child = spawn(process.execPath, [script!, ...args, ...flags], {
         cwd,
         env,
-        stdio: ['pipe', 'ignore', 'ignore'],
+        stdio: 'pipe',
       });
+      for (const stream of [child.stdout, child.stderr])
+        stream.on('data', (text) => (output += String(text)));
       const ended = once(child, 'exit');
       stops.push(() => (child.kill(), ended));
       return ended;
     }
-    return { write, log, start };
+    return { write, log, start, output: () => output };
   }
 
   const SCANS = `<beans xmlns:context="http://www.springframework.org/schema/context">
@@ -134,8 +137,16 @@ test('${name}', async () => {
   });
 
   test('watch mode follows changed and new files', async () => {
-    const { write, log, start } = project();
-    const sees = (line: string) => expect.poll(log, { timeout: 30_000 }).toContain(line);
+    const { write, log, start, output } = project();
+    // Jest starts no run for a change that comes during one, so each step waits for quiet.
+    async function sees(line: string) {
+      await expect.poll(log, { timeout: 30_000 }).toContain(line);
+      let before = '';
+      const isIdle = () =>
+        before === (before = output()) &&
+        /Ran all test suites|Waiting for file changes/.test(before.slice(-400));
+      await expect.poll(isIdle, { timeout: 30_000, interval: 1_500 }).toBe(true);
+    }
     write({ 'app.properties': 'a=3' });
     void start('--watch', ...(under.runner === 'vitest' ? ['--changed'] : []));
     await sees('props:');
