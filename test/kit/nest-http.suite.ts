@@ -12,6 +12,8 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import { APP_GUARD, Reflector } from '@nestjs/core';
+// Loaded here, so that the first test does not spend its time on that.
+import '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { nestApp, nestModule } from 'beanbed/nest';
 import { fakeClock, mockBean, replaceBean, spyBean, withContext } from '#adapter';
