@@ -102,7 +102,8 @@ function startsOf(block: Block): Starts {
   if (starts.size === 0)
     addHook(pathTo(block)[0]!, 0, () => beforeAll(() => [...starts].forEach(settle)));
   if (!starts.has(block)) {
-    const [inTurn, concurrent]: [Starts['inTurn'], Starts['concurrent']] = [new Map(), new Map()];
+    const inTurn = new Map<Entry | undefined, SharedSpec>();
+    const concurrent = new Map<Entry, SharedSpec>();
     const forOne = async (): Promise<void> => {
       const spec = inTurn.get(runningTest());
       if (spec) await sharedContexts.settled(spec);

@@ -1,6 +1,7 @@
 // What the adapter needs of Vitest beyond its test API. Each part has a fallback for when it is gone.
 import * as vitest from 'vitest';
 import type { RunnerTestSuite, RunnerTestCase, TestContext } from 'vitest';
+import { messageOf } from '../src/errors/bean-error.js';
 
 /** The hooks of a suite, as Vitest calls them. */
 export interface SuiteHooks {
@@ -48,12 +49,17 @@ export function reversesHooks(): boolean {
 }
 
 /** Has `listener` run when the worker ends, if its modules outlive a test file. Says whether they do. */
-export function onWorkerEnd(listener: () => unknown): boolean {
+export function onWorkerEnd(listener: () => Promise<void>): boolean {
   const state = worker();
   const pool = state?.ctx?.pool ?? '';
   const isolates = state?.config?.poolOptions?.[pool]?.isolate ?? state?.config?.isolate;
   if (isolates !== false || !['threads', 'forks'].includes(pool) || !state?.onCleanup) return false;
-  state.onCleanup(listener);
+  // Vitest drops this listener's error, and has stopped relaying the console.
+  const print = (error: unknown): unknown =>
+    process.stderr.write(
+      `A shared context failed to close with its worker.\n${messageOf(error)}\n`,
+    );
+  state.onCleanup(() => listener().catch(print));
   return true;
 }
 

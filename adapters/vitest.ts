@@ -74,7 +74,7 @@ export function contextTest<
     base?: TestAPI<B>;
   } = {},
 ): ContextTest<WithShared<F, S>, VitestTypes<M, B>> {
-  if (!isRecord(options as unknown) || !('base' in options))
+  if (!isRecord(options) || !('base' in options))
     return createContextTest(options, () => connect(undefined));
   const { base, ...rest } = options;
   if (base !== undefined) checkValue('The option "base" of contextTest()', base, A_VITEST_TEST);

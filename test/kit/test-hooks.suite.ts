@@ -106,6 +106,7 @@ describe('shared.fixtures', () => {
     count = 0;
   }
   class Cache {}
+  const gateways = new Set();
   const test = contextTest({
     shared: { config: [Counter], fixtures: { counter: Counter, gateway: mockBean(Gateway) } },
     config: [Checkout],
@@ -115,7 +116,8 @@ describe('shared.fixtures', () => {
   test.each([1, 2])('are made once, for test %i too', (nth, { counter, gateway, checkout }) => {
     checkout.pay(nth);
     expect(++counter.count).toBe(nth);
-    expect(gateway.charge).toHaveBeenCalledTimes(nth);
+    expect(gateway.charge).toHaveBeenLastCalledWith(nth);
+    expect(gateways.add(gateway).size).toBe(1);
   });
 
   test.with({ shared: { config: [Cache], fixtures: { cache: Cache } } })(

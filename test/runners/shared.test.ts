@@ -75,6 +75,7 @@ describe.each([
   test('report a failure to close', () => {
     expect(eventsOf('stuck')).toEqual(['open db', 'body', 'close db']);
     expect(run.output).toContain('socket stuck');
+    expect(run.output).toContain('server stuck');
   });
 
   test('fail no other test, and let the process exit', () => {
