@@ -17,8 +17,7 @@ export function componentIndex(folders: readonly string[], out: string): string 
     .filter(({ text }) => !isScript(text))
     .map(({ path }) => withSlashes(relative(dirname(out), path)).replace(/^(?!\.\.\/)/, './'));
   const unique = [...new Set(paths)];
-  const specifier = (path: string): string =>
-    JSON.stringify(path.replace(/\.([cm]?)tsx?$/, '.$1js'));
+  const specifier = (path: string): string => JSON.stringify(specifierOf(path, out));
   const commonJs = /\.cjs$/.test(out);
   return [
     INDEX_HEADER,
@@ -34,4 +33,15 @@ export function componentIndex(folders: readonly string[], out: string): string 
     '};',
     '',
   ].join('\n');
+}
+
+function specifierOf(path: string, out: string): string {
+  const compiled = path.replace(/\.([cm]?)tsx?$/, '.$1js');
+  // To Node, an import is a URL. To require(), TypeScript and bundlers it is a path.
+  if (/\.m?js$/.test(out)) return compiled.replace(/[%#?\t\n\r]/g, encodeURIComponent);
+  const [mark] = (/\.c[jt]s$/.test(out) ? undefined : /[#?\t\n\r]/.exec(compiled)) ?? [];
+  if (mark === undefined) return compiled;
+  throw new Error(
+    `${JSON.stringify(path)} has ${JSON.stringify(mark)} in its path, which an import in TypeScript cannot name. Rename it, or give --out a .mjs or .cjs file.`,
+  );
 }

@@ -4,7 +4,7 @@ import { BeanError } from '../index.js';
 import { builtin } from '../support/host.js';
 import { parseProperties, type FileEntry } from '../support/properties-format.js';
 import { fileError, readBytes } from '../support/text-file.js';
-import { parseLocale } from './locales.js';
+import { isOldNynorsk, OLD_NYNORSK, parseLocale } from './locales.js';
 
 /** The messages of one file. */
 export interface Bundle {
@@ -60,7 +60,8 @@ async function parse(path: string, bytes: Buffer): Promise<Bundle> {
 function tagOf(name: string, stem: string): string | undefined {
   if (name === stem) return '';
   if (!name.startsWith(`${stem}_`) || name.includes('.', stem.length)) return undefined;
-  return parseLocale(name.slice(stem.length + 1))?.baseName;
+  const suffix = name.slice(stem.length + 1);
+  return isOldNynorsk(suffix) ? OLD_NYNORSK : parseLocale(suffix)?.baseName;
 }
 
 function namesIn(folder: string): string[] {

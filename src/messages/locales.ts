@@ -3,6 +3,7 @@ const LONGEST_HEADER = 256;
 /** The locale for `de-CH`, `de_CH` or `de_CH.UTF-8`, or `undefined` if the text is none. */
 export function parseLocale(text: string): Intl.Locale | undefined {
   const tag = /^([a-z]{2,3}(?:[-_][a-z\d]{1,8}){0,8})(?:[.@][\w@-]+)?$/i.exec(text.trim())?.[1];
+  if (tag && isOldNynorsk(tag)) return new Intl.Locale('nn-NO');
   try {
     return tag === undefined ? undefined : new Intl.Locale(tag.replaceAll('_', '-'));
   } catch {
@@ -25,15 +26,30 @@ export function acceptedLocales(header: string): Intl.Locale[] {
     .flatMap(({ locale }) => locale ?? []);
 }
 
-/** The tags of the bundles that serve a locale, the most specific first. */
+/** Java's old name for Nynorsk, which is no language tag. */
+export const OLD_NYNORSK = 'no-NO-NY';
+
+/** Whether a text is that name. */
+export function isOldNynorsk(text: string): boolean {
+  return /^no[-_]NO[-_]NY$/i.test(text);
+}
+
+// Older Chinese bundles are named by a region that stands for a script.
+const REGIONS: Record<string, string | undefined> = { Hans: 'CN', Hant: 'TW' };
+
+/** The tags of the bundles that serve a locale, the most specific first, as Java's `ResourceBundle` has them. */
 export function fallbackTags(locale: Intl.Locale): string[] {
-  const { baseName, language, region } = locale;
+  const { baseName, language } = locale;
+  const region = locale.region ?? (language === 'zh' ? REGIONS[locale.script ?? ''] : undefined);
   // So that zh-TW finds a bundle for zh-Hant.
   const { script } = locale.maximize();
   const shorter = [
-    [language, script, region],
+    [language, script, locale.region],
     [language, script],
     [language, region],
   ].filter((parts) => parts.every(Boolean));
-  return [...new Set([baseName, ...shorter.map((parts) => parts.join('-')), language])];
+  const tags = [...new Set([baseName, ...shorter.map((parts) => parts.join('-')), language])];
+  if (language === 'nn') return [...tags, OLD_NYNORSK, 'no-NO', 'no'];
+  if (language !== 'nb' && language !== 'no') return tags;
+  return tags.flatMap((tag) => [tag, (language === 'nb' ? 'no' : 'nb') + tag.slice(2)]);
 }

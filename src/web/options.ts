@@ -94,6 +94,12 @@ export function checkWebOptions(owner: string, options: WebOptions): void {
       `${owner} has both cookie and sessionId, but with sessionId no cookie is set. Give only one.`,
     );
   }
+  const { name = '', domain, path = '/' } = cookie;
+  if (/^__Host-/i.test(name) && (domain || path !== '/')) {
+    throw invalidOption(
+      `The cookie of ${owner} has a name that starts with __Host-, and browsers drop such a cookie if it has a domain, or a path other than "/". Remove "${domain ? 'domain' : 'path'}", or begin the name with __Secure-.`,
+    );
+  }
   if (cookie.secure === false && mustBeSecure(cookie)) {
     throw invalidOption(
       `The cookie of ${owner} has secure: false, but browsers drop such a cookie if it has sameSite 'None' or a name that starts with __Host- or __Secure-. Remove "secure".`,

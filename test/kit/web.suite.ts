@@ -127,6 +127,8 @@ describe('declaring web scopes', () => {
     [{ cookie: { name: 'a;b' } }, '"name"'],
     [{ cookie: { path: '/; Domain=x' } }, '"path"'],
     [{ cookie: { sameSite: 'None', secure: false } }, 'browsers drop'],
+    [{ cookie: { name: '__Host-sid', domain: 'example.com' } }, 'Remove "domain"'],
+    [{ cookie: { name: '__host-sid', path: '/app' } }, 'Remove "path"'],
     [{ cookie: {}, sessionId: () => 'a' }, 'both cookie and sessionId'],
   ])('refuses the options %j', async (options, text) => {
     expect((await failure(() => webScopes(options as never))).message).toContain(text);
