@@ -59,7 +59,9 @@ function parseTemplate(text: string, site: Site): Template {
       if (depth > 0) depth++;
       continue;
     }
-    const start = tail.endsWith('\\') ? null : /^(?:\$\{([^:${}]+):)?(?=#\{)/.exec(rest);
+    const start = tail.endsWith('\\')
+      ? null
+      : /^(?:\$\{((?:\\:|[^:${}])+)(?<!\\):)?(?=#\{)/.exec(rest);
     if (!start) {
       if (rest[0] === '{' && (depth > 0 || /(?<!\\)\$$/.test(tail))) depth++;
       else if (rest[0] === '}' && depth > 0) depth--;
@@ -78,7 +80,7 @@ function parseTemplate(text: string, site: Site): Template {
     const path = parsePath(match?.[1] ?? '(');
     if (typeof path === 'string') throw malformed(path);
     if (plain) parts.push(plain);
-    parts.push({ ...path, unless });
+    parts.push({ ...path, unless: unless?.replaceAll('\\:', ':') });
     plain = tail = '';
     position += length + (unless ? 1 : 0);
   }

@@ -17,6 +17,17 @@ function toDate(text: string): Date | undefined {
   return new Date(day).toISOString().startsWith(day) ? new Date(text) : undefined;
 }
 
+// A whole number fits if it reads back as it was written. One with an exponent claims no such precision.
+function isRounded(text: string): boolean {
+  const digits = /^[+-]?(\d+)(?:\.0*)?$|^(0x[\da-f]+)$/i.exec(text);
+  const size = Math.abs(+text);
+  if (!digits || Number.isSafeInteger(size)) return false;
+  return (
+    size === Infinity ||
+    BigInt(digits[1] ?? digits[2]!) !== BigInt(size < 1e21 ? String(size) : size)
+  );
+}
+
 const DATE: Converter = { expected: 'an ISO date such as 2030-01-31T12:00:00Z', convert: toDate };
 
 // By name, because under Jest and fake clocks there is more than one of each constructor.
@@ -27,7 +38,7 @@ const CONVERTERS: Readonly<Record<string, Converter>> = {
   },
   BigInt: {
     expected: 'a bigint (a whole number)',
-    convert: (text) => (/^[+-]?\d+$/.test(text) ? BigInt(text) : undefined),
+    convert: (text) => (/^[+-]?\d+$|^0x[\da-f]+$/i.test(text) ? BigInt(text) : undefined),
   },
   Boolean: {
     expected: 'a boolean (true, false, yes, no, on, off, 1 or 0)',
@@ -58,6 +69,12 @@ export function convert(text: string, type: unknown, subject: () => string): unk
     throw new BeanError(
       'INVALID_PROPERTY',
       `${subject()} cannot be converted to ${type.name}. Use string, number, boolean, bigint, an array, Date or URL.`,
+    );
+  }
+  if (type.name === 'Number' && isRounded(text.trim())) {
+    throw new BeanError(
+      'INVALID_PROPERTY',
+      `${subject()} is a whole number that a number would round. Take it as a bigint or a string.`,
     );
   }
   const converter = CONVERTERS[type.name]!;

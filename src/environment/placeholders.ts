@@ -1,5 +1,6 @@
 import { BeanError } from '../errors/bean-error.js';
 import { didYouMean } from '../errors/suggest.js';
+import { uniform } from './source-index.js';
 
 /** Where placeholders get their values. */
 export interface RawProperties {
@@ -12,10 +13,18 @@ const MOST_PLACEHOLDERS = 10_000;
 const MOST_LENGTH = 1_000_000;
 // Nearly every text is of this kind, and needs no table of braces.
 const ONE_PLACEHOLDER = /^\$\{[^{}]*\}$/;
+const REFERENCE = /^\$\{([a-z][\w-]*(\.[\w-]+)+|[A-Z]+(_[A-Z0-9]+)+)\}$/;
 
-/** Fills in the `${key:default}` placeholders of one text. `\${` stands for a literal `${`. */
+/** The keys of a text's placeholders as they are written, each up to a placeholder inside it. */
+export function keysIn(text: string): string[] {
+  return Array.from(text.matchAll(/\$\{((?:\\:|[^:${}])+)/g), ([, key]) => unescaped(key!));
+}
+
+/** Fills in the `${key:default}` placeholders of one text. `\${` stands for `${`, and `\:` in a key for `:`. */
 export class Expansion {
   private readonly trail: string[] = [];
+  /** The text of each key in `trail`. */
+  private readonly texts: string[] = [];
   private placeholders = 0;
 
   constructor(private readonly properties: RawProperties) {}
@@ -31,6 +40,8 @@ export class Expansion {
         `The property "${key}" refers to itself: ${cycle}. Give one of them a plain value.`,
       );
     }
+    // `maxSize: ${max-size:10}` asks for another property, not for itself.
+    if (raw === this.texts.at(-1) && uniform(key) === uniform(this.trail.at(-1)!)) return undefined;
     return this.expandValue(key, raw, depth);
   }
 
@@ -38,8 +49,10 @@ export class Expansion {
   expandValue(key: string, raw: string, depth = 0): string {
     if (!raw.includes('${')) return raw;
     this.trail.push(key);
+    this.texts.push(raw);
     const value = this.expand(raw, depth + 1);
     this.trail.pop();
+    this.texts.pop();
     return value;
   }
 
@@ -67,18 +80,30 @@ export class Expansion {
     return result + text.slice(position);
   }
 
-  /** The error for a key that has no value. `shown` is the key as it was written. */
-  missing(key: string, shown = key): BeanError {
+  /** The keys that a lone placeholder tries in turn: `a` and `b` for `${a:${b:text}}`. */
+  *choices(text: string): Iterable<string> {
+    for (let depth = 0; depth <= MOST_DEPTH; depth++) {
+      if (!text.startsWith('${') || matchBraces(text)[1] !== text.length - 1) return;
+      const body = text.slice(2, -1);
+      const colon = separatorIn(body);
+      yield this.expand(unescaped(colon < 0 ? body : body.slice(0, colon)), depth + 1);
+      text = colon < 0 ? '' : body.slice(colon + 1);
+    }
+  }
+
+  /** The error for a key that has no value. `written` is the key as its placeholder has it. */
+  missing(key: string, written = key): BeanError {
     const holder = this.trail.at(-1);
-    // Text inside a value may be part of a secret that merely looks like a placeholder.
-    const named =
-      holder === undefined || /^[a-z][\w-]*(\.[\w-]+)+$|^[A-Z]+(_[A-Z0-9]+)+$|^[a-z]+$/.test(shown);
+    const shown = unescaped(written);
+    // Text inside a value may be part of a secret that merely looks like a placeholder, so a key
+    // is named only where the value is a reference and nothing else.
+    const named = holder === undefined || REFERENCE.test(this.texts.at(-1)!);
     const what = named ? `No property "${shown}"` : 'No property for a placeholder';
     const where = holder === undefined ? '' : `, which the value of "${holder}" refers to`;
-    const hint = named && shown === key ? didYouMean(key, this.properties.keys()) : '';
+    const hint = named && shown === key ? didYouMean(key, () => this.properties.keys()) : '';
     const fix =
       holder === undefined
-        ? `Set it in properties, or give a default: \${${shown}:default}.`
+        ? `Set it in properties, or give a default: \${${written}:default}.`
         : 'Set it in properties, or write \\${ if the text is meant literally.';
     return new BeanError('MISSING_PROPERTY', `${what}${where}.${hint} ${fix}`);
   }
@@ -89,7 +114,7 @@ export class Expansion {
     }
     const colon = separatorIn(body);
     const written = colon < 0 ? body : body.slice(0, colon);
-    const key = this.expand(written, depth + 1);
+    const key = this.expand(unescaped(written), depth + 1);
     const value = this.valueOf(key, depth);
     if (value !== undefined) return value;
     if (colon < 0) throw this.missing(key, written);
@@ -121,11 +146,22 @@ function matchBraces(text: string): Int32Array {
   return closers;
 }
 
+// A placeholder inside the key keeps its escapes, for when it is filled in itself.
+function unescaped(key: string): string {
+  if (!key.includes('\\:')) return key;
+  let depth = 0;
+  return key.replace(/[{}]|\\:/g, (mark) => {
+    if (mark === '\\:') return depth === 0 ? ':' : mark;
+    depth += mark === '{' ? 1 : -1;
+    return mark;
+  });
+}
+
 function separatorIn(body: string): number {
   for (let index = 0, depth = 0; index < body.length; index++) {
     if (body[index] === '{') depth++;
     else if (body[index] === '}') depth--;
-    else if (body[index] === ':' && depth === 0) return index;
+    else if (body[index] === ':' && depth === 0 && body[index - 1] !== '\\') return index;
   }
   return -1;
 }

@@ -1,3 +1,5 @@
+import { indexFor } from './source-index.js';
+
 /** One place that properties come from. */
 export interface Source {
   /** Whether its names are those of environment variables, such as `SHOP_CURRENCY`. */
@@ -36,20 +38,23 @@ export function variableSource(variables: Readonly<Record<string, string | undef
 export function nameIn(source: Source, key: string): string | undefined {
   if (source.get(key) !== undefined) return key;
   if (!source.variables) return undefined;
+  return variableNames(key).find((name) => source.get(name) !== undefined);
+}
+
+/** The environment variables that answer a key, the one that wins first. */
+export function variableNames(key: string): string[] {
   const spellings = new Set([
     key,
     key.replace(/([a-z\d])([A-Z])/g, '$1_$2'),
     key.replaceAll('-', ''),
   ]);
-  for (const spelling of spellings) {
-    const name = spelling.replace(/[.[-]/g, '_').replaceAll(']', '').toUpperCase();
-    if (source.get(name) !== undefined) return name;
-  }
-  return undefined;
+  return Array.from(spellings, (spelling) =>
+    spelling.replace(/[.[-]/g, '_').replaceAll(']', '').toUpperCase(),
+  );
 }
 
 /** Whether a source sets a list, and so hides the items that later sources have for it. */
 export function hasList(source: Source, key: string): boolean {
   if ((nameIn(source, key) ?? nameIn(source, `${key}[0]`)) !== undefined) return true;
-  return !source.variables && [...source.names()].some((name) => name.startsWith(`${key}[0]`));
+  return !source.variables && !!indexFor(source).lists.get(key)?.includes(0);
 }

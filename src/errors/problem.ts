@@ -18,7 +18,8 @@ export interface Problem {
 }
 
 const MOST_ROWS = 12;
-const MOST_PROBLEMS = 50;
+/** How many problems one message shows. */
+export const MOST_PROBLEMS = 50;
 
 /** Lays a problem out: headline, aligned rows, advice. */
 export function errorFrom(problem: Problem): BeanError {

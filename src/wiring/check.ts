@@ -1,10 +1,17 @@
 import { checkTemplate, evaluate } from '../environment/evaluate.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError } from '../errors/bean-error.js';
-import { combineErrors, count, errorFrom, type Problem } from '../errors/problem.js';
+import { combineErrors, count, errorFrom, MOST_PROBLEMS, type Problem } from '../errors/problem.js';
+import { withoutSuggestions } from '../errors/suggest.js';
 import { Run, type Routine } from '../support/routine.js';
 import { NONE } from '../support/values.js';
-import { explainCycle, explainFault, explainNoInjectionPoint, pathRows } from './explain.js';
+import {
+  explainBriefly,
+  explainCycle,
+  explainFault,
+  explainNoInjectionPoint,
+  pathRows,
+} from './explain.js';
 import {
   edgesOf,
   hasInjectionPoint,
@@ -23,6 +30,7 @@ export class Check {
   private readonly findings: (Problem | { edge: Edge; step: Step | undefined })[] = [];
   private readonly stages = new Map<Node, 'preparing' | 'constructed' | 'done'>();
   private readonly noted = new Set<Edge>();
+  private faults = 0;
   private readonly depending = new Set<Node>();
   /** For each prototype, the scopes of the beans that have been checked as keeping it. */
   private readonly keptBy = new Map<Node, Set<string | undefined>>();
@@ -86,14 +94,18 @@ export class Check {
 
   /** The faults found, with those of the properties that the walk met. */
   problems(environment: StandardEnvironment): Problem[] {
+    let failed = 0;
     return this.findings.flatMap((finding) => {
       if ('code' in finding) return [finding];
+      const shown = failed < MOST_PROBLEMS;
       try {
-        propertyValue(finding.edge, environment);
+        if (shown) propertyValue(finding.edge, environment);
+        else withoutSuggestions(() => propertyValue(finding.edge, environment));
         return [];
       } catch (error) {
         if (!(error instanceof BeanError)) throw error;
-        const rows = pathRows(finding.edge, finding.step);
+        failed++;
+        const rows = pathRows(finding.edge, shown ? finding.step : undefined);
         return [{ code: error.code, headline: error.message, rows }];
       }
     });
@@ -127,9 +139,10 @@ export class Check {
   private *follow(edge: Edge, step: Step | undefined, supplied: number): Routine {
     if ((edge.fault || edge.need.kind === 'property') && !this.noted.has(edge)) {
       this.noted.add(edge);
-      this.findings.push(
-        edge.fault ? explainFault(this.plan.registry, edge, step) : { edge, step },
-      );
+      if (!edge.fault) this.findings.push({ edge, step });
+      else if (this.faults++ >= MOST_PROBLEMS)
+        this.findings.push(explainBriefly(this.plan.registry, edge));
+      else this.findings.push(explainFault(this.plan.registry, edge, step));
     }
     for (const part of edge.parts ?? NONE)
       if (!part.need.deferred) yield this.follow(part, step, 0);
@@ -192,16 +205,23 @@ function dependsOnItself(step: Step): boolean {
 
 /** The value for a property edge. It is `undefined` if it is optional and not set, or has yet to read beans. */
 export function propertyValue({ need }: Edge, environment: StandardEnvironment): unknown {
+  if (!need.optional) return requiredValue(need, environment);
   try {
-    const { template, text, type } = need;
-    if (!template) return environment.resolveValue(text, type);
-    if (template.beans.length === 0) return evaluate(template, [], type, environment);
-    checkTemplate(template, environment);
-    return undefined;
+    return withoutSuggestions(() => requiredValue(need, environment));
   } catch (error) {
-    if (need.optional && (error as BeanError).code === 'MISSING_PROPERTY') return undefined;
+    if ((error as BeanError).code === 'MISSING_PROPERTY') return undefined;
     throw error;
   }
+}
+
+function requiredValue(
+  { template, text, type }: Edge['need'],
+  environment: StandardEnvironment,
+): unknown {
+  if (!template) return environment.resolveValue(text, type);
+  if (template.beans.length === 0) return evaluate(template, [], type, environment);
+  checkTemplate(template, environment);
+  return undefined;
 }
 
 /** One error for all wiring problems. `outcome` says what they prevent. */

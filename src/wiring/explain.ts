@@ -59,7 +59,7 @@ export function explainFault(registry: Registry, edge: Edge, step: Step | undefi
       need.place.kind === 'request' ? `by name, such as ${example}` : `with @Qualifier(${example})`;
     return {
       code: 'AMBIGUOUS_BEAN',
-      headline: `${fault.candidates.length} ${primary ? 'primary ' : ''}beans ${wanted(need)}, where one is needed`,
+      headline: tooMany(fault.candidates, need),
       rows: [...path, ...fault.candidates.map((node) => beanRow('found', node, addedNote(node)))],
       advice:
         adviceOnAdded(fault.candidates) ??
@@ -78,6 +78,22 @@ export function explainFault(registry: Registry, edge: Edge, step: Step | undefi
   return fault.kind === 'missing'
     ? explainMissing(registry, { ...need, key: fault.name ?? need.key }, path)
     : explainUnknown(edge, path);
+}
+
+/** Explains a fault that the message has no room for, without a search of all the beans. */
+export function explainBriefly(registry: Registry, edge: Edge): Problem {
+  const fault = edge.fault!;
+  const rows = pathRows(edge, undefined);
+  if (fault.kind === 'ambiguous')
+    return { code: 'AMBIGUOUS_BEAN', headline: tooMany(fault.candidates, edge.need), rows };
+  if (fault.kind !== 'missing') return explainFault(registry, edge, undefined);
+  const need = { ...edge.need, key: fault.name ?? edge.need.key };
+  return { code: 'NO_SUCH_BEAN', headline: `No bean ${wanted(need)}`, rows };
+}
+
+function tooMany(candidates: readonly Node[], need: Need): string {
+  const kind = candidates[0]!.definition.primary ? 'primary beans' : 'beans';
+  return `${candidates.length} ${kind} ${wanted(need)}, where one is needed`;
 }
 
 function wanted({ key, qualifier }: Need): string {
