@@ -3,6 +3,7 @@ import { BeanError } from '../errors/bean-error.js';
 interface Builtins {
   async_hooks: typeof import('node:async_hooks');
   dgram: typeof import('node:dgram');
+  events: typeof import('node:events');
   fs: typeof import('node:fs');
   module: typeof import('node:module');
   path: typeof import('node:path');

@@ -5,7 +5,17 @@ import { invalid, type Element } from './element.js';
 /** What the `classes` option holds, by name. */
 export type ClassEntries = readonly (readonly [name: string, value: unknown])[];
 
-/** Resolves the class names of bean files, against the given classes and nothing else. */
+const JAVA: readonly (readonly [RegExp, unknown])[] = [
+  [/^java\.(lang\.Object|util\.Properties)$/, Object],
+  [/^java\.lang\.String$/, String],
+  [/^java\.lang\.(Integer|Long|Short|Byte|Double|Float)$/, Number],
+  [/^java\.lang\.Boolean$/, Boolean],
+  [/^java\.util\.(Array|Linked)List$/, Array],
+  [/^java\.util\.(Linked)?HashSet$/, Set],
+  [/^java\.util\.(Linked|concurrent\.Concurrent)?HashMap$/, Map],
+];
+
+/** Resolves the class names of bean files, against the given classes and Java's plain values. */
 export class Classes {
   /** The qualified name that each short one has stood in for. */
   private readonly claims = new Map<string, string>();
@@ -28,6 +38,8 @@ export class Classes {
   entry(element: Element, name: string): unknown {
     const [found, rival] = this.matching(name);
     if (!found) {
+      const plain = JAVA.find(([pattern]) => pattern.test(name));
+      if (plain) return plain[1];
       const known = this.entries.map(([key]) => key);
       const hint = didYouMean(name, known) || didYouMean(lastSegment(name), known.map(lastSegment));
       throw invalid(

@@ -2,8 +2,11 @@ import { didYouMean } from '../errors/suggest.js';
 import { bean, type BeanDeclaration, type BeanOptions, type Class, type Key } from '../index.js';
 import type { Callable, Indexable } from '../support/values.js';
 import { injectFor } from './arguments.js';
+import { isBuiltIn, plainRecipe } from './built-ins.js';
+import { isCandidate } from './candidates.js';
 import { isBeanType, type Catalog } from './catalog.js';
 import { lastSegment, memberName } from './classes.js';
+import { utilRecipe } from './collections.js';
 import {
   attribute,
   childrenNamed,
@@ -78,7 +81,7 @@ export class Declarations {
     };
     const [key, options]: [Key | undefined, BeanOptions] = spec
       ? this.recipe(scope, spec)
-      : [undefined, { inject: [dependencyFor(scope, [element])], factory: (value) => value }];
+      : [undefined, utilRecipe(element, dependencyFor(scope, [element]))];
     this.all.add(
       bean(key ?? names[0]!, {
         ...options,
@@ -87,7 +90,7 @@ export class Declarations {
         scope: scopeName,
         lazy: outer ? true : flag(setting(element, 'lazy-init')),
         primary: flag(attribute(element, 'primary')),
-        autowireCandidate: outer ? false : isCandidate(element, names[0]!),
+        autowireCandidate: outer ? false : isCandidate(element),
         dependsOn: element.attributes.has('depends-on')
           ? namesIn(catalog.text(element, 'depends-on')).map((name) =>
               catalog.reference(element, name),
@@ -117,12 +120,14 @@ export class Declarations {
     // With no arguments given, the decorators of the class say what it takes.
     const source = isProduct
       ? this.factory(scope, spec, memberName(element, method))
-      : {
+      : (plainRecipe(scope, spec, type!) ?? {
           inject:
             args.length > 0
               ? injectFor(scope, spec, constructorOf(type!), `the constructor of ${type!.name}`)
-              : undefined,
-        };
+              : isBuiltIn(type!)
+                ? []
+                : undefined,
+        });
     const { late, ...injections } = injectionsFor(scope, spec, type, isProduct);
     if (late) this.all.add(LATE_PROPERTIES);
     const destroyMethod = this.callback(spec, 'destroy-method', type, isProduct);
@@ -185,15 +190,16 @@ export class Declarations {
     isProduct: boolean,
   ): string | undefined {
     const holder = spec.holders.get(name);
-    const method = holder ? this.catalog.text(holder, name) : setting(spec.element, name);
+    const isDefault = holder?.name === 'beans';
+    const method = holder && this.catalog.text(holder, isDefault ? `default-${name}` : name);
     if (method === undefined) return undefined;
     const known = type ? methodNames(type, 'instance') : [];
     if (method === '(inferred)' && name === 'destroy-method') {
       return isProduct ? method : ['close', 'shutdown'].find((other) => known.includes(other));
     }
-    memberName(holder ?? spec.element, method);
+    memberName(holder!, method);
     // A default is only for the beans that have such a method.
-    return holder || known.includes(method) ? method : undefined;
+    return !isDefault || known.includes(method) ? method : undefined;
   }
 
   private lookup(element: Element, type: Class | undefined): [string, Key] {
@@ -207,25 +213,4 @@ export class Declarations {
       `the return type of ${name}() is not recorded. Add the attribute "bean".`,
     );
   }
-}
-
-function isCandidate(element: Element, name: string): boolean | undefined {
-  const own = flag(setting(element, 'autowire-candidate'));
-  const patterns = setting(element, 'autowire-candidates');
-  return (
-    own ??
-    (patterns === undefined ? undefined : namesIn(patterns).some((pattern) => fits(name, pattern)))
-  );
-}
-
-function fits(name: string, pattern: string): boolean {
-  const [first, ...rest] = pattern.split('*') as [string, ...string[]];
-  const last = rest.pop();
-  if (last === undefined) return name === first;
-  let position = name.startsWith(first) ? first.length : Infinity;
-  for (const part of rest) {
-    const found = name.indexOf(part, position);
-    position = found < 0 || position === Infinity ? Infinity : found + part.length;
-  }
-  return name.endsWith(last) && position <= name.length - last.length;
 }

@@ -48,6 +48,13 @@ export function setting(element: Element, name: string): string | undefined {
   return undefined;
 }
 
+/** The nearest `<beans>` that has the `default-` form of an attribute, even an empty one. */
+export function defaulting(element: Element, name: string): Element | undefined {
+  let next = element.parent;
+  while (next && !next.attributes.has(`default-${name}`)) next = next.parent;
+  return next;
+}
+
 /** The value of a boolean attribute that the grammar has checked. */
 export function flag(value: string | undefined): boolean | undefined {
   return value === undefined ? undefined : value === 'true';

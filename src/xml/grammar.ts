@@ -48,7 +48,7 @@ const RULES: Readonly<Record<string, Rule>> = {
   'context:annotation-config': [''],
   'context:property-placeholder': [`location ignore-resource-not-found=${BOOLEAN}`],
   'context:component-scan': [
-    `base-package! resource-pattern use-default-filters=${BOOLEAN} annotation-config=true scoped-proxy=no|interfaces|targetClass`,
+    `base-package! name-generator resource-pattern use-default-filters=${BOOLEAN} annotation-config=true scoped-proxy=no|interfaces|targetClass`,
     'context:include-filter context:exclude-filter',
   ],
   'context:include-filter': FILTER,

@@ -8,6 +8,9 @@ export const MOST_DEPTH = 64;
 const SPRING = /^https?:\/\/www\.springframework\.org\/schema\/(\w+)$/;
 const FOR_TOOLS = ['http://www.w3.org/2000/xmlns/', 'http://www.w3.org/2001/XMLSchema-instance'];
 const DECLARATION = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
+// The parts in which & is plain text come first, and so are stepped over.
+const AMPERSANDS =
+  /<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<\?.*?(?:\?>|$)|<!DOCTYPE[^>]*|&(?!#?\w+;)/gs;
 
 /** The root element of a file. Nothing that the file refers to is loaded. */
 export async function parseXml(bytes: Buffer, file: string): Promise<Element> {
@@ -21,6 +24,10 @@ export async function parseXml(bytes: Buffer, file: string): Promise<Element> {
     if (open.length > 0) open.at(-1)!.text += part;
   };
   parser.on('error', ({ message }) => {
+    // The parser takes all up to the next semicolon for an entity's name, and fails only there.
+    const bare = bareAmpersandLine(text);
+    if (bare !== undefined && bare <= parser.line)
+      throw fileError(file, bare, 'it is not well-formed (a bare &). Write &amp; for &.');
     const cause = message.replace(/^\d+:\d+: |\.$/g, '');
     const fix = /entity/.test(cause)
       ? 'Write &amp; for &, and other characters as they are.'
@@ -62,6 +69,12 @@ export async function parseXml(bytes: Buffer, file: string): Promise<Element> {
   parser.on('cdata', addText);
   parser.write(text).close();
   return root!;
+}
+
+function bareAmpersandLine(text: string): number | undefined {
+  for (const { 0: found, index } of text.matchAll(AMPERSANDS))
+    if (found === '&') return lineAt(text, index);
+  return undefined;
 }
 
 function nameOf({ uri, local }: { uri: string; local: string }): string {

@@ -12,7 +12,14 @@ import { isThenable, type Callable, type Indexable } from '../support/values.js'
 import { isBeanType } from './catalog.js';
 import { memberName } from './classes.js';
 import { attribute, invalid, setting, type Element } from './element.js';
-import { methodNames, recordedType, setterFor, shapeOf, type Writable } from './reflection.js';
+import {
+  collectionIn,
+  methodNames,
+  recordedType,
+  setterFor,
+  shapeOf,
+  type Writable,
+} from './reflection.js';
 import type { Spec } from './spec.js';
 import { dependencyFor, type Scope } from './values.js';
 
@@ -79,7 +86,12 @@ export function injectionsFor(
     const all = [...(shape?.properties.values() ?? [])];
     const known =
       all.find(({ setter }) => setter === setterFor(name)) ?? shape?.properties.get(name);
-    const declared = known?.type ?? (type && recordedType('type', type.prototype as object, name));
+    // A setter that does more than store its argument may take something other than its field holds.
+    const field = known?.setter ? known.field : name;
+    const declared =
+      known?.type ??
+      (type && recordedType('type', type.prototype as object, name)) ??
+      (type && field ? collectionIn(type, field) : undefined);
     if (
       !known &&
       type &&
@@ -153,8 +165,13 @@ function nothingToWire(element: Element, type: Class | undefined, mode: string):
   return invalid(element, `autowire="${mode}" finds nothing to set: ${type.name} has ${cause}.`);
 }
 
-// Text for a field that holds a number or a boolean becomes one, as it does where the class is known.
+// Text for a field that holds a number, a boolean or a set becomes one, as it does where the class is known.
 function like(current: unknown, { element, value }: Late): unknown {
+  if (
+    Object.prototype.toString.call(current) === '[object Set]' &&
+    (typeof value === 'string' || Array.isArray(value))
+  )
+    return new Set([value].flat());
   if (typeof value !== 'string') return value;
   const text = value.trim();
   if (typeof current === 'number' && text !== '' && Number.isFinite(+text)) return +text;

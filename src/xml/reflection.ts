@@ -4,7 +4,7 @@ import { lineageOf, wrappedIn } from '../support/classes.js';
 import { constructorCode } from '../support/constructor-code.js';
 import { fieldOf, keyOf, nodesIn, treeOf } from '../support/syntax-tree.js';
 import type { Indexable } from '../support/values.js';
-import { constantType } from './value-type.js';
+import { collectionType, constantType } from './value-type.js';
 
 /** A parameter or field. Its type is the recorded one, or else that of its constant default. */
 export interface Slot {
@@ -119,11 +119,38 @@ export function shapeOf(type: Class): Shape {
       properties.set(name, {
         name,
         setter: key,
+        field: parameters[0]?.field,
         type: parameters[0]?.type ?? properties.get(name)?.type,
       });
     }
   }
   return { properties, complete: showsFields && readable };
+}
+
+/** The kind of collection that a field starts out as, wherever the compiler has put its value. */
+export function collectionIn(type: Class, field: string): Class | undefined {
+  for (const next of lineageOf(type)) {
+    const tree = treeOf(next);
+    if (!tree) continue;
+    const isClass = tree.type === 'ClassExpression';
+    const constructor = isClass ? constructorIn(tree) : tree;
+    const nodes = constructor ? nodesIn(constructor) : [];
+    const values = [
+      ...assignmentsIn(nodes).map(([name, value]) => (name === field ? value : undefined)),
+      ...nodes.map((node) => {
+        if (node.type !== 'CallExpression' || !mayAddFields(node)) return undefined;
+        const [, key, value] = node.arguments;
+        return key?.type === 'Literal' && key.value === field ? value : undefined;
+      }),
+      ...(isClass ? tree.body.body : []).map((member) =>
+        member.type === 'PropertyDefinition' && !member.static && keyOf(member) === field
+          ? member.value
+          : undefined,
+      ),
+    ].filter(Boolean);
+    if (values.length > 0) return values.map(collectionType).find(Boolean);
+  }
+  return undefined;
 }
 
 /** `setPort` for `port`. */
@@ -161,7 +188,7 @@ function signatureOf({ params, body }: FunctionNode, types: unknown): Signature 
     const target = hasDefault ? param.left : param;
     const type =
       usable((types as unknown[] | undefined)?.[index]) ??
-      (hasDefault ? constantType(param.right) : undefined);
+      (hasDefault ? (constantType(param.right) ?? collectionType(param.right)) : undefined);
     const name = target.type === 'Identifier' ? target.name : undefined;
     const field = assignments.find(([, value]) => isName(value, name))?.[0];
     return { name, type, hasDefault, field };

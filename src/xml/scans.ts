@@ -10,6 +10,7 @@ import {
   type ConfigSource,
   type ScanFilter,
   type ScannedClass,
+  type ScanOptions,
 } from '../index.js';
 import { isFolder } from '../support/files.js';
 import { resolveFrom } from '../support/host.js';
@@ -23,6 +24,8 @@ type Annotation = Extract<ScanFilter, { annotation: unknown }>['annotation'];
 const STEREOTYPES = new Map<string, Annotation>(
   Object.entries({ Component, Configuration, Controller, Repository, Service }),
 );
+const SPRINGS_GENERATOR =
+  /^(?:org\.springframework\.context\.annotation\.)?(FullyQualified)?AnnotationBeanNameGenerator$/;
 
 /** The scan that a `<context:component-scan>` declares. */
 export function scanFor(catalog: Catalog, element: Element): ConfigSource {
@@ -43,9 +46,28 @@ export function scanFor(catalog: Catalog, element: Element): ConfigSource {
     useDefaultFilters: flag(attribute(element, 'use-default-filters')),
     includeFilters: filters('context:include-filter'),
     excludeFilters: filters('context:exclude-filter'),
+    nameGenerator: generatorFor(catalog, element),
     lazyInit: flag(setting(element, 'lazy-init')),
     scopedProxy: (attribute(element, 'scoped-proxy') ?? 'no') !== 'no',
   });
+}
+
+function generatorFor(catalog: Catalog, element: Element): ScanOptions['nameGenerator'] {
+  const name = catalog.text(element, 'name-generator');
+  if (name === undefined) return undefined;
+  const springs = SPRINGS_GENERATOR.exec(name);
+  if (springs && catalog.classes.matching(name).length === 0)
+    return springs[1] ? (found) => found.name : undefined;
+  const type = catalog.classes.get(element, name) as new () => {
+    generateBeanName?(found: ScannedClass): string | undefined;
+  };
+  const generator = new type();
+  if (typeof generator.generateBeanName === 'function')
+    return (found) => generator.generateBeanName!(found);
+  throw invalid(
+    element,
+    `${type.name} is no name generator. Give it a method generateBeanName(found).`,
+  );
 }
 
 function folderFor(element: Element, name: string): string {

@@ -1,6 +1,7 @@
 import {
   attribute,
   childrenNamed,
+  defaulting,
   invalid,
   namesIn,
   setting,
@@ -24,7 +25,7 @@ export interface Argument extends Given {
 /** What a `<bean>` says, together with what it inherits. */
 export interface Spec {
   readonly element: Element;
-  /** The element that gives each attribute that children inherit. */
+  /** The element that gives each attribute that children inherit: for a default, a `<beans>`. */
   readonly holders: ReadonlyMap<string, Element>;
   readonly args: readonly Argument[];
   readonly properties: ReadonlyMap<string, Given>;
@@ -32,14 +33,7 @@ export interface Spec {
   readonly qualifiers: readonly Element[];
 }
 
-const INHERITED = [
-  'class',
-  'scope',
-  'factory-bean',
-  'factory-method',
-  'init-method',
-  'destroy-method',
-];
+const INHERITED = ['class', 'scope', 'factory-bean', 'factory-method'];
 
 /** The name and the aliases that an element gives its bean. */
 export function namesOf(element: Element): string[] {
@@ -50,10 +44,11 @@ export function namesOf(element: Element): string[] {
 /** Reads a `<bean>`. */
 export function specOf(element: Element, parent: Spec | undefined): Spec {
   const holders = new Map(parent?.holders);
-  for (const name of INHERITED) {
-    // An empty callback switches off the default of the file.
-    if (attribute(element, name) || (/^(init|destroy)/.test(name) && element.attributes.has(name)))
-      holders.set(name, element);
+  for (const name of INHERITED) if (attribute(element, name)) holders.set(name, element);
+  for (const name of ['init-method', 'destroy-method']) {
+    // The file's default comes before the parent's callback, and an empty one switches both off.
+    const holder = element.attributes.has(name) ? element : defaulting(element, name);
+    if (holder) holders.set(name, holder);
   }
   const args = [...(parent?.args ?? [])];
   const own = new Set<number | string>();
@@ -121,7 +116,9 @@ function argumentsOf(bean: Element): Argument[] {
     };
   });
   const short = prefixed(bean, 'c:').map(([name, given]): Argument =>
-    /^_\d+$/.test(name) ? { ...given, index: indexFrom(bean, name.slice(1)) } : { ...given, name },
+    /^_\d+$/.test(name)
+      ? { ...given, index: indexFrom(bean, name.slice(1)) }
+      : { ...given, name: name === '_' ? undefined : name },
   );
   return [...listed, ...short];
 }

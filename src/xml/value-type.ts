@@ -13,6 +13,15 @@ export function constantType(node: AnyNode | null | undefined): Class | undefine
   return TYPES[kindOf(node) ?? ''] as Class | undefined;
 }
 
+/** The type of a new array, `Set` or `Map`. */
+export function collectionType(node: AnyNode | null | undefined): Class | undefined {
+  if (node?.type === 'SequenceExpression') return collectionType(node.expressions.at(-1));
+  if (node?.type === 'ArrayExpression') return Array;
+  if (node?.type !== 'NewExpression' || node.callee.type !== 'Identifier') return undefined;
+  const { name } = node.callee;
+  return [Array, Set, Map].find((type) => type.name === name);
+}
+
 function kindOf(node: AnyNode | null | undefined): string | undefined {
   switch (node?.type) {
     case 'Literal':

@@ -1,7 +1,9 @@
+import { templateOf } from '../definition/expression.js';
 import { didYouMean } from '../errors/suggest.js';
 import { ApplicationContext, computed, property, type Class, type Dependency } from '../index.js';
 import { isBeanType, type Catalog } from './catalog.js';
-import { attribute, childrenNamed, invalid, type Element } from './element.js';
+import { copied, isSequence, sequenceOf } from './collections.js';
+import { attribute, childrenNamed, invalid, placeOf, type Element } from './element.js';
 import { oneValue, valuesIn } from './spec.js';
 
 /** What turning the values of one bean into dependencies takes. */
@@ -16,7 +18,7 @@ export interface Scope {
 /** The type that a value is wanted as. */
 export interface Wanted {
   readonly type?: Class | undefined;
-  readonly whole?: boolean;
+  readonly whole?: boolean | undefined;
 }
 
 const WHOLE = /^(int|long|short|byte|Integer|Long|Short|Byte)$/;
@@ -70,9 +72,14 @@ export function dependencyFor(
     case 'null':
       return literal(null);
     case 'bean':
-      return scope.inner(element);
+      return beanFor(catalog, element, scope.inner(element), wanted);
     case 'ref':
-      return catalog.reference(element, catalog.text(element, 'bean')!);
+      return beanFor(
+        catalog,
+        element,
+        catalog.reference(element, catalog.text(element, 'bean')!),
+        wanted,
+      );
     case 'idref':
       return nameFor(catalog, element);
     case 'props':
@@ -80,8 +87,8 @@ export function dependencyFor(
       const props = parts.flatMap((part) => childrenNamed(part, 'prop'));
       props.forEach((prop) => scope.count(prop));
       const texts = props.flatMap((prop) => [
-        property(attribute(prop, 'key')!),
-        property(prop.text.trim()),
+        written(prop, attribute(prop, 'key')!),
+        written(prop, prop.text.trim()),
       ]);
       return computed(texts, (...flat) =>
         wanted.type?.name === 'Map' ? new Map(pairs(flat)) : Object.fromEntries(pairs(flat)),
@@ -117,15 +124,38 @@ export function dependencyFor(
   }
 }
 
+// As in Spring, one bean stands for a collection of it, and a list and a set convert to each other.
+function beanFor(catalog: Catalog, element: Element, name: string, { type }: Wanted): Dependency {
+  if (!isSequence(type)) return name;
+  const target = element.name === 'bean' ? element : catalog.find(name);
+  if (target?.name === (type.name === 'Set' ? 'util:list' : 'util:set'))
+    return copied(element, name, type);
+  const given = catalog.typeOf(target);
+  if (!isBeanType(given) || Symbol.iterator in given.prototype) return name;
+  return computed([name], (item) => sequenceOf(type, [item]));
+}
+
+// A malformed expression is reported at its element, not at this call.
+function written(element: Element, text: string, type?: Class): Dependency {
+  const template = templateOf(text, () => ({ location: placeOf(element) }));
+  return Object.assign(property(text, type as NumberConstructor | undefined), { template });
+}
+
 function textFor(element: Element, text: string, { type, whole }: Wanted): Dependency {
-  if (isBeanType(type) || /^(Set|Map)$/.test((type as Class | undefined)?.name ?? '')) {
-    if (text.includes('#{')) return property(text);
+  if (type?.name === 'Set') {
+    return computed([written(element, text)], (value: unknown) => {
+      if (typeof value === 'string' || Array.isArray(value)) return new Set([value].flat());
+      return value;
+    });
+  }
+  if (isBeanType(type) || (type as Class | undefined)?.name === 'Map') {
+    if (text.includes('#{')) return written(element, text);
     throw invalid(
       element,
       `text cannot be converted to ${type!.name}. Use "ref" for a bean, or a nested element.`,
     );
   }
-  const converted = property(text, type as NumberConstructor | undefined);
+  const converted = written(element, text, type);
   if (!whole) return converted;
   return computed([converted], (value) => {
     if (Number.isSafeInteger(value)) return value;
