@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { isCode } from '../src/config/scan/source-files.js';
 import { withSlashes } from '../src/support/host.js';
 import { declaredIn, mayDeclare, syntaxOf } from './watch/declarations.js';
-import { covers, filesOf, type Input } from './watch/inputs.js';
+import { covers, filesOf, mayImport, type Input } from './watch/inputs.js';
 import { projectFiles } from './watch/project.js';
 
 /** The files that there were when Jest started, or that it has shown since. Unset in its workers. */
@@ -31,19 +31,19 @@ export function extract(
 
 /**
  * Jest keeps what `extract` gave until that file changes. The answer also depends on which files
- * exist and on what XML files say, so those are the key.
+ * exist and on what XML files and imports say, so those are the key.
  */
 export function getCacheKey(): string {
   const files = projectFiles(true);
   known = new Set(files);
   startedAt = Date.now();
   const hash = createHash('sha256').update(files.join('\0'));
-  for (const path of files.filter(isXml)) hash.update(readFileSync(path));
+  for (const path of files.filter(leadsToOthers)) hash.update(readFileSync(path));
   return hash.digest('hex');
 }
 
-function isXml(path: string): boolean {
-  return /\.xml$/i.test(path);
+function leadsToOthers(path: string): boolean {
+  return /\.xml$/i.test(path) || mayImport(path);
 }
 
 function inputsOf(file: string, code: string): Input[] {
@@ -55,7 +55,7 @@ function inputsOf(file: string, code: string): Input[] {
 function noteChange(files: Set<string>, file: string): void {
   const { mtimeMs, ctimeMs } = statSync(file, { throwIfNoEntry: false }) ?? {};
   const isFresh = Math.max(mtimeMs ?? 0, ctimeMs ?? 0) > startedAt;
-  if (!isFresh || (files.has(file) && !isXml(file))) return;
+  if (!isFresh || (files.has(file) && !leadsToOthers(file))) return;
   files.add(file);
   const now = new Date();
   for (const path of projectFiles(true).filter(isCode)) {

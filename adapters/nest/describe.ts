@@ -40,7 +40,7 @@ export function shownIn({ wiring, slice }: Plan): Part[] {
 /** Describes an application after beanbed's own beans, and builds nothing. */
 export function describePlan(
   plan: Plan,
-  own: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut'>,
+  own: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut' | 'ignored'>,
   isCreated: (part: Part) => boolean,
 ): ContextDescription {
   const { wiring, slice } = plan;
@@ -52,6 +52,7 @@ export function describePlan(
   const isQuiet = ({ reason }: { reason: string }): number => +(reason === OUTSIDE);
   return descriptionOf({
     profiles: own.profiles,
+    ignored: own.ignored,
     beans: [
       ...shownIn(plan).map((part) => describePart(plan, part, names, isCreated(part))),
       ...own.beans,

@@ -3,8 +3,18 @@ import { readFileSync } from 'node:fs';
 import type { CallExpression, Node } from '@babel/types';
 import { fileAt, stemOf } from '../../src/config/scan/source-files.js';
 import { resolveFrom } from '../../src/support/host.js';
-import { ANY_DATA, ANYTHING, scanned, withVariants, type Input } from './inputs.js';
-import { optionsIn, pathsIn, UNKNOWN } from './paths.js';
+import {
+  ANY_DATA,
+  ANYTHING,
+  dataBelow,
+  filesOf,
+  propertyInputs,
+  withImports,
+  scanned,
+  withVariants,
+  type Input,
+} from './inputs.js';
+import { isUnknown, optionsIn, pathsIn, UNKNOWN } from './paths.js';
 import { keyOf, Syntax, unwrapped } from './syntax.js';
 import { xmlInputs } from './xml.js';
 
@@ -18,13 +28,18 @@ const READERS = new Map<string, Reader>([
   ['ComponentScan', readScan],
   ['xmlConfig', readXml],
   ['ImportResource', readXml],
-  ['PropertySource', (syntax, argument) => variantsIn(syntax, argument, syntax.file)],
+  ['PropertySource', (syntax, argument) => propertiesIn(syntax, argument, syntax.file)],
   ['messageSource', readMessages],
+]);
+
+const OPTIONS = new Map<string, Reader>([
+  ['propertyFiles', (syntax, value) => propertiesIn(syntax, value, undefined)],
+  ['resourceRoots', (syntax, value) => pathsIn(syntax, value).flatMap(readRoot)],
 ]);
 
 /** Whether code is worth parsing: a declaration cannot be written without one of these words. */
 export function mayDeclare(code: string): boolean {
-  return [...READERS.keys(), 'propertyFiles'].some((word) => code.includes(word));
+  return [...READERS.keys(), ...OPTIONS.keys()].some((word) => code.includes(word));
 }
 
 /** The syntax of a file, unless it is broken. */
@@ -48,12 +63,14 @@ export function declaredIn(syntax: Syntax | undefined): Input[] {
 
 function inputsAt(syntax: Syntax, node: Node): Input[] {
   const parent = syntax.parentOf(node);
-  if (keyOf(node) === 'propertyFiles') {
+  const readOption = OPTIONS.get(keyOf(node) ?? '');
+  if (readOption) {
     if (node.type === 'ObjectProperty' && parent?.type === 'ObjectExpression')
-      return variantsIn(syntax, node.value, undefined);
+      return readOption(syntax, node.value);
     const isSet = parent?.type === 'AssignmentExpression' && parent.left === node;
-    if (isSet) return variantsIn(syntax, parent.right, undefined);
-    if (node.type === 'ObjectMethod' || keyOf(parent!) === 'push') return [ANY_DATA];
+    if (isSet) return readOption(syntax, parent.right);
+    if (node.type === 'ObjectMethod' || keyOf(parent!) === 'push')
+      return readOption(syntax, undefined);
   }
   if (node.type === 'CallExpression') return readCall(syntax, node);
   return isPassedOn(syntax, node) ? [ANYTHING] : [];
@@ -92,6 +109,17 @@ function isPassedOn(syntax: Syntax, node: Node): boolean {
 
 function variantsIn(syntax: Syntax, node: Node | undefined, base: string | undefined): Input[] {
   return pathsIn(syntax, node).map((path) => withVariants(base, path));
+}
+
+function propertiesIn(syntax: Syntax, node: Node | undefined, base: string | undefined): Input[] {
+  return pathsIn(syntax, node).flatMap((path) => propertyInputs(base, path));
+}
+
+// An XML file that says `classpath:` may mean any file of a root, and one of those may scan.
+function readRoot(path: string): Input[] {
+  if (isUnknown(path)) return [ANYTHING];
+  const input = dataBelow(resolveFrom(undefined, path));
+  return filesOf(input).some((file) => /\.xml$/i.test(file)) ? [ANYTHING] : withImports(input);
 }
 
 function readMessages(syntax: Syntax, argument: Node | undefined): Input[] {

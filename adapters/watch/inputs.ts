@@ -1,8 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { isApplicationCode, realPath } from '../../src/config/scan/source-files.js';
+import { isOnClasspath, isPattern } from '../../src/environment/locations.js';
 import { filesUnder, isFolder } from '../../src/support/files.js';
 import { resolveFrom } from '../../src/support/host.js';
+import { decode, LATIN_1, readBytes } from '../../src/support/text-file.js';
 import { isUnknown } from './paths.js';
 
 /** Files that a context may read, those that do not exist yet included. */
@@ -56,6 +58,40 @@ export function withVariants(base: string | undefined, written: string): Input {
   return { folder: dirname(path), deep: false, accepts };
 }
 
+/** What a path of `@PropertySource` or `propertyFiles` reads. */
+export function propertyInputs(base: string | undefined, written: string): Input[] {
+  const location = written.replace(/^optional:/, '');
+  if (isUnknown(location) || isOnClasspath(location)) return [ANY_DATA];
+  const from = /^file:(?!\/)/.test(location) ? undefined : base;
+  const path = location.replace(/^file:(?!\/)|\[\.\w+\]$/g, '');
+  if (isPattern(path))
+    return withImports(dataBelow(resolveFrom(from, path.replace(/[^/]*[*?{].*/s, ''))));
+  const file = isDataFile(path) ? [] : [oneFile(resolveFrom(from, path))];
+  return [...withImports(withVariants(from, path)), ...file];
+}
+
+/** The property files and XML files below a folder. */
+export function dataBelow(folder: string): Input {
+  return { folder, deep: true, accepts: isDataFile };
+}
+
+/** An input, and any property file at all if one of its files may import others. */
+export function withImports(input: Input): Input[] {
+  return filesOf(input).some(mayImport) ? [input, ANY_DATA] : [input];
+}
+
+/** Whether a property file may have the key `spring.config.import`, in any spelling. */
+export function mayImport(path: string): boolean {
+  try {
+    const bytes = isDataFile(path) && !/\.xml$/i.test(path) && readBytes(path);
+    const text = bytes ? decode(bytes, path, LATIN_1) : '';
+    return /spring/i.test(text) && /import(?![a-z])/i.test(text);
+  } catch {
+    // A file that cannot be read imports nothing.
+    return false;
+  }
+}
+
 /** Whether an input covers a path, whether or not the file exists. */
 export function covers({ folder, deep, accepts }: Input, path: string): boolean {
   if (folder === undefined) return accepts(path);
@@ -68,6 +104,7 @@ export function covers({ folder, deep, accepts }: Input, path: string): boolean 
 /** The real paths of the files that an input covers today. Of one without a folder, none. */
 export function filesOf({ folder, deep, accepts }: Input): string[] {
   if (folder === undefined || !isFolder(folder)) return [];
-  const paths = deep ? filesUnder(folder) : readdirSync(folder).map((name) => `${folder}/${name}`);
+  const names = readdirSync(folder).filter((name) => !deep || name.startsWith('.env'));
+  const paths = [...(deep ? filesUnder(folder) : []), ...names.map((name) => `${folder}/${name}`)];
   return paths.filter((path) => accepts(path.slice(folder.length + 1))).map(realPath);
 }

@@ -10,6 +10,7 @@ import {
   isDataFile,
   oneFile,
   scanned,
+  withImports,
   withVariants,
   type Input,
 } from './inputs.js';
@@ -29,7 +30,13 @@ export function xmlInputs(declaredIn: string, written: string): Input[] {
     seen.add(realPath(file));
     const tags = tagsIn(file);
     if (!tags) return [ANYTHING];
-    for (const [name, { resource = '', location = '', 'base-package': packages = '' }] of tags) {
+    for (const [name, attributes] of tags) {
+      const {
+        resource = '',
+        location = '',
+        class: type = '',
+        'base-package': packages = '',
+      } = attributes;
       if (name === 'import') {
         if (isUnknown(resource)) return [ANYTHING];
         for (const place of placesOf(resource, file, first)) {
@@ -43,7 +50,11 @@ export function xmlInputs(declaredIn: string, written: string): Input[] {
           ? [ANY_DATA]
           : location.split(',').flatMap((part) => placesOf(part.trim(), file, first));
         for (const place of places)
-          inputs.push(typeof place === 'string' ? withVariants(file, place) : place);
+          inputs.push(
+            ...withImports(typeof place === 'string' ? withVariants(file, place) : place),
+          );
+      } else if (name === 'properties' ? location : /PlaceholderConfigurer$/.test(type)) {
+        inputs.push(ANY_DATA);
       } else if (name === 'component-scan') {
         inputs.push(...foldersIn(packages).map((folder) => scanned(file, folder)));
       }

@@ -181,12 +181,12 @@ class Collector {
   }
 
   private *readProperties({ definition }: Candidate): Routine {
-    for (const files of argumentsOf<PropertyFiles>(
-      marksOf(definition.type!).toReversed().flat(),
-      'PropertySource',
-    )) {
+    // Later files win, so those of base classes and stereotypes come first.
+    const marks = marksOf(definition.type!)
+      .toReversed()
+      .flatMap((own) => own.toSorted((a, b) => +!a.isDefault - +!b.isDefault));
+    for (const files of argumentsOf<PropertyFiles>(marks, 'PropertySource'))
       yield this.inputs.ask({ files });
-    }
   }
 
   private *expand(identity: unknown, { definition }: Candidate, slot: Slot): Routine {

@@ -21,6 +21,11 @@ export interface ContextOptions extends EnvironmentOptions, Settings {
   parent?: ApplicationContext;
 }
 
+const PATHS = rule(
+  'an array of paths and file: URLs',
+  (value) => Array.isArray(value) && value.every(A_PATH.accepts),
+);
+
 /** The rules for `ContextOptions`. */
 export const CONTEXT_RULES: Rules = {
   config: is.array,
@@ -32,10 +37,8 @@ export const CONTEXT_RULES: Rules = {
     'an object, or a function that gives one',
     (value) => is.function.accepts(value) || (is.record.accepts(value) && !isThenable(value)),
   ),
-  propertyFiles: rule(
-    'an array of paths and file: URLs',
-    (value) => Array.isArray(value) && value.every(A_PATH.accepts),
-  ),
+  propertyFiles: PATHS,
+  resourceRoots: PATHS,
   env: is.record,
   parent: rule(
     'a context (did you forget to await it?)',

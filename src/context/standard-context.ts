@@ -170,6 +170,7 @@ export class StandardContext extends ApplicationContext {
       environment.activeProfiles,
       (node) => store.get(node) !== ABSENT,
       (site) => formatSite(fill(site)),
+      environment.ignoredSettings(),
     );
   }
 

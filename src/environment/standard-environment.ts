@@ -1,10 +1,13 @@
-import { convert } from './convert.js';
 import { Environment } from '../definition/environment.js';
+import { resolveFrom } from '../support/host.js';
+import type { IgnoredSetting } from './documents.js';
+import type { Document } from './formats/load.js';
+import { findKey, injectedValue } from './lookup.js';
 import { Expansion, type RawProperties } from './placeholders.js';
 import { checkProfileName, matchesProfile } from './profiles.js';
 import { flatten, type Properties } from './properties.js';
 import type { PropertyFiles } from '../definition/property-files.js';
-import { givenSource, hasList, nameIn, variableSource, type Source } from './source.js';
+import { givenSource, variableSource, type Source } from './source.js';
 
 /** The options of a context that make up its environment. */
 export interface EnvironmentOptions {
@@ -12,12 +15,14 @@ export interface EnvironmentOptions {
   profiles?: readonly string[];
   /** Files of properties, relative to the working directory. They win over those of `@PropertySource`. */
   propertyFiles?: readonly (string | URL)[];
+  /** The folders that `classpath:` paths start from, relative to the working directory. The first to have a file wins. */
+  resourceRoots?: readonly (string | URL)[];
   /** Environment variables to use instead of `process.env`. */
   env?: Readonly<Record<string, string | undefined>>;
 }
 
 interface Loaded {
-  readonly source: Source;
+  readonly document: Pick<Document, 'sourceFor'>;
   /** The profile that the file is a companion for. */
   readonly profile: string | undefined;
   /** Whether `propertyFiles` names it. */
@@ -31,20 +36,28 @@ let reader: Promise<typeof import('./read-files.js')> | undefined;
 /** The environment of one context. */
 export class StandardEnvironment extends Environment implements RawProperties {
   readonly activeProfiles: readonly string[];
+  /** The absolute folders of `classpath:`, followed by those of the parents. */
+  readonly resourceRoots: readonly string[];
   readonly #parent: StandardEnvironment | undefined;
   /** The properties and variables, followed by those of the parents. */
   readonly #given: Source[];
   /** The files that were read, the latest first. */
   readonly #files: Loaded[] = [];
+  /** The rank of each file of a `@PropertySource`, which it keeps if it is named again. */
+  #ranks: Map<string, number> | undefined;
+  readonly #ignored: IgnoredSetting[] = [];
   #sources: readonly Source[] | undefined;
 
   constructor(
-    { profiles = [], env }: EnvironmentOptions,
+    { profiles = [], env, resourceRoots = [] }: EnvironmentOptions,
     properties: Properties | undefined,
     parent?: StandardEnvironment,
   ) {
     super();
     this.#parent = parent;
+    this.resourceRoots = resourceRoots
+      .map((root) => resolveFrom(undefined, root))
+      .concat(parent?.resourceRoots ?? []);
     const variables = env ?? (parent || typeof process === 'undefined' ? undefined : process.env);
     this.#given = parent ? [...parent.#given] : [];
     if (variables) this.#given.unshift(variableSource(variables));
@@ -85,21 +98,38 @@ export class StandardEnvironment extends Environment implements RawProperties {
 
   /** What `@Value(text)` injects into a place of the given type. */
   resolveValue(text: string, type: unknown): unknown {
-    if ((type as { name?: string } | undefined)?.name === 'Array') {
-      const key = /^\$\{([^:${}]+)(:[^{}]*)?\}$/.exec(text)?.[1];
-      const items = key === undefined ? [] : this.#items(key);
-      if (items.length > 0) return items;
-    }
-    return convert(this.resolvePlaceholders(text), type, () => this.#subject(text));
+    return injectedValue(this, text, type);
   }
 
   /** Adds the properties of files. `listed` ones are those of the `propertyFiles` option. */
   async read(files: PropertyFiles, listed = false): Promise<void> {
     const { readFiles } = await (reader ??= import('./read-files.js'));
-    await readFiles(files, this, (source, rank) => {
-      this.#files.unshift({ source, profile: this.#profiles()[rank - 1], listed });
-      this.#sources = undefined;
+    await readFiles(files, {
+      environment: this,
+      roots: this.resourceRoots,
+      ranks: listed ? undefined : (this.#ranks ??= new Map()),
+      add: (document, rank) => {
+        this.#files.unshift({ document, profile: this.#profiles()[rank - 1], listed });
+        this.#sources = undefined;
+      },
+      ignore: (setting) => this.#ignored.push(setting),
     });
+  }
+
+  /** Adds ready-made properties, which rank as the file of a `@PropertySource` would. */
+  add(source: Source): void {
+    this.#files.unshift({
+      document: { sourceFor: () => source },
+      profile: undefined,
+      listed: false,
+    });
+    this.#sources = undefined;
+  }
+
+  /** The settings of files that have no effect, each once. */
+  ignoredSettings(): IgnoredSetting[] {
+    const all = [...(this.#parent?.ignoredSettings() ?? []), ...this.#ignored];
+    return [...new Map(all.map((setting) => [JSON.stringify(setting), { ...setting }])).values()];
   }
 
   /** Everywhere that properties come from. The first to have a key wins. */
@@ -109,11 +139,14 @@ export class StandardEnvironment extends Environment implements RawProperties {
     const rank = ({ profile }: Loaded): number =>
       profile === undefined ? -2 : profiles.indexOf(profile);
     const files = this.#allFiles().sort((a, b) => rank(b) - rank(a) || +b.listed - +a.listed);
-    return (this.#sources = [...this.#given, ...files.map(({ source }) => source)]);
+    return (this.#sources = [
+      ...this.#given,
+      ...files.map(({ document }) => document.sourceFor(this)),
+    ]);
   }
 
   raw(key: string): string | undefined {
-    const found = this.#find(key);
+    const found = findKey(this.sources(), key);
     return found?.source.get(found.name);
   }
 
@@ -127,31 +160,5 @@ export class StandardEnvironment extends Environment implements RawProperties {
 
   #allFiles(): Loaded[] {
     return this.#files.concat(this.#parent ? this.#parent.#allFiles() : []);
-  }
-
-  #find(key: string): { source: Source; name: string } | undefined {
-    const index = key.includes('[') ? key.search(/\[\d+\]/) : -1;
-    for (const source of this.sources()) {
-      const name = nameIn(source, key);
-      if (name !== undefined) return { source, name };
-      if (index > 0 && hasList(source, key.slice(0, index))) break;
-    }
-    return undefined;
-  }
-
-  #items(key: string): string[] {
-    const items: string[] = [];
-    for (let item; (item = this.getProperty(`${key}[${items.length}]`)) !== undefined;)
-      items.push(item);
-    return items;
-  }
-
-  #subject(text: string): string {
-    const keys = Array.from(text.matchAll(/\$\{([^:${}]+)/g), ([, key]) => {
-      const found = this.#find(key!);
-      const origin = found?.source.originOf(found.name) ?? 'properties';
-      return origin === 'properties' ? `"${key}"` : `"${key}" (${origin})`;
-    });
-    return keys.length > 0 ? `The value of ${keys.join(' and ')}` : 'The text of @Value';
   }
 }

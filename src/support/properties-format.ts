@@ -5,15 +5,27 @@ export interface FileEntry {
   readonly key: string;
   readonly value: string;
   readonly line: number;
+  /** In `.env`: whether the value may hold the shell's `$` forms. */
+  readonly expands?: boolean;
+  /** In `.properties`: the line of a `#---` between this key and earlier ones, which a comment has disabled. */
+  readonly unsplitAt?: number | undefined;
 }
 
 /** The entries of a Java `.properties` file, in order. It may be Latin-1. */
 export async function parseProperties(bytes: Uint8Array, path: string): Promise<FileEntry[]> {
+  return (await parsePropertyDocuments(bytes, path)).flat();
+}
+
+/** The same, split as Spring Boot does: at each `#---` or `!---` that no comment of that kind touches. */
+export async function parsePropertyDocuments(
+  bytes: Uint8Array,
+  path: string,
+): Promise<FileEntry[][]> {
   const { Properties } = await import('properties-file/parser');
   const text = decode(bytes, path, LATIN_1);
   let nodes;
   try {
-    nodes = new Properties(text).getProperties();
+    nodes = new Properties(text).nodes;
   } catch {
     // The parser's own message quotes the text, and has no line.
     const index = text.split('\n').findIndex(hasBadEscape);
@@ -23,7 +35,21 @@ export async function parseProperties(bytes: Uint8Array, path: string): Promise<
       '\\u is not followed by four hex digits. Write \\\\ for a backslash.',
     );
   }
-  return nodes.map(({ key, value, startingLineNumber: line }) => ({ key, value, line }));
+  const documents: FileEntry[][] = [[]];
+  let unsplitAt: number | undefined;
+  for (const [index, node] of nodes.entries()) {
+    const entries = documents.at(-1)!;
+    if (node.type === 'property') {
+      entries.push({ key: node.key, value: node.value, line: node.startingLineNumber, unsplitAt });
+    } else if (node.type === 'comment' && /^[#!]---\s*$/.test(node.rawLine) && entries.length > 0) {
+      const isTouched = [nodes[index - 1], nodes[index + 1]].some(
+        (other) => other?.type === 'comment' && other.delimiter === node.delimiter,
+      );
+      unsplitAt = isTouched ? node.lineNumber : undefined;
+      if (!isTouched) documents.push([]);
+    }
+  }
+  return documents;
 }
 
 function hasBadEscape(line: string): boolean {

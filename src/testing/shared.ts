@@ -30,7 +30,7 @@ export function sharedSpec(
       `"shared" of test.with() has the scope "worker", but the shared context around it closes with the file. Give that one the scope "worker" too.`,
     );
   }
-  const { profiles, env, parent, propertyFiles } = beside;
+  const { profiles, env, parent, propertyFiles, resourceRoots } = beside;
   // A function is there to read from the shared context, so it cannot run before that starts.
   const properties = fixedProperties(beside.properties);
   return {
@@ -39,6 +39,7 @@ export function sharedSpec(
       profiles,
       properties,
       propertyFiles,
+      resourceRoots,
       env,
       parent,
       callbackTimeout: SHARED_CALLBACK_TIMEOUT,
@@ -46,7 +47,13 @@ export function sharedSpec(
       shared: outer?.given,
       ...own,
     },
-    variant: JSON.stringify([profiles, [...flatten(properties ?? {})], propertyFiles, env]),
+    variant: JSON.stringify([
+      profiles,
+      [...flatten(properties ?? {})],
+      propertyFiles,
+      resourceRoots,
+      env,
+    ]),
     outer,
   };
 }

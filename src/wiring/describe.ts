@@ -14,8 +14,10 @@ export function describePlan(
   activeProfiles: readonly string[],
   isCreated: (node: Node) => boolean,
   sourceOf: (site: Site | undefined) => string,
+  ignored: ContextDescription['ignored'],
 ): ContextDescription {
   return descriptionOf({
+    ignored,
     profiles: [...activeProfiles],
     beans: plan.nodes.map((node) =>
       describeBean(node, isCreated(node), sourceOf(node.definition.site)),
@@ -29,9 +31,13 @@ export function describePlan(
 }
 
 /** A description of this data. */
-export function descriptionOf(
-  description: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut'>,
-): ContextDescription {
+export function descriptionOf({
+  ignored,
+  ...wiring
+}: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut'> & {
+  ignored?: ContextDescription['ignored'];
+}): ContextDescription {
+  const description = ignored?.length ? { ...wiring, ignored } : wiring;
   const toText = (): string => renderText(description);
   const methods = { toText, toString: toText, toMermaid: (): string => renderMermaid(description) };
   // Not enumerable, so that a description compares, clones and serialises as data.

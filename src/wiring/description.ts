@@ -58,6 +58,13 @@ export interface ContextDescription {
     readonly source: string;
     readonly reason: string;
   }[];
+  /** What property files hold that has no effect, such as `spring.profiles.active`. Absent if there is none. */
+  readonly ignored?: readonly {
+    /** The key, or the name of a file that a glob passed over. */
+    readonly key: string;
+    readonly source: string;
+    readonly reason: string;
+  }[];
   /** A tree of the beans, each above its dependencies. */
   toText(): string;
   /** The same as `toText()`. */

@@ -1,14 +1,14 @@
 import { count } from '../errors/problem.js';
 import type { BeanDescription, ContextDescription } from './description.js';
 
-type Wiring = Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut'>;
+type Wiring = Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut' | 'ignored'>;
 type Dependency = BeanDescription['dependencies'][number];
 
 // A deeper bean starts a tree of its own, which bounds both the recursion and a line's length.
 const MAX_DEPTH = 12;
 
 /** The beans as trees. Each is spelt out once; later mentions refer to that. */
-export function renderText({ profiles, beans, leftOut }: Wiring): string {
+export function renderText({ profiles, beans, leftOut, ignored = [] }: Wiring): string {
   const active =
     profiles.length > 0 ? `active profiles: ${profiles.join(', ')}` : 'no active profiles';
   const lines = [`${count(beans.length, 'bean')} (${active})`, ''];
@@ -52,6 +52,8 @@ export function renderText({ profiles, beans, leftOut }: Wiring): string {
   }
   if (leftOut.length > 0) lines.push('', 'Left out');
   for (const { name, reason, source } of leftOut) lines.push(`  ${name}: ${reason}  ${source}`);
+  if (ignored.length > 0) lines.push('', 'Ignored in property files');
+  for (const { key, reason, source } of ignored) lines.push(`  ${key}: ${reason}  ${source}`);
   return lines.map(onOneLine).join('\n').trimEnd();
 }
 

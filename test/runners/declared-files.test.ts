@@ -16,6 +16,7 @@ const FILES = {
   'app-dev.yaml': '',
   'apple.yaml': '',
   'messages_de.properties': '',
+  'conf/boot.yml': 'spring:\n  config:\n    import: ../apple.yaml',
   'main.xml': '<beans><beans profile="x"><import resource="xml/*.xml"/></beans></beans>',
   'xml/more.xml': `<beans xmlns:c="c"><import resource="../main.xml"/>
     <c:component-scan base-package="../b"/><c:property-placeholder location="classpath:app.yaml"/></beans>`,
@@ -24,7 +25,8 @@ for (const [name, text] of Object.entries(FILES)) {
   fs.mkdirSync(dirname(join(root, name)), { recursive: true });
   fs.writeFileSync(join(root, name), text);
 }
-const DATA = 'app.yaml app-dev.yaml apple.yaml messages_de.properties main.xml xml/more.xml';
+const DATA =
+  'app.yaml app-dev.yaml apple.yaml messages_de.properties conf/boot.yml main.xml xml/more.xml';
 const ALL = `a/one.ts b/two.ts ${DATA}`;
 const HEAD = `import { scan, ComponentScan as Scan, PropertySource } from 'beanbed';\n`;
 
@@ -44,6 +46,11 @@ test.each([
   ["import { One } from './a/one.js'; scan({ basePackageClasses: [One] })", 'a/one.ts'],
   ["scan({ modules: import.meta.glob('./b/**/*.ts') })", 'b/two.ts'],
   ['scan({ modules })', ''],
+  ["@PropertySource('conf/boot.yml') class C {}", DATA],
+  ["@PropertySource('classpath:app.yaml') class C {}", DATA],
+  ["@PropertySource('xml/*.yaml') class C {}", 'xml/more.xml'],
+  [`use({ resourceRoots: ['${root}/xml'] })`, ALL],
+  [`use({ resourceRoots: ['${root}/conf'] })`, DATA],
   ["// scan('a')\nconst text = \"scan('a')\"; redis.scan(0)", ''],
   ["@PropertySource('optional:app.yaml') class C {}", 'app.yaml app-dev.yaml'],
   [`use({ propertyFiles: ['${root}/app.yaml'] })`, 'app.yaml app-dev.yaml'],

@@ -12,6 +12,8 @@ import { MOST_NESTING } from '../properties.js';
 import { addKey, flattenTrees, TOO_BIG, TOO_DEEP, type Tree } from './tree.js';
 
 const MOST_MERGED = 100_000;
+const RESERVED =
+  'a key or value starts with @, % or a backtick, which YAML reserves. Quote it, or fill it in if it is a token of a build tool.';
 const KNOWN_TAG = /^(!|!!(str|int|float|bool|null|map|seq|timestamp|merge))?$/;
 
 /** The entries of each document of a YAML file. */
@@ -93,6 +95,10 @@ export function parseYaml(bytes: Uint8Array, path: string): FileEntry[][] {
   return flattenTrees(documents, path);
 }
 
+function startsReserved(text: string, position: number): boolean {
+  return /[@%`]/.test(text[position] ?? '') && /[\s[{,]/.test(text[position - 1] ?? ' ');
+}
+
 function eventsOf(text: string, path: string): Event[] {
   try {
     return parseEvents(text, { maxDepth: MOST_NESTING + 2 });
@@ -101,6 +107,7 @@ function eventsOf(text: string, path: string): Event[] {
     const { reason = 'it is malformed', mark } = error as Partial<YAMLException>;
     let cause = `it is not valid YAML: ${reason}. Check the indentation, and quote values that hold punctuation.`;
     if (/\btag\b/i.test(reason)) cause = 'it has a bad tag. Quote a value that starts with !.';
+    if (mark && startsReserved(text, mark.position)) cause = RESERVED;
     if (reason.includes('maxDepth')) cause = TOO_DEEP;
     throw fileError(path, mark && mark.line + 1, cause);
   }

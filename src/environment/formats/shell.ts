@@ -1,0 +1,98 @@
+// The shell's forms in a `.env` value. Each is turned into text or a plain placeholder when it is read.
+import type { Environment } from '../../definition/environment.js';
+import type { Source } from '../source.js';
+
+/** An environment, with the places that its properties come from. */
+export type Variables = Environment & { sources(): readonly Source[] };
+
+const MOST_DEPTH = 64;
+// Without a colon, only a name in capitals is taken for a variable: `${max-size}` is a key.
+const FORM = /\\\$\{?|\$([A-Za-z_]\w*)|\$\{(?:([\w.]+):([-+?])|([A-Z_][A-Z\d_]*)([-+?]))/;
+
+/** A `.env` file as one environment sees it. `expands` tells the names whose values may hold such forms. */
+export function withShellForms(
+  source: Source,
+  expands: (name: string) => boolean,
+  environment: Variables,
+): Source {
+  const open = new Set<string>();
+  // Kept for one look-up only, as the variables may change.
+  const known = new Map<string, string>();
+
+  function valueOf(name: string): string | undefined {
+    try {
+      return environment.getProperty(name);
+    } catch {
+      // The placeholder that is left for it reports the fault, with the key that led there.
+      return `\${${name}}`;
+    }
+  }
+
+  function rewrite(text: string, owner: string, depth: number): string {
+    if (depth > MOST_DEPTH) return text;
+    let result = '';
+    let rest = text;
+    for (let match; (match = FORM.exec(rest));) {
+      const [found, bare] = match;
+      const name = match[2] ?? match[4];
+      result += rest.slice(0, match.index);
+      rest = rest.slice(match.index + found.length);
+      if (bare !== undefined) {
+        // An unset `$word` is more often part of a password than a variable.
+        const isSet = bare !== owner && environment.sources().some((other) => has(other, bare));
+        result += isSet ? `\${${bare}}` : found;
+        continue;
+      }
+      if (name === undefined) {
+        result += found === '\\$' ? '$' : found;
+        continue;
+      }
+      const end = closerIn(rest);
+      if (end < 0) return result + found + rest;
+      const word = rest.slice(0, end);
+      if (match[5] === '-' && environment.containsProperty(`${name}-${word.split(':')[0]}`)) {
+        result += found;
+        continue;
+      }
+      rest = rest.slice(end + 1);
+      const operator = match[3] ?? match[5];
+      const value = valueOf(name);
+      if (operator === '+') result += value ? rewrite(word, owner, depth + 1) : '';
+      else if (!value && operator === '-') result += rewrite(word, owner, depth + 1);
+      else result += value && name === owner ? value.replaceAll('${', '\\${') : `\${${name}}`;
+    }
+    return result + rest;
+  }
+
+  function get(name: string): string | undefined {
+    const text = source.get(name);
+    if (text === undefined || !expands(name)) return text;
+    // In `PORT=${PORT:-80}`, the inner name means what other places give.
+    if (open.has(name)) return undefined;
+    if (known.has(name)) return known.get(name);
+    open.add(name);
+    try {
+      const result = rewrite(text, name, open.size);
+      known.set(name, result);
+      return result;
+    } finally {
+      open.delete(name);
+      if (open.size === 0) known.clear();
+    }
+  }
+
+  return { ...source, get };
+}
+
+function has(source: Source, name: string): boolean {
+  for (const other of source.names()) if (other === name) return true;
+  return false;
+}
+
+function closerIn(text: string): number {
+  for (let index = 0, depth = 0; index < text.length; index++) {
+    if (text[index] === '{') depth++;
+    else if (text[index] === '}' && depth-- === 0) return index;
+  }
+  return -1;
+}
