@@ -4,10 +4,11 @@ import { didYouMean } from '../errors/suggest.js';
 import { isObject, type Indexable } from '../support/values.js';
 import { isA } from './binding/target.js';
 import { convert } from './convert.js';
-import type { Environment } from '../definition/environment.js';
+import { withoutValues } from './mask.js';
+import type { StandardEnvironment } from './standard-environment.js';
 
 /** Fills in a template's placeholders alone, to throw what they would. */
-export function checkTemplate({ parts }: Template, environment: Environment): void {
+export function checkTemplate({ parts }: Template, environment: StandardEnvironment): void {
   for (const part of parts) {
     if (typeof part === 'string') environment.resolvePlaceholders(part);
     else if (part.unless) environment.getProperty(part.unless);
@@ -19,12 +20,12 @@ export function evaluate(
   template: Template,
   beans: readonly unknown[],
   type: unknown,
-  environment: Environment,
+  environment: StandardEnvironment,
 ): unknown {
   const values = template.parts.map((part) => {
     if (typeof part === 'string') return environment.resolvePlaceholders(part);
     const given = part.unless && environment.getProperty(part.unless);
-    return given ?? read(part, beans[template.beans.indexOf(part.bean!)]);
+    return given ?? read(part, beans[template.beans.indexOf(part.bean!)], environment);
   });
   const subject = (): string => {
     const labels = template.parts.flatMap((part) =>
@@ -45,7 +46,7 @@ function labelOf({ bean, steps, unless }: Expression, length = steps.length): st
   return unless && length === steps.length ? `"${unless}" or #{${path}}` : `#{${path}}`;
 }
 
-function read(expression: Expression, bean: unknown): unknown {
+function read(expression: Expression, bean: unknown, environment: StandardEnvironment): unknown {
   const { steps, fallback } = expression;
   let value = bean;
   for (const [index, { key, safe }] of steps.entries()) {
@@ -63,7 +64,8 @@ function read(expression: Expression, bean: unknown): unknown {
     const common = key in Object.prototype && !Object.hasOwn(holder, key);
     try {
       value = map?.has(key) ? map.get(key) : common ? undefined : holder[key];
-    } catch (cause) {
+    } catch (error) {
+      const cause = withoutValues(error, suspects(environment, messageOf(error)));
       throw fail(`threw when "${key}" was read: ${messageOf(cause)}`, { cause });
     }
     if (value === undefined && !lenient && !map?.has(key) && (common || !(key in holder)))
@@ -72,6 +74,17 @@ function read(expression: Expression, bean: unknown): unknown {
       );
   }
   return value ?? (fallback ? fallback.value : value);
+}
+
+// The machine's variables share stretches with any message, so one counts only if its start is quoted.
+function suspects(environment: StandardEnvironment, message: string): string[] {
+  return environment
+    .sources()
+    .flatMap((source) =>
+      Array.from(source.names(), (name) => source.get(name)!).filter(
+        (text) => !source.variables || (text.length > 3 && message.includes(text.slice(0, 6))),
+      ),
+    );
 }
 
 // A bean's property may be any object, and is shown as that object shows itself.

@@ -2,6 +2,7 @@ import type { Binding } from '../../definition/binding.js';
 import type { BeanError } from '../../errors/bean-error.js';
 import type { Routine } from '../../support/routine.js';
 import type { Indexable } from '../../support/values.js';
+import { withoutValues } from '../mask.js';
 import { MOST_NESTING } from '../properties.js';
 import type { StandardEnvironment } from '../standard-environment.js';
 import { Gathering } from './gather.js';
@@ -25,7 +26,14 @@ export function* bind(
     output = yield validate(schema, input, prefix, gathering, target === undefined);
   }
   if (target && gathering.faults.size === 0) {
-    assign(target as Indexable, hasFields(output) ? { ...data, ...output } : data);
+    try {
+      assign(target as Indexable, hasFields(output) ? { ...data, ...output } : data);
+    } catch (error) {
+      throw withoutValues(
+        error,
+        Array.from(gathering.texts.values(), ({ text }) => text),
+      );
+    }
   }
   return [...gathering.faults.values()];
 }

@@ -4,6 +4,7 @@ import { convert } from '../convert.js';
 import { Expansion } from '../placeholders.js';
 import { MOST_NESTING } from '../properties.js';
 import type { StandardEnvironment } from '../standard-environment.js';
+import { withDottedKeys } from './dotted.js';
 import { fieldFor, follow, indexOf, relaxed, type Setting } from './settings.js';
 import {
   fieldTarget,
@@ -14,6 +15,8 @@ import {
   typeOf,
   type Target,
 } from './target.js';
+
+const SINGLE_VALUE = 'is a single value where keys are expected. Nest them under it';
 
 /** Turns properties into nested data, and notes each one that does not fit. */
 export class Gathering {
@@ -29,7 +32,8 @@ export class Gathering {
     const verbatim = isMap(target);
     // Longest first, so that SHOP_MAX_SIZE goes to maxSize rather than to max.
     const known = namesOf(target).sort((a, b) => b.length - a.length);
-    const inner = settings.filter(({ rest }) => rest.length > 0);
+    const below = settings.filter(({ rest }) => rest.length > 0);
+    const inner = verbatim || depth > 0 ? withDottedKeys(below, target) : below;
     const written = new Map<string, string>(known.map((name) => [relaxed(name), name]));
     const nameFor = (setting: Setting): string => {
       const name = fieldFor(setting, verbatim);
@@ -52,7 +56,11 @@ export class Gathering {
     }
     const data: Indexable = {};
     for (const [name, group] of groups) {
-      const value = this.value(group, fieldTarget(target, name), `${key}.${name}`, depth + 1);
+      const field = fieldTarget(target, name);
+      const lost = verbatim && typeOf(field)?.name === 'Object' && group.find(isSingleValue);
+      const value = lost
+        ? this.fail(`${key}.${name}`, lost, SINGLE_VALUE)
+        : this.value(group, field, `${key}.${name}`, depth + 1);
       if (value !== undefined) data[name] = value;
     }
     return data;
@@ -74,7 +82,7 @@ export class Gathering {
       if (settings.some(({ rest }) => rest.length > 0))
         return this.object(settings, target, key, depth);
       if (exact!.source.get(exact!.name) === '') return undefined;
-      return this.fail(key, first, 'is a single value where keys are expected. Nest them under it');
+      return this.fail(key, first, SINGLE_VALUE);
     }
     if (!exact)
       return this.fail(
@@ -136,10 +144,15 @@ export class Gathering {
   }
 }
 
+function isSingleValue({ source, name, rest, words }: Setting): boolean {
+  return rest.length === 0 && !words && source.get(name) !== '';
+}
+
 // A field for one value takes a whole name: SHOP_PORT_RANGE is not for `port`.
 function takes(target: Target, field: string, setting: Setting): boolean {
   const next = follow(setting, field);
   if (!next || next.rest.length === 0) return next !== undefined;
-  const type = typeOf(fieldTarget(target, field))?.name ?? 'Object';
+  const type =
+    typeOf(fieldTarget(target, field))?.name ?? (field.includes('.') ? 'Array' : 'Object');
   return type === 'Object' || (type === 'Array' && indexOf(next) !== undefined);
 }

@@ -40,7 +40,8 @@ export function relaxed(name: string): string {
 /** A setting one step further, if its key goes on with `field`. */
 export function follow(setting: Setting, field: string): Setting | undefined {
   const { rest, words } = setting;
-  const wanted = relaxed(field);
+  // A variable has an underscore for the dot in a map's key.
+  const wanted = relaxed(words ? field.replaceAll('.', '') : field);
   let taken = '';
   for (let count = 1; count <= (words ? rest.length : Math.min(1, rest.length)); count++) {
     taken += relaxed(rest[count - 1]!);

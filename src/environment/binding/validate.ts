@@ -3,6 +3,7 @@ import { BeanError, messageOf } from '../../errors/bean-error.js';
 import type { Routine } from '../../support/routine.js';
 import { isObject, isThenable, type Indexable } from '../../support/values.js';
 import { convert } from '../convert.js';
+import { Mask } from '../mask.js';
 import type { Gathering } from './gather.js';
 import { jsonOf } from './target.js';
 
@@ -60,24 +61,28 @@ export function* validate(
     }
   } catch (error) {
     // No `cause`, as it may quote a value.
-    const message = `The schema of "${prefix}" threw: ${redact(messageOf(error), gathering)}`;
+    const message = `The schema of "${prefix}" threw: ${maskOf(gathering).hide(messageOf(error))}`;
     if (!partial) faults.set(prefix, new BeanError('INVALID_PROPERTY', message));
     return undefined;
   }
   const unconverted = new Set(faults.keys());
+  const mask = maskOf(gathering);
   for (const [position, issue] of result.issues.entries()) {
-    const path = pathOf(issue);
+    const path = outsideValues(pathOf(issue), data);
     const key = keyOf(prefix, path);
-    const origin = texts.get(key)?.origin;
+    const { text, origin } = texts.get(key) ?? {};
     if (unconverted.has(key) || (partial && origin === undefined)) continue;
-    const said = redact(String(issue.message), gathering);
-    const error =
-      valueAt(data, path) === undefined
-        ? new BeanError('MISSING_PROPERTY', `No property "${key}": ${said}`)
-        : new BeanError(
-            'INVALID_PROPERTY',
-            `The value of "${key}"${origin ? ` (${origin})` : ''} is refused: ${said}`,
-          );
+    const absent = valueAt(data, path) === undefined;
+    const said = mask.hide(
+      String(issue.message),
+      absent ? [] : text === undefined ? undefined : [text],
+    );
+    const error = absent
+      ? new BeanError('MISSING_PROPERTY', `No property "${key}": ${said}`)
+      : new BeanError(
+          'INVALID_PROPERTY',
+          `The value of "${key}"${origin ? ` (${origin})` : ''} is refused: ${said}`,
+        );
     faults.set(`${key} ${position}`, error);
   }
   if (faults.size === 0 && !partial)
@@ -87,6 +92,14 @@ export function* validate(
 
 function pathOf({ path = [] }: SchemaIssue): PropertyKey[] {
   return Array.from(path, (part) => (typeof part === 'object' ? part.key : part));
+}
+
+// A schema that parses a text reports paths inside it, whose keys are part of the value.
+function outsideValues(path: PropertyKey[], data: Indexable): PropertyKey[] {
+  const end = path.findIndex(
+    (_, length) => typeof valueAt(data, path.slice(0, length)) === 'string',
+  );
+  return end < 0 ? path : path.slice(0, end);
 }
 
 function keyOf(prefix: string, path: readonly PropertyKey[]): string {
@@ -130,24 +143,6 @@ function retype(
   }
 }
 
-function redact(message: string, { texts }: Gathering): string {
-  const forms = [...texts.values()].flatMap(({ text }) => [
-    text,
-    text.trim(),
-    JSON.stringify(text).slice(1, -1),
-    text.trim() !== '' && Number.isFinite(+text) ? String(+text) : '',
-  ]);
-  let result = message;
-  for (const form of [...new Set(forms)].sort((a, b) => b.length - a.length)) {
-    if (form === '' || !result.toLowerCase().includes(form.toLowerCase())) continue;
-    if (form.length > 200) return 'the message is left out, as it quotes a value';
-    const escaped = form.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
-    // A short value is part of many words and numbers that do not quote it.
-    result = result.replace(
-      new RegExp(form.length < 4 ? `(?<!\\w)${escaped}(?!\\w)` : escaped, 'gi'),
-      '***',
-    );
-  }
-  // A library may show a value cut short, or after a transform.
-  return result.replace(/\b(received|was|got)(:? \(?)["'`].*/is, '$1$2***');
+function maskOf({ texts }: Gathering): Mask {
+  return new Mask(Array.from(texts.values(), ({ text }) => text));
 }

@@ -129,6 +129,19 @@ export const sections = {
       ]),
     ),
   ],
+
+  scaling: (kinds) => [
+    '## Many faults and long lists (ms)',
+    table(
+      ['A start with', '1,000', '10,000', 'Multiple'],
+      rowsOf(kinds, (label, sizes) => [
+        label,
+        figure(sizes[1000]),
+        figure(sizes[10000]),
+        times(sizes[10000] / sizes[1000]),
+      ]),
+    ),
+  ],
 };
 
 /** Markdown tables for the parts that have results. */
