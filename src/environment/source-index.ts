@@ -2,13 +2,27 @@ import { append } from '../support/values.js';
 import type { Source } from './source.js';
 
 /** The names of a source, arranged so that no question has to go through them all. */
-export interface SourceIndex {
+class SourceIndex {
+  #names: Map<string, string> | undefined;
+  #lists: Map<string, number[]> | undefined;
+  #listNames: Map<string, string> | undefined;
+
+  constructor(private readonly source: Source) {}
+
   /** The first name for each uniform spelling. */
-  readonly names: Map<string, string>;
+  get names(): ReadonlyMap<string, string> {
+    return (this.#names ??= bySpelling(this.source.names()));
+  }
+
   /** The positions that each list has keys for. */
-  readonly lists: Map<string, number[]>;
+  get lists(): ReadonlyMap<string, readonly number[]> {
+    return (this.#lists ??= listsIn(this.source.names()));
+  }
+
   /** The first list for each uniform spelling. */
-  readonly listNames: Map<string, string>;
+  get listNames(): ReadonlyMap<string, string> {
+    return (this.#listNames ??= bySpelling(this.lists.keys()));
+  }
 }
 
 const indexes = new WeakMap<Source, SourceIndex>();
@@ -23,19 +37,25 @@ export function uniform(key: string): string {
 /** The index of a source whose names never change, which rules out environment variables. */
 export function indexFor(source: Source): SourceIndex {
   let index = indexes.get(source);
-  if (index) return index;
-  index = { names: new Map(), lists: new Map(), listNames: new Map() };
-  for (const name of source.names()) {
-    addSpelling(index.names, name);
-    for (const item of name.matchAll(/\[(\d+)\]/g))
-      append(index.lists, name.slice(0, item.index), +item[1]!);
-  }
-  for (const list of index.lists.keys()) addSpelling(index.listNames, list);
-  indexes.set(source, index);
+  if (!index) indexes.set(source, (index = new SourceIndex(source)));
   return index;
 }
 
-function addSpelling(names: Map<string, string>, name: string): void {
-  const spelling = uniform(name);
-  if (!names.has(spelling)) names.set(spelling, name);
+function listsIn(names: Iterable<string>): Map<string, number[]> {
+  const lists = new Map<string, number[]>();
+  const position = /\[(\d+)\]/g;
+  for (const name of names) {
+    for (let item; (item = position.exec(name));)
+      append(lists, name.slice(0, item.index), +item[1]!);
+  }
+  return lists;
+}
+
+function bySpelling(names: Iterable<string>): Map<string, string> {
+  const spellings = new Map<string, string>();
+  for (const name of names) {
+    const spelling = uniform(name);
+    if (!spellings.has(spelling)) spellings.set(spelling, name);
+  }
+  return spellings;
 }

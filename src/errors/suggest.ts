@@ -19,10 +19,13 @@ export function didYouMean(
   if (!suggesting) return '';
   const wanted = name.toLowerCase();
   const tolerance = Math.min(3, Math.max(1, Math.floor(name.length / 3)));
-  const near = [...new Set(typeof known === 'function' ? known() : known)]
-    .filter((other) => other !== name && Math.abs(other.length - name.length) <= tolerance)
-    .map((other) => ({ other, distance: distance(wanted, other.toLowerCase(), tolerance) }))
-    .filter(({ distance }) => distance <= tolerance)
+  const close = new Map<string, number>();
+  for (const other of typeof known === 'function' ? known() : known) {
+    if (other === name || Math.abs(other.length - name.length) > tolerance) continue;
+    const edits = distance(wanted, other.toLowerCase(), tolerance);
+    if (edits <= tolerance) close.set(other, edits);
+  }
+  const near = Array.from(close, ([other, distance]) => ({ other, distance }))
     .sort((a, b) => a.distance - b.distance)
     .filter(({ distance }, index, all) => index < 3 && distance === all[0]?.distance);
   if (near.length === 0) return '';
@@ -30,22 +33,18 @@ export function didYouMean(
 }
 
 // Edits between two words, where swapping neighbours counts as one. It gives up past `most`.
-function distance(a: string, b: string, most: number): number {
-  let beforeLast: number[] = [];
-  let last = Array.from({ length: b.length + 1 }, (_, index) => index);
-  for (let i = 1; i <= a.length; i++) {
-    const row = [i];
-    for (let j = 1; j <= b.length; j++) {
-      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
-      row[j] = Math.min(
-        last[j]! + 1,
-        row[j - 1]! + 1,
-        last[j - 1]! + (a[i - 1] === b[j - 1] ? 0 : 1),
-        swapped ? beforeLast[j - 2]! + 1 : Infinity,
-      );
-    }
-    if (row.every((edits) => edits > most)) return Infinity;
-    [beforeLast, last] = [last, row];
-  }
-  return last[b.length]!;
+function distance(a: string, b: string, most: number, i = 0, j = 0): number {
+  for (; i < a.length && a[i] === b[j]; i++) j++;
+  if (i === a.length || j === b.length) return a.length - i + b.length - j;
+  if (most === 0) return Infinity;
+  const swapped = a[i] === b[j + 1] && a[i + 1] === b[j];
+  return (
+    1 +
+    Math.min(
+      distance(a, b, most - 1, i + 1, j + 1),
+      distance(a, b, most - 1, i + 1, j),
+      distance(a, b, most - 1, i, j + 1),
+      swapped ? distance(a, b, most - 1, i + 2, j + 2) : Infinity,
+    )
+  );
 }
