@@ -3,11 +3,22 @@ import type { Class, Key } from '../index.js';
 import type { Classes } from './classes.js';
 import { at, attribute, invalid, placeOf, type Element } from './element.js';
 import { MOST_DEPTH } from './parse.js';
+import type { Prop } from './property-lists.js';
 import { recordedType } from './reflection.js';
 import { namesOf, specOf, type Spec } from './spec.js';
 
 /** A class or a token. */
 export type TypeKey = Exclude<Key, string>;
+
+/** What the beans of some files take from the context that reads them. */
+export interface Surroundings {
+  /** Fills in placeholders. */
+  resolve(text: string): string;
+  /** The folders of the class path. */
+  readonly roots: readonly string[];
+  /** What the files of each `<util:properties>` hold. */
+  readonly filed: ReadonlyMap<Element, readonly Prop[]>;
+}
 
 /** The top-level beans of some files: their names, parents and types. */
 export class Catalog {
@@ -22,7 +33,7 @@ export class Catalog {
     elements: readonly Element[],
     readonly classes: Classes,
     private readonly types: ReadonlyMap<string, readonly TypeKey[]>,
-    private readonly resolve: (text: string) => string,
+    readonly surroundings: Surroundings,
   ) {
     for (const element of elements) if (/^(bean$|util:)/.test(element.name)) this.add(element);
     this.addAliases(elements.filter(({ name }) => name === 'alias'));
@@ -32,7 +43,7 @@ export class Catalog {
   text(element: Element, name: string): string | undefined {
     const text = attribute(element, name);
     if (!text?.includes('${')) return text;
-    const filled = at(element, () => this.resolve(text)).trim();
+    const filled = at(element, () => this.surroundings.resolve(text)).trim();
     if (filled !== '') return filled;
     throw invalid(element, `${name}="${text}" comes out empty. Give the property a value.`);
   }

@@ -1,11 +1,12 @@
-import { BeanError } from '../errors/bean-error.js';
+import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { displayPath } from '../errors/site.js';
-import type { Environment } from '../index.js';
-import { filesMatching, isFolder } from '../support/files.js';
-import { builtin, resolveFrom, withSlashes } from '../support/host.js';
+import { builtin, withSlashes } from '../support/host.js';
 import { readBytes } from '../support/text-file.js';
+import type { Classes } from './classes.js';
+import { isConfigurerBean } from './configurers.js';
 import { at, attribute, invalid, namesIn, placeOf, type Element } from './element.js';
 import { checkGrammar } from './grammar.js';
+import { Locations, missing } from './locations.js';
 import { parseXml } from './parse.js';
 
 const MOST_FILES = 256;
@@ -18,14 +19,17 @@ export class Documents {
   readonly active: Element[] = [];
   /** The `<beans>` whose profiles do not hold. */
   readonly inactive: Element[] = [];
-  /** The property files that `<context:property-placeholder>` names. */
-  readonly propertyFiles: { path: string; optional: boolean }[] = [];
+  /** The `<context:property-placeholder>` elements, and the beans of placeholder configurers. */
+  readonly configurers: Element[] = [];
+  /** For each file, the one given in code that led to it. */
+  readonly origins = new Map<string, string>();
   private readonly seen = new Set<string>();
   private readonly trail: string[] = [];
 
   constructor(
     private readonly parsed: Parsed,
-    private readonly environment: Environment,
+    private readonly environment: StandardEnvironment,
+    private readonly classes: Classes,
   ) {}
 
   /** Reads a file, unless it has been read. `origin` says what names it. */
@@ -53,6 +57,7 @@ export class Documents {
       if (!known?.bytes.equals(bytes)) this.parsed.set(path, (known = { bytes, root }));
     }
     this.trail.push(real);
+    this.origins.set(path, this.trail[0]!);
     await this.take(known.root);
     this.trail.pop();
   }
@@ -66,51 +71,27 @@ export class Documents {
     for (const child of beans.children) {
       if (child.name === 'beans') await this.take(child);
       else if (child.name === 'import') await this.import(child);
-      else if (child.name === 'context:property-placeholder') await this.addPropertyFiles(child);
+      else if (this.isConfigurer(child)) this.configurers.push(child);
       else this.active.push(child);
     }
   }
 
+  // A class of the user's own that has such a name is an ordinary bean.
+  private isConfigurer(element: Element): boolean {
+    if (element.name === 'context:property-placeholder') return true;
+    return (
+      isConfigurerBean(element) && this.classes.matching(attribute(element, 'class')!).length === 0
+    );
+  }
+
   private async import(element: Element): Promise<void> {
-    const resource = this.fill(element, 'resource');
-    for (const path of await this.locate(element, resource)) {
+    const locations = new Locations(this.environment, this.origins);
+    const resource = locations.fill(element, attribute(element, 'resource')!);
+    for (const path of await locations.locate(element, resource)) {
       // A pattern such as *.xml also matches the file that it is in.
       if (resource.includes('*') && path === element.file) continue;
       await this.read(path, `the <import> at ${placeOf(element)}`, element);
     }
-  }
-
-  private async addPropertyFiles(element: Element): Promise<void> {
-    const optional = attribute(element, 'ignore-resource-not-found') === 'true';
-    for (const location of this.fill(element, 'location').split(',')) {
-      for (const path of location.trim() ? await this.locate(element, location.trim()) : []) {
-        if (!optional && !builtin('fs').existsSync(path)) throw missing(path, placeOf(element));
-        this.propertyFiles.push({ path, optional });
-      }
-    }
-  }
-
-  private fill(element: Element, name: string): string {
-    return at(element, () => this.environment.resolvePlaceholders(attribute(element, name) ?? ''));
-  }
-
-  private async locate(element: Element, location: string): Promise<string[]> {
-    const { existsSync } = builtin('fs');
-    const [, prefix, rest] = /^(classpath\*?:|file:(?!\/))?(.*)$/s.exec(withSlashes(location))!;
-    if (/^(?!file:\/(?!\/[^/]))[a-z][\w+.-]+:|^\/\//i.test(rest!)) {
-      throw invalid(
-        element,
-        'only local files are read, never a URL. Copy the file, and name its path.',
-      );
-    }
-    const base = prefix?.startsWith('classpath') ? this.trail[0] : element.file;
-    const [, fixed, pattern] = /^(.*?)((?:(?<=^|\/)[^/]*\*.*)?)$/s.exec(rest!)!;
-    // Spring ignores a leading slash, while a placeholder may well hold an absolute path.
-    const beside = resolveFrom(base, fixed!.replace(/^\/+/, ''));
-    const path = existsSync(beside) ? beside : resolveFrom(base, fixed!);
-    if (!pattern) return [path];
-    if (!isFolder(path)) throw missing(path, placeOf(element));
-    return filesMatching(path, pattern);
   }
 }
 
@@ -118,11 +99,4 @@ export class Documents {
 export function profilesOf(beans: Element): string[] {
   const parts = attribute(beans, 'profile')?.split(/[,;]/) ?? [];
   return parts.flatMap((part) => (/[&|(]/.test(part) ? [part.trim()] : namesIn(part)));
-}
-
-function missing(path: string, origin: string): BeanError {
-  return new BeanError(
-    'MISSING_FILE',
-    `There is no ${displayPath(path)}, which ${origin} names. Paths are relative to the file that they are written in.`,
-  );
 }

@@ -3,13 +3,12 @@ import { didYouMean } from '../errors/suggest.js';
 import {
   bean,
   DefinitionPostProcessor,
-  PropertySource,
   type BeanDeclaration,
   type Class,
   type ConfigEntry,
   type DefinitionRegistry,
 } from '../index.js';
-import { Catalog, type TypeKey } from './catalog.js';
+import { Catalog, type Surroundings, type TypeKey } from './catalog.js';
 import { Classes, type ClassEntries } from './classes.js';
 import { Declarations } from './declare.js';
 import { profilesOf, type Documents } from './documents.js';
@@ -23,13 +22,13 @@ export interface Settings {
   readonly types: ReadonlyMap<string, readonly TypeKey[]>;
 }
 
-/** The entries for `config` that some files declare. `resolve` fills in placeholders. */
+/** The entries for `config` that some files declare. */
 export function entriesFor(
-  { active, inactive }: Documents,
+  { active, inactive, configurers }: Documents,
   settings: Settings,
-  resolve: (text: string) => string,
+  surroundings: Surroundings,
 ): ConfigEntry[] {
-  const catalog = new Catalog(active, new Classes(settings.classes), settings.types, resolve);
+  const catalog = new Catalog(active, new Classes(settings.classes), settings.types, surroundings);
   const known = [
     ...[...active, ...inactive].flatMap(beansIn).flatMap(namesOf),
     ...[...catalog.beans.values()].flat(),
@@ -44,6 +43,7 @@ export function entriesFor(
   }
   return [
     ...new Declarations(catalog).all,
+    ...configurers.flatMap(namesakeOf),
     ...inactive.flatMap((beans) => leftOut(catalog, beans)),
     ...catalog.foreignAliases.map(aliasFor),
     ...active
@@ -52,17 +52,12 @@ export function entriesFor(
   ];
 }
 
-/** A bean whose decorators add the files of `<context:property-placeholder>` to the environment. */
-export function propertyFilesFor({ propertyFiles }: Documents, owner: string): ConfigEntry[] {
-  if (propertyFiles.length === 0) return [];
-  class PropertyPlaceholder {}
-  // Decorators apply from the bottom up, and the lower of two files wins.
-  for (const { path, optional } of propertyFiles.toReversed()) {
-    PropertySource(path, { ignoreResourceNotFound: optional })(PropertyPlaceholder);
-  }
-  return [
-    bean(PropertyPlaceholder, { name: `property-placeholder@${owner}`, lazy: true, source: owner }),
-  ];
+// A configurer does its work before there are beans, but others may name it in "depends-on".
+function namesakeOf(element: Element): BeanDeclaration[] {
+  const name = namesOf(element);
+  return name.length > 0
+    ? [bean(name[0]!, { name, factory: () => ({}), source: placeOf(element) })]
+    : [];
 }
 
 function beansIn(element: Element): Element[] {

@@ -43,10 +43,15 @@ const RULES: Readonly<Record<string, Rule>> = {
   'util:list': ['id scope value-type', VALUES],
   'util:set': ['id scope value-type', VALUES],
   'util:map': ['id scope key-type value-type', 'entry'],
-  'util:properties': ['id scope', 'prop'],
+  'util:properties': [
+    `id scope location ignore-resource-not-found=${BOOLEAN} local-override=${BOOLEAN}`,
+    'prop',
+  ],
   'aop:scoped-proxy': [`proxy-target-class=${BOOLEAN}`],
   'context:annotation-config': [''],
-  'context:property-placeholder': [`location ignore-resource-not-found=${BOOLEAN}`],
+  'context:property-placeholder': [
+    `location properties-ref order file-encoding system-properties-mode value-separator trim-values null-value ignore-resource-not-found=${BOOLEAN} ignore-unresolvable=${BOOLEAN} local-override=${BOOLEAN}`,
+  ],
   'context:component-scan': [
     `base-package! name-generator resource-pattern use-default-filters=${BOOLEAN} annotation-config=true scoped-proxy=no|interfaces|targetClass`,
     'context:include-filter context:exclude-filter',

@@ -41,7 +41,7 @@ export function scanFor(catalog: Catalog, element: Element): ConfigSource {
     relativeTo: element.file,
     basePackages: names
       .flatMap((name) => (isFolder(resolveFrom(element.file, name)) ? name : name.split(/\s+/)))
-      .map((name) => folderFor(element, name)),
+      .flatMap((name) => foldersFor(catalog, element, name)),
     resourcePattern: catalog.text(element, 'resource-pattern')?.replace(/\.class$/, '.*'),
     useDefaultFilters: flag(attribute(element, 'use-default-filters')),
     includeFilters: filters('context:include-filter'),
@@ -70,14 +70,16 @@ function generatorFor(catalog: Catalog, element: Element): ScanOptions['nameGene
   );
 }
 
-function folderFor(element: Element, name: string): string {
+function foldersFor({ surroundings }: Catalog, element: Element, name: string): string[] {
   const paths = /^\w+(\.\w+)+$/.test(name) ? [name, name.replaceAll('.', '/')] : [name];
   const folders = paths.map((path) => resolveFrom(element.file, path));
   const found = folders.find(isFolder);
-  if (found) return found;
+  if (found) return [found];
+  const inRoots = surroundings.roots.map((root) => `${root}/${paths.at(-1)}`).filter(isFolder);
+  if (inRoots.length > 0) return inRoots;
   throw invalid(
     element,
-    `there is no folder ${displayPath(folders.at(-1)!)} to scan. "base-package" is relative to this file.`,
+    `there is no folder ${displayPath(folders.at(-1)!)} to scan. "base-package" is relative to this file, or to "resourceRoots".`,
   );
 }
 

@@ -90,9 +90,14 @@ export function dependencyFor(
         written(prop, attribute(prop, 'key')!),
         written(prop, prop.text.trim()),
       ]);
-      return computed(texts, (...flat) =>
-        wanted.type?.name === 'Map' ? new Map(pairs(flat)) : Object.fromEntries(pairs(flat)),
+      const filed = (catalog.surroundings.filed.get(element) ?? []).map(
+        ({ key, value }) => [key, value] as const,
       );
+      const ownWin = attribute(element, 'local-override') === 'true';
+      return computed(texts, (...flat) => {
+        const all = ownWin ? [...filed, ...pairs(flat)] : [...pairs(flat), ...filed];
+        return wanted.type?.name === 'Map' ? new Map(all) : Object.fromEntries(all);
+      });
     }
     case 'map': {
       const entries = parts.flatMap((part) =>
@@ -144,6 +149,7 @@ function written(element: Element, text: string, type?: Class): Dependency {
 function textFor(element: Element, text: string, { type, whole }: Wanted): Dependency {
   if (type?.name === 'Set') {
     return computed([written(element, text)], (value: unknown) => {
+      if (value === '') return new Set();
       if (typeof value === 'string' || Array.isArray(value)) return new Set([value].flat());
       return value;
     });
