@@ -26,7 +26,7 @@ export function plainRecipe(scope: Scope, spec: Spec, type: Class): BeanOptions 
     ? { type, whole: name.startsWith('java.') && wantedBy(scope.catalog, element, name)!.whole }
     : {};
   const inject = args.map(({ parts }) => dependencyFor(scope, parts, wanted));
-  if (isValue) return { inject, factory: (value = '' as never) => value };
+  if (isValue) return { inject, factory: (value: unknown = '') => value };
   function factory(given?: unknown): unknown {
     // In Java, a number is the capacity.
     const source =

@@ -4,7 +4,7 @@ import type { Classes } from './classes.js';
 import { at, attribute, invalid, placeOf, type Element } from './element.js';
 import { MOST_DEPTH } from './parse.js';
 import type { Prop } from './property-lists.js';
-import { recordedType } from './reflection.js';
+import { recordedType, shapeOf, type Shape } from './reflection.js';
 import { namesOf, specOf, type Spec } from './spec.js';
 
 /** A class or a token. */
@@ -28,6 +28,7 @@ export class Catalog {
   readonly foreignAliases: (readonly [element: Element, target: string, alias: string])[] = [];
   private readonly named = new Map<string, Element>();
   private readonly specs = new Map<Element, Spec>();
+  private readonly shapes = new Map<Class, Shape>();
 
   constructor(
     elements: readonly Element[],
@@ -95,6 +96,12 @@ export class Catalog {
   classOf(spec: Spec): Class | undefined {
     const name = this.inherited(spec, 'class');
     return name === undefined ? undefined : this.classes.get(spec.holders.get('class')!, name);
+  }
+
+  /** What can be set on the instances of a class, which many beans may share. */
+  shapeOf(type: Class): Shape {
+    if (!this.shapes.has(type)) this.shapes.set(type, shapeOf(type));
+    return this.shapes.get(type)!;
   }
 
   /** The keys that the option `types` gives a bean. */

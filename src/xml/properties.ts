@@ -12,14 +12,7 @@ import { isThenable, type Callable, type Indexable } from '../support/values.js'
 import { isBeanType } from './catalog.js';
 import { memberName } from './classes.js';
 import { attribute, invalid, setting, type Element } from './element.js';
-import {
-  collectionIn,
-  methodNames,
-  recordedType,
-  setterFor,
-  shapeOf,
-  type Writable,
-} from './reflection.js';
+import { collectionIn, methodNames, recordedType, setterFor, type Writable } from './reflection.js';
 import type { Spec } from './spec.js';
 import { dependencyFor, type Scope } from './values.js';
 
@@ -75,7 +68,7 @@ export function injectionsFor(
   const mode = setting(spec.element, 'autowire');
   const autowires = mode === 'byName' || mode === 'byType';
   if (spec.properties.size === 0 && !autowires) return result;
-  const shape = type && shapeOf(type);
+  const shape = type && scope.catalog.shapeOf(type);
   const setLate = (element: Element, name: string, dependency: Dependency): void => {
     result.fields[name] = computed([dependency], (value) => new Late(element, value));
     result.late = true;

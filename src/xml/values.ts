@@ -94,9 +94,11 @@ export function dependencyFor(
         ({ key, value }) => [key, value] as const,
       );
       const ownWin = attribute(element, 'local-override') === 'true';
-      return computed(texts, (...flat) => {
+      return computed(texts, (...flat: unknown[]) => {
         const all = ownWin ? [...filed, ...pairs(flat)] : [...pairs(flat), ...filed];
-        return wanted.type?.name === 'Map' ? new Map(all) : Object.fromEntries(all);
+        return wanted.type?.name === 'Map'
+          ? new Map<unknown, unknown>(all)
+          : (Object.fromEntries(all) as object);
       });
     }
     case 'map': {
@@ -163,12 +165,15 @@ function textFor(element: Element, text: string, { type, whole }: Wanted): Depen
   }
   const converted = written(element, text, type);
   if (!whole) return converted;
-  return computed([converted], (value) => {
-    if (Number.isSafeInteger(value)) return value;
-    throw invalid(
+  const notWhole = (): Error =>
+    invalid(
       element,
       'the value is not a whole number that a JavaScript number can hold. Use the type double or bigint.',
     );
+  if (Math.abs(Number(text)) > Number.MAX_SAFE_INTEGER) throw notWhole();
+  return computed([converted], (value) => {
+    if (Number.isSafeInteger(value)) return value;
+    throw notWhole();
   });
 }
 
