@@ -33,6 +33,7 @@ export {
 export {
   DependsOn,
   Description,
+  Fallback,
   Lazy,
   Order,
   Primary,
@@ -51,6 +52,7 @@ export {
   type ConfigSource,
 } from './definition/bean.js';
 export type { Condition, ConditionContext } from './definition/condition.js';
+export { ApplicationListener, Ordered } from './definition/contracts.js';
 export type { DecoratorUse } from './definition/decorator-use.js';
 export {
   allOf,

@@ -2,6 +2,7 @@ import { classMarks } from '../decorators/class-marks.js';
 import type { BeanMethodOptions } from '../decorators/components.js';
 import { argumentsOf, designType, findMark, recordOf, type Mark } from '../decorators/metadata.js';
 import type { BeanOptions, Declaration } from '../definition/bean.js';
+import { isContract } from '../definition/contracts.js';
 import type { Definition, LookupMethod, Recipe } from '../definition/definition.js';
 import {
   classOf,
@@ -216,12 +217,15 @@ function assemble(parts: Parts): Candidate {
       false,
     lazy: options.lazy ?? first('Lazy') ?? parts.lazy ?? false,
     primary: options.primary ?? findMark(marks, 'Primary') !== undefined,
+    fallback: options.fallback ?? findMark(marks, 'Fallback') !== undefined,
     autowireCandidate: options.autowireCandidate ?? true,
     order:
       options.order ??
       first('Order') ??
       first('PriorityOrdered', allMarks) ??
       first('Order', typeMarks),
+    orderIsGiven:
+      options.order !== undefined || (recipe.kind === 'method' && first('Order') !== undefined),
     priorityOrdered: options.priorityOrdered ?? findMark(allMarks, 'PriorityOrdered') !== undefined,
     qualifiers: listOf(options.qualifier ?? argumentsOf(allMarks, 'Qualifier')),
     dependsOn: listOf(options.dependsOn ?? argumentsOf(marks, 'DependsOn')),
@@ -231,7 +235,9 @@ function assemble(parts: Parts): Candidate {
     verdicts: NONE,
     site,
   };
-  const provides = listOf<Key>(options.provides).concat(recipe.kind === 'class' ? provided : NONE);
+  const provides = listOf<Key>(options.provides)
+    .concat(recipe.kind === 'class' ? provided : NONE)
+    .filter((key) => !isContract(key));
   const own = (parts.key ?? type) as Key | undefined;
   const ownKeys = own === undefined || (own === type && provides.length > 0) ? provides : [own];
   return { definition, marks, options, ownKeys };

@@ -1,6 +1,7 @@
 import type { Catalog } from '../config/catalog.js';
 import { EditableCatalog } from '../config/definition-registry.js';
 import type { Inputs } from '../config/inputs.js';
+import { hasContract } from '../definition/contracts.js';
 import { NO_MEMBERS, type Definition } from '../definition/definition.js';
 import {
   byPrecedence,
@@ -29,10 +30,12 @@ export function* processDefinitions(
   const catalog = new EditableCatalog(original, inputs);
   const done = new Set<string>();
   for (;;) {
-    const [next] = catalog.definitions
+    const waiting = catalog.definitions
       .filter((entry) => !done.has(entry.name) && editsDefinitions(entry))
       .sort(byPrecedence);
+    const [next] = waiting;
     if (!next) return catalog;
+    if (waiting.length > 1) waiting.forEach(refuseOwnOrder);
     done.add(next.name);
 
     // Each one is built, run and destroyed in a context of its own, as there is no other yet.
@@ -88,6 +91,16 @@ function asValue(definition: Definition, value: unknown): Definition {
     destroyMethod: undefined,
   };
   return { ...definition, ...made, recipe: { kind: 'value', value }, scope: 'singleton' };
+}
+
+function refuseOwnOrder({ name, keys, order, site }: Definition): void {
+  if (order !== undefined || !hasContract(keys, '~ordered')) return;
+  throw errorFrom({
+    code: 'INVALID_DEFINITION',
+    headline: `${name} is a definition post-processor, so it is built only in its turn, too late for getOrder()`,
+    rows: [{ label: 'declared', text: name, site }],
+    advice: 'Give it an @Order.',
+  });
 }
 
 function refuseOtherBeans(node: Node, all: readonly Definition[]): void {

@@ -1,34 +1,19 @@
 import type { Listener } from '../definition/definition.js';
 import { compareOrder } from '../definition/extensions.js';
-import { classOf } from '../definition/key.js';
-import { messageOf, type BeanError } from '../errors/bean-error.js';
 import { invalidOption } from '../errors/options.js';
-import { invoke, isAwaitable, read } from '../runtime/members.js';
-import { isTimeout } from '../runtime/reporter.js';
+import { isAwaitable, read } from '../runtime/members.js';
+import { orderOf, ordersItself } from '../runtime/order.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { ABSENT } from '../runtime/store.js';
 import type { Task } from '../runtime/tasks.js';
 import type { Routine } from '../support/routine.js';
 import { NONE } from '../support/values.js';
-import { beanRow } from '../wiring/explain.js';
 import type { Node } from '../wiring/graph.js';
+import { callListener, failureOf, handled, listenersOf, type Delivery } from './delivery.js';
+import { isEchoed, ListenerCall } from './event-chain.js';
 import { isInstance, type EventOptions } from './events.js';
 
-/** One event on its way to one listener. */
-interface Delivery {
-  readonly event: unknown;
-  readonly node: Node;
-  readonly listener: Listener;
-  /** The calls that the event has led to so far. Two beans may be one object, which hears it once. */
-  readonly made: { readonly bean: unknown; readonly node: Node; readonly key: PropertyKey }[];
-}
-
-function listenersOf({ instantiator, parent }: Runtime, node: Node): readonly Listener[] {
-  const { recipe } = node.definition;
-  if (recipe.kind === 'inherited')
-    return listenersOf(parent!, parent!.plan.registry.named(recipe.name)!);
-  return instantiator.productListeners?.get(node) ?? node.members.listeners;
-}
+type OnError = (delivery: Delivery, error: unknown) => void;
 
 function labelOf({ member }: Listener): string {
   return `@EventListener ${String(member.key)}()`;
@@ -51,17 +36,18 @@ export class EventBus {
 
   /** Publishes an event. With `awaited`, the task that it gives waits for each listener. */
   publish(event: unknown, awaited: boolean): Task | undefined {
-    const { phase, tasks, disposer } = this.runtime;
+    const { phase, tasks } = this.runtime;
     phase.requireOpen('publish an event');
     if (event === undefined || event === null)
       throw invalidOption(`Cannot publish ${event}. Pass an event object.`);
     // A listener may not be initialised yet, or may be waiting for the very bean that publishes.
     if (phase.stage === 'starting') return void this.held.push(event);
+    const deliveries = this.deliveriesOf(event, ListenerCall.publisher());
     let detached = false;
     const task = tasks.start((self) =>
-      this.deliverAll(self, this.deliveriesOf(event), awaited, (delivery, error) => {
+      this.deliverAll(self, deliveries, awaited, (delivery, error) => {
         if (!detached) throw error;
-        disposer.report(this.failure(delivery, error));
+        this.report(delivery, error);
       }),
     );
     if (awaited) return task;
@@ -73,7 +59,7 @@ export class EventBus {
   /** Delivers the events that were held during the start, then `started`. */
   *announceStart(task: Task, started: object, mayBuild: boolean): Routine {
     const fail = (delivery: Delivery, error: unknown): never => {
-      throw this.failure(delivery, error);
+      throw failureOf(this.runtime, delivery, error);
     };
     for (const event of this.held.splice(0))
       yield this.deliverAll(task, this.deliveriesOf(event), true, fail);
@@ -87,7 +73,7 @@ export class EventBus {
       task,
       this.deliveriesOf(closed),
       true,
-      (delivery, error) => this.runtime.disposer.report(this.failure(delivery, error)),
+      (delivery, error) => this.report(delivery, error),
       (node) => this.hearsLifecycle(node, false),
     );
   }
@@ -103,25 +89,63 @@ export class EventBus {
     return (instantiator.productListeners ?? parent) ? plan.nodes : plan.listening;
   }
 
-  private deliveriesOf(event: unknown): Delivery[] {
+  private deliveriesOf(event: unknown, cause?: ListenerCall): Delivery[] {
     const made: Delivery['made'] = [];
-    const orderOf = ({ node, listener }: Delivery): number | undefined =>
-      listener.order ?? node.definition.order;
     return this.listeningNodes()
       .flatMap((node) =>
-        listenersOf(this.runtime, node).map((listener) => ({ event, node, listener, made })),
+        listenersOf(this.runtime, node).map((listener) => ({ event, node, listener, cause, made })),
       )
-      .filter(({ listener }) => listener.events.some((type) => isInstance(event, type)))
-      .sort((a, b) => compareOrder(orderOf(a), orderOf(b)));
+      .filter(({ listener }) => listener.events.some((type) => isInstance(event, type)));
+  }
+
+  /** Sorts deliveries. A bean that orders itself has to exist for that, and one that fails is left out. */
+  private *sorted(
+    task: Task,
+    deliveries: readonly Delivery[],
+    onError: OnError,
+    hears?: (node: Node) => boolean,
+  ): Routine<Delivery[]> {
+    const orders = new Map<Delivery, number | undefined>();
+    for (const delivery of deliveries) {
+      const { node, listener } = delivery;
+      let order = listener.order ?? node.definition.order;
+      const asks = listener.order === undefined && ordersItself(node, this.runtime.store.get(node));
+      if (asks && (!hears || hears(node))) {
+        const done = this.runtime.phase.listening();
+        try {
+          delivery.bean = yield this.fetch(task, node);
+          order = orderOf(node, delivery.bean);
+        } catch (error) {
+          onError(delivery, error);
+          continue;
+        } finally {
+          done();
+        }
+      }
+      orders.set(delivery, order);
+    }
+    return [...orders.keys()].sort((a, b) => compareOrder(orders.get(a), orders.get(b)));
+  }
+
+  /** A listener's bean, or `null` if there is none to call. */
+  private *fetch(task: Task, node: Node): Routine<unknown> {
+    const { store, phase, resolver, plan } = this.runtime;
+    const bean = store.get(node);
+    if (bean !== ABSENT) return bean;
+    if (!phase.active) return null;
+    resolver.check(plan.request(node.definition.name), 0);
+    return yield resolver.obtain(task, { node, edge: undefined, up: undefined }, NONE);
   }
 
   private *deliverAll(
     task: Task,
     deliveries: readonly Delivery[],
     awaited: boolean,
-    onError: (delivery: Delivery, error: unknown) => void,
+    onError: OnError,
     hears?: (node: Node) => boolean,
   ): Routine {
+    if (deliveries.length > 1)
+      deliveries = (yield this.sorted(task, deliveries, onError, hears)) as Delivery[];
     for (const delivery of deliveries) {
       if (hears && !hears(delivery.node)) continue;
       const done = this.runtime.phase.listening();
@@ -136,15 +160,10 @@ export class EventBus {
   }
 
   private *deliver(task: Task, delivery: Delivery, awaited: boolean): Routine {
-    const { store, phase, resolver, plan, processors, calls } = this.runtime;
+    const { processors, calls } = this.runtime;
     const { node, listener, event, made } = delivery;
     const { member } = listener;
-    let bean = store.get(node);
-    if (bean === ABSENT) {
-      if (!phase.active) return;
-      resolver.check(plan.request(node.definition.name), 0);
-      bean = yield resolver.obtain(task, { node, edge: undefined, up: undefined }, NONE);
-    }
+    let bean = delivery.bean ?? (yield this.fetch(task, node));
     if (bean === null) return;
     // A proxy has no #private methods.
     if (member.access) bean = processors.originalOf(bean);
@@ -155,25 +174,16 @@ export class EventBus {
       return;
     made.push({ bean, node, key: member.key });
 
-    const call = (): unknown => this.handled(event, () => invoke(bean, member, [event]));
-    const run = (): unknown =>
-      this.options.eventExecutor && !listener.immediate ? this.execute(delivery, call) : call();
+    // Bound functions take no stack frame, and the stack limits how deep events can nest.
+    const { eventErrorHandler, eventExecutor } = this.options;
+    const bare = callListener.bind(undefined, this.runtime, delivery, bean, awaited);
+    const call = eventErrorHandler ? handled.bind(undefined, eventErrorHandler, event, bare) : bare;
+    const run =
+      eventExecutor && !listener.immediate ? this.execute.bind(this, delivery, call) : call;
     const result = awaited ? task.callOut(run) : run();
     if (!isAwaitable(result)) return;
     if (awaited) yield calls.withinLimit(result, node, labelOf(listener));
     else this.watch(delivery, result);
-  }
-
-  private handled(event: unknown, call: () => unknown): unknown {
-    const { eventErrorHandler } = this.options;
-    if (!eventErrorHandler) return call();
-    const handle = (error: unknown): unknown => eventErrorHandler(error, event);
-    try {
-      const result = call();
-      return isAwaitable(result) ? result.then(undefined, handle) : result;
-    } catch (error) {
-      return handle(error);
-    }
   }
 
   // An executor that drops what the call gives, such as setTimeout, must not leave an error unhandled.
@@ -192,24 +202,18 @@ export class EventBus {
 
   /** Has `close()` wait for a listener that its publisher does not wait for. */
   private watch(delivery: Delivery, work: PromiseLike<unknown>): void {
-    const { tasks, calls, disposer, phase } = this.runtime;
+    const { tasks, calls, phase } = this.runtime;
     const ended = calls
       .withinLimit(work, delivery.node, labelOf(delivery.listener))
-      .catch((error: unknown) => disposer.report(this.failure(delivery, error)))
+      .catch((error: unknown) => this.report(delivery, error))
       .finally(phase.listening());
     tasks.start(function* (): Routine {
       yield ended;
     });
   }
 
-  private failure({ node, listener, event }: Delivery, cause: unknown): BeanError {
-    if (isTimeout(cause)) return cause;
-    const method = `${node.definition.name}.${String(listener.member.key)}()`;
-    return this.runtime.reporter.error({
-      code: 'LISTENER_FAILED',
-      headline: `The listener ${method} failed on ${classOf(event)?.name ?? 'an event'}: ${messageOf(cause)}`,
-      rows: [beanRow('declared', node)],
-      cause,
-    });
+  private report(delivery: Delivery, error: unknown): void {
+    if (isEchoed(error)) return;
+    this.runtime.disposer.report(failureOf(this.runtime, delivery, error));
   }
 }

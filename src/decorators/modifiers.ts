@@ -44,6 +44,12 @@ export function Primary(...bare: []): Decorator {
   return decorator(Primary, 'Primary', BEANS, []);
 }
 
+/** Passes this bean over when several match and one of them is no fallback. */
+export function Fallback(...bare: []): Decorator {
+  refuseBareUse('Fallback', bare, false);
+  return decorator(Fallback, 'Fallback', BEANS, []);
+}
+
 /** The bean's place in collections: lowest first, and beans without one last. */
 export function Order(order: number): Decorator {
   return modifier(Order, 'Order', [order], is.number);

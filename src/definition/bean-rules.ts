@@ -57,6 +57,7 @@ export const BEAN_RULES: Rules = {
   profile: is.names,
   lazy: is.boolean,
   primary: is.boolean,
+  fallback: is.boolean,
   order: is.number,
   qualifier: is.names,
   dependsOn: is.names,
@@ -114,7 +115,7 @@ export function checkInject(owner: string, inject: readonly unknown[] | undefine
 export function checkListenerArguments(owner: string, args: readonly unknown[]): void {
   args.forEach((entry, index) => {
     if (isRecord(entry) && index === args.length - 1)
-      checkOptions(owner, entry, { immediate: is.boolean });
+      checkOptions(owner, entry, { immediate: is.boolean, publishResult: is.boolean });
     else checkValue(`Argument ${index} of ${owner}`, entry, A_CLASS);
   });
 }

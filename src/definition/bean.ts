@@ -46,8 +46,15 @@ export interface CallbackOptions {
   destroyMethod?: string;
 }
 
-/** The classes of the events to listen to. An `immediate` listener bypasses `eventExecutor`. */
-export type ListenerArguments = readonly Class[] | readonly [...Class[], { immediate?: boolean }];
+interface ListenerOptions {
+  /** Bypasses `eventExecutor`. */
+  immediate?: boolean;
+  /** Publishes the event, or the array of events, that the method returns or resolves to. */
+  publishResult?: boolean;
+}
+
+/** The classes of the events to listen to, and then any options. */
+export type ListenerArguments = readonly Class[] | readonly [...Class[], ListenerOptions];
 
 /** The options of `bean()`. Each one wins over the decorator of the same name. */
 export interface BeanOptions<T = unknown, D extends readonly Dependency[] = readonly Dependency[]>
@@ -62,6 +69,7 @@ export interface BeanOptions<T = unknown, D extends readonly Dependency[] = read
   profile?: string | readonly string[];
   lazy?: boolean;
   primary?: boolean;
+  fallback?: boolean;
   order?: number;
   qualifier?: string | readonly string[];
   dependsOn?: string | readonly string[];

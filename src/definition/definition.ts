@@ -35,6 +35,7 @@ export interface Listener {
   readonly events: readonly Class[];
   readonly order: number | undefined;
   readonly immediate: boolean;
+  readonly publishResult: boolean;
 }
 
 /** What the container does with the members of an instance. */
@@ -84,8 +85,11 @@ export interface Definition {
   readonly proxy: boolean;
   readonly lazy: boolean;
   readonly primary: boolean;
+  readonly fallback: boolean;
   readonly autowireCandidate: boolean;
   readonly order: number | undefined;
+  /** Whether `order` is from an option or a `@Bean` method, and so wins over `getOrder()`. */
+  readonly orderIsGiven: boolean;
   /** Whether, as a post-processor, it comes before those that are merely ordered. */
   readonly priorityOrdered: boolean;
   readonly qualifiers: readonly string[];

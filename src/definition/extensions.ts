@@ -52,6 +52,8 @@ export interface BeanDefinition {
   readonly scope: string;
   readonly lazy: boolean;
   readonly primary: boolean;
+  /** Present on a `@Fallback` bean. */
+  readonly fallback?: true;
   readonly order: number | undefined;
   readonly dependsOn: readonly string[];
   readonly description: string | undefined;
@@ -69,6 +71,7 @@ export interface DefinitionChanges extends Pick<
   | 'proxy'
   | 'lazy'
   | 'primary'
+  | 'fallback'
   | 'order'
   | 'qualifier'
   | 'dependsOn'
@@ -148,7 +151,8 @@ export function viewOf(definition: Definition): BeanDefinition {
     definition;
   const lists = { aliases: [...aliases], keys: [...keys], dependsOn: [...dependsOn] };
   Object.values(lists).forEach(Object.freeze);
-  view = Object.freeze({ name, type, scope, lazy, primary, order, description, ...lists });
+  const marks = { lazy, primary, ...(definition.fallback && { fallback: true as const }) };
+  view = Object.freeze({ name, type, scope, ...marks, order, description, ...lists });
   views.set(definition, view);
   return view;
 }

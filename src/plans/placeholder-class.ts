@@ -30,7 +30,7 @@ export interface Outline {
 const DESIGN_TYPES = ['type', 'returntype', 'paramtypes'] as const;
 const outlines = new WeakMap<Class, Outline>();
 
-/** The outline of a class, unless it extends the container, wraps another class or has Nest's `@Inject`. */
+/** The outline of a class, unless it extends the container, has an `eventType`, wraps another class or has Nest's `@Inject`. */
 export function outlineOf(type: Class): Outline | undefined {
   const revision = metadataRevision();
   const known = outlines.get(type);
@@ -38,7 +38,7 @@ export function outlineOf(type: Class): Outline | undefined {
   const prototype = type.prototype as object;
   const base = baseOf(type);
   if ('~role' in type || '~builtin' in type || processorMethodsOf(prototype).length > 0) return;
-  if (hasNestInject(type)) return;
+  if (hasNestInject(type) || 'eventType' in type) return;
   if (prototype.constructor !== type || wrappedIn(type) || nameOf(type) !== type.name) return;
   if (base && Object.getPrototypeOf(prototype) !== base.prototype) return;
   if (!base && Object.getPrototypeOf(Object.getPrototypeOf(prototype) ?? prototype)) return;

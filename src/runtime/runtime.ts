@@ -14,6 +14,7 @@ import { Injector } from './injector.js';
 import { Instantiator, type Lender } from './instantiator.js';
 import type { Fill } from './job.js';
 import { Links } from './links.js';
+import { inOrder } from './order.js';
 import { Phase } from './phase.js';
 import { Processors } from './processors.js';
 import { Reporter } from './reporter.js';
@@ -102,9 +103,11 @@ export class Runtime implements Lender {
           { node, edge: undefined, up: undefined },
           NONE,
         );
-        ready.push({ name: node.definition.name, instance });
+        ready.push({ node, bean: instance });
       }
-      this.processors.add(ready);
+      this.processors.add(
+        inOrder(ready).map(({ node, bean }) => ({ name: node.definition.name, instance: bean })),
+      );
     }
     yield new Starter(this, scheduleOf(this.plan, roots), task).run();
   }

@@ -1,4 +1,3 @@
-import { compareOrder } from '../definition/extensions.js';
 import { InjectionPoint } from '../definition/injection-point.js';
 import { evaluate } from '../environment/evaluate.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
@@ -7,6 +6,7 @@ import { propertyValue } from '../wiring/check.js';
 import { pathRows } from '../wiring/explain.js';
 import { hasInjectionPoint, type Edge, type Step } from '../wiring/graph.js';
 import type { Fill } from './job.js';
+import { inOrder } from './order.js';
 import type { Reporter } from './reporter.js';
 
 /** What the values of edges are made from, beside beans. */
@@ -44,13 +44,11 @@ export function valueOf(
   if (need.kind !== 'all' && need.kind !== 'map') return beans[0];
   // A factory that returns null says that there is no such bean.
   const present = targets
-    .map(({ definition }, index) => ({ definition, bean: beans[index] }))
-    .filter(({ definition, bean }) => bean !== null || definition.recipe.kind === 'value');
+    .map((node, index) => ({ node, bean: beans[index] }))
+    .filter(({ node, bean }) => bean !== null || node.definition.recipe.kind === 'value');
   if (need.kind === 'map')
-    return new Map(present.map(({ definition, bean }) => [definition.name, bean]));
-  return present
-    .sort((a, b) => compareOrder(a.definition.order, b.definition.order))
-    .map(({ bean }) => bean);
+    return new Map(present.map(({ node, bean }) => [node.definition.name, bean]));
+  return inOrder(present).map(({ bean }) => bean);
 }
 
 function injectionPointOf({ fill }: ValueParts, { node, edge }: Step): InjectionPoint | undefined {

@@ -10,7 +10,7 @@ import type { Registry } from './registry.js';
 /** Adds to `nodes` the beans of overrides that have none to replace, and names them. */
 export class Additions {
   private readonly definitions = new Map<Override, Definition>();
-  private asked: AskedNames | undefined;
+  private askedNames: AskedNames | undefined;
 
   constructor(
     private readonly declared: Registry,
@@ -18,13 +18,33 @@ export class Additions {
     private readonly nodes: Node[],
   ) {}
 
-  /** Whether a dependency that no declared bean meets asks for the override's name, or else its fixture's. */
+  /** Whether the override's name, or else its fixture's, is needed by a dependency or in a collection. */
   isAskedFor(override: Override): boolean {
     if (override.automatic || !override.source) return false;
-    this.asked ??= new AskedNames(this.declared, [
+    return this.isAskedByName(override) || this.isCollected(override);
+  }
+
+  // Beside real beans of its type, a name that finds none is more likely a typo.
+  private isCollected(override: Override): boolean {
+    const { key, name } = override;
+    if (typeof key === 'string' || this.declared.matching(key as TypeKey).length > 0) return false;
+    if (!this.asked.collects(this.definitionOf(override).keys)) return false;
+    const isAlike = (other: Override): boolean =>
+      other !== override && other.key === key && other.name === undefined && !other.automatic;
+    return (
+      name !== undefined ||
+      this.overrides.some((other) => isAlike(other) && other.source && !this.isAskedByName(other))
+    );
+  }
+
+  private get asked(): AskedNames {
+    return (this.askedNames ??= new AskedNames(this.declared, [
       ...this.declared.nodes.map(({ definition }) => definition),
       ...this.overrides.filter(({ source }) => source).map((other) => this.definitionOf(other)),
-    ]);
+    ]));
+  }
+
+  private isAskedByName(override: Override): boolean {
     const name = givenName(override) ?? override.fixture;
     return this.asked.has(name, this.definitionOf(override).keys);
   }

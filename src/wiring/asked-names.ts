@@ -9,13 +9,21 @@ import type { Registry } from './registry.js';
 /** The names and qualifiers that dependencies ask for, and that no declared bean answers. */
 export class AskedNames {
   private readonly needs = new Map<string, Need[]>();
+  private readonly collected = new Set<unknown>();
 
   constructor(
     private readonly declared: Registry,
     askers: readonly Definition[],
   ) {
-    for (const need of askers.flatMap(needsOf))
+    for (const need of askers.flatMap(needsOf)) {
       for (const name of namesIn(need)) append(this.needs, name, need);
+      if (need.kind === 'all' || need.kind === 'map') this.collected.add(need.key);
+    }
+  }
+
+  /** Whether an `allOf` or a `mapOf` asks for one of these keys. */
+  collects(keys: readonly TypeKey[]): boolean {
+    return keys.some((key) => this.collected.has(key));
   }
 
   /** Whether a bean with this name and these keys would meet a dependency that is open. */

@@ -68,10 +68,12 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
   const primaries = nearest(candidates.filter((node) => node.definition.primary));
   if (primaries.length === 1) return primaries;
   if (primaries.length > 1) return { kind: 'ambiguous', candidates: primaries };
+  const regular = candidates.filter((node) => !node.definition.fallback);
+  if (regular.length === 1) return regular;
   const { kind, member } = need.place;
   const byName = kind === 'field' || kind === 'request' ? member.replace(/^#/, '') : undefined;
   const node = byName && candidates.find(({ definition }) => answersTo(definition, byName));
-  const rest = node ? [node] : unnamed(nearest(candidates));
+  const rest = node ? [node] : unnamed(nearest(regular.length > 0 ? regular : candidates));
   return rest.length === 1 ? rest : { kind: 'ambiguous', candidates: rest };
 }
 

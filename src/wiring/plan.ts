@@ -1,5 +1,7 @@
 import type { Catalog } from '../config/catalog.js';
+import { withApplicationListener } from '../config/listeners.js';
 import { membersOf, unfilledByNest } from '../config/members.js';
+import { hasContract } from '../definition/contracts.js';
 import { NO_MEMBERS, type Definition, type Members } from '../definition/definition.js';
 import { byPrecedence, declares, HOOKS, keyWithRole } from '../definition/extensions.js';
 import type { Class, Key } from '../definition/key.js';
@@ -78,7 +80,11 @@ export class Plan {
       .filter(isPostProcessor)
       .sort((a, b) => byPrecedence(a.definition, b.definition));
     const rankOf = ({ definition }: Node): number =>
-      definition.priorityOrdered ? 0 : definition.order === undefined ? 2 : 1;
+      definition.priorityOrdered
+        ? 0
+        : definition.order !== undefined || hasContract(definition.keys, '~ordered')
+          ? 1
+          : 2;
     this.processors = [0, 1, 2]
       .map((rank) => processors.filter((node) => rankOf(node) === rank))
       .filter((group) => group.length > 0);
@@ -154,7 +160,7 @@ export class Plan {
     if (recipe.kind === 'class') this.refuseUnfilled(node, recipe.class);
     // A value or a double is not injected, but it hears what its class listens to.
     if (type && recipe.kind !== 'inherited' && !staticType(node)) {
-      const { listeners } = membersOf(type, node.definition.members);
+      const { listeners } = allMembersOf(type, node.definition);
       if (listeners.length > 0) node.members = { ...node.members, listeners };
     }
   }
@@ -170,7 +176,7 @@ export class Plan {
   }
 
   private wireMembers(node: Node, type: Class | undefined): Members<Edge> {
-    const members = membersOf(type, node.definition.members);
+    const members = allMembersOf(type, node.definition);
     if (members === NO_MEMBERS) return NO_MEMBERS;
     const edge = (need: Need): Edge => choose(this.registry, need, node);
     return {
@@ -179,6 +185,10 @@ export class Plan {
       lookups: members.lookups.map((entry) => ({ ...entry, need: edge(entry.need) })),
     };
   }
+}
+
+function allMembersOf(type: Class | undefined, definition: Definition): Members {
+  return withApplicationListener(membersOf(type, definition.members), type, definition);
 }
 
 function towardsOriginal(edge: Edge, node: Node): Edge {

@@ -8,6 +8,7 @@ import {
   Configuration,
   createContext,
   FactoryBean,
+  mapOf,
   optional,
   qualified,
   Qualifier,
@@ -337,5 +338,42 @@ describe('the name of an added override', () => {
     };
     const error = await refusal({ config: [taking('bulk')], fixtures });
     expect(error.message).toContain('Two fixtures replace the bean "bulk"');
+  });
+});
+
+describe('several added overrides of a type that is collected', () => {
+  test.each([Mailer, Mail])('are all elements, named by their fixtures', async (key) => {
+    const config = [taking(allOf(key), mapOf(key))];
+    const own = new Mailer();
+    const fixtures = { a: mockBean(key), b: mockBean(key), c: replaceBean(key, { value: own }) };
+    await withContext({ config, fixtures }, (f) => {
+      const [list, map] = taken(f) as [unknown[], Map<string, unknown>];
+      expect(list.map((entry) => [f.a, f.b, own].indexOf(entry as never))).toEqual([0, 1, 2]);
+      expect([...map.keys()]).toEqual(['a', 'b', 'c']);
+    });
+  });
+
+  test('take the names that they are given, also in a collection of their base class', async () => {
+    const fixtures = {
+      a: mockBean(SmtpMailer, { name: 'first' }),
+      b: mockBean(SmtpMailer, { name: 'second' }),
+    };
+    await withContext({ config: [PostMailer, taking(mapOf(Mailer))], fixtures }, (f) => {
+      const map = taken(f)[0] as Map<string, unknown>;
+      expect([...map.keys()]).toEqual(['postMailer', 'first', 'second']);
+      expect(map.get('second')).toBe(f.b);
+    });
+  });
+
+  test('leave a wrong name an error beside a real bean of the type', async () => {
+    const fixtures = { a: mockBean(Mailer, { name: 'postMailr' }) };
+    const error = await refusal({ config: [PostMailer, taking(allOf(Mailer))], fixtures });
+    expect(error.code).toBe('NO_SUCH_BEAN');
+  });
+
+  test('are a tie for a bean that needs one', async () => {
+    const fixtures = { a: mockBean(Mailer), b: mockBean(Mailer) };
+    const error = await refusal({ config: [taking(allOf(Mailer), Mailer)], fixtures });
+    expect(error.code).toBe('AMBIGUOUS_BEAN');
   });
 });
