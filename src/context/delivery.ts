@@ -18,7 +18,7 @@ export interface Delivery {
   readonly cause: ListenerCall | undefined;
   /** The calls that the event has led to so far. Two beans may be one object, which hears it once. */
   readonly made: { readonly bean: unknown; readonly node: Node; readonly key: PropertyKey }[];
-  /** The bean, if it was fetched ahead to be asked for its order. */
+  /** The listener's bean, once it has been fetched. */
   bean?: unknown;
 }
 
@@ -34,18 +34,20 @@ function methodOf({ node, listener }: Delivery): string {
   return `${node.definition.name}.${String(listener.member.key)}()`;
 }
 
-/** Calls a listener as a link in its event's chain, and publishes its result if it asks for that. */
-export function callListener(
+/** What calls a listener's method, and publishes its result if it asks for that. */
+export function workOf(
   runtime: Runtime,
-  delivery: Delivery,
+  { node, listener, event }: Delivery,
   bean: unknown,
   awaited: boolean,
-): unknown {
-  const { node, listener, event, cause } = delivery;
-  const work = listener.publishResult
-    ? () => publish(ownerOf(runtime, node), invoke(bean, listener.member, [event]), awaited)
-    : invoke.bind(undefined, bean, listener.member, [event]);
-  const call = new ListenerCall(listener, methodOf(delivery), cause);
+): () => unknown {
+  const work = invoke.bind(undefined, bean, listener.member, [event]);
+  return listener.publishResult ? () => publish(ownerOf(runtime, node), work(), awaited) : work;
+}
+
+/** Does a listener's work as a link in its event's chain. */
+export function callListener(delivery: Delivery, work: () => unknown): unknown {
+  const call = new ListenerCall(delivery.listener, methodOf(delivery), delivery.cause);
   let pending: Promise<unknown> | undefined;
   try {
     const result = call.isFollowed ? call.follow(work) : work();

@@ -1,4 +1,3 @@
-import type { Listener } from '../definition/definition.js';
 import { compareOrder } from '../definition/extensions.js';
 import { invalidOption } from '../errors/options.js';
 import { isAwaitable, read } from '../runtime/members.js';
@@ -9,15 +8,18 @@ import type { Task } from '../runtime/tasks.js';
 import type { Routine } from '../support/routine.js';
 import { NONE } from '../support/values.js';
 import type { Node } from '../wiring/graph.js';
-import { callListener, failureOf, handled, listenersOf, type Delivery } from './delivery.js';
+import {
+  callListener,
+  failureOf,
+  handled,
+  listenersOf,
+  workOf,
+  type Delivery,
+} from './delivery.js';
 import { isEchoed, ListenerCall } from './event-chain.js';
 import { isInstance, type EventOptions } from './events.js';
 
 type OnError = (delivery: Delivery, error: unknown) => void;
-
-function labelOf({ member }: Listener): string {
-  return `@EventListener ${String(member.key)}()`;
-}
 
 /** Delivers a context's events to its listeners. */
 export class EventBus {
@@ -159,14 +161,28 @@ export class EventBus {
     }
   }
 
+  // Nested events pile up this method's frames, so it keeps them small and few.
   private *deliver(task: Task, delivery: Delivery, awaited: boolean): Routine {
-    const { processors, calls } = this.runtime;
+    delivery.bean ??= yield this.fetch(task, delivery.node);
+    const run = this.callFor(delivery, awaited);
+    const result = run && (awaited ? task.callOut(run) : run());
+    if (!isAwaitable(result)) return;
+    if (awaited) yield this.withinLimit(delivery, result);
+    else this.watch(delivery, result);
+  }
+
+  private withinLimit({ node, listener }: Delivery, work: PromiseLike<unknown>): Promise<unknown> {
+    const label = `@EventListener ${String(listener.member.key)}()`;
+    return this.runtime.calls.withinLimit(work, node, label);
+  }
+
+  /** What to call for a delivery, unless its bean is not to hear it. Bound functions take no frame. */
+  private callFor(delivery: Delivery, awaited: boolean): (() => unknown) | undefined {
     const { node, listener, event, made } = delivery;
     const { member } = listener;
-    let bean = delivery.bean ?? (yield this.fetch(task, node));
-    if (bean === null) return;
+    if (delivery.bean === null) return;
     // A proxy has no #private methods.
-    if (member.access) bean = processors.originalOf(bean);
+    const bean = member.access ? this.runtime.processors.originalOf(delivery.bean) : delivery.bean;
     // A stand-in need not have every method of the class that it stands in for.
     const isStandIn = node.replacedBy && node.definition.recipe.kind !== 'class';
     if (isStandIn && (member.access || typeof read(bean, member) !== 'function')) return;
@@ -174,16 +190,11 @@ export class EventBus {
       return;
     made.push({ bean, node, key: member.key });
 
-    // Bound functions take no stack frame, and the stack limits how deep events can nest.
     const { eventErrorHandler, eventExecutor } = this.options;
-    const bare = callListener.bind(undefined, this.runtime, delivery, bean, awaited);
+    const work = workOf(this.runtime, delivery, bean, awaited);
+    const bare = callListener.bind(undefined, delivery, work);
     const call = eventErrorHandler ? handled.bind(undefined, eventErrorHandler, event, bare) : bare;
-    const run =
-      eventExecutor && !listener.immediate ? this.execute.bind(this, delivery, call) : call;
-    const result = awaited ? task.callOut(run) : run();
-    if (!isAwaitable(result)) return;
-    if (awaited) yield calls.withinLimit(result, node, labelOf(listener));
-    else this.watch(delivery, result);
+    return eventExecutor && !listener.immediate ? this.execute.bind(this, delivery, call) : call;
   }
 
   // An executor that drops what the call gives, such as setTimeout, must not leave an error unhandled.
@@ -202,9 +213,8 @@ export class EventBus {
 
   /** Has `close()` wait for a listener that its publisher does not wait for. */
   private watch(delivery: Delivery, work: PromiseLike<unknown>): void {
-    const { tasks, calls, phase } = this.runtime;
-    const ended = calls
-      .withinLimit(work, delivery.node, labelOf(delivery.listener))
+    const { tasks, phase } = this.runtime;
+    const ended = this.withinLimit(delivery, work)
       .catch((error: unknown) => this.report(delivery, error))
       .finally(phase.listening());
     tasks.start(function* (): Routine {

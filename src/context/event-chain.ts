@@ -110,7 +110,7 @@ export function isEchoed(error: unknown): boolean {
 function isStackFull(): boolean {
   if (stacked < DEEP_STACK) return false;
   try {
-    Reflect.apply(ignore, undefined, (padding ??= Array.from({ length: 8192 })));
+    Reflect.apply(ignore, undefined, (padding ??= Array.from({ length: 6144 })));
     return false;
   } catch {
     return true;

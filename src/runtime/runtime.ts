@@ -25,8 +25,7 @@ import { Scopes } from './scopes.js';
 import { Starter } from './starter.js';
 import { Store } from './store.js';
 import { Supplier } from './supplier.js';
-import { SurroundedTasks } from './surrounded-tasks.js';
-import type { Task } from './tasks.js';
+import { Tasks, type Task } from './tasks.js';
 
 /** The options that matter while beans are built and destroyed. */
 export interface RuntimeOptions {
@@ -65,7 +64,7 @@ export class Runtime implements Lender {
   readonly reporter: Reporter;
   readonly calls: Calls;
   readonly disposer: Disposer;
-  readonly tasks: SurroundedTasks = new SurroundedTasks();
+  readonly tasks: Tasks = new Tasks();
   readonly processors: Processors = new Processors(this);
   readonly scopes: Scopes = new Scopes(this);
   readonly requests: Requests = new Requests(this);

@@ -20,6 +20,8 @@ const callouts = new AsyncTrail<Callout>();
 
 /** The work under way in one context, and who waits for whom. */
 export class Tasks {
+  /** Set on a parent while a test has a fake clock, to keep what the parent builds off that clock. */
+  surround: ((task: Task, advance: () => void) => void) | undefined;
   private readonly all = new Set<Task>();
   private onStack: Task | undefined;
 
@@ -62,11 +64,15 @@ export class Tasks {
     return false;
   }
 
-  /** Lets a task go on until it has to wait. */
-  resume(task: Task, advance: () => void): void {
+  /** Notes that a task goes on, and gives the one below it on the stack. */
+  resume(task: Task): Task | undefined {
     const outer = this.onStack;
     this.onStack = task;
-    advance();
+    return outer;
+  }
+
+  /** Notes that a task has ended or has to wait. */
+  suspend(task: Task, outer: Task | undefined): void {
     this.onStack = outer;
     if (task.state !== 'running') this.all.delete(task);
   }
@@ -151,7 +157,10 @@ export class Task<T = unknown> extends Run<T> {
   }
 
   protected override advance(input: unknown, failed: boolean): void {
-    this.tasks.resume(this, () => super.advance(input, failed));
+    const outer = this.tasks.resume(this);
+    if (this.tasks.surround) this.tasks.surround(this, () => super.advance(input, failed));
+    else super.advance(input, failed);
+    this.tasks.suspend(this, outer);
     if (this.state === 'running' || !this.handle) return;
     this.handle.task = undefined;
     this.handle = undefined;
