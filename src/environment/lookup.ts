@@ -15,26 +15,22 @@ type Lookup = RawProperties & { sources(): readonly Source[] };
 // As in Spring Boot, only a key in lower case with dashes stands for its other spellings.
 const CANONICAL = /^[a-z\d][a-z\d-]*(\.[a-z\d][a-z\d-]*|\[[^[\]]*\])*$/;
 
-/** The first source that has a key, or else the first that has another spelling of it. */
+/** The first source that has a key, as it is written or in another spelling. */
 export function findKey(sources: readonly Source[], key: string): Found | undefined {
   const index = key.includes('[') ? key.search(/\[\d+\]/) : -1;
   const list = index > 0 ? key.slice(0, index) : undefined;
-  let reach = sources;
-  for (let rank = 0; rank < sources.length; rank++) {
-    const source = sources[rank]!;
+  for (const source of sources) {
     const name = nameIn(source, key);
     if (name !== undefined) return { source, name };
-    if (list === undefined || !hasList(source, list)) continue;
-    reach = sources.slice(0, rank + 1);
-    break;
-  }
-  if (!CANONICAL.test(key)) return undefined;
-  for (const source of reach) {
-    if (source.variables) continue;
-    const { names, listNames } = indexFor(source);
-    const name = names.get(uniform(key));
-    if (name !== undefined) return { source, name };
-    if (list !== undefined && (listNames.has(uniform(list)) || names.has(uniform(list)))) break;
+    if (!source.variables && CANONICAL.test(key)) {
+      const { names, listNames } = indexFor(source);
+      const other = names.get(uniform(key));
+      // `maxSize: ${max-size}` means the key of a lower source, and not itself.
+      if (other !== undefined && !keysIn(source.get(other)!).includes(key))
+        return { source, name: other };
+      if (list !== undefined && (listNames.has(uniform(list)) || names.has(uniform(list)))) break;
+    }
+    if (list !== undefined && hasList(source, list)) break;
   }
   return undefined;
 }
@@ -77,9 +73,7 @@ function findList(sources: readonly Source[], key: string): Found | undefined {
     if (nameIn(source, key) !== undefined || positionsIn(source, key).length > 0)
       return { source, name: key };
     if (outer !== undefined && hasList(source, outer)) return undefined;
-  }
-  for (const source of CANONICAL.test(key) ? sources : []) {
-    if (source.variables) continue;
+    if (source.variables || !CANONICAL.test(key)) continue;
     const { names, listNames } = indexFor(source);
     const name = listNames.get(uniform(key)) ?? names.get(uniform(key));
     if (name !== undefined) return { source, name };

@@ -1,5 +1,8 @@
 import { append } from '../support/values.js';
-import type { Source } from './source.js';
+
+interface Source {
+  names(): Iterable<string>;
+}
 
 /** The names of a source, arranged so that no question has to go through them all. */
 class SourceIndex {

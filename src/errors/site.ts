@@ -28,8 +28,21 @@ export function onBehalfOf<T>(callee: Callee, declare: () => T): T {
   }
 }
 
+let givenSite: Site | undefined;
+
+/** Attributes whatever `declare` declares to a place in a file that is not code. */
+export function declaredAt<T>(location: string, declare: () => T): T {
+  givenSite = { location };
+  try {
+    return declare();
+  } finally {
+    givenSite = undefined;
+  }
+}
+
 /** The place from which `callee` was called. */
 export function captureSite(callee: Callee): Site {
+  if (givenSite) return givenSite;
   const site: Site = {};
   if (typeof Error.captureStackTrace !== 'function') return site;
   const limit = Error.stackTraceLimit;

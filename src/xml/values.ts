@@ -1,4 +1,4 @@
-import { templateOf } from '../definition/expression.js';
+import { declaredAt } from '../errors/site.js';
 import { didYouMean } from '../errors/suggest.js';
 import { ApplicationContext, computed, property, type Class, type Dependency } from '../index.js';
 import { isBeanType, type Catalog } from './catalog.js';
@@ -144,8 +144,7 @@ function beanFor(catalog: Catalog, element: Element, name: string, { type }: Wan
 
 // A malformed expression is reported at its element, not at this call.
 function written(element: Element, text: string, type?: Class): Dependency {
-  const template = templateOf(text, () => ({ location: placeOf(element) }));
-  return Object.assign(property(text, type as NumberConstructor | undefined), { template });
+  return declaredAt(placeOf(element), () => property(text, type as NumberConstructor | undefined));
 }
 
 function textFor(element: Element, text: string, { type, whole }: Wanted): Dependency {

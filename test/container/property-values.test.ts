@@ -121,6 +121,14 @@ describe("a placeholder's key", () => {
   ])('%s with %j gives %j', async ([text, properties, expected]) => {
     expect(await injected(text, { properties })).toBe(expected);
   });
+
+  test('is taken from the highest source that has any spelling of it', async () => {
+    const env = { MAX_SIZE: '1' };
+    expect(await injected('${max-size}', { env, properties: { maxSize: 5 } })).toBe('5');
+    expect(await injected('${maxSize}', { env, properties: { maxSize: '${max-size}0' } })).toBe(
+      '10',
+    );
+  });
 });
 
 describe('an error shows no part of a value', () => {

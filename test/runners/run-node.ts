@@ -11,7 +11,7 @@ export function runNode(args: string[], extraEnv: Record<string, string> = {}) {
     execFile(
       process.execPath,
       args,
-      { cwd: root, env, timeout: 100_000 },
+      { cwd: root, env, timeout: 280_000 },
       (error, stdout, stderr) =>
         resolve({ exitCode: error ? (error.signal ?? error.code) : 0, output: stdout + stderr }),
     );

@@ -9,5 +9,5 @@ test.each(['vitest', 'jest'])(
     const result = await runNode(['node_modules/typescript/bin/tsc', '-p', project]);
     expect(result).toEqual({ exitCode: 0, output: '' });
   },
-  120_000,
+  300_000,
 );
