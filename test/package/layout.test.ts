@@ -97,8 +97,13 @@ test("one file imports Nest's private files", () => {
 
 test('an optional module imports only the public API and the utilities', () => {
   const allowed = ['index', ...UTILITIES];
+  // XML names property files, and ranks them among the environment's own.
+  const readsProperties = (from: string, to?: string) => from === 'xml' && to === 'environment';
   expect(
-    crossing.filter(({ from, to }) => MODULES.includes(from) && !allowed.includes(to!)),
+    crossing.filter(
+      ({ from, to }) =>
+        MODULES.includes(from) && !allowed.includes(to!) && !readsProperties(from, to),
+    ),
   ).toEqual([]);
 });
 
