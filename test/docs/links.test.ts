@@ -2,13 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { root } from '../../scripts/entries.mjs';
-import { pages, parsePage, readme, readPage, topics, type Page } from './pages.js';
-
-function linksIn(prose: string) {
-  return [...prose.replace(/`[^`\n]*`/g, '').matchAll(/\]\(([^)\s]+)\)/g)]
-    .map((match) => match[1]!)
-    .filter((link) => !/^\w+:/.test(link));
-}
+import { guide, linksIn, pages, parsePage, readme, readPage, topics, type Page } from './pages.js';
 
 /** The anchors that GitHub makes of the headings. */
 function anchorsOf({ prose }: Page) {
@@ -49,6 +43,12 @@ describe('links', () => {
   test("in the README's table name each page once", () => {
     const table = readme.prose.slice(readme.prose.indexOf('\n## Manual\n'));
     const listed = linksIn(table).filter((link) => link.startsWith('docs/'));
-    expect(listed.sort()).toEqual(topics.map(({ path }) => path).sort());
+    expect(listed.sort()).toEqual(['docs/guide/README.md', ...topics.map(({ path }) => path)].sort());
+  });
+
+  test("in the guide's table name each of its pages", () => {
+    const index = linksIn(readPage('docs/guide/README.md').prose);
+    const names = guide.map(({ path }) => posix.basename(path));
+    expect(names.filter((name) => !index.includes(name))).toEqual(['README.md']);
   });
 });

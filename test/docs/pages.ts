@@ -41,4 +41,18 @@ export const topics = readdirSync(join(root, 'docs'))
   .filter((name) => name.endsWith('.md'))
   .map((name) => readPage(`docs/${name}`));
 
-export const pages = [readme, ...topics];
+export const guide = readdirSync(join(root, 'docs/guide')).map((name) =>
+  readPage(`docs/guide/${name}`),
+);
+
+export const pages = [readme, ...guide, ...topics];
+
+/** The name in the first line of a sample that is a whole file. */
+export const fileNameOf = ({ code }: Block) => /^\/\/ ([\w/.-]+\.\w+)\n/.exec(code)?.[1];
+
+/** The links to other files and to headings, as written. */
+export function linksIn(prose: string) {
+  return [...prose.replace(/`[^`\n]*`/g, '').matchAll(/\]\(([^)\s]+)\)/g)]
+    .map((match) => match[1]!)
+    .filter((link) => !/^\w+:/.test(link));
+}

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import ts from 'typescript';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { root } from '../../scripts/entries.mjs';
-import { pages, parsePage, type Block, type Page } from './pages.js';
+import { guide, pages, readme, parsePage, type Block, type Page } from './pages.js';
 
 const OPTIONS: ts.CompilerOptions = {
   target: ts.ScriptTarget.ES2022,
@@ -12,6 +12,7 @@ const OPTIONS: ts.CompilerOptions = {
   types: ['node'],
   typeRoots: [join(root, 'node_modules/@types')],
   strict: true,
+  jsx: ts.JsxEmit.ReactJSX,
   experimentalDecorators: true,
   emitDecoratorMetadata: true,
   skipLibCheck: true,
@@ -19,8 +20,17 @@ const OPTIONS: ts.CompilerOptions = {
 };
 
 // Inside the package, "beanbed" resolves through its own exports, and so to dist.
-const fileOf = (page: Page) => join(root, `${page.path}.mts`).replaceAll('\\', '/');
-const typed = (page: Page) => page.blocks.filter(({ language }) => language === 'ts');
+const fileOf = (page: Page) => {
+  const { line, language } = typed(page)[0]!;
+  return join(root, `${page.path}.${line}.${language}`).replaceAll('\\', '/');
+};
+const typed = (page: Page) => page.blocks.filter(({ language }) => /^tsx?$/.test(language));
+
+/** The README's and the guide's samples are whole files, so each is compiled alone. */
+const split = (page: Page) =>
+  page === readme || guide.includes(page)
+    ? typed(page).map((block) => ({ ...page, blocks: [block] }))
+    : [page];
 
 /** A page's ts blocks as one module, each on the lines that it has in the page. */
 function moduleOf(page: Page) {
@@ -38,7 +48,7 @@ function compile(all: Page[]) {
 }
 
 describe('TypeScript samples', { timeout: 60_000 }, () => {
-  const withSamples = pages.filter((page) => typed(page).length > 0);
+  const withSamples = pages.flatMap(split).filter((page) => typed(page).length > 0);
   const faulty = parsePage(
     'faulty.md',
     "```ts\nimport { token } from 'beanbed';\n```\n\nText\n\n```ts\ntoken(1);\n```\n",
@@ -101,7 +111,7 @@ describe('other samples', () => {
   });
 
   test('escape no check under another name for their language', () => {
-    const known = ['ts', ...Object.keys(parsers), 'sh', 'text', 'xml', 'mermaid'];
+    const known = ['ts', 'tsx', ...Object.keys(parsers), 'sh', 'text', 'xml', 'mermaid'];
     expect(blocks.filter(({ language }) => !known.includes(language))).toEqual([]);
   });
 });
