@@ -54,10 +54,7 @@ const failures = [
     what: 'a leak',
     name: 'leaking/poller.test.ts',
     code: leaks[0].code,
-    mentions: leaks[1].code
-      .trim()
-      .replace('poller.test', 'leaking/poller.test')
-      .split(/\n */),
+    mentions: leaks[1].code.trim().split(/\s{2,}/),
   },
 ];
 

@@ -40,10 +40,18 @@ describe('links', () => {
     expect(brokenLinks(parsePage('docs/page.md', `# It's \`title\`\n\n${links}`))).toEqual(bad);
   });
 
+  test('to sources, which are not packed and so are written as code, resolve', () => {
+    const { prose } = readPage('docs/architecture.md');
+    const paths = prose.match(/(?<=`)(src|adapters|scripts|test)\/[\w./-]+(?=`)/g)!;
+    expect(paths.filter((path) => !existsSync(join(root, path)))).toEqual([]);
+  });
+
   test("in the README's table name each page once", () => {
     const table = readme.prose.slice(readme.prose.indexOf('\n## Manual\n'));
     const listed = linksIn(table).filter((link) => link.startsWith('docs/'));
-    expect(listed.sort()).toEqual(['docs/guide/README.md', ...topics.map(({ path }) => path)].sort());
+    expect(listed.sort()).toEqual(
+      ['docs/guide/README.md', ...topics.map(({ path }) => path)].sort(),
+    );
   });
 
   test("in the guide's table name each of its pages", () => {
