@@ -39,13 +39,28 @@ export function descriptionOf({
 }): ContextDescription {
   const description = ignored?.length ? { ...wiring, ignored } : wiring;
   const toText = (): string => renderText(description);
-  const methods = { toText, toString: toText, toMermaid: (): string => renderMermaid(description) };
+  const methods = {
+    toText,
+    toString: toText,
+    toMermaid: (): string => renderMermaid(description),
+    withoutLines: (): ContextDescription =>
+      descriptionOf({
+        profiles: [...wiring.profiles],
+        beans: wiring.beans.map(withoutLine),
+        leftOut: wiring.leftOut.map(withoutLine),
+        ignored: ignored?.map(withoutLine),
+      }),
+  };
   // Not enumerable, so that a description compares, clones and serialises as data.
   const hidden = { enumerable: false };
   return Object.defineProperties(
     { ...description, ...methods },
-    { toText: hidden, toString: hidden, toMermaid: hidden },
+    { toText: hidden, toString: hidden, toMermaid: hidden, withoutLines: hidden },
   );
+}
+
+function withoutLine<T extends { readonly source: string }>(item: T): T {
+  return { ...item, source: item.source.replace(/(:\d+)+$/, '') };
 }
 
 function describeBean(node: Node, created: boolean, source: string): BeanDescription {
@@ -59,6 +74,7 @@ function describeBean(node: Node, created: boolean, source: string): BeanDescrip
     // A plan marks a parent's beans lazy only so that the child does not start them.
     lazy: definition.lazy && !inherited,
     primary: definition.primary,
+    ...(definition.fallback && { fallback: true as const }),
     description: definition.description,
     origin: originOf(node),
     source,

@@ -8,6 +8,8 @@ export interface BeanDescription {
   /** Whether it is declared lazy. */
   readonly lazy: boolean;
   readonly primary: boolean;
+  /** Present on a `@Fallback` bean. */
+  readonly fallback?: true;
   readonly description: string | undefined;
   /** How it is made, such as `class Checkout` or `TaxConfig.vat()`. */
   readonly origin: string;
@@ -71,4 +73,6 @@ export interface ContextDescription {
   toString(): string;
   /** The source of a Mermaid flowchart. */
   toMermaid(): string;
+  /** A copy for snapshots, in which each `source` has its file and no line. */
+  withoutLines(): ContextDescription;
 }

@@ -70,10 +70,11 @@ function summaryOf(bean: BeanDescription): string {
   return `${name} [${notes.join(', ')}]${description ? ` "${description}"` : ''}  ${source}`;
 }
 
-function marksOf({ scope, lazy, primary, override }: BeanDescription): string[] {
+function marksOf({ scope, lazy, primary, fallback, override }: BeanDescription): string[] {
   const marks = scope === 'singleton' ? [] : [scope];
   if (lazy) marks.push('lazy');
   if (primary) marks.push('primary');
+  if (fallback) marks.push('fallback');
   if (override?.automatic) marks.push('autoMock');
   else if (override?.replacedBy !== undefined) marks.push(`replaced by ${override.replacedBy}`);
   return [...marks, ...(override?.spiedBy ?? []).map((fixture) => `spied by ${fixture}`)];

@@ -3,6 +3,7 @@ import { ModuleRef } from '@nestjs/core';
 import { CommandBus, CommandHandler, CqrsModule } from '@nestjs/cqrs';
 import { EventEmitter2, EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
 import { Cron, ScheduleModule } from '@nestjs/schedule';
+import { bean } from 'beanbed';
 import { inModule, nestModule } from 'beanbed/nest';
 import { fakeClock, mockBean, spyBean, withContext } from '#adapter';
 import { beforeEach, describe, expect, test } from '#runner';
@@ -176,5 +177,15 @@ test('describe() names the listeners that were left out first', () =>
         source: 'RootTestModule',
         reason: 'it is outside the slice, so this listener will not run',
       },
+    ]);
+  }));
+
+test('a description without lines keeps the modules of providers', () =>
+  withContext({ config: [nestModule(AppModule), bean('own', { value: 1 })] }, ({ context }) => {
+    const { beans } = context.describe().withoutLines();
+    const sourceOf = (wanted: string) => beans.find(({ name }) => name === wanted)!.source;
+    expect([sourceOf('Db'), sourceOf('own')]).toEqual([
+      'DbModule',
+      'test/kit/nest-slices.suite.ts',
     ]);
   }));

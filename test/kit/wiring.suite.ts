@@ -214,3 +214,33 @@ describe('verifyWiring', () => {
     ).toHaveLength(1);
   });
 });
+
+describe('a description for a snapshot', () => {
+  const describing = () =>
+    verifyWiring({
+      config: [
+        bean('main', { value: 1 }),
+        bean('spare', { value: 2, fallback: true }),
+        bean('live', { value: 3, profile: 'live' }),
+      ],
+    });
+
+  test('keeps files and drops lines, in a copy', async () => {
+    const full = await describing();
+    const stable = full.withoutLines();
+    expect([...stable.beans, ...stable.leftOut].map(({ source }) => source)).toEqual(
+      Array(3).fill('test/kit/wiring.suite.ts'),
+    );
+    expect(stable.toText()).toBe(full.toText().replace(/:\d+$/gm, ''));
+    expect(stable.toMermaid()).toBe(full.toMermaid());
+    expect(Object.keys(stable)).toEqual(['profiles', 'beans', 'leftOut']);
+    expect(full.beans[0]!.source).toMatch(/:\d+$/);
+  });
+
+  test('marks a fallback bean, and no other', async () => {
+    const description = await describing();
+    expect(description.beans.map((one) => 'fallback' in one)).toEqual([false, true]);
+    expect(description.toText()).toMatch(/^spare \[.*fallback/m);
+    expect(description.toMermaid()).toContain('"spare<br>fallback"');
+  });
+});
