@@ -1,3 +1,4 @@
+import './other-polyfill.js';
 import 'reflect-metadata/lite';
 import type { Member } from '../definition/definition.js';
 import { lineageOf, type Class } from '../definition/key.js';

@@ -1,4 +1,5 @@
 // Reads what Nest's decorators leave on a class, so that this container never ignores it in silence.
+import './other-polyfill.js';
 import 'reflect-metadata/lite';
 import { lineageOf, type Class } from '../definition/key.js';
 import type { NestInject } from '../definition/need.js';

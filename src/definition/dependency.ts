@@ -68,6 +68,8 @@ export type Wrapper = { readonly '~beanbed': 'dependency' } & (
       readonly text: string;
       readonly type: PropertyType | undefined;
       readonly template: Template | undefined;
+      /** Whether the text may be a key that lacks its `${}`. */
+      readonly mayBeKey: boolean;
     }
 );
 
@@ -171,6 +173,7 @@ export function propertyFor(
     text,
     type,
     template: templateOf(text, () => captureSite(callee)),
+    mayBeKey: /^\p{L}[\p{L}\d_.[\]-]*$/u.test(text),
   };
   return wrapper;
 }

@@ -30,6 +30,8 @@ export interface Need {
   text: string;
   /** The expressions in a property's text, if it has any. */
   template?: Template | undefined;
+  /** Whether a property's text may be a key that lacks its `${}`. */
+  mayBeKey?: boolean;
   /** The declared type, which a property is converted to. */
   type: unknown;
   qualifier: string | undefined;
@@ -73,8 +75,8 @@ export function needFor(dependency: unknown, place: Place, declared: unknown = N
   while (brandOf(inner) === 'dependency') {
     const wrapper = inner as Wrapper;
     if (wrapper.kind === 'property') {
-      const { text, template, type = declared } = wrapper;
-      return { ...need, kind: 'property', text, template, type };
+      const { text, template, mayBeKey, type = declared } = wrapper;
+      return { ...need, kind: 'property', text, template, mayBeKey, type };
     }
     if (wrapper.kind === 'computed') {
       const parts = wrapper.parts.map((part) => needFor(part, place));
@@ -124,6 +126,8 @@ export function whyErased(type: unknown): string {
   if (type.name === 'Object') {
     return 'its type was erased to Object (an interface, a union, no annotation, or a class behind "import type" or in an import cycle)';
   }
+  if (type.name === 'Function')
+    return 'its type was erased to Function (a function type, or a class behind "import type")';
   if (type.name === 'Array')
     return 'its type was erased to Array, which leaves out the element type';
   if (type.name === 'Promise') return 'its type was erased to Promise, which leaves out the result';

@@ -45,7 +45,10 @@ export function checkOptions(owner: string, options: unknown, rules: Rules): voi
   for (const name in options) {
     if (!Object.hasOwn(rules, name)) {
       const known = Object.keys(rules);
-      const hint = didYouMean(name, known) || ` Its options are ${known.join(', ')}.`;
+      const hint =
+        configHint(name, rules) ||
+        didYouMean(name, known) ||
+        ` Its options are ${known.join(', ')}.`;
       throw invalidOption(`${owner} has no option "${name}".${hint}`);
     }
     const value = options[name];
@@ -53,6 +56,13 @@ export function checkOptions(owner: string, options: unknown, rules: Rules): voi
       checkValue(`The option "${name}" of ${owner}`, value, rules[name]!);
     }
   }
+}
+
+// What other containers call the list that is `config` here.
+function configHint(name: string, rules: Rules): string {
+  if (!Object.hasOwn(rules, 'config')) return '';
+  if (!/^(providers|controllers|imports|modules|beans|components)$/.test(name)) return '';
+  return ` List classes and bean() declarations in "config". For Nest, write config: [nestModule({ ${name === 'controllers' || name === 'providers' ? name : 'imports'}: […] })].`;
 }
 
 /** Refuses a value that breaks a rule. */

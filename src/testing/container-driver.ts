@@ -14,6 +14,7 @@ import { requestFor } from '../wiring/choose.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import type { Driver, Inspected, Target } from './driver.js';
+import { refuseMockedSettings } from './mocked-settings.js';
 
 /** Drives beanbed's own container. */
 export const containerDriver: Driver = {
@@ -26,6 +27,7 @@ export const containerDriver: Driver = {
     const needs = requests.map(({ key, fixture }) => requestFor(key, fixture));
     const lazy = options.lazy ?? false;
     const start = startFor(configured, { overrides, requests: needs, lazy, thorough });
+    if (autoMock) refuseMockedSettings(overrides, start.plan, start.environment);
     const context = thorough
       ? contextFor(
           start,

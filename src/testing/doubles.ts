@@ -13,6 +13,7 @@ import {
   type OwnTarget,
 } from './fixture.js';
 import { loadSpies } from './load-spies.js';
+import { noteBlankMock } from './mocked-settings.js';
 import { createMock, type MockStyle, type MockSubject } from './mocks/mock.js';
 import { fixtureFailed } from './setup.js';
 import type { Spy } from './spies/spy.js';
@@ -68,6 +69,7 @@ export function createDoubles<M extends MockTypes>(
       let bean: Class | undefined;
       const replaced = (): Class | undefined => narrower(type, bean);
       const mock = createMock({ label, type, replaced }, stubsFor(test), style);
+      if (test.automatic && type && !setup && !options.values) noteBlankMock(mock, type);
       const target = test.replace(key, { value: mock, name, enforceOverride }) as OwnTarget;
       test.onPlanned?.(() => (bean = target.type));
       const stubbing = setup?.(mock);

@@ -11,7 +11,7 @@ import {
   rule,
   type Rules,
 } from '../errors/options.js';
-import { hasFixedPrototype, lineageOf } from '../support/classes.js';
+import { hasFixedPrototype, lineageOf, sourceOf } from '../support/classes.js';
 import type { MockFixture, MockOf, MockTypes } from './double-types.js';
 import { driverIn } from './driver.js';
 import type { Fixture } from './fixture.js';
@@ -110,6 +110,13 @@ function isFixtureMaker(given: { name: string; prototype?: unknown }): boolean {
   return !hasMethods && lineageOf(given as never).length < 2;
 }
 
+// Vitest's form is `({ … }, use) => …`, alone or in an array with its options.
+function isVitestFixture(given: unknown): boolean {
+  const first: unknown = Array.isArray(given) ? given[0] : given;
+  if (typeof first !== 'function' || hasFixedPrototype(first)) return false;
+  return /^[^(=]*\(\s*(\{[^)]*\}\s*,\s*[\w$]+|[\w$]+\s*,\s*use)\s*,?\s*\)/.test(sourceOf(first));
+}
+
 /** Refuses bad options, by name. */
 export function checkTestOptions(owner: string, options: TestOptions): void {
   checkOptions(owner, options, TEST_RULES);
@@ -134,9 +141,14 @@ function checkFixtures(fixtures: Fixtures | undefined): void {
         `The fixture "${name}" is a bean(). Put that in config, or use replaceBean().`,
       );
     }
+    if (isVitestFixture(fixture)) {
+      throw invalidOption(
+        `The fixture "${name}" is a function for Vitest's test.extend(). Under Vitest, pass that extended test as "base". Or make the value a bean: put bean(Key, { factory }) in config, and write ${name}: Key.`,
+      );
+    }
     if (typeof fixture === 'function' && isFixtureMaker(fixture)) {
       throw invalidOption(
-        `The fixture "${name}" is the function ${fixture.name}. Call it: ${fixture.name}(…).`,
+        `The fixture "${name}" is the function ${fixture.name}. Call it: ${fixture.name}(…).${fixture.name === name ? ` If it makes the value itself, put bean(Key, { factory }) in config, and write ${name}: Key.` : ''}`,
       );
     }
     if (!A_FIXTURE.accepts(fixture)) checkValue(`The fixture "${name}"`, fixture, A_FIXTURE);

@@ -22,6 +22,11 @@ export function explainUnknown(edge: Edge, path: Row[]): Problem {
     const passed = edge.from?.singleton === false ? ', or pass it when you ask for the bean' : '';
     advice = `Give it a property with @Value('\${key}'), name a bean with @Autowired(Key) or inject${passed}.`;
   }
+  if (text.includes('"import type"'))
+    advice +=
+      ' If it is a class, import it without "type", and from its own file rather than an index file.';
+  else if (text.includes('import cycle'))
+    advice += ' Or end the cycle: import the class from its own file rather than an index file.';
   if (edge.need.unlisted) advice = 'Add it to inject, or give the parameter a default value.';
   return {
     code: 'UNKNOWN_TYPE',

@@ -4,6 +4,7 @@ import type { Need } from '../definition/need.js';
 import type { Problem, Row } from '../errors/problem.js';
 import { didYouMean } from '../errors/suggest.js';
 import { addedNote, adviceOnAdded } from './explain-added.js';
+import { likelyImplementers, mayBeAbstract } from './explain-implements.js';
 import { explainUnknown } from './explain-unknown.js';
 import type { Edge, Node, Step } from './graph.js';
 import type { Registry } from './registry.js';
@@ -146,6 +147,12 @@ function explainMissing(registry: Registry, need: Need, path: Row[]): Problem {
       need.qualifier === undefined
         ? 'Inject one of them by name, or add another bean of this type.'
         : 'Use one of these names as the qualifier, or put that @Qualifier on a bean.';
+  }
+  if (unfit.length === 0 && !remedy) {
+    const likely = likelyImplementers(registry.nodes, key);
+    rows.push(...likely.map((node) => beanRow('similar', node, `: it does not extend ${label}`)));
+    if (likely.length > 0 || mayBeAbstract(key))
+      advice += ` "implements ${label}" is not enough: write "extends", or give the bean provides: ${label}.`;
   }
   return {
     code: 'NO_SUCH_BEAN',

@@ -144,7 +144,11 @@ function beanFor(catalog: Catalog, element: Element, name: string, { type }: Wan
 
 // A malformed expression is reported at its element, not at this call.
 function written(element: Element, text: string, type?: Class): Dependency {
-  return declaredAt(placeOf(element), () => property(text, type as NumberConstructor | undefined));
+  const value = declaredAt(placeOf(element), () =>
+    property(text, type as NumberConstructor | undefined),
+  );
+  // Plain text is the rule in XML, so it is never taken for a key that lacks its `${}`.
+  return Object.assign(value, { mayBeKey: false });
 }
 
 function textFor(element: Element, text: string, { type, whole }: Wanted): Dependency {

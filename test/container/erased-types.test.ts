@@ -99,3 +99,54 @@ describe('a type that metadata does not carry', () => {
     expect((await start([Report, Clock])).getBean(Report).options).toEqual({ pages: 1 });
   });
 });
+
+test.for([Object, Function, undefined])(
+  'a class erased to %o points to its import',
+  async (type) => {
+    class Report {
+      constructor(readonly clock: Clock) {}
+    }
+    Reflect.defineMetadata('design:paramtypes', [type], Report);
+    const { message } = await startFailure([Report, Clock]);
+    expect(message).toContain('from its own file rather than an index file');
+    expect(message.includes('import it without "type"')).toBe(type !== undefined);
+  },
+);
+
+test('a field typed through InstanceType can refer to a class that is declared later', async () => {
+  class Early {
+    @Autowired(() => Late) late!: InstanceType<typeof Late>;
+  }
+  class Late {}
+  expect((await start([Early, Late])).getBean(Early).late).toBeInstanceOf(Late);
+});
+
+describe('a class that only implements the wanted one', () => {
+  abstract class Store {
+    abstract save(): void;
+  }
+  class Sender {
+    send() {}
+  }
+  class DiskStore implements Store {
+    save() {}
+  }
+  class Smtp implements Sender {
+    send() {}
+  }
+  const needing = (key: typeof Store | typeof Sender) =>
+    bean('user', { factory: () => ({}), inject: [key] });
+
+  test.for([
+    [Store, 'diskStore'],
+    [Sender, 'smtp'],
+  ] as const)('is named, with extends and provides (%#)', async ([key, name]) => {
+    const { message } = await startFailure([needing(key), DiskStore, Smtp]);
+    expect(message.match(/\w+(?=: it does not extend)/g)).toEqual([name]);
+    expect(message).toContain(`write "extends", or give the bean provides: ${key.name}`);
+  });
+
+  test('is not suspected where no bean has the methods', async () => {
+    expect((await startFailure([needing(Sender), DiskStore])).message).not.toContain('implements');
+  });
+});

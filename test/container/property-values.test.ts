@@ -208,3 +208,18 @@ test.for([(n: number) => `port${n}`, (n: number) => property(`\${port${n}}`)])(
     expect(problems![59]!.message).toMatch(/"port59"[^]*part59, factory argument 0/);
   },
 );
+
+describe('a key without ${}', () => {
+  const properties = { app: { name: 'shop' }, same: 'same' };
+
+  test('is refused where that property is set, with both ways to write it', async () => {
+    const { code, message } = await failure(() => injected('app.name', { properties }));
+    expect(code).toBe('INVALID_PROPERTY');
+    expect(message).toContain("'${app.name}' for the property, or '${:app.name}' for the text");
+    expect(await injected('${:app.name}', { properties })).toBe('app.name');
+  });
+
+  test.for(['app.title', 'app', 'same', 'HOME'])('stays text as %s', async (text) => {
+    expect(await injected(text, { properties, env: { HOME: '/', APP_TITLE: 'x' } })).toBe(text);
+  });
+});

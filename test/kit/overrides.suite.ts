@@ -384,4 +384,11 @@ test('a fixture in the wrong place, or one that is not called, is refused with t
   expect(await messageOf({ config: [mockBean(Ledger)] })).toContain('belongs in "fixtures"');
   expect(await messageOf({ fixtures: { ledger: bean(Ledger) } })).toContain('Put that in config');
   expect(await messageOf({ fixtures: { ledger: mockBean } })).toContain('Call it: mockBean(…)');
+  type Use = (value: number) => Promise<void>;
+  const db = async ({ task }: { task: number }, provide: Use) => provide(task);
+  for (const fixture of [db, [db, { auto: true }], (_: unknown, use: Use) => use(1)])
+    expect(await messageOf({ fixtures: { db: fixture } })).toContain("Vitest's test.extend()");
+  expect(await messageOf({ fixtures: { db: () => 1 } })).toContain('bean(Key, { factory })');
+  expect(await messageOf({ providers: [] })).toContain('declarations in "config"');
+  expect(await messageOf({ shared: { imports: [] } })).toContain('declarations in "config"');
 });

@@ -2,10 +2,12 @@ import {
   allOf,
   bean,
   Component,
+  ConfigurationProperties,
   Environment,
   lazy,
   Lookup,
   optional,
+  property,
   providerOf,
   qualified,
   token,
@@ -188,5 +190,43 @@ describe('slices', () => {
       withContext({ ...options, fixtures: { holder: Holder } }, () => {}),
     );
     expect(error.code).toBe('NO_SUCH_BEAN');
+  });
+});
+
+describe('a settings class under autoMock', () => {
+  @ConfigurationProperties('shop')
+  class Settings {
+    maxItems = 1;
+  }
+  const options = { ...unit, config: [holding(Settings)], properties: { 'shop.max-items': 5 } };
+  const held = (more: object) =>
+    withContext(
+      { ...options, ...more },
+      ({ context }) => (context.getBean(Holder).held as Settings).maxItems,
+    );
+
+  test('is refused where its properties would be lost, and bound once it is in config', async () => {
+    const { message } = await failure(() => held({}));
+    expect(message).toContain('"shop.max-items" would have no effect');
+    expect(message).toContain('Add Settings to config');
+    expect(await held({ config: [...options.config, Settings] })).toBe(5);
+  });
+
+  test('is mocked where the test asks for that', async () => {
+    const mock = () => mockBean(Settings, { values: { maxItems: 7 } });
+    expect(await held({ fixtures: { settings: mock() } })).toBe(7);
+    expect(await held({ autoMock: mock })).toBe(7);
+  });
+
+  test('is mocked where no property is for it alone', async () => {
+    const reader = bean('reader', { factory: String, inject: [property('${shop.max-items}')] });
+    for (const more of [
+      { properties: { 'shop.other': 5 }, env: { SHOP_MAX_ITEMS: '5' } },
+      { config: [...options.config, reader] },
+    ]) {
+      await withContext({ ...options, ...(more as object) }, ({ context, mockOf }) => {
+        expect(context.getBean(Holder).held).toBe(mockOf(Settings));
+      });
+    }
   });
 });
