@@ -17,10 +17,10 @@ import { nestDriver } from './nest/driver.js';
 import type { AppWish, FetchWish, Wish } from './nest/wishes.js';
 
 /** What Nest's `imports` takes: a module's class or a dynamic module. */
-export type NestImport = Class | DynamicModule | Promise<DynamicModule> | ForwardReference<unknown>;
+type NestImport = Class | DynamicModule | Promise<DynamicModule> | ForwardReference<unknown>;
 
 /** The options of `nestModule`. */
-export interface NestModuleOptions {
+interface NestModuleOptions {
   /** Profile expressions, of which one must hold for the module to be used. */
   profile?: string | readonly string[];
 }
