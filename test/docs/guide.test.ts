@@ -79,7 +79,7 @@ function createProject(name: string, sources: Record<string, string>) {
 }
 
 describe('the samples of the README and the guide', () => {
-  let results: Map<string, JsonTestResults['testResults'][number]['assertionResults']>;
+  let results: Map<string, JsonTestResults['testResults'][number]>;
   let output: string;
 
   beforeAll(async () => {
@@ -93,7 +93,7 @@ describe('the samples of the README and the guide', () => {
     ({ output } = await runNode([...vitest, ...options]));
     const { testResults }: JsonTestResults = JSON.parse(readFileSync(report, 'utf8'));
     const nameOf = (file: string) => relative(project, file).replaceAll('\\', '/');
-    results = new Map(testResults.map((file) => [nameOf(file.name), file.assertionResults]));
+    results = new Map(testResults.map((file) => [nameOf(file.name), file]));
   }, 280_000);
 
   test('are whole files, with a name', () => {
@@ -101,8 +101,10 @@ describe('the samples of the README and the guide', () => {
   });
 
   test.each(Object.keys(files).filter((name) => name.includes('.test.')))('pass: %s', (name) => {
-    const statuses = new Set(results.get(name)?.map(({ status }) => status));
-    expect([...statuses], output).toEqual(['passed']);
+    const { status, assertionResults } = results.get(name)!;
+    // The file's own status covers what closes after its last test.
+    expect(status, output).toBe('passed');
+    expect([...new Set(assertionResults.map(({ status }) => status))]).toEqual(['passed']);
   });
 
   test('leave no unhandled error', () => {
@@ -110,7 +112,7 @@ describe('the samples of the README and the guide', () => {
   });
 
   test.each(failures)('fail as the page says on $what', ({ name, mentions }) => {
-    const messages = results.get(name)!.flatMap(({ failureMessages }) => failureMessages);
+    const messages = results.get(name)!.assertionResults.flatMap((one) => one.failureMessages);
     for (const text of mentions) expect(messages.join('\n')).toContain(text);
   });
 });
