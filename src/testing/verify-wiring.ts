@@ -11,7 +11,15 @@ import { sharedSpec } from './shared.js';
 export async function verifyWiring(options: TestOptions): Promise<ContextDescription> {
   checkTestOptions('verifyWiring()', options);
   const shared = sharedSpec(options);
-  const parent =
-    shared && ((): Promise<ApplicationContext> => new Session(shared.options).verify());
-  return (await new Session(options, parent).verify()).describe();
+  let parent: ApplicationContext | undefined;
+  const verifyShared =
+    shared &&
+    (async (): Promise<ApplicationContext> =>
+      (parent = await new Session(shared.options).verify()));
+  try {
+    return (await new Session(options, verifyShared).verify()).describe();
+  } finally {
+    // A `properties` function may have fetched one of its beans.
+    await parent?.close();
+  }
 }

@@ -244,3 +244,13 @@ describe('a description for a snapshot', () => {
     expect(description.toMermaid()).toContain('"spare<br>fallback"');
   });
 });
+
+test('verifyWiring closes a shared bean that a properties function has fetched', async () => {
+  const closed: string[] = [];
+  const server = bean('server', { factory: () => ({ close: () => closed.push('server') }) });
+  await verifyWiring({
+    shared: { config: [server] },
+    properties: async ({ parent }) => ({ fetched: !!(await parent!.getBeanAsync('server')) }),
+  });
+  expect(closed).toEqual(['server']);
+});
