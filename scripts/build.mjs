@@ -111,6 +111,14 @@ async function buildJavaScript(format) {
   for (const { fileName, code } of output) writeAtomically(join(dist, format, fileName), code);
 }
 
+// In CommonJS, an entry's lone default export is module.exports itself.
+function withExportAssignment(text) {
+  const [start, name] = /^export default function (\w+)/m.exec(text) ?? [];
+  if (!start) return text;
+  const declared = text.replace(start, `declare function ${name}`).replace(/^export \{\};\n/m, '');
+  return `${declared}export = ${name};\n`;
+}
+
 function buildDeclarations() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   const { status } = spawnSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], {
@@ -125,7 +133,8 @@ function buildDeclarations() {
       /^import '([^.'][^']*)';\r?\n/gm,
       (line, id) => (isExternal(id) ? line : ''),
     );
-    for (const format of ['esm', 'cjs']) writeAtomically(join(dist, format, file), text);
+    writeAtomically(join(dist, 'esm', file), text);
+    writeAtomically(join(dist, 'cjs', file), withExportAssignment(text));
   }
 }
 
