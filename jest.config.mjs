@@ -7,6 +7,8 @@ const built = Object.fromEntries(
 export default {
   roots: ['<rootDir>/test/kit'],
   testMatch: ['**/*.suite.ts'],
+  // Some tests take seconds, and several times that on a busy machine.
+  testTimeout: 30_000,
   testPathIgnorePatterns: ['/node_modules/', '/fixtures/'],
   moduleNameMapper: {
     ...built,

@@ -21,5 +21,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts', 'test/kit/**/*.suite.ts'],
     exclude: [...configDefaults.exclude, '**/fixtures/**'],
+    // Some tests take seconds, and several times that on a busy machine.
+    testTimeout: 30_000,
   },
 });
