@@ -186,6 +186,6 @@ test('a description without lines keeps the modules of providers', () =>
     const sourceOf = (wanted: string) => beans.find(({ name }) => name === wanted)!.source;
     expect([sourceOf('Db'), sourceOf('own')]).toEqual([
       'DbModule',
-      'test/kit/nest-slices.suite.ts',
+      expect.stringMatching(/nest-slices\.\w+\.[cm]?[jt]s$/),
     ]);
   }));
