@@ -17,7 +17,7 @@ import { Fetcher } from './fetcher.js';
 import { createApp, dropConnections, listen } from './http.js';
 import { Live } from './internals.js';
 import { followMiddleware } from './middleware.js';
-import { labelOfToken, typeOf, type Part, type Unit } from './model.js';
+import { declaresUse, labelOfToken, typeOf, type Part, type Unit } from './model.js';
 import type { Plan } from './plan.js';
 import { explainUnknown } from './problems.js';
 import { Recipes } from './recipes.js';
@@ -168,9 +168,8 @@ export class NestApplication implements Running {
     if (plan.lazy) fence(app, plan);
     const askers = [...plan.overrides.map((it) => ({ ...it, token: it.key })), ...making.fetches];
     const named = new Set(askers.map(({ token }) => token));
-    const isMiddleware = (token: unknown): boolean =>
-      typeof token === 'function' && 'use' in ((token.prototype ?? {}) as object);
-    if (plan.lazy || [...named].some(isMiddleware))
+
+    if (plan.lazy || [...named].some(declaresUse))
       followMiddleware({ plan, live, recipes, named, refuse: making.refuse });
     await callbacks.step('', async () => {
       await callbacks.starting(

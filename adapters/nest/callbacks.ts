@@ -2,13 +2,12 @@ import { BeanError, messageOf, type BeanErrorCode } from '../../src/errors/bean-
 import { nextTurn, race } from '../../src/support/timers.js';
 import { ignore, isThenable, type Callable } from '../../src/support/values.js';
 import { isMock } from '../../src/testing/mocks/inert-object.js';
-import { CLOSING_HOOKS, labelOfPart, STARTING_HOOKS, type Part } from './model.js';
+import { HOOKS, labelOfPart, STARTING_HOOKS, type Part } from './model.js';
 import type { Recipes } from './recipes.js';
 
 type Hooks = Record<string, Callable | undefined>;
 type Subject = () => Part | undefined;
 
-const HOOKS: readonly string[] = [...STARTING_HOOKS, ...CLOSING_HOOKS];
 const TOLD_IN_FULL = new Set<BeanErrorCode>([
   'FIXTURE_FAILED',
   'INVALID_OVERRIDE',

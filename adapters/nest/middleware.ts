@@ -4,7 +4,7 @@ import type { Problem } from '../../src/errors/problem.js';
 import { hasFixedPrototype } from '../../src/support/classes.js';
 import { faultsOf } from './check.js';
 import { scopeOfClass, type Live } from './internals.js';
-import type { Part, Unit } from './model.js';
+import { declaresUse, type Part, type Unit } from './model.js';
 import type { Plan } from './plan.js';
 import type { Recipes } from './recipes.js';
 import { middlewareFront } from './stand-ins.js';
@@ -30,7 +30,7 @@ export function followMiddleware(following: Following): void {
     const applied = new Map<unknown, { part: Part; front: unknown }>();
     const frontFor = (type: unknown): unknown => {
       if (typeof type !== 'function') return type;
-      if (!hasFixedPrototype(type) && !('use' in ((type.prototype ?? {}) as object))) return type;
+      if (!hasFixedPrototype(type) && !declaresUse(type)) return type;
       if (!applied.has(type)) {
         const part = partFor(plan, unit, type as Class);
         const front = named.has(type) ? middlewareFront(type as Class, part.token as symbol) : type;

@@ -118,6 +118,14 @@ export const CLOSING_HOOKS = [
   'onApplicationShutdown',
 ] as const;
 
+/** All five hooks, in Nest's order. */
+export const HOOKS: readonly string[] = [...STARTING_HOOKS, ...CLOSING_HOOKS];
+
+/** Whether a token is a class with the `use` method of middleware. */
+export function declaresUse(token: unknown): boolean {
+  return typeof token === 'function' && 'use' in ((token.prototype ?? {}) as object);
+}
+
 /** Whether the class of a part has one of some methods. */
 export function declaresAny(part: Part, methods: readonly string[]): boolean {
   const prototype = part.way === 'class' && ((part.recipe as Class).prototype as object);

@@ -5,7 +5,7 @@ import type { Override } from '../../src/wiring/graph.js';
 import { faultsOf } from './check.js';
 import { choose, chooseIn } from './choose.js';
 import type { Graph } from './graph.js';
-import { declaresAny, labelOfToken, nameOfToken, type Part } from './model.js';
+import { declaresAny, declaresUse, labelOfToken, nameOfToken, type Part } from './model.js';
 import { explainOverride, explainUnknown, isBlank } from './problems.js';
 import { Slice } from './slice.js';
 import type { Wiring } from './wiring.js';
@@ -36,9 +36,8 @@ export interface Planning extends Pick<Wishes, 'thorough'> {
 
 /** Whether a token may turn out to be middleware, which only a module's `configure` names. */
 export function mayBeMiddleware(graph: Graph, token: unknown): boolean {
-  const isSuited = typeof token === 'function' && 'use' in ((token.prototype ?? {}) as object);
   return (
-    isSuited &&
+    declaresUse(token) &&
     graph.parts.some((part) => part.kind === 'module' && declaresAny(part, ['configure']))
   );
 }

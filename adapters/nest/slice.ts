@@ -1,10 +1,16 @@
 import { DiscoveryModule, DiscoveryService, ModulesContainer } from '@nestjs/core';
 import { marksOf } from './decorated.js';
 import { effectsIn } from './effects.js';
-import { CLOSING_HOOKS, declaresAny, STARTING_HOOKS, type Part, type Unit } from './model.js';
+import {
+  CLOSING_HOOKS,
+  declaresAny,
+  HOOKS,
+  STARTING_HOOKS,
+  type Part,
+  type Unit,
+} from './model.js';
 import type { Wiring } from './wiring.js';
 
-const HOOKS = [...STARTING_HOOKS, ...CLOSING_HOOKS];
 const discoverers = new WeakMap<object, readonly Part[]>();
 
 /** The parts that one test builds. */

@@ -2,7 +2,7 @@ import { isObject, type Callable } from '../../src/support/values.js';
 import { isMock } from '../../src/testing/mocks/inert-object.js';
 import type { Override, Surrounding } from '../../src/wiring/graph.js';
 import type { Live } from './internals.js';
-import { CLOSING_HOOKS, labelOfPart, STARTING_HOOKS, type Part } from './model.js';
+import { HOOKS, labelOfPart, STARTING_HOOKS, type Part } from './model.js';
 import type { Wiring } from './wiring.js';
 
 type Box = readonly [unknown];
@@ -60,7 +60,7 @@ export class Surroundings {
     if (!part) return instance;
     if (this.fronts.has(instance)) return this.fronts.get(instance);
     const front: Hooks = {};
-    for (const hook of [...STARTING_HOOKS, ...CLOSING_HOOKS]) {
+    for (const hook of HOOKS) {
       if (typeof instance[hook] !== 'function') continue;
       const call: Callable = (...args) => (instance as Hooks)[hook]!(...args);
       const doing = `Destroying ${labelOfPart(part)} failed in ${hook}()`;
