@@ -1,4 +1,4 @@
-import type { INestApplicationContext } from '@nestjs/common';
+import type { INestApplication, INestApplicationContext } from '@nestjs/common';
 import type { Key } from '../../src/definition/key.js';
 import type { BeanError } from '../../src/errors/bean-error.js';
 import { errorFrom, type Problem } from '../../src/errors/problem.js';
@@ -8,19 +8,21 @@ import { nextTurn } from '../../src/support/timers.js';
 import { ignore } from '../../src/support/values.js';
 import type { Application, Target } from '../../src/testing/driver.js';
 import { withRealImmediates } from '../../src/testing/fake-timers.js';
-import { fixtureFailed } from '../../src/testing/setup.js';
 import type { Override } from '../../src/wiring/graph.js';
 import { Callbacks } from './callbacks.js';
+import { explainFailure } from './chain.js';
+import { isPartial, overriddenIn, pinsOf, promisedIn } from './contents.js';
 import { NestContext, type Running } from './context.js';
 import { fence, leftToTiming, refuseLazyLoading } from './fence.js';
 import { Fetcher } from './fetcher.js';
-import { createApp, dropConnections, listen } from './http.js';
+import { closeServerPromptly, listen, prepareApp } from './http.js';
 import { Live } from './internals.js';
 import { followMiddleware } from './middleware.js';
-import { declaresUse, labelOfToken, typeOf, type Part, type Unit } from './model.js';
+import { labelOfToken, type Part } from './model.js';
 import type { Plan } from './plan.js';
 import { explainUnknown } from './problems.js';
 import { Recipes } from './recipes.js';
+import { targetOf, unusedOverrides } from './targets.js';
 import type { AppWish, FetchWish } from './wishes.js';
 
 /** What a Nest application is made from. */
@@ -44,29 +46,31 @@ export class NestApplication implements Running {
   private readonly recipes: Recipes;
   private readonly callbacks: Callbacks;
   /** Closes Nest's side, once there is one. */
-  private closeNest: (() => Promise<void>) | undefined;
+  private closeNest: ((signal?: string) => Promise<void>) | undefined;
   private restoreImmediates: () => void = ignore;
+  private started = false;
   private starting: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(private readonly making: Making) {
     const { plan, own, callbackTimeout } = making;
     const { wiring, slice, lazy } = (this.plan = plan);
-    const isContested = (part: Part): boolean =>
-      wiring.linksOf(part).some(({ contested }) => contested);
-    this.callbacks = new Callbacks(callbackTimeout, () => void this.closeLatecomers());
+    this.callbacks = new Callbacks(
+      callbackTimeout,
+      () => void this.closeLatecomers(),
+      (part, error) => explainFailure(slice, part, error),
+    );
     this.live = new Live(wiring.graph.blueprint, {
       units: slice.modules(),
       kept: slice.kept,
-      pinned:
-        lazy && [...slice.kept].some(isContested)
-          ? (part, token) => this.pinned(part, token)
-          : undefined,
-      making: (part, instance, byFactory) => this.callbacks.making(part, instance, byFactory),
+      changed: [...overriddenIn(plan), ...slice.omitted],
+      options: making.http?.options ?? {},
+      pinned: pinsOf(plan),
+      making: (...args) => this.callbacks.making(...args),
       loadingLazily: () => (lazy ? refuseLazyLoading() : undefined),
       loadedLazily: (parts) => this.override(parts),
     });
-    this.recipes = new Recipes(this.live, wiring, own.context);
+    this.recipes = new Recipes(this.live, plan, own.context);
     this.fetcher = new Fetcher(plan, this.live, this.recipes);
     this.context = new NestContext(this, own.context);
   }
@@ -83,8 +87,8 @@ export class NestApplication implements Running {
     }
   }
 
-  async close(): Promise<void> {
-    await (this.closing ??= this.shutDown());
+  async close(signal?: string): Promise<void> {
+    await (this.closing ??= this.shutDown(signal));
     const failures = this.callbacks.failures.splice(0);
     if (failures.length > 0) throw teardownError('The application did not close cleanly', failures);
   }
@@ -93,21 +97,8 @@ export class NestApplication implements Running {
     return !!this.closeNest && !!this.live.singleton(part);
   }
 
-  /** What an override has ended up on. For middleware, that is known once the application runs. */
   targetOf(override: Override): Target {
-    const { wiring, slice } = this.plan;
-    const parts = (): Part[] =>
-      (wiring.targets.get(override) ?? []).filter((it) => slice.kept.has(it));
-    const [first] = wiring.targets.get(override) ?? [];
-    return {
-      id: first ?? override.key,
-      type: first ? typeOf(first) : (override.key as never),
-      get scope(): string {
-        const scopes = parts().map((part) => wiring.scopeOf(part));
-        return scopes.includes('singleton') ? 'singleton' : (scopes[0] ?? 'singleton');
-      },
-      get: () => this.recipes.objectOf(override, parts()[0]!),
-    };
+    return targetOf(this.plan, this.recipes, override);
   }
 
   /** What a fixture has put in the place of a token. */
@@ -127,50 +118,44 @@ export class NestApplication implements Running {
   }
 
   private async run(beforeCleanup: () => Promise<void>): Promise<void> {
-    const { live, callbacks, plan } = this;
+    const { live, callbacks, plan, recipes } = this;
     const { own, http } = this.making;
     if (http) this.restoreImmediates = withRealImmediates();
     await own.start(beforeCleanup);
+    const createApp = http && (await prepareApp(live, http));
     await live.fill(this.making.observer);
-    for (const part of new Set([...plan.wiring.replacements.keys(), ...plan.wiring.wraps.keys()]))
-      if (plan.slice.kept.has(part)) this.recipes.install(part);
-    if (plan.lazy) for (const unit of plan.slice.modules()) fence(live.refOf(unit), plan, unit);
+    for (const part of overriddenIn(plan)) recipes.install(part);
+    const isClosing = (): boolean => !!this.closing;
+    for (const unit of isPartial(plan) ? plan.slice.modules() : [])
+      fence(live.refOf(unit), plan, { unit, isClosing });
     this.adopt(live.testing);
-    await callbacks.step('Nest could not build the application', () => live.build());
+    await callbacks.step('Nest could not build the application', () => {
+      for (const part of promisedIn(plan))
+        callbacks.making(() => part, part.recipe as Promise<unknown>, 'promise', true);
+      return live.build();
+    });
     const unsure = plan.lazy ? leftToTiming(plan, live) : [];
     if (unsure.length > 0) this.making.refuse(unsure);
-    if (http) await this.serve(http);
+    recipes.exposure.expose();
+    if (createApp) await this.serve(http, createApp());
     else await callbacks.step('Nest could not start the application', () => live.testing.init());
+    recipes.exposure.restore();
+    this.started = true;
   }
 
-  private async serve(wish: AppWish): Promise<void> {
+  private async serve(wish: AppWish, app: INestApplication): Promise<void> {
     const { live, callbacks, plan, recipes, making } = this;
     const { wiring } = plan;
-    const app = await createApp(live, wish).catch((error: unknown) => {
-      throw fixtureFailed(wish.fixture, error);
-    });
     this.adopt(app);
-    live.guardDisposal(app, async (dispose) => {
-      await callbacks.closing(
-        () => 'Closing the HTTP server failed',
-        () => {
-          const disposing = dispose();
-          dropConnections(app);
-          return disposing;
-        },
-      );
-    });
-    Object.defineProperty(app, 'close', {
-      value: () => this.close(),
-      configurable: true,
-      writable: true,
-    });
-    if (plan.lazy) fence(app, plan);
-    const askers = [...plan.overrides.map((it) => ({ ...it, token: it.key })), ...making.fetches];
+    closeServerPromptly(app, live, callbacks);
+    const close = (signal?: string): Promise<void> => this.close(signal);
+    Object.defineProperty(app, 'close', { value: close, configurable: true, writable: true });
+    if (isPartial(plan)) fence(app, plan);
+    const overrides = plan.overrides.filter((it) => !plan.deferred.includes(it));
+    const askers = [...overrides.map((it) => ({ ...it, token: it.key })), ...making.fetches];
     const named = new Set(askers.map(({ token }) => token));
-
-    if (plan.lazy || [...named].some(declaresUse))
-      followMiddleware({ plan, live, recipes, named, refuse: making.refuse });
+    followMiddleware({ plan, live, recipes, callbacks, named, refuse: making.refuse });
+    live.watchMiddleware(app);
     await callbacks.step('', async () => {
       await callbacks.starting(
         () => `The fixture "${wish.fixture}" failed in configure()`,
@@ -190,10 +175,10 @@ export class NestApplication implements Running {
     const lookAgain = this.live.guardHooks(context, (instance, part) =>
       this.callbacks.guard(instance, part, this.recipes),
     );
-    const close = context.close.bind(context);
-    this.closeNest = async () => {
+    const close: (signal?: string) => Promise<void> = context.close.bind(context);
+    this.closeNest = async (signal) => {
       lookAgain();
-      await close().catch((cause: unknown) =>
+      await close(signal).catch((cause: unknown) =>
         this.callbacks.closing(
           () => 'Closing Nest failed',
           () => {
@@ -205,7 +190,7 @@ export class NestApplication implements Running {
     };
   }
 
-  private async shutDown(): Promise<void> {
+  private async shutDown(signal?: string): Promise<void> {
     const { callbacks } = this;
     callbacks.stop();
     const own = this.making.own;
@@ -215,8 +200,9 @@ export class NestApplication implements Running {
         .catch((error: BeanError) => void callbacks.failures.push(...(error.problems ?? [error])));
     // A start that has not reached Nest ends sooner for that.
     await Promise.all([this.starting?.catch(ignore), this.closeNest ? undefined : closeOwn()]);
-    await this.closeNest?.();
+    await this.closeNest?.(signal);
     await this.recipes.surroundings.end((doing, work) => callbacks.closing(doing, work));
+    if (this.started) callbacks.failures.push(...unusedOverrides(this.plan).map(errorFrom));
     this.closed = true;
     this.live.release();
     await closeOwn();
@@ -225,22 +211,14 @@ export class NestApplication implements Running {
 
   private async closeLatecomers(): Promise<void> {
     await nextTurn();
-    await (this.closing = this.closing?.then(this.closeNest));
-  }
-
-  private pinned(part: Part, token: unknown): Unit | undefined {
-    const link = this.plan.wiring.linksOf(part).find(({ need }) => need.token === token);
-    return link?.contested ? link.sight?.part.unit : undefined;
+    await (this.closing = this.closing?.then(() => this.closeNest?.()));
   }
 
   private async override(parts: readonly Part[]): Promise<void> {
     const { wiring, overrides } = this.plan;
-    for (const part of parts) {
-      const own = overrides.filter(({ key }) => key === part.token && part.kind !== 'builtin');
-      if (own.length === 0) continue;
-      await wiring.overrideLate(part, own);
-      this.recipes.install(part);
-    }
+    await wiring.admit(parts, overrides);
+    if (wiring.problems.length > 0) this.making.refuse(wiring.problems.splice(0));
+    for (const part of parts) this.recipes.install(part);
   }
 }
 

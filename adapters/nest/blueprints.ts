@@ -1,4 +1,9 @@
-import { Module, type DynamicModule, type ModuleMetadata } from '@nestjs/common';
+import {
+  Module,
+  type DynamicModule,
+  type ModuleMetadata,
+  type NestApplicationOptions,
+} from '@nestjs/common';
 import type { Class } from '../../src/definition/key.js';
 import { BeanError, messageOf } from '../../src/errors/bean-error.js';
 import { errorFrom } from '../../src/errors/problem.js';
@@ -16,26 +21,32 @@ interface Reading {
 }
 
 interface Shelf {
-  reading?: Promise<Reading>;
+  /** By the options that decide which modules are the same. */
+  readonly readings: Map<string, Promise<Reading>>;
   readonly next: WeakMap<object, Shelf>;
 }
 
-const readings: Shelf = { next: new WeakMap() };
+const newShelf = (): Shelf => ({ readings: new Map(), next: new WeakMap() });
+const readings = newShelf();
 const SWAPS = {};
 
 /** The graph of some modules. Nest scans them once, however many tests use them. */
 export async function graphFor(
   modules: readonly ModuleWish[],
   swaps: readonly SwapWish[],
+  { moduleIdGeneratorAlgorithm, snapshot }: NestApplicationOptions = {},
 ): Promise<Graph<Scanned>> {
   const given = modules.map(({ module }) => module);
   let shelf = readings;
   for (const key of [...given, SWAPS, ...swaps.flatMap((it) => [it.original, it.replacement])]) {
-    if (!shelf.next.has(key)) shelf.next.set(key, { next: new WeakMap() });
+    if (!shelf.next.has(key)) shelf.next.set(key, newShelf());
     shelf = shelf.next.get(key)!;
   }
   refuseTwins(swaps);
-  const { graph, swapped } = await (shelf.reading ??= read(given, swaps));
+  const options = { moduleIdGeneratorAlgorithm, snapshot };
+  const key = JSON.stringify(options);
+  if (!shelf.readings.has(key)) shelf.readings.set(key, read(given, swaps, options));
+  const { graph, swapped } = await shelf.readings.get(key)!;
   const idle = swaps.find(({ original }) => !swapped.has(original));
   if (!idle) return graph;
   const name = nameOfToken(classOfModule(idle.original));
@@ -62,11 +73,15 @@ function refuseTwins(swaps: readonly SwapWish[]): void {
   }
 }
 
-async function read(given: readonly object[], swaps: readonly SwapWish[]): Promise<Reading> {
+async function read(
+  given: readonly object[],
+  swaps: readonly SwapWish[],
+  options: NestApplicationOptions,
+): Promise<Reading> {
   const swapped = new Set<unknown>();
   const pairs = swaps.map(({ original, replacement }) => ({ original, replacement }));
   const swap = swaps.length > 0 ? await swapFor(pairs, swapped) : undefined;
-  const blueprint = await scan(rootFor(given), swap).catch((cause: unknown) => {
+  const blueprint = await scan(rootFor(given), swap, options).catch((cause: unknown) => {
     if (cause instanceof BeanError) throw cause;
     const message = `Nest cannot read the modules: ${messageOf(cause)}`;
     throw new BeanError('INVALID_DEFINITION', message, { cause });

@@ -18,9 +18,10 @@ const TOLD_IN_FULL = new Set<BeanErrorCode>([
 export class Callbacks {
   /** What went wrong in closing. */
   readonly failures: BeanError[] = [];
+  /** Whether the start has failed, or been given up on. */
+  stopped = false;
   /** The first thing that went wrong in starting. */
   private failure: BeanError | undefined;
-  private stopped = false;
   private interrupt: () => void = ignore;
   private readonly pending = new Set<Promise<unknown>>();
   private readonly guards = new Map<unknown, object>();
@@ -30,6 +31,8 @@ export class Callbacks {
     private readonly limit: number,
     /** Runs when a factory or a hook that was given up on has finished after all. */
     private readonly late: () => void,
+    /** Adds to the error of a part that did not start. */
+    private readonly explain: (part: Part, error: BeanError) => BeanError,
   ) {}
 
   /** Runs a step of the start. If it fails or is stopped, this waits for what is under way, and throws. */
@@ -58,20 +61,22 @@ export class Callbacks {
   }
 
   /** Follows an instance that Nest is making. */
-  making(subject: Subject, instance: Promise<unknown>, byFactory: boolean): void {
-    const doing = (): string =>
-      `Creating ${labelOf(subject)} failed in its ${byFactory ? 'factory' : 'constructor'}`;
-    if (byFactory) void this.starting(doing, () => instance);
-    else instance.catch((cause: unknown) => this.fail(failed('CREATION_FAILED', doing(), cause)));
+  making(subject: Subject, instance: Promise<unknown>, by: string, mayWait: boolean): void {
+    const doing = (): string => `Creating ${labelOf(subject)} failed in its ${by}`;
+    if (mayWait) void this.starting(doing, () => instance, subject);
+    else
+      instance.catch((cause: unknown) =>
+        this.fail(failed('CREATION_FAILED', doing(), cause), subject),
+      );
   }
 
   /** Runs a part of the start under the time limit. It never rejects: `step` throws for it. */
-  starting(doing: () => string, work: () => unknown): Promise<void> | undefined {
+  starting(doing: () => string, work: () => unknown, subject?: Subject): Promise<void> | undefined {
     const running = this.attempt(
       'CREATION_FAILED',
       doing,
       work,
-      (error) => this.fail(error),
+      (error) => this.fail(error, subject),
       this.late,
     );
     if (running) this.pending.add(running);
@@ -111,7 +116,8 @@ export class Callbacks {
         const skips = (starts && this.stopped) || (called && shared.has(instance));
         if (skips || typeof instance[hook] !== 'function') return undefined;
         called = true;
-        return this[starts ? 'starting' : 'closing'](doing, () => instance[hook]!(...args));
+        const work = (): unknown => instance[hook]!(...args);
+        return starts ? this.starting(doing, work, subject) : this.closing(doing, work);
       };
     }
     this.guards.set(instance, guard);
@@ -123,8 +129,9 @@ export class Callbacks {
     for (const instance of this.guards.keys()) this.closed.add(instance);
   }
 
-  private fail(error: BeanError): void {
-    this.failure ??= error;
+  private fail(error: BeanError, subject?: Subject): void {
+    const part = TOLD_IN_FULL.has(error.code) ? undefined : subject?.();
+    this.failure ??= part ? this.explain(part, error) : error;
     this.stop();
   }
 
@@ -155,7 +162,7 @@ export class Callbacks {
 
 function labelOf(subject: Subject): string {
   const part = subject();
-  return part ? labelOfPart(part) : 'a middleware or a provider of a lazy module';
+  return part ? labelOfPart(part) : 'a provider of a lazy module';
 }
 
 function failed(code: BeanErrorCode, doing: string, cause: unknown): BeanError {

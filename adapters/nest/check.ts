@@ -1,11 +1,15 @@
 import type { Class } from '../../src/definition/key.js';
-import type { Problem } from '../../src/errors/problem.js';
+import type { Problem, Row } from '../../src/errors/problem.js';
 import type { Part } from './model.js';
 import { explainCycle, explainMissing, explainUnrecorded } from './problems.js';
 import type { Wiring } from './wiring.js';
 
-/** The faults that building some parts, and what they need, would meet. */
-export function faultsOf(wiring: Wiring, roots: Iterable<Part>): Problem[] {
+/** The faults that building some parts, and what they need, would meet. `chainOf` tells why one is built. */
+export function faultsOf(
+  wiring: Wiring,
+  roots: Iterable<Part>,
+  chainOf?: (part: Part) => Row[],
+): Problem[] {
   const problems = new Map<string, Problem>();
   const done = new Set<Part>();
   const trail: Part[] = [];
@@ -33,7 +37,10 @@ export function faultsOf(wiring: Wiring, roots: Iterable<Part>): Problem[] {
     if (!wiring.replacements.has(part) && isUnrecorded(part)) report(explainUnrecorded(part));
     for (const { sight, need, own } of wiring.linksOf(part)) {
       if (sight) visit(sight.part);
-      else if (!own && !need.optional) report(explainMissing(wiring.graph, part, need));
+      else if (!own && !need.optional) {
+        const problem = explainMissing(wiring.graph, part, need);
+        report({ ...problem, rows: [...problem.rows!, ...(chainOf?.(part) ?? [])] });
+      }
     }
     trail.pop();
   }

@@ -1,13 +1,23 @@
 import { descriptionOf } from '../../src/wiring/describe.js';
 import type { BeanDescription, ContextDescription } from '../../src/wiring/description.js';
+import { reasonFor } from './chain.js';
 import { marksOf } from './decorated.js';
-import { labelOfPart, labelOfToken, nameOfPart, nameOfToken, typeOf, type Part } from './model.js';
+import {
+  isNests,
+  labelOfPart,
+  labelOfToken,
+  nameOfPart,
+  nameOfToken,
+  typeOf,
+  type Part,
+} from './model.js';
 import type { Plan } from './plan.js';
 import { placeOf } from './problems.js';
+import { undecidedIn } from './undecided.js';
 
 /** A name for each part. It has the module in it where the token alone would not tell parts apart. */
 export function namesOf({ wiring, slice }: Plan): Map<Part, string> {
-  const parts = new Set([...wiring.graph.parts, ...slice.kept]);
+  const parts = new Set([...wiring.graph.parts, ...slice.kept.keys()]);
   const counts = new Map<string, number>();
   const count = (name: string): number => counts.set(name, (counts.get(name) ?? 0) + 1).get(name)!;
   for (const part of parts) count(nameOfPart(part));
@@ -22,19 +32,19 @@ export function namesOf({ wiring, slice }: Plan): Map<Part, string> {
 
 /** The parts that a description shows: Nest's own only if something asks for them. */
 export function shownIn({ wiring, slice }: Plan): Part[] {
-  const isNests = ({ kind, unit }: Part): boolean =>
+  const isHidden = ({ kind, unit }: Part): boolean =>
     kind === 'builtin' ||
     unit.core ||
     (kind === 'module' && unit === wiring.graph.blueprint.units[1]);
-  const kept = [...new Set([...wiring.graph.parts, ...slice.kept])].filter((it) =>
+  const kept = [...new Set([...wiring.graph.parts, ...slice.kept.keys()])].filter((it) =>
     slice.kept.has(it),
   );
   const asked = new Set(
     kept.flatMap((part) =>
-      isNests(part) ? [] : wiring.linksOf(part).map(({ sight }) => sight?.part),
+      isHidden(part) ? [] : wiring.linksOf(part).map(({ sight }) => sight?.part),
     ),
   );
-  return kept.filter((part) => !isNests(part) || asked.has(part) || wiring.replacements.has(part));
+  return kept.filter((part) => !isHidden(part) || asked.has(part) || wiring.replacements.has(part));
 }
 
 /** Describes an application after beanbed's own beans, and builds nothing. */
@@ -45,11 +55,17 @@ export function describePlan(
 ): ContextDescription {
   const { wiring, slice } = plan;
   const names = namesOf(plan);
+  const undecided = undecidedIn(slice);
   const outside = wiring.graph.parts
     .filter((part) => !slice.kept.has(part) && part.kind !== 'builtin')
     .filter((part) => part.kind !== 'module' || part.unit !== wiring.graph.blueprint.units[1])
-    .map((part) => ({ name: names.get(part)!, source: sourceOf(part), reason: reasonFor(part) }));
-  const isQuiet = ({ reason }: { reason: string }): number => +(reason === OUTSIDE);
+    .sort((a, b) => +isListener(b) - +isListener(a))
+    .map((part) => ({
+      name: names.get(part)!,
+      source: sourceOf(part),
+      reason: slice.omitted.has(part) ? 'it is omitted' : whyOutside(part, undecided.get(part)),
+      ...(isNests(part) && { builtIn: true as const }),
+    }));
   return descriptionOf({
     profiles: own.profiles,
     ignored: own.ignored,
@@ -57,17 +73,23 @@ export function describePlan(
       ...shownIn(plan).map((part) => describePart(plan, part, names, isCreated(part))),
       ...own.beans,
     ],
-    leftOut: [...outside.sort((a, b) => isQuiet(a) - isQuiet(b)), ...own.leftOut],
+    leftOut: [...outside, ...own.leftOut],
   });
 }
 
-const OUTSIDE = 'it is outside the slice';
+function isListener(part: Part): boolean {
+  const { methods, onClass } = marksOf(part);
+  return methods.length > 0 || onClass.some((key) => /handler|saga|processor/i.test(String(key)));
+}
 
-function reasonFor(part: Part): string {
-  const { methods, handler } = marksOf(part);
-  if (methods.length > 0)
-    return `${OUTSIDE}, so this listener will not run: ${methods.map((name) => `${name}()`).join(', ')}`;
-  return handler ? `${OUTSIDE}, so this listener will not run` : OUTSIDE;
+/** `effect` is what an undecided part would do in the whole application. */
+function whyOutside(part: Part, effect: string | undefined): string {
+  const outside = 'it is outside the slice';
+  if (!isListener(part)) return effect ? `${outside}, and undecided: it ${effect}` : outside;
+  const methods = marksOf(part)
+    .methods.map((name) => `${name}()`)
+    .join(', ');
+  return `${outside}, so this listener will not run${methods && `: ${methods}`}`;
 }
 
 function sourceOf({ unit }: Part): string {
@@ -75,7 +97,7 @@ function sourceOf({ unit }: Part): string {
 }
 
 function describePart(
-  { wiring }: Plan,
+  { wiring, slice, lazy }: Plan,
   part: Part,
   names: ReadonlyMap<Part, string>,
   created: boolean,
@@ -104,6 +126,8 @@ function describePart(
     created,
     inherited: false,
     verdicts: [],
+    ...(lazy && { reason: reasonFor(slice, part) }),
+    ...(isNests(part) && !replacedBy && spiedBy.length === 0 && { builtIn: true }),
     dependencies: wiring.linksOf(part).map(({ need, sight, own }) => ({
       place: placeOf(need),
       kind: own ? 'builtin' : 'bean',

@@ -10,9 +10,11 @@ import { wiringError } from '../../src/wiring/check.js';
 import type { Override } from '../../src/wiring/graph.js';
 import { NestApplication } from './application.js';
 import { graphFor } from './blueprints.js';
-import { isIdle, openOwnBeans } from './own-beans.js';
-import { adviceForIdle, mayBeMiddleware, planFor } from './plan.js';
+import { readLists } from './keep-omit.js';
+import { isIdle, openOwnBeans, unknownToOwnBeans } from './own-beans.js';
+import { adviceForIdle, hasLoader, mayBeMiddleware, planFor } from './plan.js';
 import { explainUnknown } from './problems.js';
+import { warnOfUndecided } from './undecided.js';
 import { Wiring } from './wiring.js';
 import type { FetchWish, ModuleWish, Wish } from './wishes.js';
 
@@ -29,18 +31,29 @@ export const nestDriver: Driver = {
         `The fixtures "${http!.fixture}" and "${secondApp.fixture}" are both a nestApp(), and a test has one application. Give them the same name, so that the later replaces the earlier.`,
       );
     }
-    const graph = await graphFor(
-      await activeModules(all, config, wishes),
-      all.filter((wish) => wish.kind === 'swap'),
-    );
+    const modules = await activeModules(all, config, wishes);
+    const swaps = all.filter((wish) => wish.kind === 'swap');
+    const graph = await graphFor(modules, swaps, http?.options);
+    const isComplete =
+      swaps.length === 0 && all.every((it) => it.kind !== 'module' || modules.includes(it));
+    const lazy = options.lazy ?? false;
+    const asked = [
+      ...wishes.requests.map(({ key }) => key),
+      ...all.map((it) => it.kind === 'fetch' && it.token),
+    ];
+    const loadsLazily = !lazy && hasLoader(graph, asked);
 
     const hasOwnBeans = config.length > 0 || options.parent !== undefined;
-    const isNests = (key: unknown): boolean =>
+    const isKnown = (key: unknown): boolean =>
       !hasOwnBeans ||
       typeof key === 'symbol' ||
       graph.matching(key).length > 0 ||
       graph.lacks(key) ||
       mayBeMiddleware(graph, key);
+    const others = wishes.overrides.filter(({ key }) => !isKnown(key));
+    const unknown =
+      loadsLazily && others.length > 0 ? await unknownToOwnBeans(wishes, config, others) : [];
+    const isNests = (key: unknown): boolean => isKnown(key) || unknown.includes(key);
     const overrides = wishes.overrides.filter(({ key }) => isNests(key));
     const own = await openOwnBeans(
       wishes,
@@ -72,12 +85,13 @@ export const nestDriver: Driver = {
       if (made.length === 0) await autoMock!(key);
       return [...made, ...wishes.overrides.slice(before)];
     };
-    const lazy = options.lazy ?? false;
     const plan = await planFor({
       wiring,
       overrides,
       fetches,
+      lists: readLists(graph, modules, isComplete),
       lazy,
+      loadsLazily,
       thorough,
       http: !!http,
       autoMock: autoMock && mock,
@@ -118,7 +132,12 @@ export const nestDriver: Driver = {
           ? nest.targetOf(override)
           : own.application.targets[own.overrides.indexOf(override)],
       ),
-      start: (beforeCleanup) => nest.start(beforeCleanup),
+      // Afterwards, since middleware adds to a slice as it starts.
+      start: (beforeCleanup) =>
+        nest.start(beforeCleanup).finally(() => {
+          if (lazy && modules.every(({ warn }) => warn))
+            warnOfUndecided(plan.slice, modules[0]?.site);
+        }),
       get: async (position) => {
         const { get, token } = requests[position]!;
         return get ? get() : [await context.getBeanAsync(token as Key)];

@@ -1,19 +1,20 @@
-import { ContextIdFactory, REQUEST, type ContextId } from '@nestjs/core';
-import { BeanError, messageOf } from '../../src/errors/bean-error.js';
+import { ContextIdFactory, REQUEST } from '@nestjs/core';
+import { messageOf } from '../../src/errors/bean-error.js';
 import { errorFrom } from '../../src/errors/problem.js';
-import { isPromise } from '../../src/support/methods.js';
+import { chainRows, explainOutside } from './chain.js';
 import { choose, theOne } from './choose.js';
 import type { Live } from './internals.js';
-import { labelOfPart, labelOfToken, type Part } from './model.js';
+import { isPromised, labelOfPart, labelOfToken, type Part } from './model.js';
 import type { Plan } from './plan.js';
-import { askerRows, explainOutside, type Asker } from './problems.js';
+import { askerRows, type Asker } from './problems.js';
 import type { Recipes } from './recipes.js';
 
 type Box = readonly [unknown];
 
 /** Gives a test the instances of a running application. */
 export class Fetcher {
-  private readonly contextIds = new Map<unknown, ContextId>();
+  /** For the request-scoped providers that a test asks for without a request. */
+  private readonly contextId = ContextIdFactory.create();
 
   constructor(
     private readonly plan: Plan,
@@ -33,7 +34,7 @@ export class Fetcher {
       .matching(token)
       .find((part) => slice.kept.has(part) && part.kind === parts[0]!.kind);
     if (copy) return [copy];
-    throw errorFrom(explainOutside(parts[0]!));
+    throw errorFrom(explainOutside(slice, parts[0]!));
   }
 
   /** A singleton. */
@@ -55,8 +56,7 @@ export class Fetcher {
     const boxes: Box[] = [];
     for (const part of parts) {
       const box = this.singleton(part) ?? (await this.resolve(part, asker, request));
-      const isAwaited =
-        part.way === 'value' && isPromise(box[0]) && !this.plan.wiring.replacements.has(part);
+      const isAwaited = isPromised(part) && !this.plan.wiring.replacements.has(part);
       boxes.push(isAwaited ? [await box[0]] : box);
     }
     return theOne(token, parts, boxes, asker);
@@ -64,16 +64,16 @@ export class Fetcher {
 
   private singleton(part: Part): Box | undefined {
     const box = this.live.singleton(this.plan.wiring.pastAliases(part));
-    return box && [this.recipes.controllers.get(box[0]) ?? box[0]];
+    return box && [this.recipes.exposure.fronts.get(box[0]) ?? box[0]];
   }
 
   private async resolve(asked: Part, asker: Asker, request: Box | undefined): Promise<Box> {
-    const { live, contextIds } = this;
-    const { wiring } = this.plan;
+    const { live } = this;
+    const { wiring, slice } = this.plan;
     const part = wiring.pastAliases(asked);
     if (
       !request &&
-      wiring.reaches(part, (it) => it.token === REQUEST && !wiring.replacements.has(it))
+      wiring.reachedFrom(part).some((it) => it.token === REQUEST && !wiring.replacements.has(it))
     ) {
       throw errorFrom({
         code: 'SCOPE_INACTIVE',
@@ -83,17 +83,15 @@ export class Fetcher {
       });
     }
     const ref = live.refOf(part.unit);
-    const isNew = !request && wiring.scopeOf(part) === 'transient';
-    const key = request ? request[0] : this;
-    const contextId = (!isNew && contextIds.get(key)) || ContextIdFactory.create();
-    if (!isNew) contextIds.set(key, contextId);
-    if (request) ref.registerRequestByContextId(request[0], contextId);
+    const isNew = wiring.scopeOf(part) === 'transient';
+    const own = isNew ? ContextIdFactory.create() : this.contextId;
+    const contextId = request ? live.enter(request[0] as object, part) : own;
     try {
       const instance: unknown = await ref.resolve(live.tokenOf(part) as string, contextId);
-      return [this.recipes.controllers.get(instance) ?? instance];
+      return [this.recipes.exposure.fronts.get(instance) ?? instance];
     } catch (cause) {
-      const message = `Creating ${labelOfPart(part)} failed: ${messageOf(cause)}`;
-      throw new BeanError('CREATION_FAILED', message, { cause });
+      const headline = `Creating ${labelOfPart(part)} failed: ${messageOf(cause)}`;
+      throw errorFrom({ code: 'CREATION_FAILED', headline, rows: chainRows(slice, part), cause });
     }
   }
 }

@@ -42,6 +42,10 @@ export class Graph<B extends Blueprint = Blueprint> {
   readonly parts: readonly Part[];
   private readonly byToken = new Map<unknown, Part[]>();
   private readonly edges = new Map<Part, readonly Edge[]>();
+  private readonly consumers = new Map<Part, Part[]>();
+  /** The modules that give a provider to another, their own or one that they re-export. */
+  private readonly sources = new Set<Unit>();
+  private readonly selections = new Map<unknown, readonly Part[]>();
   private readonly unprovided = new Set<unknown>();
   private rehearsal: Promise<void> | undefined;
 
@@ -68,6 +72,14 @@ export class Graph<B extends Blueprint = Blueprint> {
         if (graph.providersOf(need.token).length === 0) graph.unprovided.add(need.token);
       }
       graph.edges.set(part, edges);
+      for (const { sight, rivals } of edges) {
+        for (const { part: needed, via } of rivals ?? (sight ? [sight] : [])) {
+          append(graph.consumers, needed, part);
+          if (needed.unit !== part.unit)
+            for (const it of [needed.unit, ...via]) graph.sources.add(it);
+        }
+      }
+      for (const enhancer of part.enhancers ?? []) append(graph.consumers, enhancer, part);
     }
     return graph;
   }
@@ -97,12 +109,39 @@ export class Graph<B extends Blueprint = Blueprint> {
     return this.edges.get(part) ?? [];
   }
 
+  /** The providers that a part is given. */
+  dependenciesOf(part: Part): Part[] {
+    return this.edgesOf(part).flatMap(({ sight }) => sight?.part ?? []);
+  }
+
+  /** The parts that are given a provider, or that name an enhancer in a decorator. */
+  consumersOf(part: Part): readonly Part[] {
+    return this.consumers.get(part) ?? [];
+  }
+
+  /** Whether another module injects something that a module exports. */
+  isInjectedFrom(unit: Unit): boolean {
+    return this.sources.has(unit);
+  }
+
+  /** The parts that pass a test. It runs once for each, however many slices ask. */
+  select(test: (graph: Graph, part: Part) => boolean): readonly Part[] {
+    if (!this.selections.has(test))
+      this.selections.set(
+        test,
+        this.parts.filter((part) => test(this, part)),
+      );
+    return this.selections.get(test)!;
+  }
+
   /** What Nest gives to a part for a need. The part may be one that a test adds to a module. */
   async edgeFor(part: Part, need: Need): Promise<Edge> {
     const isItself = need.token === part.token || need.token === undefined;
     if (isItself) return { need, sight: undefined, contested: false };
     const sights = sightsFrom(part.unit, need.token);
-    if (need.token === part.unit.type) return { need, sight: sights[0], contested: false };
+    // The scan has not seen a lazily loaded module, so there is nobody to ask about one.
+    if (need.token === part.unit.type || !this.blueprint.units.includes(part.unit))
+      return { need, sight: sights[0], contested: false };
     if (sights.length > 1) await (this.rehearsal ??= this.blueprint.rehearse());
     const chosen = await this.blueprint.choice(part, need);
     const sight =

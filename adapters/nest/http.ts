@@ -1,17 +1,15 @@
 import type { INestApplication } from '@nestjs/common';
 import { invalidOption } from '../../src/errors/options.js';
+import { fixtureFailed } from '../../src/testing/setup.js';
+import type { Callbacks } from './callbacks.js';
 import type { Live } from './internals.js';
 import type { AppWish } from './wishes.js';
 
 const usedAdapters = new WeakSet<object>();
 
-/** The HTTP application of a built container, not yet initialised. */
-export async function createApp(
-  live: Live,
-  { adapter, options }: AppWish,
-): Promise<INestApplication> {
+async function adapterFor(live: Live, { adapter }: AppWish): Promise<object | undefined> {
   await live.preload();
-  if (!adapter) return live.testing.createNestApplication(options);
+  if (!adapter) return undefined;
   const made = (await adapter()) as { patch?: unknown; initHttpServer?: unknown } | undefined;
   if (typeof made?.initHttpServer !== 'function') {
     throw invalidOption(
@@ -24,12 +22,45 @@ export async function createApp(
     );
   }
   usedAdapters.add(made);
-  return live.testing.createNestApplication(made as never, options);
+  return made;
 }
 
-/** Ends the connections of an application's server, which would wait for a request that hangs. */
-export function dropConnections(app: INestApplication): void {
-  (app.getHttpServer() as { closeAllConnections?(): void } | undefined)?.closeAllConnections?.();
+/**
+ * Gives a container its HTTP adapter, which providers may ask for as they are built. The function
+ * that it returns makes the application once they are, and does not initialise it.
+ */
+export async function prepareApp(live: Live, wish: AppWish): Promise<() => INestApplication> {
+  const fail = (error: unknown): never => {
+    throw fixtureFailed(wish.fixture, error);
+  };
+  const adapter = await adapterFor(live, wish)
+    .then((given) => live.useHttpAdapter(given))
+    .catch(fail);
+  // The logger is set already, and a provider may have changed it since.
+  const options = { ...live.options, logger: undefined };
+  return () => {
+    try {
+      return live.testing.createNestApplication(adapter as never, options);
+    } catch (error) {
+      return fail(error);
+    }
+  };
+}
+
+/** Has an application drop its connections as it closes its server, which would wait for a request that hangs. */
+export function closeServerPromptly(app: INestApplication, live: Live, callbacks: Callbacks): void {
+  live.guardDisposal(app, async (dispose) => {
+    await callbacks.closing(
+      () => 'Closing the HTTP server failed',
+      () => {
+        const disposing = dispose();
+        (
+          app.getHttpServer() as { closeAllConnections?(): void } | undefined
+        )?.closeAllConnections?.();
+        return disposing;
+      },
+    );
+  });
 }
 
 /** Has an application listen on a free loopback port, unless `configure` has seen to that. */

@@ -1,12 +1,11 @@
 import type { Class } from '../../src/definition/key.js';
 import { errorFrom } from '../../src/errors/problem.js';
-import { isPromise } from '../../src/support/methods.js';
+import { standInFor } from '../../src/support/methods.js';
 import { isObject, isThenable, type Callable } from '../../src/support/values.js';
 import type { Override } from '../../src/wiring/graph.js';
 import type { Live } from './internals.js';
-import { labelOfPart, type Part } from './model.js';
+import { isPromised, labelOfPart, type Part } from './model.js';
 import { explainOverride } from './problems.js';
-import { standInFor } from './stand-ins.js';
 import type { Replacement, Wiring } from './wiring.js';
 
 /** What a test's fixtures do while an instance is made, and with it afterwards. */
@@ -24,9 +23,12 @@ export function intercept(
 ): void {
   const { way, recipe, scope, needs } = part;
   if (way === 'value') {
-    // Nest awaits a promise that is given as a value.
-    if (!isPromise(recipe)) return live.redefine(part, { value: wrap(recipe), type: null });
-    return live.redefine(part, { factory: () => recipe.then(wrap), inject: [], scope });
+    if (!isPromised(part)) return live.redefine(part, { value: wrap(recipe), type: null });
+    return live.redefine(part, {
+      factory: () => (recipe as Promise<unknown>).then(wrap),
+      inject: [],
+      scope,
+    });
   }
   if (way === 'factory') {
     const apply = (factory: Callable, self: unknown, args: unknown[]): unknown => {

@@ -28,6 +28,7 @@ export interface Wrapper {
   removeInstanceByContextId(): void;
   getStaticTransientInstances(): (Host | undefined)[];
   isDependencyTreeStatic(): boolean;
+  isDependencyTreeDurable(): boolean;
   getCtorMetadata(): (Wrapper | undefined)[] | undefined;
   getPropertiesMetadata(): { key: unknown; wrapper: Wrapper }[] | undefined;
   getEnhancersMetadata(): Wrapper[] | undefined;
@@ -56,7 +57,10 @@ export interface Container {
   moduleCompiler: { compile(definition: unknown): Promise<unknown> };
   /** Only Nest 10 has it. */
   moduleTokenFactory?: unknown;
+  readonly dynamicModulesMetadata: ReadonlyMap<string, unknown>;
   getModules(): Map<string, Module>;
+  bindGlobalScope(): void;
+  setHttpAdapter(adapter: object): void;
   getInternalCoreModuleRef(): Module | undefined;
   getDynamicMetadataByToken(key: string, list: string): unknown[];
   setModule(
@@ -89,6 +93,8 @@ export interface Scanner {
 
 /** Nest's `Injector`. */
 export interface Injector {
+  /** Nest 10 has none. */
+  instanceDecorator?(instance: unknown): unknown;
   getClassDependencies(wrapper: Pick<Wrapper, 'metatype'>): [unknown[], number[]];
   reflectProperties(type: unknown): { key: string | symbol; name: unknown; isOptional: boolean }[];
   lookupComponent(own: Wrappers, module: Module, need: object, consumer: Wrapper): Promise<Wrapper>;
@@ -110,10 +116,19 @@ export interface Injector {
 
 /** Nest's `NestApplicationContext`, of which an HTTP application is one. */
 export interface Context {
+  readonly injector: Injector;
   getModulesToTriggerHooksOn(): object[];
   dispose(): Promise<void>;
   /** Only Nest 12 has it. */
   preloadLazyPackages?(): Promise<void>;
+  /** Only a testing module has it. */
+  createHttpAdapter(): object;
+}
+
+/** The static state of Nest's `Logger`. */
+export interface Logging {
+  staticInstanceRef: unknown;
+  logLevels: unknown;
 }
 
 /** A class of Nest's, whose arguments are private too. */
@@ -124,7 +139,9 @@ export interface Privates {
   readonly DependenciesScanner: Made<Scanner>;
   readonly Injector: Made<Injector>;
   readonly InstanceLoader: Made<{ createInstancesOfDependencies(): Promise<void> }>;
+  readonly GraphInspector: Made<object>;
   readonly NoopGraphInspector: object;
+  readonly REQUEST_CONTEXT_ID: symbol;
   readonly STATIC_CONTEXT: unknown;
   readonly TestingLogger: Made<never>;
 }

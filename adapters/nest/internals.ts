@@ -1,13 +1,31 @@
 // Everything that touches a private part of Nest is in this file.
-import { Logger, Scope } from '@nestjs/common';
-import { ApplicationConfig, MetadataScanner, ModuleRef, NestContainer } from '@nestjs/core';
+import { ConsoleLogger, Logger, Scope, type NestApplicationOptions } from '@nestjs/common';
+import {
+  ApplicationConfig,
+  ContextIdFactory,
+  MetadataScanner,
+  ModuleRef,
+  NestContainer,
+  type ContextId,
+} from '@nestjs/core';
 import { TestingModule } from '@nestjs/testing';
 import type { Class } from '../../src/definition/key.js';
 import type { Observer } from '../../src/definition/observer.js';
+import { standInFor } from '../../src/support/methods.js';
 import { nextTurn } from '../../src/support/timers.js';
 import { ignore, isObject, type Indexable } from '../../src/support/values.js';
 import type * as Nest from './internal-types.js';
-import type { Blueprint, Lifetime, Need, Part, Redefinition, Swap, Unit } from './model.js';
+import type {
+  Appearance,
+  AsyncClass,
+  Blueprint,
+  Lifetime,
+  Need,
+  Part,
+  Redefinition,
+  Swap,
+  Unit,
+} from './model.js';
 import { labelOfPart, nameOfToken } from './model.js';
 import { unsupported } from './version.js';
 
@@ -18,67 +36,99 @@ const METHODS = {
     'getClassDependencies reflectProperties lookupComponent lookupComponentInImports loadPrototype loadProvider instantiateClass',
   InstanceLoader: 'createInstancesOfDependencies',
   InstanceWrapper:
-    'getInstanceByContextId setInstanceByContextId getStaticTransientInstances isDependencyTreeStatic getCtorMetadata getPropertiesMetadata getEnhancersMetadata isTransient instance',
+    'getInstanceByContextId setInstanceByContextId getStaticTransientInstances isDependencyTreeStatic isDependencyTreeDurable getCtorMetadata getPropertiesMetadata getEnhancersMetadata isTransient instance',
   Module:
     'token metatype isGlobal distance imports exports providers controllers injectables middlewares entryProviders getNonAliasProviders',
   NestContainer:
-    'getModules getInternalCoreModuleRef getDynamicMetadataByToken setModule addProvider addInjectable',
-  TestingModule: 'getModulesToTriggerHooksOn dispose',
+    'getModules getInternalCoreModuleRef getDynamicMetadataByToken setModule addProvider addInjectable bindGlobalScope setHttpAdapter',
+  TestingModule: 'getModulesToTriggerHooksOn dispose createHttpAdapter',
+  GraphInspector: 'inspectModules',
   TestingLogger: 'log',
 };
 
 // At once, and not on first use: after a runner's resetModules() they would be another copy's.
 const files = Promise.all([
+  import('@nestjs/common/constants.js'),
   import('@nestjs/core/scanner.js'),
   import('@nestjs/core/injector/injector.js'),
   import('@nestjs/core/injector/instance-loader.js'),
   import('@nestjs/core/injector/instance-wrapper.js'),
   import('@nestjs/core/injector/module.js'),
   import('@nestjs/core/injector/constants.js'),
+  import('@nestjs/core/router/request/request-constants.js'),
+  import('@nestjs/core/inspector/graph-inspector.js'),
   import('@nestjs/core/inspector/noop-graph-inspector.js'),
   import('@nestjs/testing/services/testing-logger.service.js'),
 ]);
 files.catch(ignore);
+
+let nestsKeys: ReadonlySet<unknown> = new Set();
+
+/** Whether a key of metadata is one that the decorators of `@nestjs/common` write. Ask after a scan. */
+export function isNestsKey(key: unknown): boolean {
+  return nestsKeys.has(key);
+}
 
 async function loadPrivates(): Promise<Nest.Privates> {
   const loaded = await files.catch((cause: unknown) => {
     throw unsupported('has moved a file that beanbed reads', cause);
   });
   const found = Object.assign({ NestContainer, TestingModule }, ...loaded) as Indexable;
-  const missing = ['NoopGraphInspector', 'STATIC_CONTEXT'].filter((name) => !found[name]);
+  const missing = ['NoopGraphInspector', 'STATIC_CONTEXT', 'REQUEST_CONTEXT_ID'].filter(
+    (name) => !found[name],
+  );
   for (const [type, names] of Object.entries(METHODS)) {
     const prototype = ((found[type] as Class | undefined)?.prototype ?? {}) as object;
     for (const name of names.split(' ')) if (!(name in prototype)) missing.push(`${type}.${name}`);
   }
   if (missing.length > 0) throw unsupported(`lacks ${missing.join(', ')}`);
+  const constants = loaded[0];
+  nestsKeys = new Set([
+    ...Object.values<unknown>(constants),
+    ...Object.values(constants.MODULE_METADATA),
+  ]);
   return found as unknown as Nest.Privates;
+}
+
+/** An option of `NestFactory.create` that Nest 10 lacks. */
+interface Instrumented {
+  readonly instrument?: { instanceDecorator(instance: unknown): unknown };
 }
 
 /** The objects with which Nest's testing module compiles an application. */
 class Workshop {
   readonly config = new ApplicationConfig();
-  readonly container = new NestContainer(this.config) as unknown as Nest.Container;
+  readonly container: Nest.Container;
+  readonly inspector: object;
   readonly scanner: Nest.Scanner;
   readonly injector: Nest.Injector;
 
   constructor(
     readonly nest: Nest.Privates,
-    inspector: object = nest.NoopGraphInspector,
+    options: NestApplicationOptions,
+    inspector?: object,
   ) {
-    Logger.overrideLogger(new nest.TestingLogger());
-    const { container, config } = this;
+    const { config } = this;
+    const container = (this.container = new (NestContainer as unknown as Nest.Made<Nest.Container>)(
+      config,
+      options,
+    ));
+    this.inspector =
+      inspector ??
+      (options.snapshot ? new nest.GraphInspector(container) : nest.NoopGraphInspector);
     this.scanner = new nest.DependenciesScanner(
       container,
       new MetadataScanner(),
-      inspector,
+      this.inspector,
       config,
     );
-    this.injector = new nest.Injector({ preview: false });
+    const instanceDecorator = (options as Instrumented).instrument?.instanceDecorator;
+    this.injector = new nest.Injector({ preview: false, instanceDecorator });
   }
 
-  build(): Promise<void> {
-    const { nest, container, injector } = this;
-    const loader = new nest.InstanceLoader(container, injector, nest.NoopGraphInspector);
+  build(logger?: object): Promise<void> {
+    const { nest, container, injector, inspector } = this;
+    const loader = new nest.InstanceLoader(container, injector, inspector, logger);
     return loader.createInstancesOfDependencies();
   }
 
@@ -103,9 +153,13 @@ class Workshop {
 
   // On Nest 10 and 11, a wrapper is replaced by a copy when the build starts.
   wrapperOf(part: Part, token = part.token): Nest.Wrapper | undefined {
-    const module = this.container.getModules().get(part.unit.key);
-    if (part.kind === 'controller') return module?.controllers.get(token);
-    return (part.kind === 'enhancer' ? module?.injectables : module?.providers)?.get(token);
+    return this.wrappersOf(part)?.get(token);
+  }
+
+  wrappersOf({ unit, kind }: Part): Nest.Wrappers | undefined {
+    const module = this.container.getModules().get(unit.key);
+    if (kind === 'controller') return module?.controllers;
+    return kind === 'enhancer' ? module?.injectables : module?.providers;
   }
 
   needsOf(type: unknown): Need[] {
@@ -142,8 +196,9 @@ class Workshop {
   unitOf(module: Nest.Module): Unit {
     const { token: key, metatype: type, isGlobal: global, distance, exports } = module;
     const core = module === this.container.getInternalCoreModuleRef();
-    const lists = { imports: [], providers: new Map(), parts: [], written: [] };
-    const unit: Unit = { key, type, global, core, distance, exports, ...lists };
+    const dynamic = this.container.dynamicModulesMetadata.has(key);
+    const lists = { imports: [], ownImports: [], providers: new Map(), parts: [], written: [] };
+    const unit: Unit = { key, type, global, dynamic, core, distance, exports, ...lists };
     const enhancers = new Map<unknown, Part>();
     for (const [token, wrapper] of module.injectables)
       enhancers.set(token, this.partOf(wrapper, unit, 'enhancer'));
@@ -206,10 +261,14 @@ export function scopeOfClass(type: Class): Lifetime | undefined {
 }
 
 /** Has Nest's scanner read an application. It builds nothing. */
-export async function scan(root: Class, swap: Swap | undefined): Promise<Scanned> {
+export async function scan(
+  root: Class,
+  swap: Swap | undefined,
+  options: NestApplicationOptions,
+): Promise<Scanned> {
   const nest = await loadPrivates();
   const fixedEnhancers: Blueprint['fixedEnhancers'][number][] = [];
-  const workshop = new Workshop(nest, {
+  const workshop = new Workshop(nest, options, {
     __proto__: nest.NoopGraphInspector,
     get insertEnhancerMetadataCache() {
       return ({ enhancerRef: instance, classRef: host }: Indexable) =>
@@ -217,15 +276,27 @@ export async function scan(root: Class, swap: Swap | undefined): Promise<Scanned
     },
   });
   const { scanner, container } = workshop;
-  if (!container.moduleCompiler || !scanner.applicationProvidersApplyMap)
-    throw unsupported('lacks moduleCompiler or applicationProvidersApplyMap');
+  if (
+    !container.moduleCompiler ||
+    !container.dynamicModulesMetadata ||
+    !scanner.applicationProvidersApplyMap
+  )
+    throw unsupported(
+      'lacks moduleCompiler, dynamicModulesMetadata or applicationProvidersApplyMap',
+    );
+  const ownImports = new Map<Nest.Module, Nest.Module['imports']>();
+  const bindGlobalScope = container.bindGlobalScope.bind(container);
+  container.bindGlobalScope = () => {
+    for (const it of container.getModules().values()) ownImports.set(it, new Set(it.imports));
+    bindGlobalScope();
+  };
   if (swap) {
     workshop.swapModules(swap);
     const compile = container.moduleCompiler.compile.bind(container.moduleCompiler);
     container.moduleCompiler.compile = async (it) => compile((await swap.imported(it)) ?? it);
   }
   await scanner.scan(root);
-  return new Scanned(workshop, root, swap, fixedEnhancers);
+  return new Scanned(workshop, root, swap, fixedEnhancers, ownImports);
 }
 
 /** A blueprint, with the container that it was read from. No user's code runs in that one. */
@@ -237,11 +308,17 @@ export class Scanned implements Blueprint {
     readonly root: Class,
     readonly swap: Swap | undefined,
     readonly fixedEnhancers: Blueprint['fixedEnhancers'],
+    /** The imports of each module, before Nest added the global modules to them. */
+    ownImports: ReadonlyMap<Nest.Module, Nest.Module['imports']>,
   ) {
     const modules = [...workshop.container.getModules().values()];
     const units = new Map(modules.map((module) => [module, workshop.unitOf(module)]));
-    for (const [module, unit] of units)
-      for (const imported of module.imports) if (imported) unit.imports.push(units.get(imported)!);
+    const unitsOf = (imports: Nest.Module['imports']): Unit[] =>
+      [...imports].flatMap((it) => (it ? units.get(it)! : []));
+    for (const [module, unit] of units) {
+      unit.imports.push(...unitsOf(module.imports));
+      unit.ownImports.push(...unitsOf(ownImports.get(module)!));
+    }
     this.units = [...units.values()];
     const { injector } = workshop;
     const instantiate = injector.instantiateClass.bind(injector);
@@ -267,7 +344,7 @@ export class Scanned implements Blueprint {
       workshop.wrapperOf(part)!.removeInstanceByContextId = ignore;
     Reflect.deleteProperty(workshop.injector, 'loadProvider');
     // Faults are the plan's to report, and a cycle may never end.
-    workshop.build().catch(ignore);
+    workshop.build({ log: ignore }).catch(ignore);
     await nextTurn();
     workshop.injector.loadProvider = () => Promise.resolve();
   }
@@ -295,11 +372,20 @@ export class Scanned implements Blueprint {
 export interface Contents {
   /** In the order of the blueprint. A module that has no kept part only passes exports on. */
   readonly units: readonly Unit[];
-  readonly kept: ReadonlySet<Part>;
+  readonly kept: ReadonlyMap<Part, unknown>;
+  /** The parts that are overridden or omitted, and have to stay so. */
+  readonly changed: readonly Part[];
+  /** What `main.ts` passes to `NestFactory.create`. */
+  readonly options: NestApplicationOptions;
   /** The module to take a token from, where Nest's own choice would depend on timing. */
   readonly pinned: ((consumer: Part, token: unknown) => Unit | undefined) | undefined;
-  /** Hears of each instance that is under way while the application is built. */
-  making(part: () => Part | undefined, instance: Promise<unknown>, byFactory: boolean): void;
+  /** Hears of each instance that is under way while the application starts. */
+  making(
+    part: () => Part | undefined,
+    instance: Promise<unknown>,
+    by: 'factory' | 'constructor',
+    mayWait: boolean,
+  ): void;
   /** Runs before a `LazyModuleLoader` reads a module. */
   loadingLazily(): void;
   /** Hears of the parts that a `LazyModuleLoader` is about to build. */
@@ -329,30 +415,102 @@ function aroundInstances({ Injector }: Nest.Privates, around: Around): () => voi
   };
 }
 
+const INJECTION_KEYS = [
+  'self:paramtypes',
+  'optional:paramtypes',
+  'self:properties_metadata',
+  'optional:properties_metadata',
+];
+
+/** Gives a function that tells, in a constructor of the wrapper's class, where Nest will put that instance. */
+function currentHostOf(wrapper: Nest.Wrapper): () => Nest.Host {
+  const { getInstanceByContextId } = wrapper;
+  let last: Nest.Host;
+  wrapper.getInstanceByContextId = function (...args) {
+    return (last = getInstanceByContextId.apply(this, args));
+  };
+  return () => last;
+}
+
+/** How many open tests have put a context id on a request. */
+const marked = new WeakMap<object, number>();
+
+/** Puts a context id where `ContextIdFactory.getByRequest` finds it, and gives what takes it off. */
+function markRequest(request: object, key: symbol, value: ContextId): () => void {
+  if (key in request && !marked.has(request)) return ignore;
+  Reflect.defineProperty(request, key, { value, configurable: true });
+  marked.set(request, (marked.get(request) ?? 0) + 1);
+  return () => {
+    marked.set(request, marked.get(request)! - 1);
+    if (marked.get(request) === 0 && marked.delete(request)) Reflect.deleteProperty(request, key);
+  };
+}
+
+/** How many applications are open, and how logging was set up before the first of them. */
+let logging: { open: number; readonly before: Nest.Logging } | undefined;
+
+/** Sets Nest's global logger up for an application, and gives what puts it back. */
+function useLogger({ TestingLogger }: Nest.Privates, options: NestApplicationOptions): () => void {
+  const state = Logger as unknown as Nest.Logging;
+  const { staticInstanceRef, logLevels } = state;
+  (logging ??= { open: 0, before: { staticInstanceRef, logLevels } }).open++;
+  const { logger, bufferLogs, forceConsole } = options as NestApplicationOptions & {
+    forceConsole?: boolean;
+  };
+  // Only while Nest's default is in place does a Logger make a local one. The testing one prints errors alone.
+  const isDefault = new Logger().localInstance !== staticInstanceRef;
+  if (isDefault && !logLevels) Logger.overrideLogger(new TestingLogger());
+  if (logger !== undefined && logger !== null && (logger as unknown) !== true)
+    Logger.overrideLogger(logger);
+  else if (forceConsole) Logger.overrideLogger(new ConsoleLogger({ forceConsole } as never));
+  if (bufferLogs) Logger.attachBuffer();
+  return () => {
+    if (bufferLogs) Logger.flush();
+    if (--logging!.open > 0) return;
+    Object.assign(state, logging!.before);
+    logging = undefined;
+  };
+}
+
 /** One test's Nest container. */
 export class Live {
   readonly testing: TestingModule;
-  /** Ends the reports to an observer. */
-  release: () => void = ignore;
+  /** The options for the HTTP application. */
+  readonly options: NestApplicationOptions;
   private readonly workshop: Workshop;
   private readonly madeUp = new Map<unknown, unknown>();
   private readonly refs = new Map<Unit, ModuleRef>();
+  private readonly lazyUnits = new Map<Nest.Module | undefined, Unit>();
+  private readonly contextIds = new Map<object, ContextId>();
+  private readonly undecorated = new Set<unknown>();
+  private readonly releases: (() => void)[] = [];
 
   constructor(
     private readonly scanned: Scanned,
     private readonly contents: Contents,
   ) {
-    const { nest, container, config } = (this.workshop = new Workshop(scanned.workshop.nest));
+    const { instrument } = contents.options as Instrumented;
+    const instanceDecorator = (it: unknown): unknown =>
+      it instanceof Promise || this.undecorated.has(it) ? it : instrument!.instanceDecorator(it);
+    this.options = {
+      ...contents.options,
+      ...(instrument && { instrument: { instanceDecorator } }),
+    };
+    const { container, config, inspector } = (this.workshop = new Workshop(
+      scanned.workshop.nest,
+      this.options,
+    ));
     // The modules keep the keys that they were scanned under, which select() and lazy loading go by.
     const { moduleCompiler, moduleTokenFactory } = scanned.workshop.container;
     Object.assign(container, { moduleCompiler, moduleTokenFactory });
     const Testing = TestingModule as unknown as Nest.Made<TestingModule>;
-    this.testing = new Testing(container, nest.NoopGraphInspector, undefined, config);
+    this.testing = new Testing(container, inspector, undefined, config);
   }
 
   /** Runs Nest's scanner, with the blueprint in place of its search for modules. */
   async fill(observer?: Observer): Promise<void> {
     const { workshop, contents, scanned } = this;
+    this.releases.push(useLogger(workshop.nest, contents.options));
     if (observer) this.observe(observer);
     const { scanner, container } = workshop;
     const usual = Object.getPrototypeOf(scanner) as Nest.Scanner;
@@ -384,7 +542,7 @@ export class Live {
         usual.insertInjectable.call(scanner, enhancer, key, ...rest),
       calculateModulesDistance: ignore,
     };
-    const enhancers = [...kept].filter(({ kind, role }) => kind === 'enhancer' && !role);
+    const enhancers = [...kept.keys()].filter(({ kind, role }) => kind === 'enhancer' && !role);
     Object.assign(scanner, replay);
     await scanner.scan(scanned.root);
     for (const name in replay) Reflect.deleteProperty(scanner, name);
@@ -397,7 +555,7 @@ export class Live {
       );
     for (const unit of units)
       this.refs.set(unit, this.moduleOf(unit)!.providers.get(ModuleRef)!.instance as ModuleRef);
-    for (const part of kept)
+    for (const part of kept.keys())
       if (!this.wrapperOf(part)) throw unsupported('did not register a provider as its scan had');
     Object.assign(this.testing, { contextModule: modules.values().next().value });
     this.watch();
@@ -407,6 +565,46 @@ export class Live {
   async build(): Promise<void> {
     await this.workshop.build();
     this.workshop.scanner.applyApplicationProviders();
+  }
+
+  /** Takes back what the container has changed outside itself. */
+  release(): void {
+    for (const release of this.releases.splice(0)) release();
+  }
+
+  /** Gives the container an HTTP adapter, which is Express's unless there is another. */
+  async useHttpAdapter(given: object | undefined): Promise<object> {
+    const adapter = given ?? (this.testing as unknown as Nest.Context).createHttpAdapter();
+    this.workshop.container.setHttpAdapter(adapter);
+    await (adapter as { init?(): unknown }).init?.();
+    return adapter;
+  }
+
+  /** What the option `instrument` makes of an instance that Nest has not made itself. */
+  decorate(instance: unknown): unknown {
+    return this.workshop.injector.instanceDecorator?.(instance) ?? instance;
+  }
+
+  /** Keeps the option `instrument` off an object. */
+  leaveUndecorated(instance: unknown): void {
+    this.undecorated.add(instance);
+  }
+
+  /** Registers a request for a part as Nest's router does, and gives its context id. */
+  enter(request: object, part: Part): ContextId {
+    const key = this.workshop.nest.REQUEST_CONTEXT_ID;
+    let contextId = this.contextIds.get(request);
+    if (!contextId) {
+      this.contextIds.set(request, (contextId = ContextIdFactory.getByRequest(request)));
+      this.releases.push(markRequest(request, key, contextId));
+    }
+    const { payload } = contextId;
+    const isDurable = payload !== undefined && this.wrapperOf(part)!.isDependencyTreeDurable();
+    this.refOf(part.unit).registerRequestByContextId(
+      isDurable ? payload : Object.assign(request, payload),
+      contextId,
+    );
+    return contextId;
   }
 
   /** Registers a part that the scan did not have, or that a slice had left out. */
@@ -429,6 +627,7 @@ export class Live {
   /** Changes how a part is made, before it is. */
   redefine(part: Part, to: Redefinition): void {
     const wrapper = this.wrapperOf(part)!;
+    if ('make' in to) return this.makeAsync(wrapper, to);
     if ('class' in to) return void (wrapper.metatype = to.class);
     const given = 'value' in to;
     wrapper.metatype = given ? to.type : to.factory;
@@ -440,15 +639,30 @@ export class Live {
     wrapper.setInstanceByContextId(this.workshop.nest.STATIC_CONTEXT, host);
   }
 
+  /** Changes what libraries take a part for. Unless it only loses metadata, its singleton has to be built. */
+  showAs(part: Part, appearance: Appearance): void {
+    const wrapper = this.wrapperOf(part)!;
+    if ('without' in appearance) {
+      if (!wrapper.metatype) return;
+      wrapper.metatype = standInFor(wrapper.metatype as Class);
+      Reflect.defineMetadata(appearance.without, undefined, wrapper.metatype as Class);
+      // For a factory, libraries would read the metadata of the instance's class.
+      if (this.singleton(part)) wrapper.inject = null;
+    } else {
+      wrapper.metatype = 'class' in appearance ? appearance.class : appearance.productOf;
+      wrapper.inject = 'class' in appearance ? null : [];
+    }
+  }
+
+  /** Puts another object in the place of a built singleton. */
+  setSingleton(part: Part, instance: unknown): void {
+    this.hostOf(this.wrapperOf(part)!).instance = instance;
+  }
+
   /** For a class with a `forwardRef`: what gives the object that Nest copies the instance under way to. */
   premade(part: Part): () => object {
-    const wrapper = this.wrapperOf(part)!;
-    const { getInstanceByContextId } = wrapper;
-    let last: Nest.Host;
-    wrapper.getInstanceByContextId = function (...args) {
-      return (last = getInstanceByContextId.apply(this, args));
-    };
-    return () => last.instance as object;
+    const current = currentHostOf(this.wrapperOf(part)!);
+    return () => current().instance as object;
   }
 
   /** The singleton of a part, in a box, if it has one and that is built. */
@@ -467,7 +681,7 @@ export class Live {
 
   /** The token under which this container has a part. */
   tokenOf(part: Part): unknown {
-    return part.role ? this.madeUp.get(part.token) : part.token;
+    return this.madeUp.get(part.token) ?? part.token;
   }
 
   /** Loads what an HTTP application needs. */
@@ -541,6 +755,43 @@ export class Live {
     inner.dispose = () => around(dispose);
   }
 
+  /** Reports the middleware that an HTTP application makes, for which it has an injector of its own. */
+  watchMiddleware(app: object): void {
+    const { injector } = app as Nest.Context;
+    const instantiate = injector.instantiateClass.bind(injector);
+    injector.instantiateClass = (args, wrapper, ...rest) => {
+      const making = instantiate(args, wrapper, ...rest);
+      const { host, token, metatype } = wrapper;
+      const unit =
+        host?.middlewares.has(token) && wrapper.isDependencyTreeStatic() && this.unitFor(host);
+      if (unit) {
+        const part = (): Part => ({
+          ...this.workshop.partOf(wrapper, unit, 'middleware'),
+          recipe: metatype,
+        });
+        this.contents.making(part, making, 'constructor', false);
+      }
+      return making;
+    };
+  }
+
+  // Nest awaits the instance of a wrapper that is `async`, as it does a promise that is given as a value.
+  private makeAsync(wrapper: Nest.Wrapper, { class: type, make, inject, scope }: AsyncClass): void {
+    const current = currentHostOf(wrapper);
+    const construct = (_: Class, args: unknown[]): object => {
+      const host = current();
+      return make(args).then((instance) => (host.instance = instance));
+    };
+    const standIn = standInFor(type, { construct });
+    for (const key of INJECTION_KEYS) Reflect.defineMetadata(key, [], standIn);
+    Reflect.defineMetadata('design:paramtypes', inject, standIn);
+    Object.assign(wrapper, { metatype: standIn, inject: null, scope: SCOPES[scope] });
+    Object.assign(wrapper, { isAlias: false, async: true });
+    if (wrapper.isTransient) wrapper.transientMap ??= new Map();
+    const host = { instance: null, isResolved: false, isPending: false };
+    wrapper.setInstanceByContextId(this.workshop.nest.STATIC_CONTEXT, host);
+  }
+
   private async insert({ key, type, global, written, parts }: Unit): Promise<void> {
     const { kept } = this.contents;
     const providers = written.filter(([, part]) => kept.has(part)).map(([given]) => given);
@@ -552,7 +803,7 @@ export class Live {
 
   private observe(observer: Observer): void {
     const { nest, container } = this.workshop;
-    this.release = aroundInstances(nest, (wrapper, make) => {
+    const stop = aroundInstances(nest, (wrapper, make) => {
       const { host, token } = wrapper;
       if (!host || container.getModules().get(host.token) !== host) return make();
       const part = this.partFor(wrapper, host);
@@ -563,6 +814,7 @@ export class Live {
       if (!wrapper.isAlias) making.then((instance) => observer.made({ name }, instance), ignore);
       return making;
     });
+    this.releases.push(stop);
   }
 
   private watch(): void {
@@ -572,7 +824,13 @@ export class Live {
     injector.instantiateClass = (args, wrapper, ...rest) => {
       const making = instantiate(args, wrapper, ...rest);
       making.catch(() => this.keepFailures());
-      contents.making(() => this.partFor(wrapper, wrapper.host), making, !!wrapper.inject);
+      const by = wrapper.inject ? 'factory' : 'constructor';
+      contents.making(
+        () => this.partFor(wrapper, wrapper.host),
+        making,
+        by,
+        !!(wrapper.inject ?? wrapper.async),
+      );
       return making;
     };
     const lookUp = injector.lookupComponentInImports.bind(injector);
@@ -593,15 +851,35 @@ export class Live {
     scanner.scanForModules = (given) => (contents.loadingLazily(), search(given));
     const read = scanner.scanModulesForDependencies.bind(scanner);
     scanner.scanModulesForDependencies = async (modules = new Map()) => {
-      const fresh = [...modules.values()].filter((it) => !this.unitFor(it));
+      // Before version 11.2, Nest registers anew the providers of each module that a lazy one imports.
+      const changed = contents.changed.map((part) => [part, this.wrapperOf(part)] as const);
       await read(modules);
-      await contents.loadedLazily(fresh.flatMap((module) => workshop.unitOf(module).parts));
+      for (const [part, wrapper] of changed) {
+        const wrappers = workshop.wrappersOf(part);
+        const token = this.tokenOf(part);
+        if (wrapper) wrappers?.set(token, wrapper);
+        else wrappers?.delete(token);
+      }
+      await contents.loadedLazily(this.readLazy([...modules.values()]));
     };
+  }
+
+  private readLazy(modules: readonly Nest.Module[]): Part[] {
+    const { lazyUnits } = this;
+    const fresh = modules.filter((it) => !this.unitFor(it));
+    for (const module of fresh) lazyUnits.set(module, this.workshop.unitOf(module));
+    return fresh.flatMap((module) => {
+      const { imports, parts } = lazyUnits.get(module)!;
+      imports.push(
+        ...[...module.imports].flatMap((it) => this.unitFor(it) ?? lazyUnits.get(it) ?? []),
+      );
+      return parts;
+    });
   }
 
   // Nest forgets a failed provider, and then hands out null for it or, in version 10, overflows the stack.
   private keepFailures(): void {
-    for (const part of this.contents.kept) {
+    for (const part of this.contents.kept.keys()) {
       const wrapper = this.wrapperOf(part);
       if (wrapper) wrapper.removeInstanceByContextId = ignore;
     }
@@ -618,7 +896,7 @@ export class Live {
 
   private wrapperOf(part: Part): Nest.Wrapper | undefined {
     if (part.unit.core) return this.moduleOf(part.unit)!.providers.get(part.token);
-    return this.workshop.wrapperOf(part, this.tokenOf(part) ?? part.token);
+    return this.workshop.wrapperOf(part, this.tokenOf(part));
   }
 
   private unitFor(module: Nest.Module | undefined): Unit | undefined {

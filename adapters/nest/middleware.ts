@@ -2,29 +2,36 @@ import type { MiddlewareConsumer, NestModule } from '@nestjs/common';
 import type { Class } from '../../src/definition/key.js';
 import type { Problem } from '../../src/errors/problem.js';
 import { hasFixedPrototype } from '../../src/support/classes.js';
+import type { Callbacks } from './callbacks.js';
+import { chainRows } from './chain.js';
 import { faultsOf } from './check.js';
 import { scopeOfClass, type Live } from './internals.js';
-import { declaresUse, type Part, type Unit } from './model.js';
+import { faultsOfOmitting } from './keep-omit.js';
+import { declaresUse, nameOfPart, type Part, type Unit } from './model.js';
 import type { Plan } from './plan.js';
 import type { Recipes } from './recipes.js';
 import { middlewareFront } from './stand-ins.js';
+import { completeSlice } from './uninjected.js';
 
 /** What it takes to follow an application's middleware. */
 export interface Following {
   readonly plan: Plan;
   readonly live: Live;
   readonly recipes: Recipes;
+  readonly callbacks: Callbacks;
   /** The tokens that fixtures name. Such middleware becomes a provider, which overrides can reach. */
   readonly named: ReadonlySet<unknown>;
   refuse(problems: readonly Problem[]): never;
 }
 
-/** Hears each module's `configure`, to override its middleware and to build what a slice lacks for it. */
+/** Runs each module's `configure` under the time limit, to name a failure, to override its middleware and to build what a slice lacks for it. */
 export function followMiddleware(following: Following): void {
-  const { plan, live, named } = following;
+  const { plan, live, named, callbacks } = following;
+  const isChanged = plan.lazy || plan.slice.omitted.size > 0 || [...named].some(declaresUse);
   let turn: Promise<void> = Promise.resolve();
   for (const unit of plan.wiring.graph.blueprint.units) {
-    const instance = live.singleton(unit.parts[0]!)?.[0] as Partial<NestModule> | undefined;
+    const module = unit.parts[0]!;
+    const instance = live.singleton(module)?.[0] as Partial<NestModule> | undefined;
     if (typeof instance?.configure !== 'function') continue;
     const configure = instance.configure.bind(instance);
     const applied = new Map<unknown, { part: Part; front: unknown }>();
@@ -41,11 +48,18 @@ export function followMiddleware(following: Following): void {
     const value = async (consumer: MiddlewareConsumer): Promise<void> => {
       const apply = consumer.apply.bind(consumer);
       consumer.apply = (...list) => apply(...(list.flat().map(frontFor) as Class[]));
-      await configure(consumer);
+      const doing = (): string => `Starting ${nameOfPart(module)} failed in configure()`;
+      await callbacks.starting(
+        doing,
+        () => configure(consumer),
+        () => module,
+      );
+      if (!isChanged || callbacks.stopped) return;
       // In turn, since Nest orders middleware by when each module has finished.
       await (turn = turn.then(() =>
         admit(
           following,
+          module,
           Array.from(applied.values(), ({ part }) => part),
         ),
       ));
@@ -66,19 +80,19 @@ function partFor({ wiring }: Plan, unit: Unit, type: Class): Part {
   };
 }
 
-async function admit(following: Following, parts: readonly Part[]): Promise<void> {
+async function admit(following: Following, from: Part, parts: readonly Part[]): Promise<void> {
   const { plan, live, recipes, named } = following;
   const { wiring, slice } = plan;
-  for (const part of parts)
-    await wiring.admit(
-      part,
-      plan.overrides.filter(({ key }) => key === part.recipe),
-    );
+  await wiring.admit(parts, plan.overrides);
   const before = slice.kept.size;
-  slice.keep(parts);
-  if (plan.lazy) slice.complete();
-  const fresh = [...slice.kept].slice(before);
-  const problems = [...wiring.problems.splice(0), ...faultsOf(wiring, fresh)];
+  slice.keep(parts, { from, text: `${nameOfPart(from)} applies it as middleware` });
+  if (plan.lazy) completeSlice(slice);
+  const fresh = [...slice.kept.keys()].slice(before);
+  const problems = [
+    ...wiring.problems.splice(0),
+    ...faultsOfOmitting(wiring, slice.omitted, plan.lists, parts),
+    ...faultsOf(wiring, fresh, (part) => chainRows(slice, part)),
+  ];
   if (problems.length > 0) following.refuse(problems);
   const ours = fresh.filter(({ kind, recipe }) =>
     kind === 'middleware' ? named.has(recipe) : kind !== 'builtin',

@@ -1,3 +1,4 @@
+import { DiscoveryModule } from '@nestjs/core';
 import type { Class } from '../../src/definition/key.js';
 import { nameOf } from '../../src/support/classes.js';
 
@@ -40,12 +41,16 @@ export interface Unit {
   readonly key: string;
   readonly type: Class;
   readonly global: boolean;
+  /** Whether it was imported with options, as `forRoot()` and `forFeature()` give them. */
+  readonly dynamic: boolean;
   /** Whether it is Nest's own module, with `Reflector`, `REQUEST` and the like. */
   readonly core: boolean;
   /** Nest orders hooks and middleware by this. */
   readonly distance: number;
   /** In the order in which Nest searches them. Global modules are among them. */
   readonly imports: Unit[];
+  /** Those that it lists itself. */
+  readonly ownImports: Unit[];
   readonly exports: ReadonlySet<unknown>;
   readonly providers: Map<unknown, Part>;
   readonly parts: Part[];
@@ -76,12 +81,31 @@ export interface Swap {
 export type Redefinition =
   | { readonly value: unknown; readonly type: unknown }
   | { readonly factory: unknown; readonly inject: readonly unknown[]; readonly scope: Lifetime }
-  | { readonly class: unknown };
+  | { readonly class: unknown }
+  | AsyncClass;
+
+/** A class provider whose instances a function gives, from the providers of some tokens. */
+export interface AsyncClass {
+  readonly class: Class;
+  readonly make: (args: unknown[]) => Promise<unknown>;
+  readonly inject: readonly unknown[];
+  readonly scope: Lifetime;
+}
+
+/** How a built part looks to libraries: as a class provider, as a factory of a class, or without some metadata. */
+export type Appearance =
+  { readonly class: Class } | { readonly productOf: Class } | { readonly without: string };
 
 /** A token as messages show it. */
 export function labelOfToken(token: unknown): string {
   if (typeof token === 'function') return nameOf(token as Class) || 'anonymous';
   return typeof token === 'string' ? JSON.stringify(token) : String(token);
+}
+
+/** A token as a test would write it. A symbol is taken to be in a constant of its own name. */
+export function codeOfToken(token: unknown): string {
+  const name = typeof token === 'symbol' ? token.description : undefined;
+  return name && /^[A-Za-z_$][\w$]*$/.test(name) ? name : labelOfToken(token);
 }
 
 /** A token's name, without quotes. */
@@ -106,6 +130,26 @@ export function nameOfPart(part: Part): string {
 export function labelOfPart(part: Part): string {
   const name = nameOfPart(part);
   return part.kind === 'module' ? name : `${name} in ${nameOfToken(part.unit.type)}`;
+}
+
+/** Whether a part is one of Nest's own, such as `ModuleRef`, `Reflector` or `DiscoveryService`. */
+export function isNests({ kind, unit }: Part): boolean {
+  return kind === 'builtin' || unit.core || unit.type === DiscoveryModule;
+}
+
+/** Whether a part is a value that Nest awaits. This reads no property, at which a library's proxy may throw. */
+export function isPromised({ way, recipe }: Part): boolean {
+  return way === 'value' && recipe instanceof Promise;
+}
+
+/** Whether a part's module does not export it. */
+export function isPrivate({ unit, token }: Part): boolean {
+  return !unit.exports.has(token);
+}
+
+/** Whether a part asks for one of some tokens. */
+export function takes({ needs }: Part, ...tokens: unknown[]): boolean {
+  return needs.some(({ token }) => tokens.includes(token));
 }
 
 /** The hooks that Nest calls while an application starts. */

@@ -64,6 +64,25 @@ export async function openOwnBeans(
   return { application, overrides, keys: nameOf };
 }
 
+/** The keys of some overrides that none of beanbed's own beans has or asks for. Nothing is built to tell. */
+export async function unknownToOwnBeans(
+  wishes: Wishes,
+  config: readonly ConfigEntry[],
+  overrides: readonly Override[],
+): Promise<unknown[]> {
+  const options = { ...wishes.options, lazy: true };
+  const plain = { ...wishes, options, thorough: false, autoMock: undefined, inspection: undefined };
+  const own = await openOwnBeans(
+    plain,
+    config,
+    overrides.filter(({ source }) => source),
+    [],
+  );
+  const isUnknown = (it: Override): boolean =>
+    it.source ? isIdle(own, it) : !own.application.context.containsBean(it.key);
+  return overrides.filter(isUnknown).map(({ key }) => key);
+}
+
 /** Whether an override has added a bean there which no other bean asks for. */
 export function isIdle({ application, overrides }: OwnBeans, override: Override): boolean {
   const name = application.targets[overrides.indexOf(override)]?.added;

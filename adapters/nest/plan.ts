@@ -1,13 +1,18 @@
+import { LazyModuleLoader } from '@nestjs/core';
 import type { TypeKey } from '../../src/definition/key.js';
-import type { Problem } from '../../src/errors/problem.js';
+import type { Problem, Row } from '../../src/errors/problem.js';
 import type { Wishes } from '../../src/testing/driver.js';
 import type { Override } from '../../src/wiring/graph.js';
+import { chainRows, WHOLE } from './chain.js';
 import { faultsOf } from './check.js';
 import { choose, chooseIn } from './choose.js';
 import type { Graph } from './graph.js';
+import { faultsOfOmitting, type Lists } from './keep-omit.js';
+import { servesRequests } from './libraries.js';
 import { declaresAny, declaresUse, labelOfToken, nameOfToken, type Part } from './model.js';
 import { explainOverride, explainUnknown, isBlank } from './problems.js';
-import { Slice } from './slice.js';
+import { Slice, type Reason } from './slice.js';
+import { completeSlice } from './uninjected.js';
 import type { Wiring } from './wiring.js';
 import type { FetchWish } from './wishes.js';
 
@@ -15,9 +20,12 @@ import type { FetchWish } from './wishes.js';
 export interface Plan {
   readonly wiring: Wiring;
   readonly slice: Slice;
+  readonly lists: Lists;
   readonly lazy: boolean;
   /** The overrides that are for Nest's parts. */
   readonly overrides: readonly Override[];
+  /** Those of them that only a lazily loaded module can have a provider for. */
+  readonly deferred: readonly Override[];
   /** The parts that each fixture gets. Middleware has none yet. */
   readonly chosen: ReadonlyMap<FetchWish, readonly Part[]>;
   readonly problems: readonly Problem[];
@@ -28,10 +36,19 @@ export interface Planning extends Pick<Wishes, 'thorough'> {
   readonly wiring: Wiring;
   readonly overrides: readonly Override[];
   readonly fetches: readonly FetchWish[];
+  readonly lists: Lists;
   readonly lazy: boolean;
   readonly http: boolean;
+  /** Whether the test or a provider has a `LazyModuleLoader`. */
+  readonly loadsLazily: boolean;
   /** Gives the overrides with which `autoMock` stands in for a token. */
   readonly autoMock: ((key: TypeKey) => Promise<readonly Override[]>) | undefined;
+}
+
+/** Whether a provider injects `LazyModuleLoader`, or it is among the tokens that fixtures ask for. */
+export function hasLoader(graph: Graph, asked: readonly unknown[]): boolean {
+  const isInjected = (part: Part): boolean => graph.consumersOf(part).length > 0;
+  return asked.includes(LazyModuleLoader) || graph.matching(LazyModuleLoader).some(isInjected);
 }
 
 /** Whether a token may turn out to be middleware, which only a module's `configure` names. */
@@ -44,7 +61,7 @@ export function mayBeMiddleware(graph: Graph, token: unknown): boolean {
 
 /** Applies a test's overrides, works out what it builds, and checks that. */
 export async function planFor(planning: Planning): Promise<Plan> {
-  const { wiring, lazy, http, thorough, fetches, autoMock } = planning;
+  const { wiring, lists, lazy, http, thorough, fetches, autoMock } = planning;
   const { graph } = wiring;
   const overrides = [...planning.overrides];
   const waits = (token: unknown): boolean =>
@@ -52,8 +69,16 @@ export async function planFor(planning: Planning): Promise<Plan> {
     wiring.matching(token).length === 0 &&
     !graph.lacks(token) &&
     mayBeMiddleware(graph, token);
-  const problems: Problem[] = [];
-  await wiring.apply(overrides.filter(({ key }) => !waits(key)));
+  const problems = [...lists.problems];
+  const isUnknown = ({ key }: Override): boolean =>
+    graph.matching(key).length === 0 &&
+    !graph.lacks(key) &&
+    !waits(key) &&
+    !overrides.some(({ source }) => source && needsToken(wiring, source, key));
+  const deferred = planning.loadsLazily ? overrides.filter(isUnknown) : [];
+  // A value is added at once, for a lazy module that only asks for it. The rest may need that module.
+  const isReady = (it: Override): boolean => !deferred.includes(it) || 'value' in (it.source ?? {});
+  await wiring.apply(overrides.filter((it) => !waits(it.key) && isReady(it)));
   const chosen = new Map<FetchWish, readonly Part[]>();
   let slice: Slice;
   let unchosen: Problem[];
@@ -65,9 +90,9 @@ export async function planFor(planning: Planning): Promise<Plan> {
       if (Array.isArray(parts)) chosen.set(wish, parts);
       else unchosen.push(parts);
     }
-    slice = sliceFor(planning, [...chosen.values()].flat());
+    slice = sliceFor(planning, chosen);
     const lacking = autoMock
-      ? [...lackedBy(wiring, slice.kept)].filter((it) => !asked.has(it))
+      ? [...lackedBy(wiring, slice.kept.keys())].filter((it) => !asked.has(it))
       : [];
     if (lacking.length === 0) break;
     for (const token of lacking) {
@@ -78,37 +103,69 @@ export async function planFor(planning: Planning): Promise<Plan> {
     }
   }
   for (const override of overrides)
-    problems.push(...faultsOfOverride(wiring, override, waits(override.key)));
+    problems.push(
+      ...faultsOfOverride(wiring, override, waits(override.key) || deferred.includes(override)),
+    );
   // Nest builds a transient or request-scoped provider only for a consumer.
   const isBuilt = (part: Part): boolean =>
     lazy || thorough || part.scope === 'singleton' || part.kind !== 'provider';
-  const roots = [...[...slice.kept].filter(isBuilt), ...[...chosen.values()].flat()];
-  problems.push(...wiring.problems.splice(0), ...unchosen, ...faultsOf(wiring, roots));
-  return { wiring, slice, lazy, overrides, chosen, problems };
+  const all = [...graph.parts, ...wiring.additions.parts];
+  const built = all.filter((it) => (thorough || slice.kept.has(it)) && isBuilt(it));
+  const chainOf = (part: Part): Row[] =>
+    slice.chainTo(part).length > 1 ? chainRows(slice, part) : [];
+  problems.push(
+    ...wiring.problems.splice(0),
+    ...unchosen,
+    ...faultsOfOmitting(wiring, slice.omitted, lists, all),
+    ...faultsOf(
+      wiring,
+      [...built, ...[...chosen.values()].flat()],
+      lazy && !thorough ? chainOf : undefined,
+    ),
+  );
+  return { wiring, slice, lists, lazy, overrides, deferred, chosen, problems };
 }
 
-function sliceFor({ wiring, lazy, http, thorough }: Planning, asked: readonly Part[]): Slice {
-  const { parts, blueprint } = wiring.graph;
-  const slice = new Slice(wiring, http || !lazy || thorough);
-  if (!lazy || thorough) {
-    for (const part of [...parts, ...wiring.additions.parts.slice(1)]) slice.kept.add(part);
-    return slice;
-  }
-  const serves = (part: Part): boolean =>
-    !!part.entry ||
-    !!part.role ||
-    // A Passport strategy registers itself as it is made, and guards find it by its name.
-    declaresAny(part, ['getPassportInstance']) ||
-    (part.kind === 'module' && declaresAny(part, ['configure']));
-  slice.keep([...blueprint.units[0]!.parts, ...asked, ...(http ? parts.filter(serves) : [])]);
-  for (const [{ source }, targets] of wiring.targets) {
+function needsToken(
+  { graph }: Wiring,
+  source: NonNullable<Override['source']>,
+  token: unknown,
+): boolean {
+  const declared = source.class ? graph.blueprint.needsOf(source.class) : [];
+  return !!source.inject?.includes(token as never) || declared.some((it) => it.token === token);
+}
+
+/** The first rule of a slice: it builds what fixtures inject, and with `nestApp()` what serves requests. */
+function sliceFor(planning: Planning, chosen: Plan['chosen']): Slice {
+  const { wiring, lists, http } = planning;
+  const { graph } = wiring;
+  const isWhole = !planning.lazy || planning.thorough;
+  const named = new Set([...chosen.values(), ...wiring.targets.values()].flat());
+  const omitted = new Set([...lists.omit.keys()].filter((it) => !named.has(it)));
+  const slice = new Slice(wiring, omitted, http || isWhole);
+  const forFixture = ({ fixture }: FetchWish | Override): Reason => ({
+    fixture,
+    text: `the fixture "${fixture}" names it`,
+  });
+  slice.keep(graph.blueprint.units[0]!.parts, { text: 'Nest provides it' });
+  for (const [wish, parts] of chosen) slice.keep(parts, forFixture(wish));
+  if (http) slice.keep(graph.select(isServing), { text: 'nestApp() serves requests with it' });
+  if (!isWhole) slice.keep(lists.keep, { text: '"keep" names it' });
+  for (const [override, targets] of wiring.targets) {
     // A value costs nothing, and ModuleRef may be asked for any copy of it.
-    if (source && 'value' in source) slice.keep(targets);
-    else if (!targets.some((part) => slice.kept.has(part))) slice.keep([targets[0]!]);
+    if ('value' in (override.source ?? {})) slice.keep(targets, forFixture(override));
+    else if (!targets.some((part) => slice.kept.has(part)))
+      slice.keep([targets[0]!], forFixture(override));
   }
-  slice.complete();
+  if (isWhole) {
+    slice.keep(graph.select(isUninjected), WHOLE);
+    slice.keep([...graph.parts, ...wiring.additions.parts.slice(1)], WHOLE);
+  } else completeSlice(slice);
   return slice;
 }
+
+const isServing = (_: Graph, part: Part): boolean => servesRequests(part);
+const isUninjected = (graph: Graph, part: Part): boolean => graph.consumersOf(part).length === 0;
 
 function lackedBy(wiring: Wiring, parts: Iterable<Part>): Set<unknown> {
   const tokens = new Set<unknown>();

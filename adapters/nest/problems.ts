@@ -152,15 +152,6 @@ export function explainAmbiguous(token: unknown, parts: readonly Part[], asker: 
   };
 }
 
-/** Explains a provider that a slice has left out. */
-export function explainOutside(part: Part): Problem {
-  return {
-    code: 'NO_SUCH_BEAN',
-    headline: `${labelOfPart(part)} is outside the slice: no fixture needs it, so it was not built`,
-    advice: `Add a fixture for ${labelOfToken(part.role ?? part.token)}, or remove "lazy".`,
-  };
-}
-
 /** Explains an override that cannot apply. */
 export function explainOverride(asker: Asker, headline: string, advice: string): Problem {
   return { code: 'INVALID_OVERRIDE', headline, rows: askerRows(asker), advice };

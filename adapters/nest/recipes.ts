@@ -1,16 +1,18 @@
 import type { ApplicationContext } from '../../src/context/application-context.js';
-import type { Class, Key } from '../../src/definition/key.js';
+import { isClass, type Class, type Key } from '../../src/definition/key.js';
 import { errorFrom } from '../../src/errors/problem.js';
 import { lazyProxy, memoized } from '../../src/runtime/lazy-proxy.js';
-import { isPromise } from '../../src/support/methods.js';
+import { isPromise, standInFor } from '../../src/support/methods.js';
 import { type Callable, type Indexable } from '../../src/support/values.js';
 import type { Override } from '../../src/wiring/graph.js';
+import { classFor, Exposure } from './exposure.js';
 import { asWritten, intercept } from './intercept.js';
 import type { Live } from './internals.js';
-import { labelOfPart, typeOf, type Part } from './model.js';
+import { labelOfPart, labelOfToken, typeOf, type Part } from './model.js';
 import { isHelper } from './own-beans.js';
 import { askerRows } from './problems.js';
-import { controllerFront, standInFor } from './stand-ins.js';
+import type { Plan } from './plan.js';
+import { exposeSpies } from './stand-ins.js';
 import { Surroundings } from './surroundings.js';
 import type { Link, Replacement, Wiring } from './wiring.js';
 
@@ -22,26 +24,28 @@ export class Recipes {
   readonly finished = new Set<unknown>();
   /** Replacements that several modules hold, and whose hooks run once all the same. */
   readonly shared = new Set<unknown>();
-  /** The replacement behind each object that stands for a controller. */
-  readonly controllers = new Map<unknown, unknown>();
+  readonly exposure: Exposure;
   readonly surroundings: Surroundings;
   /** Whose hooks are those of an object that Nest holds. */
   readonly behind = {
     get: (held: unknown): unknown => {
-      const instance = this.surroundings.originalOf(this.controllers.get(held) ?? held);
+      const instance = this.surroundings.originalOf(this.exposure.fronts.get(held) ?? held);
       return this.finished.has(instance) ? instance : this.surroundings.hooksOf(instance);
     },
   };
+  private readonly wiring: Wiring;
   private readonly firsts = new Map<Override, Box>();
   private readonly makings = new Map<Override, Promise<Box>>();
   private readonly wrapped = new Map<Override, Map<unknown, unknown>>();
 
   constructor(
     private readonly live: Live,
-    private readonly wiring: Wiring,
+    plan: Plan,
     private readonly own: ApplicationContext,
   ) {
-    this.surroundings = new Surroundings(live, wiring);
+    this.wiring = plan.wiring;
+    this.surroundings = new Surroundings(live, plan.wiring);
+    this.exposure = new Exposure(live, plan);
   }
 
   /** Redefines a part, if an override is on it. */
@@ -60,7 +64,8 @@ export class Recipes {
   }
 
   /** The singleton that an override is on, or for a replacement of another scope one made on first use. */
-  objectOf(override: Override, part: Part): unknown {
+  objectOf(override: Override, part: Part | undefined): unknown {
+    if (!part) return this.onceLoaded(override);
     const replacement = this.wiring.replacements.get(part);
     const isOne = replacement?.shared ?? this.wiring.scopeOf(part) === 'singleton';
     const first = this.firsts.get(override);
@@ -85,23 +90,42 @@ export class Recipes {
     return lazyProxy(replacement?.override.source!.class ?? typeOf(part), memoized(make));
   }
 
+  private onceLoaded(override: Override): unknown {
+    const { key, source } = override;
+    return lazyProxy(source?.class ?? (isClass(key) ? key : undefined), () => {
+      const first = this.firsts.get(override);
+      if (first) return first[0];
+      throw errorFrom({
+        code: 'NO_SUCH_BEAN',
+        headline: `No module that is loaded so far provides ${labelOfToken(key)}`,
+        rows: askerRows(override),
+        advice: 'Use this fixture after LazyModuleLoader has loaded its module.',
+      });
+    });
+  }
+
   private replace(part: Part, replacement: Replacement): void {
     const { live } = this;
     const { override, scope, shared } = replacement;
     const type = part.way === 'class' ? (part.recipe as Class) : undefined;
     const hand = (instance: unknown): unknown => {
       if (shared && !this.firsts.has(override)) this.firsts.set(override, [instance]);
-      if (part.kind !== 'controller') return instance;
-      const front = controllerFront(type!, instance);
-      this.controllers.set(front, instance);
-      return front;
+      const held = this.exposure.handOver(part, instance);
+      live.leaveUndecorated(held);
+      return held;
     };
-    // With the class's metadata, discovery and routing treat the replacement as they did the class.
+    // With the class's metadata, discovery treats a value or a factory as it did the class.
     const like = (make: Callable): unknown =>
       type ? standInFor(type, { apply: (_, __, args) => make(...(args as unknown[])) }) : make;
     const isValue = 'value' in override.source!;
     if (isValue) this.finished.add(override.source.value);
-    if (isValue && this.surroundings.of(part).length === 0) {
+    const source = override.source!;
+    const asClass = classFor(
+      part,
+      isValue || source.factory ? undefined : (source.class ?? (override.key as Class)),
+    );
+    if (asClass) this.exposure.note(part, asClass);
+    if (isValue && !asClass && this.surroundings.of(part).length === 0) {
       const wrapped = this.wrap(part, override.source.value, false);
       const value = hand(wrapped);
       const factory = like(() => value);
@@ -116,23 +140,28 @@ export class Recipes {
     const links = this.wiring.linksOf(part);
     const near = links.filter(({ sight, far }) => sight && !far);
     const make = async (args: unknown[]): Promise<Box> => {
-      const given: unknown[] = [];
+      const values: unknown[] = [];
       for (const link of links)
-        given.push(near.includes(link) ? args[near.indexOf(link)] : (await this.fetch(link))[0]);
-      const made = this.made(part, replacement, given);
-      const instance: unknown = override.source!.factory ? await made : made;
+        values.push(near.includes(link) ? args[near.indexOf(link)] : (await this.fetch(link))[0]);
+      const made = this.made(part, replacement, values);
+      const given = source.factory ? await made : made;
+      const instance = this.finished.has(given) ? given : live.decorate(given);
       if (this.surroundings.of(part).length === 0)
         return [this.wrap(part, instance, !this.finished.has(instance))];
       return this.surroundings.begin(part, [instance], (value) => this.wrap(part, value, false));
     };
-    const factory = like(async (...args) => {
+    const provide = async (args: unknown[]): Promise<unknown> => {
       const making = (shared && this.makings.get(override)) || make(args);
       if (shared) this.makings.set(override, making);
       const [instance] = await making;
       if (shared) this.shared.add(this.behind.get(instance));
       return hand(instance);
-    });
-    live.redefine(part, { factory, inject: near.map(({ need }) => need.token), scope });
+    };
+    const inject = near.map(({ need }) => need.token);
+    const how = asClass
+      ? { class: asClass, make: provide }
+      : { factory: like((...args) => provide(args)) };
+    live.redefine(part, { ...how, inject, scope });
   }
 
   private async fetch({ sight, own }: Link): Promise<Box> {
@@ -148,7 +177,7 @@ export class Recipes {
       return [await live.refOf(part.unit).resolve(part.token as string)];
     await live.load([part]);
     const [instance] = live.singleton(part)!;
-    return [isPromise(instance) ? await instance : instance];
+    return [instance instanceof Promise ? await instance : instance];
   }
 
   private made(part: Part, { override, links }: Replacement, given: readonly unknown[]): unknown {
@@ -182,6 +211,7 @@ export class Recipes {
       if (!known.has(instance)) known.set(instance, override.wrap!(instance, owned));
       instance = known.get(instance);
     }
+    if (owned && wraps.length > 0) exposeSpies(instance);
     if (this.finished.has(given)) this.finished.add(instance);
     for (const override of wraps)
       if (!this.firsts.has(override)) this.firsts.set(override, [instance]);

@@ -1,134 +1,85 @@
-import { DiscoveryModule, DiscoveryService, ModulesContainer } from '@nestjs/core';
-import { marksOf } from './decorated.js';
-import { effectsIn } from './effects.js';
-import {
-  CLOSING_HOOKS,
-  declaresAny,
-  HOOKS,
-  STARTING_HOOKS,
-  type Part,
-  type Unit,
-} from './model.js';
+import { isNests, type Part, type Unit } from './model.js';
 import type { Wiring } from './wiring.js';
 
-const discoverers = new WeakMap<object, readonly Part[]>();
+/** Why a part is built. */
+export interface Reason {
+  /** The part that brought it in, unless the test or the application asks for it directly. */
+  readonly from?: Part | undefined;
+  /** Absent if `from` injects it. */
+  readonly text?: string;
+  /** The fixture that asks for it, if that is the reason. */
+  readonly fixture?: string;
+}
 
-/** The parts that one test builds. */
+/** The parts that one test builds, each with its reason. Without `lazy`, that is all that is not omitted. */
 export class Slice {
-  readonly kept = new Set<Part>();
+  readonly kept = new Map<Part, Reason>();
+  /** The modules that are in real use, each with the first of its real providers that was asked for. */
+  readonly used = new Map<Unit, Part>();
+  /** The modules that re-export a real provider to a part, each with that provider. */
+  readonly passedThrough = new Map<Unit, Part>();
   private readonly units = new Set<Unit>();
-  /** The modules of which a real provider is built. */
-  private readonly used = new Set<Unit>();
 
   constructor(
-    private readonly wiring: Wiring,
-    /** Whether requests are served, so that guards and the like run. */
-    private readonly http: boolean,
+    readonly wiring: Wiring,
+    /** What the option `omit` leaves out. */
+    readonly omitted: ReadonlySet<Part>,
+    /** Whether guards and other enhancers are built, and every module is there for middleware to use. */
+    readonly serves: boolean,
   ) {}
 
   /** The modules that hold kept parts or pass them on, in Nest's order. */
   modules(): Unit[] {
     const { graph, additions } = this.wiring;
-    // Middleware is only known later, and may need any module.
-    const isNeeded = (unit: Unit): boolean => this.http || unit.core || this.units.has(unit);
+    const isNeeded = (unit: Unit): boolean => this.serves || unit.core || this.units.has(unit);
     const added = additions.parts.length > 1 ? [additions] : [];
     return [...graph.blueprint.units.filter(isNeeded), ...added];
   }
 
-  /** Keeps some parts and what they need. */
-  keep(parts: Iterable<Part>): void {
-    const { kept, units, used, wiring } = this;
-    const queue = [...parts];
-    for (let part; (part = queue.pop());) {
+  /** Keeps some parts and what they inject, and counts their modules as in real use. */
+  keep(parts: Iterable<Part>, reason: Reason): void {
+    this.add(parts, reason, true);
+  }
+
+  /** Keeps some parts and what they inject, but not as a reason to build more of their modules. */
+  join(parts: Iterable<Part>, reason: Reason): void {
+    this.add(parts, reason, false);
+  }
+
+  /** Whether a part is built as it is written, and is not Nest's own. */
+  isReal(part: Part): boolean {
+    return this.kept.has(part) && !this.wiring.replacements.has(part) && !isNests(part);
+  }
+
+  /** The parts that led to a kept one, from the first down to itself. */
+  chainTo(part: Part): Part[] {
+    const chain = [part];
+    for (let from; (from = this.kept.get(chain[0]!)?.from);) chain.unshift(from);
+    return chain;
+  }
+
+  // Breadth first, so that a part's reason is on the shortest chain.
+  private add(parts: Iterable<Part>, reason: Reason, uses: boolean): void {
+    const { kept, units, wiring } = this;
+    const queue = Array.from(parts, (part): [Part, Reason] => [part, reason]);
+    for (const [part, why] of queue) {
+      if (why === reason && this.omitted.has(part)) continue;
+      const isReal = part.kind !== 'builtin' && !wiring.replacements.has(part);
+      if (uses && isReal && !this.used.has(part.unit)) this.used.set(part.unit, part);
       if (kept.has(part)) continue;
-      kept.add(part);
+      kept.set(part, why);
       units.add(part.unit);
-      if (part.kind !== 'builtin' && !wiring.replacements.has(part)) used.add(part.unit);
-      if (this.http && part.enhancers) queue.push(...part.enhancers);
+      const injected = { from: part };
+      if (this.serves) for (const it of part.enhancers ?? []) queue.push([it, injected]);
       for (const { sight, rivals } of wiring.linksOf(part)) {
         for (const { part: needed, via } of rivals ?? (sight ? [sight] : [])) {
-          queue.push(needed);
-          for (const unit of via) units.add(unit);
+          queue.push([needed, injected]);
+          for (const unit of via) {
+            units.add(unit);
+            if (uses && !wiring.replacements.has(needed)) this.passedThrough.set(unit, needed);
+          }
         }
       }
     }
-  }
-
-  /** Keeps what no kept part asks for, and what yet starts, connects or closes one. */
-  complete(): void {
-    for (let size = -1; size < this.kept.size;) {
-      size = this.kept.size;
-      for (const unit of this.used)
-        this.keep(unit.parts.filter((part) => !this.kept.has(part) && this.attends(part)));
-      this.keep(effectsIn(this.wiring.graph).filter((part) => this.changes(part)));
-      this.keep(this.discoverers().filter((part) => !this.kept.has(part) && this.finds(part)));
-    }
-  }
-
-  private attends(part: Part): boolean {
-    if (part.kind === 'module') return declaresAny(part, HOOKS) || this.isFree(part);
-    const onlyCloses = declaresAny(part, CLOSING_HOOKS) && !declaresAny(part, STARTING_HOOKS);
-    if (part.kind !== 'provider' || !onlyCloses || !this.isFree(part)) return false;
-    return this.wiring.linksOf(part).some(({ sight }) => {
-      const product = sight?.part;
-      const isReal = product?.way === 'factory' && !this.wiring.replacements.has(product);
-      return isReal && product.unit === part.unit;
-    });
-  }
-
-  private changes(effect: Part): boolean {
-    const { wiring, kept } = this;
-    return wiring
-      .linksOf(effect)
-      .some(
-        ({ sight }) =>
-          sight &&
-          kept.has(sight.part) &&
-          !sight.part.unit.core &&
-          sight.part.kind !== 'builtin' &&
-          !wiring.replacements.has(sight.part),
-      );
-  }
-
-  private isFree(part: Part): boolean {
-    return this.wiring
-      .linksOf(part)
-      .every(({ sight, need }) =>
-        sight ? this.kept.has(sight.part) || sight.part.kind === 'builtin' : need.optional,
-      );
-  }
-
-  // A scheduler is asked for by nobody. It is kept for a marked provider, if it brings no more than itself.
-  private finds(discoverer: Part): boolean {
-    if (this.used.has(discoverer.unit)) return true;
-    const isMarked = (part: Part): boolean =>
-      !this.wiring.replacements.get(part)?.shared && marksOf(part).methods.length > 0;
-    const isExtra = (part: Part): boolean =>
-      !this.kept.has(part) &&
-      !part.unit.core &&
-      part.unit !== discoverer.unit &&
-      part.unit.type !== DiscoveryModule;
-    return [...this.kept].some(isMarked) && !this.wiring.reaches(discoverer, isExtra);
-  }
-
-  private discoverers(): readonly Part[] {
-    const { graph } = this.wiring;
-    const looksAround = (part: Part, depth: number): boolean =>
-      part.needs.some(({ token }) => token === DiscoveryService || token === ModulesContainer) ||
-      (depth > 0 &&
-        graph
-          .edgesOf(part)
-          .some(
-            ({ sight }) => sight?.part.unit === part.unit && looksAround(sight.part, depth - 1),
-          ));
-    if (!discoverers.has(graph)) {
-      const starts = (part: Part): boolean =>
-        part.kind === 'provider' && declaresAny(part, STARTING_HOOKS);
-      discoverers.set(
-        graph,
-        graph.parts.filter((part) => starts(part) && looksAround(part, 1)),
-      );
-    }
-    return discoverers.get(graph)!;
   }
 }

@@ -90,11 +90,10 @@ export class Surroundings {
     const doing = `Destroying ${labelOfPart(part)} failed in the fixture "${fixture}"`;
     this.endings.push({ doing, work: () => surrounding.end() });
     // A module's class often closes what its factories have made, as TypeORM's does.
-    this.wiring.reaches(part, (needed) => {
+    for (const needed of this.wiring.reachedFrom(part)) {
       this.parts.add(needed);
       if (needed.way === 'factory') this.parts.add(needed.unit.parts[0]!);
-      return false;
-    });
+    }
     return surrounding;
   }
 }

@@ -9,6 +9,7 @@ import { scopeOfClass, type Scanned } from './internals.js';
 import {
   labelOfPart,
   labelOfToken,
+  takes,
   type Lifetime,
   type Need,
   type Part,
@@ -57,7 +58,9 @@ export class Wiring {
   /** Each part that answers to a token. */
   matching(token: unknown): readonly Part[] {
     const added = this.additions.providers.get(token);
-    const late = [...this.late.keys()].filter(({ recipe }) => recipe === token);
+    const late = [...this.late.keys()].filter(
+      ({ kind, recipe }) => kind === 'middleware' && recipe === token,
+    );
     return added ? [added] : [...this.graph.matching(token), ...late];
   }
 
@@ -73,18 +76,19 @@ export class Wiring {
       if (override.wrap) this.wrap(override, this.matching(override.key));
   }
 
-  /** Takes in a class that a module has applied as middleware. */
-  async admit(part: Part, overrides: readonly Override[]): Promise<void> {
-    const edges: Edge[] = [];
-    for (const need of part.needs) edges.push(await this.graph.edgeFor(part, need));
-    this.late.set(part, edges);
-    await this.overrideLate(part, overrides);
-  }
-
-  /** Puts overrides on a part that has turned up while the application runs. */
-  async overrideLate(part: Part, overrides: readonly Override[]): Promise<void> {
-    for (const override of overrides) if (override.source) await this.replace(override, [part]);
-    for (const override of overrides) if (override.wrap) this.wrap(override, [part]);
+  /** Takes in parts that have turned up while the application runs, and puts their overrides on them. */
+  async admit(parts: readonly Part[], overrides: readonly Override[]): Promise<void> {
+    for (const part of parts) {
+      const edges: Edge[] = [];
+      for (const need of part.needs) edges.push(await this.graph.edgeFor(part, need));
+      this.late.set(part, edges);
+    }
+    for (const part of parts.filter(({ kind }) => kind !== 'builtin')) {
+      const byClass = part.kind === 'middleware' || part.role;
+      const own = overrides.filter(({ key }) => key === (byClass ? part.recipe : part.token));
+      for (const override of own) if (override.source) await this.replace(override, [part]);
+      for (const override of own) if (override.wrap) this.wrap(override, [part]);
+    }
   }
 
   /** What a part is given. */
@@ -108,20 +112,41 @@ export class Wiring {
     return part;
   }
 
-  /** Whether a part is, or needs at any depth, one that passes a test. */
-  reaches(part: Part, test: (part: Part) => boolean): boolean {
+  /** A part and all that it needs at any depth, as far as `follows` lets the search go. */
+  reachedFrom(part: Part, follows: (part: Part) => boolean = () => true): Part[] {
     const reached = new Set([part]);
-    for (const next of reached) {
-      if (test(next)) return true;
-      for (const { sight } of this.linksOf(next)) if (sight) reached.add(sight.part);
-    }
-    return false;
+    for (const next of reached)
+      for (const { sight } of this.linksOf(next))
+        if (sight && follows(sight.part)) reached.add(sight.part);
+    return [...reached];
+  }
+
+  /** Whether each need of a part is met, or optional. */
+  isSatisfied(part: Part): boolean {
+    return this.linksOf(part).every(({ sight, own, need }) => sight ?? own ?? need.optional);
+  }
+
+  /** Whether a mock or another ready-made value stands for a part. */
+  isMock(part: Part): boolean {
+    return 'value' in (this.replacements.get(part)?.override.source ?? {});
+  }
+
+  /** Whether a part is not in the graph: it is middleware, or in a lazily loaded module. */
+  isLate(part: Part): boolean {
+    return this.late.has(part);
+  }
+
+  /** Whether such a part asks for a token. */
+  isNeededLate(token: unknown): boolean {
+    return [...this.late.keys()].some((part) => takes(part, token));
   }
 
   /** How long a part's instances last. Request scope spreads to consumers. */
   scopeOf(part: Part): Lifetime {
     const declared = (it: Part): Lifetime => this.replacements.get(it)?.scope ?? it.scope;
-    return this.reaches(part, (it) => declared(it) === 'request') ? 'request' : declared(part);
+    return this.reachedFrom(part).some((it) => declared(it) === 'request')
+      ? 'request'
+      : declared(part);
   }
 
   private wrap(override: Override, matching: readonly Part[]): void {
@@ -173,7 +198,7 @@ export class Wiring {
           ...declared.filter(({ place }) => typeof place !== 'number'),
         ]
       : declared;
-    const unit = graph.blueprint.units.includes(part.unit) ? part.unit : graph.blueprint.units[0]!;
+    const unit = part.unit === this.additions ? graph.blueprint.units[0]! : part.unit;
     const isOwn = (key: unknown): boolean => A_KEY.accepts(key) && own.containsBean(key as Key);
     const links: Link[] = [];
     for (const need of needs) {

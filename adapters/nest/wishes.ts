@@ -1,3 +1,4 @@
+import type { NestApplicationOptions } from '@nestjs/common';
 import type { Class } from '../../src/definition/key.js';
 import type { Site } from '../../src/errors/site.js';
 
@@ -6,6 +7,10 @@ export interface ModuleWish {
   readonly kind: 'module';
   readonly module: object;
   readonly profiles: readonly string[];
+  readonly keep: readonly unknown[];
+  readonly omit: readonly unknown[];
+  readonly warn: boolean;
+  readonly site: Site;
 }
 
 interface FixtureWish {
@@ -36,7 +41,7 @@ export interface FetchWish extends FixtureWish {
 export interface AppWish extends FixtureWish {
   readonly kind: 'app';
   readonly adapter: (() => unknown) | undefined;
-  readonly options: object | undefined;
+  readonly options: NestApplicationOptions | undefined;
   readonly configure: ((app: never) => unknown) | undefined;
   /** Set by the driver. */
   app?: object;

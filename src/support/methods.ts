@@ -42,6 +42,12 @@ interface MetadataStore {
   defineMetadata(key: unknown, value: unknown, target: object): void;
 }
 
+/** A class as the readers of its metadata see it, whose instances `traps` make. */
+export function standInFor<T extends object>(type: T, traps: ProxyHandler<T> = {}): T {
+  // Metadata is kept by identity, and looked for along the prototypes.
+  return withMetadataOf(type, new Proxy(type, { ...traps, getPrototypeOf: () => type }));
+}
+
 /** Gives a stand-in the reflect-metadata of the original, which is kept by identity. */
 export function withMetadataOf<T extends object>(original: object, standIn: T): T {
   const store = Reflect as unknown as MetadataStore;

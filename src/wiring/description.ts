@@ -21,6 +21,10 @@ export interface BeanDescription {
   readonly inherited: boolean;
   /** Why its conditions let it in. */
   readonly verdicts: readonly string[];
+  /** In a slice of a Nest application, why it is built. */
+  readonly reason?: string | undefined;
+  /** Present on a provider of the framework itself, which the text leaves out. */
+  readonly builtIn?: true;
   readonly dependencies: readonly {
     /** Where it is needed, such as `argument 0` or `field mailer`. */
     readonly place: string;
@@ -59,6 +63,8 @@ export interface ContextDescription {
     readonly name: string;
     readonly source: string;
     readonly reason: string;
+    /** Present on a provider of the framework itself, which the text leaves out. */
+    readonly builtIn?: true;
   }[];
   /** What property files hold that has no effect, such as `spring.profiles.active`. Absent if there is none. */
   readonly ignored?: readonly {

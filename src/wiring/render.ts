@@ -8,7 +8,9 @@ type Dependency = BeanDescription['dependencies'][number];
 const MAX_DEPTH = 12;
 
 /** The beans as trees. Each is spelt out once; later mentions refer to that. */
-export function renderText({ profiles, beans, leftOut, ignored = [] }: Wiring): string {
+export function renderText({ profiles, ignored = [], ...all }: Wiring): string {
+  const beans = all.beans.filter(({ builtIn }) => !builtIn);
+  const leftOut = all.leftOut.filter(({ builtIn }) => !builtIn);
   const active =
     profiles.length > 0 ? `active profiles: ${profiles.join(', ')}` : 'no active profiles';
   const lines = [`${count(beans.length, 'bean')} (${active})`, ''];
@@ -27,7 +29,10 @@ export function renderText({ profiles, beans, leftOut, ignored = [] }: Wiring): 
       states.set(bean, 'open');
       lines.push(lead + summaryOf(bean));
       const branches = bean.dependencies.flatMap((dependency) =>
-        (dependency.beans.length > 0 ? dependency.beans : [undefined]).map((name) => ({
+        (dependency.beans.length > 0
+          ? dependency.beans.filter((name) => byName.has(name))
+          : [undefined]
+        ).map((name) => ({
           dependency,
           target: name === undefined ? undefined : byName.get(name),
         })),
@@ -66,6 +71,7 @@ function summaryOf(bean: BeanDescription): string {
     ...marksOf(bean),
     ...(scope === 'singleton' && !created && !bean.inherited ? ['not created'] : []),
     ...verdicts,
+    ...(bean.reason ? [bean.reason] : []),
   ];
   return `${name} [${notes.join(', ')}]${description ? ` "${description}"` : ''}  ${source}`;
 }

@@ -1,4 +1,5 @@
 import type { Class } from '../../definition/key.js';
+import { isMethod, withMetadataOf } from '../../support/methods.js';
 import { inBothFormats, INSPECT } from '../../support/symbols.js';
 import { findDescriptor, ignore, isObject } from '../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
@@ -114,11 +115,17 @@ export class InertObject<T extends object = object> implements ProxyHandler<T> {
   }
 
   // It stands between the mock and the class's prototype. A runner's spyOn() looks for the method to
-  // wrap there, and Vitest 5 diffs a copy that inherits from it: neither may find real code.
+  // wrap there, Vitest 5 diffs a copy that inherits from it, and libraries call the methods that they
+  // find there by their decorators' metadata: none of them may find real code.
   private cover(prototype: object): object {
     return new Proxy(Object.create(prototype) as object, {
-      get: (target, key, receiver): unknown =>
-        CALLED_UNASKED.has(key) ? undefined : Reflect.get(target, key, receiver),
+      get: (target, key, receiver): unknown => {
+        if (CALLED_UNASKED.has(key)) return undefined;
+        const real: unknown = Reflect.get(target, key, receiver);
+        if (!isMethod(key, real) || real === Reflect.get(Object.prototype, key)) return real;
+        const stub: unknown = Reflect.get(this.proxy, key);
+        return typeof stub === 'function' ? withMetadataOf(real, new Proxy(stub, {})) : stub;
+      },
       getOwnPropertyDescriptor: (_, key) => {
         const declared = findDescriptor(prototype, key);
         const value = this.imitate(key);

@@ -36,6 +36,26 @@ const nest12 = nest('12.6.3', {
   schedule: '12.0.2',
 });
 
+/** The libraries of real applications, beside a version of Nest. `others` are in the scope @nestjs. */
+function libraries(version, others, apollo) {
+  const sockets = { websockets: version, 'platform-socket.io': version, microservices: version };
+  return {
+    ...nest(version, { ...sockets, ...others }),
+    ...apollo,
+    '@nestjs-cls/transactional': '3.3.0',
+    bullmq: '5.81.6',
+    graphql: '16.15.0',
+    mongoose: '8.24.15',
+    'nestjs-cls': '6.3.1',
+    'nestjs-i18n': '10.8.5',
+    passport: '0.7.0',
+    'passport-http-bearer': '1.0.1',
+    'socket.io-client': '4.8.4',
+  };
+}
+
+const apollo5 = { '@apollo/server': '5.5.4', '@as-integrations/express5': '1.1.2' };
+
 // The package "node" fetches one of these in an install script, which npm may be set not to run.
 const platform = process.platform === 'win32' ? 'win' : process.platform;
 export const NODE_24 = `node-${platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : platform}-${process.arch}`;
@@ -95,5 +115,48 @@ export const tools = {
   nest11: nest('11.1.6', { cqrs: '11.0.3', 'event-emitter': '3.1.0', schedule: '6.1.3' }),
   nest12,
   nest12node24: { ...nest12, [NODE_24]: '24.24.0' },
+  libraries10: libraries(
+    '10.4.22',
+    {
+      apollo: '12.2.2',
+      graphql: '12.2.2',
+      bullmq: '10.2.3',
+      mongoose: '10.1.0',
+      passport: '10.0.3',
+      'serve-static': '4.0.2',
+    },
+    { '@apollo/server': '4.13.0' },
+  ),
+  libraries11: libraries(
+    '11.2.12',
+    {
+      common: '11.2.14',
+      core: '11.2.14',
+      testing: '11.2.14',
+      'platform-express': '11.2.14',
+      'platform-fastify': '11.2.8',
+      apollo: '13.4.5',
+      graphql: '13.4.5',
+      bullmq: '11.0.5',
+      mongoose: '11.0.4',
+      passport: '11.0.5',
+      'serve-static': '5.0.5',
+    },
+    apollo5,
+  ),
+  libraries12: libraries(
+    '12.6.3',
+    {
+      common: '12.7.2',
+      core: '12.7.0',
+      apollo: '14.2.2',
+      graphql: '14.2.2',
+      bullmq: '12.0.0',
+      mongoose: '12.0.1',
+      passport: '12.0.2',
+      'serve-static': '12.1.1',
+    },
+    apollo5,
+  ),
   package: { publint: '0.3.25', '@arethetypeswrong/cli': '0.18.5' },
 };
