@@ -58,7 +58,13 @@ function adviceFor(slice: Slice, chain: readonly Part[]): string {
   const start = chain.findLastIndex((it) => slice.kept.get(it)?.text !== undefined);
   const [top, ...below] = chain.slice(Math.max(start, 0)) as [Part, ...Part[]];
   const isAsked = slice.kept.get(top)?.fixture !== undefined;
-  const isOmissible = !isAsked && top.kind !== 'middleware' && graph.consumersOf(top).length === 0;
+  const builtConsumers = (it: Part): number =>
+    new Set(graph.consumersOf(it).filter((other) => slice.isReal(other))).size;
+  const isOmissible =
+    !isAsked &&
+    top.kind !== 'middleware' &&
+    graph.consumersOf(top).length === 0 &&
+    (!below.some(canBeNamed) || below.every((it) => builtConsumers(it) === 1));
   const mocked = below.findLast(canBeNamed) ?? (isOmissible ? undefined : top);
   const omitted = canBeNamed(top) ? codeOf(top) : codeOfToken(top.unit.type);
   const ways = [
@@ -83,11 +89,11 @@ export function explainOutside(slice: Slice, part: Part): Problem {
   const handle = [...above].find(isHandle) ?? part;
   const way =
     canBeNamed(handle) && handle.kind !== 'module'
-      ? `Add a fixture for ${codeOf(handle)}`
+      ? `Add a fixture for ${codeOf(handle)}, or put it in "keep" of nestModule()`
       : `Add ${codeOfToken(handle.unit.type)} to "keep" in nestModule()`;
   return {
     code,
     headline: `${labelOfPart(part)} is outside the slice: no fixture needs it, so it was not built`,
-    advice: `${way}, or remove "lazy".`,
+    advice: `${way}. A test without "lazy" builds it too.`,
   };
 }

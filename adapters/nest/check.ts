@@ -34,7 +34,8 @@ export function faultsOf(
     }
     done.add(part);
     trail.push(part);
-    if (!wiring.replacements.has(part) && isUnrecorded(part)) report(explainUnrecorded(part));
+    if (!wiring.replacements.has(part) && isUnrecorded(part) && !isRecordedNearby(wiring, part))
+      report(explainUnrecorded(part));
     for (const { sight, need, own } of wiring.linksOf(part)) {
       if (sight) visit(sight.part);
       else if (!own && !need.optional) {
@@ -47,6 +48,16 @@ export function faultsOf(
 
   for (const part of roots) visit(part);
   return [...problems.values()];
+}
+
+// The application's compiler does record types then, and the class is from a library that takes none, as nestjs-zod's pipe is.
+function isRecordedNearby({ graph }: Wiring, { unit }: Part): boolean {
+  return graph.parts.some(
+    (it) =>
+      (it.kind === 'controller' || it.unit === unit) &&
+      it.way === 'class' &&
+      Reflect.hasOwnMetadata('design:paramtypes', it.recipe as Class),
+  );
 }
 
 const NEST_MARKS = ['__injectable__', '__controller__', 'self:paramtypes'];

@@ -1,7 +1,7 @@
 import { ContextIdFactory, REQUEST } from '@nestjs/core';
-import { messageOf } from '../../src/errors/bean-error.js';
+import { BeanError, messageOf } from '../../src/errors/bean-error.js';
 import { errorFrom } from '../../src/errors/problem.js';
-import { chainRows, explainOutside } from './chain.js';
+import { explainFailure, explainOutside } from './chain.js';
 import { choose, theOne } from './choose.js';
 import type { Live } from './internals.js';
 import { isPromised, labelOfPart, labelOfToken, type Part } from './model.js';
@@ -86,12 +86,20 @@ export class Fetcher {
     const isNew = wiring.scopeOf(part) === 'transient';
     const own = isNew ? ContextIdFactory.create() : this.contextId;
     const contextId = request ? live.enter(request[0] as object, part) : own;
+    let failed: Part | undefined;
+    const stopWatching = live.onFailure((it) => (failed ??= it));
     try {
       const instance: unknown = await ref.resolve(live.tokenOf(part) as string, contextId);
       return [this.recipes.exposure.fronts.get(instance) ?? instance];
     } catch (cause) {
-      const headline = `Creating ${labelOfPart(part)} failed: ${messageOf(cause)}`;
-      throw errorFrom({ code: 'CREATION_FAILED', headline, rows: chainRows(slice, part), cause });
+      const message = `Creating ${labelOfPart(failed ?? part)} failed: ${messageOf(cause)}`;
+      throw explainFailure(
+        slice,
+        failed ?? part,
+        new BeanError('CREATION_FAILED', message, { cause }),
+      );
+    } finally {
+      stopWatching();
     }
   }
 }

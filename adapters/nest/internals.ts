@@ -755,6 +755,15 @@ export class Live {
     inner.dispose = () => around(dispose);
   }
 
+  /** Reports each part whose constructor or factory fails, until the function that it returns is called. */
+  onFailure(report: (part: Part | undefined) => void): () => void {
+    return aroundInstances(this.workshop.nest, (wrapper, make) => {
+      const making = make();
+      making.catch(() => report(this.partFor(wrapper, wrapper.host)));
+      return making;
+    });
+  }
+
   /** Reports the middleware that an HTTP application makes, for which it has an injector of its own. */
   watchMiddleware(app: object): void {
     const { injector } = app as Nest.Context;

@@ -170,6 +170,11 @@ export function declaresUse(token: unknown): boolean {
   return typeof token === 'function' && 'use' in ((token.prototype ?? {}) as object);
 }
 
+/** Whether the class of a part has a hook for the close, and none for the start. */
+export function onlyCloses(part: Part): boolean {
+  return declaresAny(part, CLOSING_HOOKS) && !declaresAny(part, STARTING_HOOKS);
+}
+
 /** Whether the class of a part has one of some methods. */
 export function declaresAny(part: Part, methods: readonly string[]): boolean {
   const prototype = part.way === 'class' && ((part.recipe as Class).prototype as object);

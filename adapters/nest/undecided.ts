@@ -10,6 +10,7 @@ import {
   isNests,
   labelOfPart,
   nameOfPart,
+  onlyCloses,
   takes,
   type Part,
 } from './model.js';
@@ -25,7 +26,7 @@ export function undecidedIn(slice: Slice): Map<Part, string> {
   // From each real provider up through its consumers that are not built.
   const reached = new Map<Part, Part>();
   for (const part of kept.keys())
-    if (!isNests(part) && !wiring.isMock(part)) reached.set(part, part);
+    if (!isNests(part) && !wiring.isMock(wiring.pastAliases(part))) reached.set(part, part);
   for (const [part, real] of reached) {
     for (const consumer of graph.consumersOf(part))
       if (isOut(consumer) && !reached.has(consumer) && !wiring.replacements.has(consumer))
@@ -44,10 +45,21 @@ export function undecidedIn(slice: Slice): Map<Part, string> {
   // Nest makes its own instance of a guard or middleware, and does not use one that is listed as a provider.
   const isEnhancer = ({ token }: Part): boolean =>
     declaresUse(token) || graph.matching(token).some((it) => it.kind === 'enhancer' || it.role);
+  // Such a library is given settings all the same, but has nothing to close and no request to serve.
+  const isOfIdleLibrary = (part: Part): boolean => {
+    const { unit, kind } = part;
+    if (
+      !unit.dynamic ||
+      slice.used.has(unit) ||
+      graph.dependenciesOf(part).some((it) => reached.get(it) === it)
+    )
+      return false;
+    return (kind === 'module' && onlyCloses(part)) || servesRequests(unit.parts[0]!);
+  };
   const undecided = new Map<Part, string>();
   for (const part of graph.parts) {
     const effect = isOut(part) && graph.consumersOf(part).length === 0 && effectOf(part);
-    if (!effect || servesRequests(part) || isEnhancer(part)) continue;
+    if (!effect || servesRequests(part) || isEnhancer(part) || isOfIdleLibrary(part)) continue;
     if (wiring.scopeOf(part) === 'singleton') undecided.set(part, effect);
   }
   for (const part of discoverersIn(graph))
@@ -73,13 +85,18 @@ export function warnOfUndecided(slice: Slice, site: Site | undefined): void {
   });
   if (news.length === 0) return;
   const width = Math.max(...undecided.map(([part]) => labelOfPart(part).length));
-  const names = [...new Set(undecided.map(([part]) => entryFor(part)))].join(', ');
+  const { graph } = slice.wiring;
+  const parts = undecided.map(([part]) => part);
+  // Another module's copy of a provider may be injected, and `omit` would name that too.
+  const canBeOmitted = ({ token }: Part): boolean =>
+    graph.matching(token).every((it) => graph.consumersOf(it).length === 0);
+  const listOf = (some: Part[]): string => [...new Set(some.map(entryFor))].join(', ');
   const lines = [
     `beanbed: A slice leaves out what nothing injects, and ${undecided.length === 1 ? 'this' : 'these'} would act on it in the whole application:`,
     ...undecided.map(([part, effect]) => `   ${labelOfPart(part).padEnd(width)}   ${effect}`),
     `   Put each name on one of these lines, in the options of nestModule()${place && ` at ${place}`}:`,
-    `      keep: [${names}], // built in every slice`,
-    `      omit: [${names}], // never built, in the whole application either`,
+    `      keep: [${listOf(parts)}], // built in every slice`,
+    `      omit: [${listOf(parts.filter(canBeOmitted))}], // never built, in the whole application either`,
     '   With warn: false instead, they stay out of slices in silence.',
   ];
   console.warn(lines.join('\n'));

@@ -6,13 +6,13 @@ import { isDiscoverer, verdictOn } from './discoverers.js';
 import type { Graph } from './graph.js';
 import { servesRequests } from './libraries.js';
 import {
-  CLOSING_HOOKS,
   declaresAny,
   HOOKS,
   isNests,
   isPrivate,
   nameOfPart,
   nameOfToken,
+  onlyCloses,
   STARTING_HOOKS,
   takes,
   type Part,
@@ -86,17 +86,32 @@ function starts(part: Part): boolean {
   return declaresAny(part, STARTING_HOOKS);
 }
 
-// Nothing can inject it or name it, so it is there for its effect, as the loaders of @nestjs/config are.
+/**
+ * Whether a factory is there for its effect on what it is given, as the loaders of @nestjs/config
+ * are: nothing injects it, and it is private to a library or under a symbol, so no test can name it.
+ */
 function isEffect(graph: Graph, part: Part): boolean {
-  const { way, scope, token } = part;
-  const isHidden = typeof token === 'symbol' && isPrivate(part);
+  const { way, scope, token, unit, role } = part;
+  const isHidden = isPrivate(part) && !role && (unit.dynamic || typeof token === 'symbol');
   return (
     way === 'factory' && scope === 'singleton' && isHidden && graph.consumersOf(part).length === 0
   );
 }
 
+/** Whether a module of the same class as a part's is in use, and the part needs little beyond its own. */
+function isWithinLibraryInUse({ wiring, kept, used }: Slice, part: Part): boolean {
+  const { unit } = part;
+  const isNear = (it: Part): boolean =>
+    it.unit === unit ||
+    (it.unit.global && it.needs.length === 0 && unit.ownImports.includes(it.unit));
+  return (
+    [...used.keys()].some(({ type }) => type === unit.type) &&
+    wiring.reachedFrom(part, (it) => !kept.has(it)).every(isNear)
+  );
+}
+
 function isCloser(_: Graph, part: Part): boolean {
-  return part.kind === 'provider' && declaresAny(part, CLOSING_HOOKS) && !starts(part);
+  return part.kind === 'provider' && onlyCloses(part);
 }
 
 function addEffectsAndClosers(slice: Slice): void {
@@ -105,7 +120,8 @@ function addEffectsAndClosers(slice: Slice): void {
     slice.kept.has(part) ? [] : graph.dependenciesOf(part).filter((it) => slice.isReal(it));
   for (const part of graph.select(isEffect)) {
     const [from] = realGivenTo(part);
-    if (from) slice.keep([part], { from, text: `it sets up ${nameOfPart(from)}` });
+    if (from && (typeof part.token === 'symbol' || isWithinLibraryInUse(slice, part)))
+      slice.keep([part], { from, text: `it sets up ${nameOfPart(from)}` });
   }
   for (const part of graph.select(isCloser)) {
     const isAlone =
@@ -144,9 +160,8 @@ function addFetched(slice: Slice): void {
   for (const from of graph.select(takesModuleRef)) {
     if (!slice.isReal(from)) continue;
     const { unit } = from;
-    const onlyCloses =
-      declaresAny(from, CLOSING_HOOKS) && !starts(from) && !declaresAny(from, ['configure']);
-    const fetchesAny = !onlyCloses && (unit.dynamic || from.kind === 'module');
+    const isOnlyAtClose = onlyCloses(from) && !declaresAny(from, ['configure']);
+    const fetchesAny = !isOnlyAtClose && (unit.dynamic || from.kind === 'module');
     const mayFetch = (part: Part): boolean => {
       if (slice.kept.has(part) || part.kind !== 'provider' || servesRequests(part)) return false;
       if (part.way === 'value') return !hasHooks(part.recipe);
