@@ -16,8 +16,6 @@ export class Slice {
   readonly kept = new Map<Part, Reason>();
   /** The modules that are in real use, each with the first of its real providers that was asked for. */
   readonly used = new Map<Unit, Part>();
-  /** The modules that re-export a real provider to a part, each with that provider. */
-  readonly passedThrough = new Map<Unit, Part>();
   private readonly units = new Set<Unit>();
 
   constructor(
@@ -74,10 +72,7 @@ export class Slice {
       for (const { sight, rivals } of wiring.linksOf(part)) {
         for (const { part: needed, via } of rivals ?? (sight ? [sight] : [])) {
           queue.push([needed, injected]);
-          for (const unit of via) {
-            units.add(unit);
-            if (uses && !wiring.replacements.has(needed)) this.passedThrough.set(unit, needed);
-          }
+          for (const unit of via) units.add(unit);
         }
       }
     }

@@ -48,7 +48,11 @@ function addModuleClasses(slice: Slice): void {
 
 function addRestOfDynamicModules(slice: Slice): void {
   const { graph } = slice.wiring;
-  const modules = new Map([...slice.passedThrough, ...slice.used].filter(([it]) => it.dynamic));
+  const modules = new Map([...slice.used].filter(([it]) => it.dynamic));
+  for (const { unit } of graph.select(isWrapperModule)) {
+    const source = unit.ownImports.find((it) => unit.exports.has(it.type) && slice.used.has(it));
+    if (source) modules.set(unit, slice.used.get(source)!);
+  }
   for (const [unit, from] of modules) {
     for (const imported of unit.dynamic ? unit.ownImports : [])
       if (!graph.isInjectedFrom(imported) && !modules.has(imported)) modules.set(imported, from);
@@ -56,6 +60,11 @@ function addRestOfDynamicModules(slice: Slice): void {
     for (const part of unit.parts)
       if (!slice.kept.has(part) && belongsToModule(slice, part)) slice.join([part], { from, text });
   }
+}
+
+/** Whether a part is the class of a dynamic module with no providers. That is in use if what it re-exports is. */
+function isWrapperModule(_: Graph, { kind, unit }: Part): boolean {
+  return kind === 'module' && unit.dynamic && unit.written.length === 0;
 }
 
 function belongsToModule(slice: Slice, part: Part): boolean {

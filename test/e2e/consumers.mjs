@@ -1,7 +1,7 @@
 import { application, plainJavaScript } from './checks/application.mjs';
 import { concurrent, inChromium, onNodeTest, sharded, shuffled } from './checks/examples.mjs';
 import { kitSuites } from './checks/kit.mjs';
-import { nestSuites, nestTypes, withoutNest } from './checks/nest.mjs';
+import { nestSuites, nestTypes, onLibraries, withoutNest } from './checks/nest.mjs';
 import {
   areTheTypesWrong,
   command,
@@ -87,6 +87,9 @@ export const consumers = {
     nestTypes,
   ],
   nest12node24: [nestSuites('jest', swcRequiringEsm), nestSuites('jest', swcEsm)],
+  libraries10: [onLibraries('vitest', vite), onLibraries('jest', swc)],
+  libraries11: [onLibraries('vitest', vite), onLibraries('jest', swc)],
+  libraries12: [onLibraries('vitest', vite)],
   plain: [plainJavaScript, coreTypes(6), coreTypes(7, 'typescript7'), command],
   package: [publint, areTheTypesWrong],
 };

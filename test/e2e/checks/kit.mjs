@@ -41,16 +41,21 @@ function copySuites(project, pattern) {
     });
 }
 
-/** Runs the suites that match `pattern`, in which at least `least` tests, and all of them, have to pass. */
-export async function runSuites(project, runner, { type, files, nodeOptions }, pattern, least) {
-  const suites = copySuites(project.write(files), pattern);
-  assert.ok(suites.length > 0, `No suite matches ${pattern}`);
+/** Lets a project's tests import `#adapter` and `#runner`, as the kit's own suites do. */
+export function linkRunner(project, runner, type) {
   project.copy(join(root, `test/support/runner.${runner}.ts`), 'test/runner.ts');
   const imports = { '#adapter': './test/adapter.ts', '#runner': './test/runner.ts' };
   project.write({
     'package.json': { type, imports },
     'test/adapter.ts': `export * from 'beanbed/${runner}';`,
   });
+}
+
+/** Runs the suites that match `pattern`, in which at least `least` tests, and all of them, have to pass. */
+export async function runSuites(project, runner, { type, files, nodeOptions }, pattern, least) {
+  const suites = copySuites(project.write(files), pattern);
+  assert.ok(suites.length > 0, `No suite matches ${pattern}`);
+  linkRunner(project, runner, type);
   const result = await runTests(project, runner, { args: suites, nodeOptions });
   assertPassed(result, Math.max(result.tests.length, least));
   assert.equal(new Set(result.tests.map(({ file }) => file)).size, suites.length, result.output);

@@ -2,17 +2,35 @@ import assert from 'node:assert/strict';
 import { entries } from '../../../scripts/entries.mjs';
 import { metadata, swc, vite } from '../support/compilers.mjs';
 import { assertPassed, runTests } from '../support/runners.mjs';
-import { runSuites } from './kit.mjs';
+import { withRedis } from '../support/redis.mjs';
+import { linkRunner, runSuites } from './kit.mjs';
 import { compile } from './package.mjs';
 
 const SUITES = /^nest-.+\.suite\.ts$/;
 const LEAST_TESTS = 40;
+const LIBRARY_TESTS = 37;
 
 /** The adapter's own suites, on the consumer's version of Nest. */
 export function nestSuites(runner, compiler, suites = SUITES) {
   const name = `the Nest suites under ${runner} with ${compiler.name}`;
   const check = (consumer) =>
     runSuites(consumer.variant(name), runner, compiler(metadata), suites, LEAST_TESTS);
+  return { name, check };
+}
+
+/** An application on published libraries, as plain Nest, as a whole and as slices. */
+export function onLibraries(runner, compiler) {
+  const name = `an application on published libraries, under ${runner}`;
+  async function check(consumer) {
+    const { type, files, nodeOptions } = compiler(metadata);
+    const project = consumer.variant(`libraries ${runner}`).write(files).copy('libraries');
+    linkRunner(project, runner, type);
+    const args = ['--testTimeout=60000'];
+    await withRedis(async (port) => {
+      const env = { REDIS_PORT: port };
+      assertPassed(await runTests(project, runner, { args, nodeOptions, env }), LIBRARY_TESTS);
+    });
+  }
   return { name, check };
 }
 

@@ -9,14 +9,18 @@ const COMMANDS = {
 };
 
 /** Runs Vitest or Jest, and lists the tests that `passed` and `failed`. */
-export async function runTests(project, runner, { args = [], nodeOptions = [] } = {}) {
+export async function runTests(project, runner, { args = [], nodeOptions = [], env } = {}) {
   const [script, ...flags] = COMMANDS[runner];
   const file = join(project.folder, 'report.json');
   rmSync(file, { force: true });
-  const { status, output } = await attempt(project.folder, [
-    ...[project.node, ...nodeOptions, join(project.modules, script)],
-    ...[...flags, `--outputFile=${file}`, ...args],
-  ]);
+  const { status, output } = await attempt(
+    project.folder,
+    [
+      ...[project.node, ...nodeOptions, join(project.modules, script)],
+      ...[...flags, `--outputFile=${file}`, ...args],
+    ],
+    env,
+  );
   assert.ok(existsSync(file), output);
   const tests = JSON.parse(readFileSync(file, 'utf8')).testResults.flatMap(
     ({ name, assertionResults }) => assertionResults.map((test) => ({ ...test, file: name })),
