@@ -6,14 +6,14 @@ import type { Slice } from './slice.js';
 
 /** Why a part is in a slice, as a clause. */
 export function reasonFor(slice: Slice, part: Part): string | undefined {
-  const { from, text } = slice.kept.get(part) ?? {};
+  const { from, text } = slice.reasonOf(part) ?? {};
   return text ?? (from && `${nameOfPart(from)} needs it`);
 }
 
 /** The way from a fixture, or whatever else is first, down to a part. */
 export function chainRows(slice: Slice, part: Part): Row[] {
   return slice.chainTo(part).map((it, index) => {
-    const why = slice.kept.get(it)?.text;
+    const why = slice.reasonOf(it)?.text;
     return {
       label: 'chain',
       text: `${index > 0 ? '→ ' : ''}${labelOfPart(it)}${why ? ` (${why})` : ''}`,
@@ -34,13 +34,10 @@ function codeOf(part: Part): string {
 
 /** Adds the chain to the error of a part that did not start, and what to mock or omit. */
 export function explainFailure(slice: Slice, part: Part, error: BeanError): BeanError {
-  // A test that overrides no middleware has not been told of it.
-  if (!slice.kept.has(part))
-    slice.kept.set(part, { from: part.unit.parts[0], text: 'it is middleware' });
   const chain = slice.chainTo(part);
   // There is nothing to trace to a provider that the test lists itself, and that no fixture needs.
   const isListed = ({ unit }: Part): boolean => unit === slice.wiring.graph.blueprint.units[1];
-  if (slice.kept.get(chain[0]!) === WHOLE && chain.every(isListed)) return error;
+  if (slice.reasonOf(chain[0]!) === WHOLE && chain.every(isListed)) return error;
   const { code, message: headline } = error;
   const cause = 'cause' in error && { cause: error.cause };
   const advice = adviceFor(slice, chain);
@@ -55,9 +52,9 @@ function adviceFor(slice: Slice, chain: readonly Part[]): string {
   const replacement = replacements.get(chain.at(-1)!)?.override;
   if (replacement) return `It is the replacement that the fixture "${replacement.fixture}" gives.`;
   // Above the last part that is not injected, a mock would not keep the failing one out.
-  const start = chain.findLastIndex((it) => slice.kept.get(it)?.text !== undefined);
+  const start = chain.findLastIndex((it) => slice.reasonOf(it)?.text !== undefined);
   const [top, ...below] = chain.slice(Math.max(start, 0)) as [Part, ...Part[]];
-  const isAsked = slice.kept.get(top)?.fixture !== undefined;
+  const isAsked = slice.reasonOf(top)?.fixture !== undefined;
   const builtConsumers = (it: Part): number =>
     new Set(graph.consumersOf(it).filter((other) => slice.isReal(other))).size;
   const isOmissible =

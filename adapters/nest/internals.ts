@@ -64,9 +64,9 @@ files.catch(ignore);
 
 let nestsKeys: ReadonlySet<unknown> = new Set();
 
-/** Whether a key of metadata is one that the decorators of `@nestjs/common` write. Ask after a scan. */
+/** Whether a key of metadata is a compiler's, or one of `@nestjs/common`. Ask after a scan. */
 export function isNestsKey(key: unknown): boolean {
-  return nestsKeys.has(key);
+  return nestsKeys.has(key) || (typeof key === 'string' && key.startsWith('design:'));
 }
 
 async function loadPrivates(): Promise<Nest.Privates> {
@@ -770,16 +770,15 @@ export class Live {
     const instantiate = injector.instantiateClass.bind(injector);
     injector.instantiateClass = (args, wrapper, ...rest) => {
       const making = instantiate(args, wrapper, ...rest);
-      const { host, token, metatype } = wrapper;
-      const unit =
-        host?.middlewares.has(token) && wrapper.isDependencyTreeStatic() && this.unitFor(host);
-      if (unit) {
-        const part = (): Part => ({
-          ...this.workshop.partOf(wrapper, unit, 'middleware'),
-          recipe: metatype,
-        });
+      const part = (): Part | undefined => {
+        const isHome = (it: Unit): boolean =>
+          this.moduleOf(it)!.middlewares.get(wrapper.token) === wrapper;
+        const unit = this.contents.units.find(isHome);
+        return unit && this.workshop.partOf(wrapper, unit, 'middleware');
+      };
+      // Providers have a host. Those that this injector makes are for a request, which a failure answers.
+      if (!wrapper.host && wrapper.isDependencyTreeStatic())
         this.contents.making(part, making, 'constructor', false);
-      }
       return making;
     };
   }

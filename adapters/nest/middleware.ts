@@ -85,7 +85,7 @@ async function admit(following: Following, from: Part, parts: readonly Part[]): 
   const { wiring, slice } = plan;
   await wiring.admit(parts, plan.overrides);
   const before = slice.kept.size;
-  slice.keep(parts, { from, text: `${nameOfPart(from)} applies it as middleware` });
+  slice.keep(parts, { from });
   if (plan.lazy) completeSlice(slice);
   const fresh = [...slice.kept.keys()].slice(before);
   const problems = [

@@ -1,6 +1,6 @@
 import { bean, type ConfigEntry } from '../../src/definition/bean.js';
 import type { Dependency } from '../../src/definition/dependency.js';
-import { brandOf, isClass } from '../../src/definition/key.js';
+import { brandOf, isClass, labelOf } from '../../src/definition/key.js';
 import { containerDriver } from '../../src/testing/container-driver.js';
 import type { Application, Wishes } from '../../src/testing/driver.js';
 import type { Override } from '../../src/wiring/graph.js';
@@ -72,15 +72,16 @@ export async function unknownToOwnBeans(
 ): Promise<unknown[]> {
   const options = { ...wishes.options, lazy: true };
   const plain = { ...wishes, options, thorough: false, autoMock: undefined, inspection: undefined };
-  const own = await openOwnBeans(
-    plain,
-    config,
-    overrides.filter(({ source }) => source),
-    [],
-  );
-  const isUnknown = (it: Override): boolean =>
-    it.source ? isIdle(own, it) : !own.application.context.containsBean(it.key);
-  return overrides.filter(isUnknown).map(({ key }) => key);
+  const { context } = (await openOwnBeans(plain, config, [], [])).application;
+  const wanted = context
+    .describe()
+    .beans.flatMap(({ dependencies }) => dependencies.map(({ wants }) => wants));
+  const isKnown = ({ key, name }: Override): boolean =>
+    name !== undefined ||
+    context.containsBean(key) ||
+    wanted.includes(typeof key === 'string' ? key : labelOf(key)) ||
+    overrides.some(({ source }) => source?.inject?.includes(key));
+  return overrides.filter((it) => !isKnown(it)).map(({ key }) => key);
 }
 
 /** Whether an override has added a bean there which no other bean asks for. */

@@ -1,4 +1,4 @@
-import { isNests, type Part, type Unit } from './model.js';
+import { isNests, nameOfPart, type Part, type Unit } from './model.js';
 import type { Wiring } from './wiring.js';
 
 /** Why a part is built. */
@@ -49,10 +49,17 @@ export class Slice {
     return this.kept.has(part) && !this.wiring.replacements.has(part) && !isNests(part);
   }
 
+  /** Why a part is built. Middleware is built for its module, whether or not the slice has heard of it. */
+  reasonOf(part: Part): Reason | undefined {
+    if (part.kind !== 'middleware') return this.kept.get(part);
+    const from = part.unit.parts[0]!;
+    return { from, text: `${nameOfPart(from)} applies it as middleware` };
+  }
+
   /** The parts that led to a kept one, from the first down to itself. */
   chainTo(part: Part): Part[] {
     const chain = [part];
-    for (let from; (from = this.kept.get(chain[0]!)?.from);) chain.unshift(from);
+    for (let from; (from = this.reasonOf(chain[0]!)?.from);) chain.unshift(from);
     return chain;
   }
 

@@ -103,7 +103,10 @@ function isEffect(graph: Graph, part: Part): boolean {
   const { way, scope, token, unit, role } = part;
   const isHidden = isPrivate(part) && !role && (unit.dynamic || typeof token === 'symbol');
   return (
-    way === 'factory' && scope === 'singleton' && isHidden && graph.consumersOf(part).length === 0
+    way === 'factory' &&
+    scope === 'singleton' &&
+    isHidden &&
+    !graph.parts.some((it) => takes(it, token))
   );
 }
 

@@ -11,7 +11,7 @@ import {
   Scope,
   type Type,
 } from '@nestjs/common';
-import { REQUEST } from '@nestjs/core';
+import { ModulesContainer, REQUEST } from '@nestjs/core';
 import type { Graph, ModuleSpec, Need, ProviderSpec } from './nest-graph-generator.js';
 
 export const STARTING = ['onModuleInit', 'onApplicationBootstrap'];
@@ -20,12 +20,15 @@ const SCOPES = { transient: Scope.TRANSIENT, request: Scope.REQUEST };
 
 // Each module has its name under this token, which tells apart the copies of a class.
 const HOME = 'home';
+const MARK = 'mark';
 
 /** What a provider or a module's class makes. */
 export interface Part {
   home: string;
   spec: ProviderSpec;
   given: (Part | undefined)[];
+  /** For a discoverer, the labels of the marked providers that it has found. */
+  found?: string[];
   [property: string]: unknown;
 }
 
@@ -36,7 +39,8 @@ export interface Trace {
 }
 
 /** Names the provider that made a part. A module may list a token twice, as two kinds. */
-export const labelOf = ({ home, spec }: Part) => `${home}: ${spec.token} (${spec.kind})`;
+export const labelOf = ({ home, spec }: Pick<Part, 'home' | 'spec'>) =>
+  `${home}: ${spec.token} (${spec.kind})`;
 
 /** What a part was given, as arguments and as properties. */
 export const givenTo = (part: Part) => [
@@ -48,6 +52,12 @@ export const givenTo = (part: Part) => [
 export const MODULE_CLASS = 'module';
 
 const namedClass = (name: string): Type => Object.defineProperty(class {}, 'name', { value: name });
+
+const markedIn = (modules: ModulesContainer) =>
+  [...modules.values()]
+    .flatMap(({ providers }) => [...providers.values()])
+    .flatMap(({ metatype }) => [metatype, metatype?.prototype?.work])
+    .flatMap((target) => (target && Reflect.getMetadata(MARK, target)) ?? []);
 
 export class Application {
   readonly root: Type;
@@ -96,6 +106,7 @@ export class Application {
       Object.assign(target, {
         [hook](this: Part) {
           record(this, hook);
+          if (hook === 'onModuleInit') (this.discover as (() => void) | undefined)?.();
           if (spec.fails === 'starting' && hook === 'onModuleInit') throw new Error('on purpose');
         },
       });
@@ -115,9 +126,20 @@ export class Application {
       this.#build(target, home ?? (args.pop() as string), spec, args as Part[]);
     class Made {
       constructor(...args: unknown[]) {
-        build(this, args);
+        const modules = spec.discovers && (args.pop() as ModulesContainer);
+        const part = build(this, args);
+        if (modules) part.discover = () => (part.found = markedIn(modules));
+        if (spec.discovers === 'constructor') (part.discover as () => void)();
       }
+
+      work() {}
     }
+    if (spec.marked)
+      Reflect.defineMetadata(
+        MARK,
+        labelOf({ home: home!, spec }),
+        spec.marked === 'class' ? Made : Made.prototype.work,
+      );
     Object.defineProperty(Made, 'name', { value: spec.token === MODULE_CLASS ? home : spec.token });
     // Under a forwardRef, Nest copies an instance's fields to the object that it handed out early.
     Object.assign(this.#withHooks(Made.prototype, spec), { spec, home });
@@ -131,6 +153,7 @@ export class Application {
       if (need.optional) Optional()(target, key, place!);
     }
     if (!home) Inject(HOME)(Made, undefined, index);
+    if (spec.discovers) Inject(ModulesContainer)(Made, undefined, index);
     return Made;
   }
 

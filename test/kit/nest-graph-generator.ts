@@ -16,6 +16,10 @@ export interface ProviderSpec {
   scope?: 'transient' | 'request';
   hooks?: 'all' | 'starting';
   fails?: 'building' | 'starting';
+  /** Where its class has a decorator that discoverers look for. */
+  marked?: 'class' | 'method';
+  /** When it looks for the marked providers. */
+  discovers?: 'constructor' | 'hook';
 }
 
 export interface ModuleSpec {
@@ -37,6 +41,11 @@ export interface Graph {
   modules: ModuleSpec[];
   /** Tokens that one provider alone has, for fixtures to ask for. */
   entries: string[];
+  /** Tokens that nothing injects, of providers that are there for what they do to others. */
+  actors?: string[];
+  /** Tokens and names of modules. */
+  keep?: string[];
+  omit?: string[];
   /** What was broken on purpose, and an entry that cannot do without it. */
   fault?: { kind: (typeof FAULTS)[number]; entry: string };
 }
@@ -223,13 +232,56 @@ export function randomGraph(seed: number, broken = false): Graph {
   return { modules, entries: entries.map(({ entry }) => entry.token), fault };
 }
 
+function addActors(dice: Dice, module: ModuleSpec, modules: ModuleSpec[]) {
+  const someNeeds = (percent: number) =>
+    needsAmong(dice, [...TOKENS, ...PAIR], visibleIn(module, modules), percent);
+  const tokenFor = (role: string) =>
+    `${dice.pick(['class', 'string', 'symbol'])} ${role} of ${module.name}`;
+  const actors: ProviderSpec[] = [];
+  if (dice.chance(module.dynamic ? 90 : 40)) {
+    const kind = dice.pick(['class', 'factory', 'async'] as const);
+    actors.push({ token: tokenFor('effect'), kind, needs: someNeeds(25), hooks: someHooks(dice) });
+  }
+  if (dice.chance(30)) {
+    const discovers = dice.pick(['constructor', 'hook'] as const);
+    const hooks = discovers === 'hook' ? 'all' : undefined;
+    actors.push({
+      token: tokenFor('discoverer'),
+      kind: 'class',
+      needs: someNeeds(10),
+      hooks,
+      discovers,
+    });
+  }
+  module.providers.push(...actors);
+  for (const { token } of actors) if (dice.chance(30)) module.exports.push(token);
+  return actors.map(({ token }) => token);
+}
+
+/** The graph of a seed with effects, discoverers, what those look for, and lists to keep and omit. */
+export function graphWithActors(seed: number): Graph {
+  const graph = randomGraph(seed);
+  const dice = new Dice(-seed);
+  const single = graph.modules.filter((module) => !isCopied(module, graph.modules));
+  for (const provider of single.flatMap(({ providers }) => providers))
+    if (provider.kind === 'class' && dice.chance(30))
+      provider.marked = dice.pick(['class', 'method'] as const);
+  const actors = single.flatMap((module) => addActors(dice, module, graph.modules));
+  const plain = single.filter(({ dynamic }) => !dynamic).map(({ name }) => name);
+  const listed = [...dice.some(actors, 35), ...dice.some(plain, 15)];
+  const keep = listed.filter(() => dice.chance(40));
+  return { ...graph, actors, keep, omit: listed.filter((name) => !keep.includes(name)) };
+}
+
 /** A graph on a few lines, without what is off. */
-export function printed({ modules, fault }: Graph) {
+export function printed({ modules, fault, keep, omit }: Graph) {
   const line = (value: unknown) =>
     JSON.stringify(value, (_, field) => field || undefined).replaceAll('"', '');
   const lines = modules.flatMap(({ providers, ...module }) => [
     line(module),
     ...providers.map((provider) => `    ${line(provider)}`),
   ]);
-  return [...lines, ...(fault ? [line(fault)] : [])].join('\n');
+  return [...lines, ...(fault ? [line(fault)] : []), ...(keep ? [line({ keep, omit })] : [])].join(
+    '\n',
+  );
 }

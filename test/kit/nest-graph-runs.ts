@@ -61,8 +61,13 @@ export async function byBeanbed(
     return module ? inModule(app.moduleClass(module), app.token(token)) : app.token(token);
   };
   const fixtures = Object.fromEntries(asks.map((ask, index) => [`ask${index}`, fixtureOf(ask)]));
-  const got = await withContext({ config: [nestModule(app.root)], lazy, fixtures }, (given) =>
-    Object.keys(fixtures).map((name) => given[name] as Part),
+  const entries = (names: string[] = []) =>
+    names.map((name) => (name.includes(' ') ? app.token(name) : app.moduleClass(name)));
+  const { actors, keep, omit } = app.graph;
+  const options = { keep: entries(keep), omit: entries(omit), warn: !!actors };
+  const got = await withContext(
+    { config: [nestModule(app.root, options)], lazy, fixtures },
+    (given) => Object.keys(fixtures).map((name) => given[name] as Part),
   );
   return { ...trace, got };
 }

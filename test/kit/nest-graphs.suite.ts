@@ -1,5 +1,5 @@
 // NEST_SEEDS=1-2000 tries other graphs than the usual ones.
-import { describe, expect, test } from '#runner';
+import { describe, expect, mocker, test } from '#runner';
 import { Dice } from './dice.js';
 import {
   Application,
@@ -10,7 +10,14 @@ import {
   type Part,
   type Trace,
 } from './nest-graph-application.js';
-import { FAULTS, type Graph, isCopied, printed, randomGraph } from './nest-graph-generator.js';
+import {
+  FAULTS,
+  type Graph,
+  graphWithActors,
+  isCopied,
+  printed,
+  randomGraph,
+} from './nest-graph-generator.js';
 import {
   type Ask,
   byBeanbed,
@@ -91,8 +98,18 @@ function allowedIn(whole: Run, { modules }: Graph) {
           ['factory', 'async'].includes(given.spec.kind) &&
           parts.includes(given),
       );
-    const keepers = all.filter((part) =>
-      part.spec.token === MODULE_CLASS ? used.has(part.home) : closesProduct(part),
+    const dynamic = new Set(modules.filter(({ name, dynamic }) => dynamic && used.has(name)));
+    for (const { imports, dynamic: isDynamic } of dynamic)
+      for (const { name } of isDynamic ? imports : [])
+        dynamic.add(modules.find((it) => it.name === name)!);
+    const held = new Set(labels(parts));
+    const belongs = (part: Part) =>
+      [...dynamic].some(({ name }) => name === part.home) &&
+      reachable([part]).every((it) => it.home === part.home || held.has(labelOf(it)));
+    const keepers = all.filter(
+      (part) =>
+        belongs(part) ||
+        (part.spec.token === MODULE_CLASS ? used.has(part.home) : closesProduct(part)),
     );
     const more = reachable([...parts, ...keepers]);
     if (more.length === parts.length) return parts;
@@ -122,6 +139,87 @@ function notClosedOnce(trace: Trace) {
       .filter((part) => closings(part).length !== CLOSING.length),
   );
 }
+
+/** How often each way of settling an actor has come up. */
+const outcomes = { built: 0, omitted: 0, named: 0 };
+
+/** Opens a slice, and gives it with the warnings that it caused. */
+async function sliceWithWarning(app: Application, asks: Ask[]) {
+  const warn = mocker.spyOn(console, 'warn').mockImplementation(() => {});
+  try {
+    const slice = await byBeanbed(app, asks, true).catch((error) => {
+      if (error.code !== 'AMBIGUOUS_BEAN' || !error.message.includes('timing')) throw error;
+    });
+    return { slice, warnings: warn.mock.calls.map(([text]) => String(text)) };
+  } finally {
+    warn.mockRestore();
+  }
+}
+
+describe('a random module graph with effects, discoverers, keep and omit', () => {
+  test.each(SEEDS)('builds, omits or names all that acts on a slice (seed %i)', async (seed) => {
+    const graph = graphWithActors(seed);
+    const { modules, entries, actors, keep, omit } = graph as Required<Graph>;
+    const dice = new Dice(seed);
+    // Copies of a module have the same labels, so a label does not tell which of them is built.
+    const copied = modules.filter((it) => isCopied(it, modules)).map(({ name }) => name);
+    const isModule = ({ spec }: Part) => spec.token === MODULE_CLASS;
+    const isUninjected = (part: Part) =>
+      isModule(part) || [...actors, ...entries].includes(part.spec.token);
+    const listedIn = (list: string[], other: string[]) => (part: Part) =>
+      list.includes(part.spec.token) ||
+      (list.includes(part.home) && !other.includes(part.spec.token));
+
+    for (const percent of [0, 30]) {
+      // A new application each time, since a warning names a provider once.
+      await on(graph, async (app) => {
+        const all = (await allAsks(app)).filter(({ token }) => entries.includes(token));
+        const asks = [...new Set([dice.pick(all), ...dice.some(all, percent)])];
+        const isOmitted = (part: Part) =>
+          listedIn(omit, keep)(part) && !asks.some(({ token }) => token === part.spec.token);
+        const nest = await byNest(app, asks);
+        const candidates = nest.built
+          .filter(isUninjected)
+          .filter(({ home }) => !copied.includes(home));
+        const whole = await byBeanbed(app, asks, false);
+        expect(
+          labels(whole.built.filter((it) => isUninjected(it) && !copied.includes(it.home))),
+        ).toEqual(labels(candidates.filter((it) => !isOmitted(it))));
+
+        const { slice, warnings } = await sliceWithWarning(app, asks);
+        if (!slice) return;
+        expect(warnings.length).toBeLessThan(2);
+        const built = new Set(
+          labels(
+            reachable([...slice.got, ...slice.built]).filter(({ home }) => !copied.includes(home)),
+          ),
+        );
+        const isNamed = (part: Part) =>
+          warnings.join().includes(isModule(part) ? `   ${part.home}  ` : part.spec.token);
+        for (const part of candidates) {
+          const targets = [...labels(reachable([part]).slice(1)), ...(part.found ?? [])];
+          const ways = {
+            built: built.has(labelOf(part)),
+            omitted: isOmitted(part),
+            named: isNamed(part),
+          };
+          const settled = Object.keys(ways).filter((way) => ways[way]);
+          const acts = targets.some((label) => built.has(label));
+          const least = listedIn(keep, omit)(part) ? ['built'] : acts ? [expect.any(String)] : [];
+          // One way settles it, and for what does not act, one may.
+          expect({ [labelOf(part)]: settled.slice(least.length === 0 ? 1 : 0) }).toEqual({
+            [labelOf(part)]: least,
+          });
+          if (acts && actors.includes(part.spec.token)) outcomes[settled[0]!]++;
+        }
+      });
+    }
+  });
+
+  (SEEDS.length >= 50 ? test : test.skip)('has met each outcome', () => {
+    expect(Object.keys(outcomes).filter((way) => outcomes[way] === 0)).toEqual([]);
+  });
+});
 
 describe('a random module graph', () => {
   test.each(SEEDS)('is the same application as in plain Nest (seed %i)', (seed) =>

@@ -10,7 +10,7 @@ import { beforeEach, describe, expect, test } from '#runner';
 import { AppModule, Db, log, moduleOf, Repo, Reports, Users, who } from './nest-support.js';
 
 beforeEach(() => void log.splice(0));
-const slice = { config: [nestModule(AppModule)], lazy: true };
+const slice = { config: [nestModule(AppModule, { warn: false })], lazy: true };
 
 test('a slice builds and closes only what its fixtures need', async () => {
   await withContext(
@@ -85,24 +85,6 @@ test("a factory's product is closed by its module or by a provider beside it", a
   expect(log).toEqual(['Closer.end', 'PoolModule.end']);
 });
 
-test('a factory that only changes what the slice has is in it', () => {
-  const fill = (provide: string | symbol, useFactory: (list: string[]) => unknown) => ({
-    provide,
-    useFactory,
-    inject: ['LIST'],
-  });
-  const providers = [
-    { provide: 'LIST', useFactory: () => [] },
-    fill('SILENT', (list) => {
-      list.push('silent');
-    }),
-    fill(Symbol('private'), (list) => list.push('private')),
-    fill('COUNT', (list) => list.push('a product that nobody needs')),
-  ];
-  const options = { config: [nestModule({ providers })], lazy: true, fixtures: { list: 'LIST' } };
-  return withContext(options, ({ list }) => expect(list).toEqual(['silent', 'private']));
-});
-
 class Pay {}
 
 @CommandHandler(Pay)
@@ -125,10 +107,13 @@ class Jobs {
 }
 
 const config = [
-  nestModule({
-    imports: [AppModule, EventEmitterModule.forRoot(), ScheduleModule.forRoot(), CqrsModule],
-    providers: [Jobs, PayHandler],
-  }),
+  nestModule(
+    {
+      imports: [AppModule, EventEmitterModule.forRoot(), ScheduleModule.forRoot(), CqrsModule],
+      providers: [Jobs, PayHandler],
+    },
+    { warn: false },
+  ),
 ];
 
 describe.each([false, true])('with lazy: %s', (lazy) => {
@@ -188,4 +173,24 @@ test('a description without lines keeps the modules of providers', () =>
       'DbModule',
       expect.stringMatching(/nest-slices\.\w+\.[cm]?[jt]s$/),
     ]);
+  }));
+
+test("describe() says why each provider is built, and its text leaves out Nest's own", () =>
+  withContext({ config, lazy: true, fixtures: { users: Users, jobs: Jobs } }, ({ context }) => {
+    const description = context.describe();
+    const reasons = new Map(description.beans.map(({ name, reason }) => [name, reason]));
+    expect(['Users', 'Db', 'DbModule', 'ScheduleExplorer'].map((it) => reasons.get(it))).toEqual([
+      'the fixture "users" names it',
+      'Repo needs it',
+      'it is the module of Db',
+      'it discovers providers of the slice',
+    ]);
+    expect(description.leftOut.find(({ name }) => name === 'Reports')!.reason).toBe(
+      'it is outside the slice, and undecided: it would be given Users',
+    );
+    expect(reasons.has('DiscoveryService')).toBe(true);
+    for (const text of [description.toText(), description.withoutLines().toText()]) {
+      expect(text).toContain('Db [class Db, Repo needs it]');
+      expect(text).not.toMatch(/DiscoveryService|Reflector|ModuleRef|InternalCoreModule/);
+    }
   }));

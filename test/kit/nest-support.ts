@@ -1,4 +1,5 @@
 import { Injectable, Module } from '@nestjs/common';
+import { mocker } from '#runner';
 import { failure as failureOf } from './support.js';
 
 /** What hooks and constructors have done, in order. A suite empties it before each test. */
@@ -91,3 +92,27 @@ export function moduleOf(name: string, metadata: Parameters<typeof Module>[0]) {
 
 /** The BeanError that a promise rejects with. */
 export const failure = (promise: Promise<unknown>) => failureOf(() => promise);
+
+/** A logged class with this name, whose constructor is given the providers of some tokens. */
+export function providerOf(name: string, ...tokens: unknown[]) {
+  const type = class extends Logged {
+    readonly given: unknown[];
+    constructor(...given: unknown[]) {
+      super();
+      this.given = given;
+    }
+  };
+  Reflect.defineMetadata('design:paramtypes', tokens, type);
+  return Object.defineProperty(type, 'name', { value: name });
+}
+
+/** What `console.warn` is given while some work runs. */
+export async function warningsOf(work: () => Promise<unknown>) {
+  const warn = mocker.spyOn(console, 'warn').mockImplementation(() => {});
+  try {
+    await work();
+    return warn.mock.calls.map(([text]) => String(text));
+  } finally {
+    warn.mockRestore();
+  }
+}
