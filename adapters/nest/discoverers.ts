@@ -2,7 +2,15 @@ import { DiscoveryService, HttpAdapterHost, ModuleRef, ModulesContainer } from '
 import type { Class } from '../../src/definition/key.js';
 import { isMarked, marksOf, marksOn } from './decorated.js';
 import type { Graph } from './graph.js';
-import { declaresAny, HOOKS, isNests, STARTING_HOOKS, takes, type Part } from './model.js';
+import {
+  declaresAny,
+  HOOKS,
+  isNests,
+  isPrivate,
+  STARTING_HOOKS,
+  takes,
+  type Part,
+} from './model.js';
 import type { Slice } from './slice.js';
 
 /**
@@ -48,7 +56,8 @@ export function verdictOn(discoverer: Part, slice: Slice): Verdict {
   const { unit } = discoverer;
   const atStart = discoversAtStart(wiring.graph, discoverer);
   if (atStart && used.has(unit)) return 'uses';
-  if (isOnlyMocked(discoverer, slice)) return 'out';
+  const isMocked = isOnlyMocked(discoverer, slice);
+  if (isMocked && unit.dynamic) return 'out';
 
   const missing = wiring
     .reachedFrom(discoverer, (it) => !kept.has(it))
@@ -57,15 +66,20 @@ export function verdictOn(discoverer: Part, slice: Slice): Verdict {
   const providers = [...kept.keys()].filter((it) => !wiring.replacements.get(it)?.shared);
   if (atStart && isSelfContained && providers.some((it) => marksOf(it).methods.length > 0))
     return 'uses';
-  if (!slice.serves && takes(discoverer, HttpAdapterHost)) return 'out';
+  if (isMocked || (!slice.serves && takes(discoverer, HttpAdapterHost))) return 'out';
 
-  // A factory may open a connection, and one that ModuleRef fetches is not among the dependencies.
-  const fetched = [discoverer, ...missing].some((it) => takes(it, ModuleRef))
-    ? unit.parts.filter((it) => !kept.has(it) && unit.exports.has(it.token))
-    : [];
+  // A library whose client or emitter is not built is not in use, and its discoverer has nothing to connect.
+  const mayFetch = [discoverer, ...missing].some((it) => takes(it, ModuleRef));
+  const needed = mayFetch
+    ? [...missing, ...unit.parts.filter((it) => !kept.has(it) && !isPrivate(it))]
+    : missing;
+  const factories = needed.filter(({ way }) => way === 'factory');
+  const lacksProduct = factories.some((it) => it.unit === unit && !isPrivate(it));
+  if (unit.dynamic && lacksProduct && !used.has(unit)) return 'out';
+
   const isFree =
     isSelfContained &&
-    ![...missing, ...fetched].some(({ way }) => way === 'factory') &&
+    (unit.dynamic ? !lacksProduct : factories.length === 0) &&
     [discoverer, ...missing].every((it) => wiring.isSatisfied(it));
   const hasWork = used.has(unit) || providers.some(isMarked);
   const isMarkedController = ({ kind, recipe }: Part): boolean =>
@@ -75,12 +89,13 @@ export function verdictOn(discoverer: Part, slice: Slice): Verdict {
   return hasWork || (!unit.dynamic && discoverer.kind === 'provider') ? 'undecided' : 'out';
 }
 
-/** Whether a part is of a library that fixtures replace a provider of, and that is not in real use. */
+/** Whether a part is of a library that is not in real use, and of which fixtures mock an export. */
 function isOnlyMocked({ unit }: Part, { wiring, used }: Slice): boolean {
   const library = wiring.graph.blueprint.units.filter(({ type }) => type === unit.type);
   return (
-    unit.dynamic &&
     !library.some((it) => used.has(it)) &&
-    [...wiring.replacements.keys()].some((it) => library.includes(it.unit) && wiring.isMock(it))
+    [...wiring.replacements.keys()].some(
+      (it) => library.includes(it.unit) && !isPrivate(it) && wiring.isMock(it),
+    )
   );
 }

@@ -2,16 +2,25 @@
 import type { Class } from '../../src/definition/key.js';
 import { isObject } from '../../src/support/values.js';
 import { isMock } from '../../src/testing/mocks/inert-object.js';
-import { isMarked, marksOn } from './decorated.js';
+import type { Override } from '../../src/wiring/graph.js';
+import { overriddenIn } from './contents.js';
+import { isMarked, marksOf, marksOn } from './decorated.js';
 import type { Live } from './internals.js';
 import { handlesRequests, queueOf } from './libraries.js';
 import type { Part } from './model.js';
 import type { Plan } from './plan.js';
-import { frontFor } from './stand-ins.js';
+import { dispatchFrom, frontFor } from './stand-ins.js';
 
 /** The class that Nest is to take a replaced part for, unless it is to be a factory or a value. */
-export function classFor(part: Part, replacement: Class | undefined): Class | undefined {
+export function classFor(part: Part, { source, key }: Override): Class | undefined {
+  const { value, factory, class: type = key as Class } = source!;
+  const isValue = 'value' in source!;
+  const replacement = isValue || factory ? undefined : type;
   if (part.way !== 'class' || !handlesRequests(part)) return replacement;
+  // A value such as {} is there to switch a gateway or a resolver off.
+  const answers = (name: string): boolean => isObject(value) && !!value[name];
+  if (isValue && part.kind !== 'controller' && !marksOf(part).methods.some(answers))
+    return undefined;
   const hasOwnRoutes =
     part.kind !== 'controller' &&
     !!replacement &&
@@ -58,6 +67,10 @@ export class Exposure {
       this.fronted.set(part, box[0]);
       live.setSingleton(part, front);
     }
+    for (const part of overriddenIn(plan)) {
+      const placeholder = live.placeholder(part);
+      if (placeholder) dispatchFrom(placeholder);
+    }
     if (plan.lazy) for (const part of plan.slice.kept.keys()) this.withholdFromQueue(part);
   }
 
@@ -69,7 +82,6 @@ export class Exposure {
   private withRoutes(part: Part, instance: unknown): unknown {
     const type = this.classes.get(part);
     if (!type || !handlesRequests(part) || !isObject(instance)) return instance;
-    if (Reflect.getPrototypeOf(instance) === type.prototype) return instance;
     const front = frontFor(type, instance);
     this.fronts.set(front, instance);
     return front;

@@ -674,6 +674,14 @@ export class Live {
       : undefined;
   }
 
+  /** The empty object that Nest shows to libraries for a class provider that is no singleton. */
+  placeholder(part: Part): object | undefined {
+    const wrapper = this.wrapperOf(part)!;
+    const instance =
+      wrapper.metatype && !wrapper.inject && !this.singleton(part) && wrapper.instance;
+    return isObject(instance) ? instance : undefined;
+  }
+
   /** The `ModuleRef` of a module. */
   refOf(unit: Unit): ModuleRef {
     return this.refs.get(unit)!;

@@ -2,8 +2,9 @@ import type { ApplicationContext } from '../../src/context/application-context.j
 import { isClass, type Class, type Key } from '../../src/definition/key.js';
 import { errorFrom } from '../../src/errors/problem.js';
 import { lazyProxy, memoized } from '../../src/runtime/lazy-proxy.js';
-import { isPromise, standInFor } from '../../src/support/methods.js';
+import { isPromise } from '../../src/support/methods.js';
 import { type Callable, type Indexable } from '../../src/support/values.js';
+import { isMock } from '../../src/testing/mocks/inert-object.js';
 import type { Override } from '../../src/wiring/graph.js';
 import { classFor, Exposure } from './exposure.js';
 import { asWritten, intercept } from './intercept.js';
@@ -12,7 +13,7 @@ import { labelOfPart, labelOfToken, typeOf, type Part } from './model.js';
 import { isHelper } from './own-beans.js';
 import { askerRows } from './problems.js';
 import type { Plan } from './plan.js';
-import { exposeSpies } from './stand-ins.js';
+import { exposeSpies, factoryLike } from './stand-ins.js';
 import { Surroundings } from './surroundings.js';
 import type { Link, Replacement, Wiring } from './wiring.js';
 
@@ -114,28 +115,20 @@ export class Recipes {
       live.leaveUndecorated(held);
       return held;
     };
-    // With the class's metadata, discovery treats a value or a factory as it did the class.
-    const like = (make: Callable): unknown =>
-      type ? standInFor(type, { apply: (_, __, args) => make(...(args as unknown[])) }) : make;
-    const isValue = 'value' in override.source!;
-    if (isValue) this.finished.add(override.source.value);
+    const like = (make: Callable, mock?: object): unknown =>
+      type ? factoryLike(type, make, mock) : make;
     const source = override.source!;
-    const asClass = classFor(
-      part,
-      isValue || source.factory ? undefined : (source.class ?? (override.key as Class)),
-    );
+    const asClass = classFor(part, override);
     if (asClass) this.exposure.note(part, asClass);
-    if (isValue && !asClass && this.surroundings.of(part).length === 0) {
-      const wrapped = this.wrap(part, override.source.value, false);
-      const value = hand(wrapped);
-      const factory = like(() => value);
-      live.redefine(
-        part,
+    if ('value' in source) this.finished.add(source.value);
+    if ('value' in source && this.surroundings.of(part).length === 0) {
+      const value = hand(this.wrap(part, source.value, false));
+      const factory = like(() => value, isMock(value) ? (value as object) : undefined);
+      const how =
         scope === 'singleton'
           ? { value, type: type ? factory : null }
-          : { factory, inject: [], scope },
-      );
-      return;
+          : { factory, inject: [], scope };
+      if (!asClass) return live.redefine(part, how);
     }
     const links = this.wiring.linksOf(part);
     const near = links.filter(({ sight, far }) => sight && !far);

@@ -97,7 +97,7 @@ export function warnOfUndecided(slice: Slice, site: Site | undefined): void {
     `   Put each name on one of these lines, in the options of nestModule()${place && ` at ${place}`}:`,
     `      keep: [${listOf(parts)}], // built in every slice`,
     `      omit: [${listOf(parts.filter(canBeOmitted))}], // never built, in the whole application either`,
-    '   With warn: false instead, they stay out of slices in silence.',
+    '   For a name that you cannot import, give its module. With warn: false, they stay out in silence.',
   ];
   console.warn(lines.join('\n'));
 }

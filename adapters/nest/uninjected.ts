@@ -136,11 +136,8 @@ function addEffectsAndClosers(slice: Slice): void {
       slice.keep([part], { from, text: `it sets up ${nameOfPart(from)}` });
   }
   for (const part of graph.select(isCloser)) {
-    const isAlone =
-      graph.consumersOf(part).length === 0 && !isMarked(part) && !servesRequests(part);
-    const from = realGivenTo(part).find((it) =>
-      it.way === 'factory' ? it.unit === part.unit || isAlone : it.way === 'class' && isAlone,
-    );
+    // One that is given anything else may have opened what it closes.
+    const from = realGivenTo(part).find((it) => it.way === 'factory' && it.unit === part.unit);
     if (from && isFree(slice, part))
       slice.join([part], { from, text: `it may close ${nameOfPart(from)}` });
   }

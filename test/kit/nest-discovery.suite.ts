@@ -1,5 +1,5 @@
 // What Nest and its libraries find in the container, where a provider is overridden.
-import { Inject, Injectable, Scope, SetMetadata } from '@nestjs/common';
+import { forwardRef, Inject, Injectable, Scope, SetMetadata } from '@nestjs/common';
 import { DiscoveryModule, DiscoveryService, INQUIRER, MetadataScanner } from '@nestjs/core';
 import { nestModule } from 'beanbed/nest';
 import { mockBean, replaceBean, spyBean, withContext, wrapBean } from '#adapter';
@@ -65,7 +65,16 @@ describe.each([false, true])('with lazy: %s', (lazy) => {
   test("a mock answers a call of its prototype's method", () =>
     open(mockBean(Tasks), ({ tasks, runner }) => {
       tasks.run.mockReturnValue('mocked');
-      expect(runner.tasks.get('daily')()).toBe('mocked');
+      const { metatype } = runner.wrapper;
+      expect([runner.tasks.get('daily')(), metatype.prototype.run.call(tasks)]).toEqual([
+        'mocked',
+        'mocked',
+      ]);
+      expect([
+        metatype.name,
+        Reflect.getMetadata('tasks', metatype),
+        tasks instanceof metatype,
+      ]).toEqual(['Tasks', true, true]);
     }));
 
   test('a spy records such a call once, and other instances are left alone', () =>
@@ -139,3 +148,26 @@ test.each([Scope.TRANSIENT, Scope.REQUEST])(
     );
   },
 );
+
+test('a class that replaces one in a cycle is given its peer', () => {
+  @Injectable()
+  class Hen {
+    constructor(@Inject(forwardRef(() => Egg)) readonly egg: unknown) {}
+  }
+  @Injectable()
+  class Egg {
+    constructor(@Inject(forwardRef(() => Hen)) readonly hen: unknown) {}
+  }
+  class FakeHen extends Hen {}
+  const fixtures = { hen: replaceBean(Hen, { class: FakeHen }), egg: Egg };
+  return withContext(
+    { config: [nestModule({ providers: [Hen, Egg] })], fixtures },
+    ({ hen, egg }) => {
+      expect([hen instanceof FakeHen, hen.egg === egg, egg.hen === hen]).toEqual([
+        true,
+        true,
+        true,
+      ]);
+    },
+  );
+});

@@ -163,7 +163,7 @@ describe('the warning', () => {
       '   Put each name on one of these lines, in the options of nestModule() at HERE:',
       '      keep: [JobsModule, Seeder, Cron], // built in every slice',
       '      omit: [JobsModule, Seeder, Cron], // never built, in the whole application either',
-      '   With warn: false instead, they stay out of slices in silence.',
+      '   For a name that you cannot import, give its module. With warn: false, they stay out in silence.',
     ]);
     expect([more, await open(entry)]).toEqual([[], []]);
   });

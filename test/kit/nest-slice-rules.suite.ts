@@ -120,16 +120,15 @@ test('a factory of a plain module is judged by its token, and never by its sourc
   expect(named).toEqual(['"SILENT"', '"COUNT"']);
 });
 
-test('a closer in another module closes what the slice has', async () => {
+test('a provider that may close what it opened itself is undecided', async () => {
   @Injectable()
-  class Closer {
+  class Consumer {
     constructor(readonly db: Db) {}
-    onApplicationShutdown() {
-      log.push('Closer.closed');
-    }
+    onApplicationShutdown() {}
   }
-  await slice({ imports: [DbModule], providers: [Closer] }, { db: Db });
-  expect(who('closed')).toEqual(['Closer']);
+  expect((await slice({ imports: [DbModule], providers: [Consumer] }, { db: Db })).named).toEqual([
+    'Consumer',
+  ]);
 });
 
 describe('a discoverer', () => {
@@ -190,6 +189,18 @@ describe('a discoverer', () => {
     expect((await slice({ imports: [homeOf(InHook), DbModule] }, { db: Db })).named).toEqual([
       'InHook',
     ]);
+  });
+
+  test.each([
+    ['has only options to build', [], ['Subject']],
+    ['has a client that nothing uses', ['CLIENT'], []],
+  ])('of a library that %s joins or not, without a warning', async (_, exports, finds) => {
+    class Explorer extends InHook {}
+    Reflect.defineMetadata('design:paramtypes', [DiscoveryService, 'CLIENT'], Explorer);
+    const providers = [Explorer, { provide: 'CLIENT', useFactory: () => ({}) }];
+    const imports = [{ module: class Library {}, imports: [DiscoveryModule], providers, exports }];
+    const { named } = await slice({ imports, providers: [onClass] }, { subject: onClass });
+    expect([who('found'), named]).toEqual([finds, []]);
   });
 
   test('stays out with a library that is only mocked', async () => {

@@ -5,7 +5,7 @@ import { EventEmitter2, EventEmitterModule, OnEvent } from '@nestjs/event-emitte
 import { Cron, ScheduleModule } from '@nestjs/schedule';
 import { bean } from 'beanbed';
 import { inModule, nestModule } from 'beanbed/nest';
-import { fakeClock, mockBean, spyBean, withContext } from '#adapter';
+import { fakeClock, mockBean, replaceBean, spyBean, withContext } from '#adapter';
 import { beforeEach, describe, expect, test } from '#runner';
 import { AppModule, Db, log, moduleOf, Repo, Reports, Users, who } from './nest-support.js';
 
@@ -147,6 +147,13 @@ describe.each([false, true])('with lazy: %s', (lazy) => {
         expect(await bus.execute(new Pay())).toBe('mocked');
       },
     ));
+});
+
+test('a handler beside a fake bus is not registered with it', () => {
+  const fixtures = { handler: PayHandler, bus: replaceBean(CommandBus, { value: {} as never }) };
+  return withContext({ config, lazy: true, fixtures }, async ({ handler }) => {
+    expect(await handler.execute()).toBe('paid');
+  });
 });
 
 test('describe() names the listeners that were left out first', () =>

@@ -14,7 +14,8 @@ const emma = { id: 1, title: 'Emma' };
 
 describe('a slice of the application', () => {
   const slice = contextTest({
-    config: [nestModule(ApiModule)],
+    // Nothing injects this listener, so a slice has to be told whether to build it.
+    config: [nestModule(ApiModule, { omit: [Receipts] })],
     lazy: true,
     fixtures: {
       loans: LoansService,

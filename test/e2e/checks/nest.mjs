@@ -8,7 +8,7 @@ import { compile } from './package.mjs';
 
 const SUITES = /^nest-.+\.suite\.ts$/;
 const LEAST_TESTS = 40;
-const LIBRARY_TESTS = 37;
+const LIBRARY_TESTS = 44;
 
 /** The adapter's own suites, on the consumer's version of Nest. */
 export function nestSuites(runner, compiler, suites = SUITES) {
