@@ -24,7 +24,10 @@ export interface Following {
   refuse(problems: readonly Problem[]): never;
 }
 
-/** Runs each module's `configure` under the time limit, to name a failure, to override its middleware and to build what a slice lacks for it. */
+/**
+ * Hears each module's `configure`: to name it if it fails or hangs, to override its middleware, and
+ * to build what a slice lacks for that.
+ */
 export function followMiddleware(following: Following): void {
   const { plan, live, named, callbacks } = following;
   const isChanged = plan.lazy || plan.slice.omitted.size > 0 || [...named].some(declaresUse);
@@ -59,7 +62,6 @@ export function followMiddleware(following: Following): void {
       await (turn = turn.then(() =>
         admit(
           following,
-          module,
           Array.from(applied.values(), ({ part }) => part),
         ),
       ));
@@ -80,12 +82,12 @@ function partFor({ wiring }: Plan, unit: Unit, type: Class): Part {
   };
 }
 
-async function admit(following: Following, from: Part, parts: readonly Part[]): Promise<void> {
+async function admit(following: Following, parts: readonly Part[]): Promise<void> {
   const { plan, live, recipes, named } = following;
   const { wiring, slice } = plan;
   await wiring.admit(parts, plan.overrides);
   const before = slice.kept.size;
-  slice.keep(parts, { from });
+  for (const part of parts) slice.keep([part], slice.reasonOf(part)!);
   if (plan.lazy) completeSlice(slice);
   const fresh = [...slice.kept.keys()].slice(before);
   const problems = [

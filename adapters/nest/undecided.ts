@@ -2,6 +2,7 @@
 import { HttpAdapterHost } from '@nestjs/core';
 import { formatSite, type Site } from '../../src/errors/site.js';
 import { isObject } from '../../src/support/values.js';
+import { isMarked } from './decorated.js';
 import { verdictOn } from './discoverers.js';
 import { servesRequests } from './libraries.js';
 import {
@@ -60,7 +61,8 @@ export function undecidedIn(slice: Slice): Map<Part, string> {
   for (const part of graph.parts) {
     const effect = isOut(part) && graph.consumersOf(part).length === 0 && effectOf(part);
     if (!effect || servesRequests(part) || isEnhancer(part) || isOfIdleLibrary(part)) continue;
-    if (wiring.scopeOf(part) === 'singleton') undecided.set(part, effect);
+    // Nest makes a provider of another scope only for a consumer, or for a library that finds its decorators.
+    if (part.scope === 'singleton' || isMarked(part)) undecided.set(part, effect);
   }
   for (const part of discoverersIn(graph))
     if (isOut(part) && verdictOn(part, slice) === 'undecided')
