@@ -1,10 +1,4 @@
-import type {
-  DynamicModule,
-  ForwardReference,
-  INestApplication,
-  ModuleMetadata,
-  NestApplicationOptions,
-} from '@nestjs/common';
+import type { DynamicModule, ForwardReference, ModuleMetadata } from '@nestjs/common';
 import type { ConfigSource } from '../src/definition/bean.js';
 import { A_CLASS, A_KEY_OR_SYMBOL, isClass, type Class, type Key } from '../src/definition/key.js';
 import {
@@ -19,12 +13,13 @@ import {
 import { captureSite } from '../src/errors/site.js';
 import { hasFixedPrototype } from '../src/support/classes.js';
 import { inBothFormats } from '../src/support/symbols.js';
-import { isObject, isThenable, listOf } from '../src/support/values.js';
-import { drivenBy } from '../src/testing/driver.js';
+import { isObject, isThenable, listOf, type Awaitable } from '../src/support/values.js';
 import { handOver, type Fixture } from '../src/testing/fixture.js';
-import { nestDriver } from './nest/driver.js';
+import { entryFor } from './nest/driver.js';
 import { labelOfToken } from './nest/model.js';
-import type { AppWish, FetchWish, Wish } from './nest/wishes.js';
+import type { FetchWish } from './nest/wishes.js';
+
+export { nestApp, nestLogger, nestMicroservice, type NestAppOptions } from './nest/fixtures.js';
 
 /** What Nest's `imports` takes: a module's class or a dynamic module. */
 type NestImport = Class | DynamicModule | Promise<DynamicModule> | ForwardReference<unknown>;
@@ -39,21 +34,6 @@ interface NestModuleOptions {
   omit?: readonly (Key | symbol)[];
   /** `false` stops the warning about what a slice leaves out and neither list names. */
   warn?: boolean;
-}
-
-/** An HTTP adapter, such as Express's or Fastify's. */
-interface Adapter {
-  initHttpServer(options: never): unknown;
-}
-
-/** The options of `nestApp`. */
-export interface NestAppOptions<App = INestApplication> {
-  /** Does what `main.ts` does between creating the application and listening. It may be async. */
-  configure?: (app: App) => unknown;
-  /** Makes the HTTP adapter, if that is not Express's. An instance serves one test only. */
-  adapter?: (() => Adapter | Promise<Adapter>) | (new () => Adapter) | Adapter;
-  /** What `main.ts` passes to `NestFactory.create`, such as `rawBody`. */
-  options?: NestApplicationOptions;
 }
 
 const isImport = (value: unknown): boolean =>
@@ -78,23 +58,35 @@ const TOKENS = rule(
     value.every((it) => typeof it === 'function' || A_KEY_OR_SYMBOL.accepts(it)),
 );
 const MODULE_RULES: Rules = { profile: is.names, keep: TOKENS, omit: TOKENS, warn: is.boolean };
-const APP_RULES: Rules = {
-  configure: is.function,
-  adapter: rule('a function such as () => new FastifyAdapter()', isObject),
-  options: is.record,
-};
 
-function entryFor(wish: Wish): ConfigSource {
-  return drivenBy(nestDriver, wish, 'nestModule()');
+function checked(what: string, module: unknown): object {
+  checkValue(what, module, A_MODULE);
+  if (isImport(module)) return module as object;
+  checkOptions('the metadata of nestModule()', module, METADATA_RULES);
+  // A copy, since Nest reads it once and the caller may go on to change it.
+  return Object.fromEntries(
+    Object.entries(module as object).map(([name, list]) => [name, [...listOf(list as unknown[])]]),
+  );
 }
 
-/** An entry for a test's `config`, whose providers Nest builds. Several make one root module. */
+/**
+ * An entry for a test's `config`, whose providers Nest builds. Several make one root module.
+ * An arrow function is called for each test, once its `env` is in place.
+ */
 export function nestModule(
-  module: NestImport | ModuleMetadata,
+  module: NestImport | ModuleMetadata | (() => Awaitable<NestImport | ModuleMetadata>),
   options: NestModuleOptions = {},
 ): ConfigSource {
-  checkValue('The first argument of nestModule()', module, A_MODULE);
-  if (!isImport(module)) checkOptions('the metadata of nestModule()', module, METADATA_RULES);
+  // A class that was compiled to a function has a prototype and a capital.
+  const isMaker =
+    typeof module === 'function' &&
+    !hasFixedPrototype(module) &&
+    !(module.prototype && /^[A-Z]/.test(module.name));
+  const make = async (): Promise<object> =>
+    checked('What the function of nestModule() returns', await (module as () => unknown)());
+  const source = isMaker
+    ? { module, make }
+    : { module: checked('The first argument of nestModule()', module) };
   checkOptions('nestModule()', options, MODULE_RULES);
   const { keep = [], omit = [], warn = true } = options;
   const both = keep.find((it) => omit.includes(it));
@@ -102,14 +94,10 @@ export function nestModule(
     throw invalidOption(
       `nestModule() has ${labelOfToken(both)} in both "keep" and "omit". Take it out of one.`,
     );
-  // A copy, since Nest reads it once and the caller may go on to change it.
-  const lists = (): object =>
-    Object.fromEntries(
-      Object.entries(module).map(([name, list]) => [name, [...listOf(list as unknown[])]]),
-    );
   return entryFor({
     kind: 'module',
-    module: isImport(module) ? module : lists(),
+    ...source,
+    given: module,
     profiles: [...listOf(options.profile)],
     keep: [...keep],
     omit: [...omit],
@@ -171,36 +159,6 @@ export function replaceModule(original: NestImport, replacement: NestImport): Fi
     prepare({ name, add }) {
       add(entryFor({ kind: 'swap', original, replacement, fixture: name, site }));
       return () => undefined;
-    },
-  };
-}
-
-/** Gives a test the started HTTP application, which listens on a free loopback port. */
-export function nestApp(options?: NestAppOptions): Fixture<INestApplication>;
-/** The same, as one platform's kind of application, such as `NestExpressApplication`. */
-export function nestApp<App extends object>(options?: NestAppOptions<App>): Fixture<App>;
-export function nestApp<App extends object>(given: NestAppOptions<App> = {}): Fixture<App> {
-  checkOptions('nestApp()', given, APP_RULES);
-  const { configure, options, adapter: source } = given;
-  if (options?.preview) {
-    throw invalidOption(
-      'nestApp() cannot take the option "preview", with which Nest builds nothing and does not listen. To check the wiring, use verifyWiring().',
-    );
-  }
-  const adapter =
-    source &&
-    ((): unknown => {
-      if (typeof source !== 'function') return source;
-      return hasFixedPrototype(source)
-        ? new (source as new () => unknown)()
-        : (source as () => unknown)();
-    });
-  const site = captureSite(nestApp);
-  return {
-    prepare({ name, add }) {
-      const wish: AppWish = { kind: 'app', adapter, options, configure, fixture: name, site };
-      add(entryFor(wish));
-      return () => wish.app as App;
     },
   };
 }

@@ -1,5 +1,5 @@
-import type { INestApplication, INestApplicationContext } from '@nestjs/common';
-import type { Key } from '../../src/definition/key.js';
+import type { INestApplicationContext } from '@nestjs/common';
+import type { ApplicationContext } from '../../src/context/application-context.js';
 import type { BeanError } from '../../src/errors/bean-error.js';
 import { errorFrom, type Problem } from '../../src/errors/problem.js';
 import { teardownError, withCleanupFailures } from '../../src/errors/teardown.js';
@@ -13,24 +13,33 @@ import { Callbacks } from './callbacks.js';
 import { explainFailure } from './chain.js';
 import { isPartial, overriddenIn, pinsOf, promisedIn } from './contents.js';
 import { NestContext, type Running } from './context.js';
+import { recordEventsOf } from './events.js';
 import { fence, leftToTiming, refuseLazyLoading } from './fence.js';
 import { Fetcher } from './fetcher.js';
-import { closeServerPromptly, listen, prepareApp } from './http.js';
+import { prepareApp } from './http.js';
 import { Live } from './internals.js';
-import { followMiddleware } from './middleware.js';
-import { labelOfToken, type Part } from './model.js';
+import type { Part } from './model.js';
+import { holdStrategies } from './passport.js';
 import type { Plan } from './plan.js';
-import { explainUnknown } from './problems.js';
 import { Recipes } from './recipes.js';
+import { serveHttp, serveMessages, type Serving } from './servers.js';
+import { shieldShared } from './shared-providers.js';
 import { targetOf, unusedOverrides } from './targets.js';
-import type { AppWish, FetchWish } from './wishes.js';
+import type { TestSettings } from './test-settings.js';
+import type { AppWish, FetchWish, MicroserviceWish } from './wishes.js';
 
 /** What a Nest application is made from. */
 export interface Making {
   readonly plan: Plan;
   readonly own: Application;
   readonly http: AppWish | undefined;
+  readonly microservice: MicroserviceWish | undefined;
   readonly fetches: readonly FetchWish[];
+  readonly settings: TestSettings;
+  readonly recorders: readonly ((event: unknown) => void)[];
+  readonly parent: ApplicationContext | undefined;
+  /** Whether it is the application of a shared context. */
+  readonly isShared: boolean;
   readonly callbackTimeout: number;
   readonly observer: Observer | undefined;
   refuse(problems: readonly Problem[]): never;
@@ -41,13 +50,17 @@ export class NestApplication implements Running {
   readonly plan: Plan;
   readonly context: NestContext;
   readonly fetcher: Fetcher;
+  readonly isShared: boolean;
   closed = false;
   private readonly live: Live;
   private readonly recipes: Recipes;
   private readonly callbacks: Callbacks;
   /** Closes Nest's side, once there is one. */
   private closeNest: ((signal?: string) => Promise<void>) | undefined;
-  private restoreImmediates: () => void = ignore;
+  private readonly adjusted: Iterable<Part>;
+  private readonly beforeClose: (() => unknown)[] = [];
+  /** Take back what the application has changed outside itself. */
+  private readonly releases: (() => void)[] = [];
   private started = false;
   private starting: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
@@ -70,7 +83,10 @@ export class NestApplication implements Running {
       loadingLazily: () => (lazy ? refuseLazyLoading() : undefined),
       loadedLazily: (parts) => this.override(parts),
     });
-    this.recipes = new Recipes(this.live, plan, own.context);
+    const adjusters = making.settings.adjusters(plan);
+    this.adjusted = adjusters.keys();
+    this.isShared = making.isShared;
+    this.recipes = new Recipes(this.live, plan, own.context, making.parent, adjusters);
     this.fetcher = new Fetcher(plan, this.live, this.recipes);
     this.context = new NestContext(this, own.context);
   }
@@ -101,33 +117,14 @@ export class NestApplication implements Running {
     return targetOf(this.plan, this.recipes, override);
   }
 
-  /** What a fixture has put in the place of a token. */
-  replacement(key: Key, mocked: readonly Key[]): unknown {
-    const { wiring } = this.plan;
-    const parts = wiring.matching(key);
-    if (parts.some((part) => wiring.replacements.has(part))) return this.context.getBean(key);
-    if (parts.length === 0 && typeof key !== 'symbol')
-      return this.making.own.replacement(key, mocked);
-    const label = labelOfToken(key);
-    throw errorFrom({
-      code: 'NO_SUCH_BEAN',
-      headline: `No mock of ${label}: ${parts[0] ? 'the application has the real provider' : 'no provider depends on it, or autoMock is not set'}`,
-      rows: mocked.map((other) => ({ label: 'mocked', text: labelOfToken(other) })),
-      advice: `Add mockBean(${label}) to the fixtures.`,
-    });
-  }
-
   private async run(beforeCleanup: () => Promise<void>): Promise<void> {
-    const { live, callbacks, plan, recipes } = this;
-    const { own, http } = this.making;
-    if (http) this.restoreImmediates = withRealImmediates();
+    const { live, callbacks, plan, recipes, making } = this;
+    const { own, http, microservice } = making;
+    if (http ?? microservice) this.releases.push(withRealImmediates());
     await own.start(beforeCleanup);
     const createApp = http && (await prepareApp(live, http));
-    await live.fill(this.making.observer);
-    for (const part of overriddenIn(plan)) recipes.install(part);
-    const isClosing = (): boolean => !!this.closing;
-    for (const unit of isPartial(plan) ? plan.slice.modules() : [])
-      fence(live.refOf(unit), plan, { unit, isClosing });
+    await live.fill(making.observer);
+    this.prepareParts();
     this.adopt(live.testing);
     await callbacks.step('Nest could not build the application', () => {
       for (const part of promisedIn(plan))
@@ -135,40 +132,39 @@ export class NestApplication implements Running {
       return live.build();
     });
     const unsure = plan.lazy ? leftToTiming(plan, live) : [];
-    if (unsure.length > 0) this.making.refuse(unsure);
+    if (unsure.length > 0) making.refuse(unsure);
+    making.settings.checkValidated(plan, live);
+    if (making.recorders.length > 0)
+      this.releases.push(recordEventsOf(plan, live, making.recorders));
     recipes.exposure.expose();
-    if (createApp) await this.serve(http, createApp());
+    const serving: Serving = {
+      ...making,
+      live,
+      recipes,
+      callbacks,
+      adopt: (context) => this.adopt(context),
+      close: (signal) => this.close(signal),
+      beforeClose: (work) => void this.beforeClose.push(work),
+    };
+    if (createApp) await serveHttp(serving, http, createApp(), microservice);
+    else if (microservice) await serveMessages(serving, microservice);
     else await callbacks.step('Nest could not start the application', () => live.testing.init());
     recipes.exposure.restore();
     this.started = true;
   }
 
-  private async serve(wish: AppWish, app: INestApplication): Promise<void> {
-    const { live, callbacks, plan, recipes, making } = this;
-    const { wiring } = plan;
-    this.adopt(app);
-    closeServerPromptly(app, live, callbacks);
-    const close = (signal?: string): Promise<void> => this.close(signal);
-    Object.defineProperty(app, 'close', { value: close, configurable: true, writable: true });
-    if (isPartial(plan)) fence(app, plan);
-    const overrides = plan.overrides.filter((it) => !plan.deferred.includes(it));
-    const askers = [...overrides.map((it) => ({ ...it, token: it.key })), ...making.fetches];
-    const named = new Set(askers.map(({ token }) => token));
-    followMiddleware({ plan, live, recipes, callbacks, named, refuse: making.refuse });
-    live.watchMiddleware(app);
-    await callbacks.step('', async () => {
-      await callbacks.starting(
-        () => `The fixture "${wish.fixture}" failed in configure()`,
-        () => wish.configure?.(app as never),
-      );
+  private prepareParts(): void {
+    const { live, plan, recipes, making } = this;
+    for (const part of new Set([...overriddenIn(plan), ...this.adjusted])) recipes.install(part);
+    const isClosing = (): boolean => !!this.closing;
+    for (const unit of isPartial(plan) ? plan.slice.modules() : [])
+      fence(live.refOf(unit), plan, { unit, isClosing });
+    shieldShared(plan, live, {
+      isBorrowed: (instance) => recipes.borrowed.has(recipes.surroundings.originalOf(instance)),
+      // The shared context has run the module's start hooks on a provider, but not on a bean.
+      isOffLimits: (owner) => isClosing() || (!this.started && plan.wiring.isShared(owner)),
     });
-    await callbacks.step('Nest could not start the application', () => app.init());
-    const idle = askers.filter(({ token }) => wiring.matching(token).length === 0);
-    if (idle.length > 0)
-      making.refuse(idle.map((it) => explainUnknown(wiring.graph, it.token, it, NOT_APPLIED)));
-    // Not interrupted, or the server could begin to listen after it was closed.
-    await listen(app);
-    wish.app = app;
+    this.releases.push(holdStrategies(plan, !!making.http));
   }
 
   private adopt(context: INestApplicationContext): void {
@@ -200,13 +196,15 @@ export class NestApplication implements Running {
         .catch((error: BeanError) => void callbacks.failures.push(...(error.problems ?? [error])));
     // A start that has not reached Nest ends sooner for that.
     await Promise.all([this.starting?.catch(ignore), this.closeNest ? undefined : closeOwn()]);
+    for (const work of this.beforeClose)
+      await callbacks.closing(() => 'Closing the microservice failed', work);
     await this.closeNest?.(signal);
     await this.recipes.surroundings.end((doing, work) => callbacks.closing(doing, work));
     if (this.started) callbacks.failures.push(...unusedOverrides(this.plan).map(errorFrom));
     this.closed = true;
     this.live.release();
     await closeOwn();
-    this.restoreImmediates();
+    for (const release of this.releases) release();
   }
 
   private async closeLatecomers(): Promise<void> {
@@ -221,6 +219,3 @@ export class NestApplication implements Running {
     for (const part of parts) this.recipes.install(part);
   }
 }
-
-const NOT_APPLIED =
-  'No module applies it as middleware. Name a class that one does, or remove the fixture.';

@@ -1,4 +1,5 @@
 import { ApplicationContext } from '../../src/context/application-context.js';
+import { RUNTIME, runtimeOf } from '../../src/context/standard-context.js';
 import type { Environment } from '../../src/definition/environment.js';
 import type { BeanDefinition } from '../../src/definition/extensions.js';
 import { A_KEY_OR_SYMBOL, type Key } from '../../src/definition/key.js';
@@ -17,6 +18,7 @@ export interface Running {
   readonly plan: Plan;
   readonly fetcher: Fetcher;
   readonly closed: boolean;
+  readonly isShared: boolean;
   isCreated(part: Part): boolean;
   close(): Promise<void>;
 }
@@ -32,6 +34,8 @@ export class NestContext extends ApplicationContext {
     this.environment = own.environment;
     this.#nest = nest;
     this.#own = own;
+    // As a shared context, it is the parent of each test's own beans.
+    if (nest.isShared) Object.defineProperty(this, RUNTIME, { value: runtimeOf(own) });
   }
 
   getBean<T>(key: Key<T> | symbol, ...args: unknown[]): T {

@@ -1,49 +1,53 @@
-import { readConfiguration } from '../../src/context/prepare.js';
-import type { ConfigEntry } from '../../src/definition/bean.js';
+import type { ConfigSource } from '../../src/definition/bean.js';
 import type { Key, TypeKey } from '../../src/definition/key.js';
-import { invalidOption } from '../../src/errors/options.js';
-import type { Problem } from '../../src/errors/problem.js';
 import type { StandardEnvironment } from '../../src/environment/standard-environment.js';
-import { runAsync } from '../../src/support/routine.js';
-import { wishIn, type Driver, type Wishes } from '../../src/testing/driver.js';
+import type { Problem } from '../../src/errors/problem.js';
+import { drivenBy, type Driver } from '../../src/testing/driver.js';
 import { wiringError } from '../../src/wiring/check.js';
 import type { Override } from '../../src/wiring/graph.js';
 import { NestApplication } from './application.js';
 import { graphFor } from './blueprints.js';
+import { activeModules, readEntries } from './entries.js';
 import { readLists } from './keep-omit.js';
 import { isIdle, openOwnBeans, unknownToOwnBeans } from './own-beans.js';
 import { adviceForIdle, hasLoader, mayBeMiddleware, planFor } from './plan.js';
 import { explainUnknown } from './problems.js';
+import { warnOfReusedMocks } from './reused-mocks.js';
+import {
+  faultsOfSharing,
+  overridesFrom,
+  shadowedBeans,
+  share,
+  warnOfPassedOver,
+} from './shared-providers.js';
+import { replacementOf } from './targets.js';
+import { TestSettings } from './test-settings.js';
 import { warnOfUndecided } from './undecided.js';
-import { Wiring } from './wiring.js';
-import type { FetchWish, ModuleWish, Wish } from './wishes.js';
+import { SHARED, Wiring } from './wiring.js';
+import type { FetchWish, Wish } from './wishes.js';
 
 /** Has Nest build a test's application, with beanbed's own container beside it. */
 export const nestDriver: Driver = {
-  async open(wishes) {
-    const { options, thorough } = wishes;
-    const entries = ((options.config ?? []) as unknown[]).flat(Infinity) as ConfigEntry[];
-    const config = entries.filter((entry) => !wishIn(entry));
-    const all = entries.flatMap((entry) => (wishIn(entry) as Wish | undefined) ?? []);
-    const [http, secondApp] = all.filter((wish) => wish.kind === 'app');
-    if (secondApp) {
-      throw invalidOption(
-        `The fixtures "${http!.fixture}" and "${secondApp.fixture}" are both a nestApp(), and a test has one application. Give them the same name, so that the later replaces the earlier.`,
-      );
-    }
-    const modules = await activeModules(all, config, wishes);
-    const swaps = all.filter((wish) => wish.kind === 'swap');
+  async open(given) {
+    const entries = readEntries(given);
+    const { config, swaps, http, microservice } = entries;
+    const settings = new TestSettings(given, entries);
+    const wishes = { ...given, options: await settings.resolve() };
+    const { thorough } = wishes;
+    const { providers, parent, shared, properties } = given.options;
+    const modules = await activeModules(entries, wishes);
     const graph = await graphFor(modules, swaps, http?.options);
-    const isComplete =
-      swaps.length === 0 && all.every((it) => it.kind !== 'module' || modules.includes(it));
-    const lazy = options.lazy ?? false;
+    const isComplete = swaps.length === 0 && modules.length === entries.modules.length;
+    const lists = readLists(graph, modules, isComplete);
+    // A shared context builds its providers as a slice, and leaves what is to be kept to each test.
+    const lazy = !!providers || (given.options.lazy ?? false);
     const asked = [
       ...wishes.requests.map(({ key }) => key),
-      ...all.map((it) => it.kind === 'fetch' && it.token),
+      ...entries.fetches.map((it) => it.token),
     ];
     const loadsLazily = !lazy && hasLoader(graph, asked);
 
-    const hasOwnBeans = config.length > 0 || options.parent !== undefined;
+    const hasOwnBeans = config.length > 0 || parent !== undefined;
     const isKnown = (key: unknown): boolean =>
       !hasOwnBeans ||
       typeof key === 'symbol' ||
@@ -54,7 +58,14 @@ export const nestDriver: Driver = {
     const unknown =
       loadsLazily && others.length > 0 ? await unknownToOwnBeans(wishes, config, others) : [];
     const isNests = (key: unknown): boolean => isKnown(key) || unknown.includes(key);
-    const overrides = wishes.overrides.filter(({ key }) => isNests(key));
+    const isReplaced = (key: unknown): boolean =>
+      wishes.overrides.some((it) => it.source && it.key === key);
+    const overrides = [
+      ...overridesFrom(parent).filter(
+        ({ key }) => graph.matching(key).length > 0 && !isReplaced(key),
+      ),
+      ...wishes.overrides.filter(({ key }) => isNests(key)),
+    ];
     const own = await openOwnBeans(
       wishes,
       config,
@@ -66,15 +77,17 @@ export const nestDriver: Driver = {
       typeof key !== 'symbol' &&
       graph.matching(key).length === 0 &&
       context.containsBean(key as Key);
-    const requests = wishes.requests.map(({ fixture, key }): FetchWish => ({
+    const fetchOf = (fixture: string, token: unknown): FetchWish => ({
       kind: 'fetch',
       fixture,
-      token: key,
+      token,
       site: undefined,
-    }));
+    });
+    const requests = wishes.requests.map(({ fixture, key }) => fetchOf(fixture, key));
     const fetches = [
       ...requests.filter(({ token }) => !isOwn(token)),
-      ...all.filter((wish) => wish.kind === 'fetch'),
+      ...entries.fetches,
+      ...(providers ?? []).map((token) => fetchOf(SHARED, token)),
     ];
 
     const wiring = new Wiring(graph, context, own.keys);
@@ -89,16 +102,17 @@ export const nestDriver: Driver = {
       wiring,
       overrides,
       fetches,
-      lists: readLists(graph, modules, isComplete),
+      lists: providers ? { ...lists, keep: new Set() } : lists,
       lazy,
       loadsLazily,
       thorough,
       http: !!http,
+      serves: !!(http ?? microservice),
       autoMock: autoMock && mock,
     });
     const isInjected = (key: unknown): boolean =>
       [...wiring.replacements.values()].some(({ links }) => links.some((link) => link.own === key));
-    const idle = own.overrides.filter((it) => isIdle(own, it) && !isInjected(it.key));
+    const idle = own.overrides.filter((it) => !providers && isIdle(own, it) && !isInjected(it.key));
     function refuse(problems: readonly Problem[]): never {
       const outcome = thorough ? 'The configuration is faulty' : 'The application cannot start';
       throw wiringError(outcome, problems, context.environment as StandardEnvironment);
@@ -106,15 +120,25 @@ export const nestDriver: Driver = {
     const problems = [
       ...idle.map((it) => explainUnknown(graph, it.key, it, adviceForIdle(graph, it.key))),
       ...plan.problems,
+      ...(providers ? faultsOfSharing(plan, entries) : []),
+      // A function of properties may fetch a shared bean, and there is no telling which.
+      ...(shared && parent && typeof properties !== 'function'
+        ? shadowedBeans(plan, context, parent, Object.values(shared.fixtures ?? {}))
+        : []),
     ];
     if (problems.length > 0) refuse(problems);
 
-    const callbackTimeout = options.callbackTimeout!;
+    const callbackTimeout = given.options.callbackTimeout!;
     const nest = new NestApplication({
       plan,
       own: own.application,
       http,
+      microservice,
       fetches,
+      settings,
+      recorders: wishes.recorders ?? [],
+      parent,
+      isShared: !!providers,
       callbackTimeout,
       observer: wishes.inspection?.observer,
       refuse,
@@ -132,37 +156,31 @@ export const nestDriver: Driver = {
           ? nest.targetOf(override)
           : own.application.targets[own.overrides.indexOf(override)],
       ),
-      // Afterwards, since middleware adds to a slice as it starts.
-      start: (beforeCleanup) =>
-        nest.start(beforeCleanup).finally(() => {
-          if (lazy && modules.every(({ warn }) => warn))
-            warnOfUndecided(plan.slice, modules[0]?.site);
-        }),
+      async start(beforeCleanup) {
+        const site = modules[0]?.site;
+        warnOfReusedMocks(plan, site);
+        warnOfPassedOver(plan);
+        await nest.start(beforeCleanup).finally(() => {
+          // Afterwards, since middleware adds to a slice as it starts.
+          if (lazy && !providers && modules.every(({ warn }) => warn))
+            warnOfUndecided(plan.slice, site);
+        });
+        if (!providers) return;
+        settings.release();
+        const tokens = [...fetches.map(({ token }) => token), ...overrides.map(({ key }) => key)];
+        share(context, new Map(tokens.map((token) => [token, fetcher.now(token)])));
+      },
       get: async (position) => {
         const { get, token } = requests[position]!;
         return get ? get() : [await context.getBeanAsync(token as Key)];
       },
-      replacement: (key, mocked) => nest.replacement(key, mocked),
+      replacement: (key, mocked) => replacementOf(plan, nest.context, own.application, key, mocked),
       close: () => nest.close(),
     };
   },
 };
 
-async function activeModules(
-  all: readonly Wish[],
-  config: readonly ConfigEntry[],
-  { options }: Wishes,
-): Promise<ModuleWish[]> {
-  const modules = all.filter((wish) => wish.kind === 'module');
-  if (modules.length === 0) {
-    const { fixture } = all[0] as FetchWish;
-    throw invalidOption(
-      `The fixture "${fixture}" is for a Nest application. Add nestModule(AppModule) to config.`,
-    );
-  }
-  if (modules.every(({ profiles }) => profiles.length === 0)) return modules;
-  const { environment } = await runAsync(readConfiguration({ ...options, config }));
-  return modules.filter(
-    ({ profiles }) => profiles.length === 0 || environment.matchesProfiles(...profiles),
-  );
+/** An entry of `config` that chooses this driver, and tells it a wish. */
+export function entryFor(wish: Wish): ConfigSource {
+  return drivenBy(nestDriver, wish, 'nestModule()');
 }

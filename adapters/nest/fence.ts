@@ -18,8 +18,8 @@ interface Home {
   isClosing(): boolean;
 }
 
-// What a closing hook gets for a provider that was never built: every call on it does nothing.
-const NEVER_OPENED: object = new Proxy(function () {}, {
+/** What a hook gets for something that is not there for it to close: every call on it does nothing. */
+export const NEVER_OPENED: object = new Proxy(function () {}, {
   apply: () => NEVER_OPENED,
   get(_, key): unknown {
     if (key === 'then') return undefined;

@@ -125,9 +125,19 @@ export interface Context {
   createHttpAdapter(): object;
 }
 
+interface Transport {
+  readonly server?: { address?(): { port?: number } | null };
+}
+
+/** Nest's `NestMicroservice`. */
+export interface Microservice {
+  readonly serverInstance?: Transport;
+  readonly server?: Transport;
+}
+
 /** The static state of Nest's `Logger`. */
 export interface Logging {
-  staticInstanceRef: unknown;
+  staticInstanceRef: object | undefined;
   logLevels: unknown;
 }
 

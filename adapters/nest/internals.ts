@@ -472,6 +472,20 @@ function useLogger({ TestingLogger }: Nest.Privates, options: NestApplicationOpt
   };
 }
 
+/** Whether the global logger is the one that a test has unless it sets another. */
+export function printsOnlyErrors(): boolean {
+  return (
+    (Logger as unknown as Nest.Logging).staticInstanceRef?.constructor.name === 'TestingLogger'
+  );
+}
+
+/** The port that a TCP microservice listens on. */
+export function portOf(service: object): number | undefined {
+  // Nest 10 has no unwrap(), and another name for the transport.
+  const { serverInstance, server } = service as Nest.Microservice;
+  return (serverInstance ?? server)?.server?.address?.()?.port;
+}
+
 /** One test's Nest container. */
 export class Live {
   readonly testing: TestingModule;

@@ -49,6 +49,7 @@ export async function openOwnBeans(
   const { autoMock } = wishes;
   const application = await containerDriver.open({
     options: { ...wishes.options, config: [...config, ...helpers] },
+    onCleanup: wishes.onCleanup,
     overrides,
     requests: [],
     thorough: wishes.thorough,

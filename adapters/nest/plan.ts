@@ -39,6 +39,8 @@ export interface Planning extends Pick<Wishes, 'thorough'> {
   readonly lists: Lists;
   readonly lazy: boolean;
   readonly http: boolean;
+  /** Whether the application serves requests or messages. */
+  readonly serves: boolean;
   /** Whether the test or a provider has a `LazyModuleLoader`. */
   readonly loadsLazily: boolean;
   /** Gives the overrides with which `autoMock` stands in for a token. */
@@ -137,19 +139,19 @@ function needsToken(
 
 /** The first rule of a slice: it builds what fixtures inject, and with `nestApp()` what serves requests. */
 function sliceFor(planning: Planning, chosen: Plan['chosen']): Slice {
-  const { wiring, lists, http } = planning;
+  const { wiring, lists, serves } = planning;
   const { graph } = wiring;
   const isWhole = !planning.lazy || planning.thorough;
   const named = new Set([...chosen.values(), ...wiring.targets.values()].flat());
   const omitted = new Set([...lists.omit.keys()].filter((it) => !named.has(it)));
-  const slice = new Slice(wiring, omitted, http || isWhole);
+  const slice = new Slice(wiring, omitted, serves || isWhole);
   const forFixture = ({ fixture }: FetchWish | Override): Reason => ({
     fixture,
     text: `the fixture "${fixture}" names it`,
   });
   slice.keep(graph.blueprint.units[0]!.parts, { text: 'Nest provides it' });
   for (const [wish, parts] of chosen) slice.keep(parts, forFixture(wish));
-  if (http) slice.keep(graph.select(isServing), { text: 'nestApp() serves requests with it' });
+  if (serves) slice.keep(graph.select(isServing), { text: 'it serves requests' });
   if (!isWhole) slice.keep(lists.keep, { text: '"keep" names it' });
   for (const [override, targets] of wiring.targets) {
     // A value costs nothing, and ModuleRef may be asked for any copy of it.

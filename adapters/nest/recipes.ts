@@ -25,6 +25,8 @@ export class Recipes {
   readonly finished = new Set<unknown>();
   /** Replacements that several modules hold, and whose hooks run once all the same. */
   readonly shared = new Set<unknown>();
+  /** Those of them that outlive the test. */
+  readonly borrowed = new Set<unknown>();
   readonly exposure: Exposure;
   readonly surroundings: Surroundings;
   /** Whose hooks are those of an object that Nest holds. */
@@ -43,6 +45,9 @@ export class Recipes {
     private readonly live: Live,
     plan: Plan,
     private readonly own: ApplicationContext,
+    private readonly parent: ApplicationContext | undefined,
+    /** What to do with each new instance of a real provider, before any fixture has it. */
+    private readonly adjusters: ReadonlyMap<Part, (instance: unknown) => unknown>,
   ) {
     this.wiring = plan.wiring;
     this.surroundings = new Surroundings(live, plan.wiring);
@@ -56,11 +61,15 @@ export class Recipes {
       this.wiring.replacements.get(part) ??
       (surrounder && asWritten(part, surrounder, this.wiring));
     if (replacement) this.replace(part, replacement);
-    else if (this.wiring.wraps.has(part))
+    else if (this.wiring.wraps.has(part) || this.adjusters.has(part))
       intercept(this.live, this.wiring, part, {
         around: (make) => this.around(part, make),
         wrap: (instance) =>
-          this.wrap(part, instance, part.way !== 'value' && !this.finished.has(instance)),
+          this.wrap(
+            part,
+            this.adjust(part, instance),
+            part.way !== 'value' && !this.finished.has(instance),
+          ),
       });
   }
 
@@ -121,6 +130,7 @@ export class Recipes {
     const asClass = classFor(part, override);
     if (asClass) this.exposure.note(part, asClass);
     if ('value' in source) this.finished.add(source.value);
+    if (this.wiring.isShared(part)) this.borrowed.add(source.value);
     if ('value' in source && this.surroundings.of(part).length === 0) {
       const value = hand(this.wrap(part, source.value, false));
       const factory = like(() => value, isMock(value) ? (value as object) : undefined);
@@ -138,7 +148,7 @@ export class Recipes {
         values.push(near.includes(link) ? args[near.indexOf(link)] : (await this.fetch(link))[0]);
       const made = this.made(part, replacement, values);
       const given = source.factory ? await made : made;
-      const instance = this.finished.has(given) ? given : live.decorate(given);
+      const instance = this.finished.has(given) ? given : live.decorate(this.adjust(part, given));
       if (this.surroundings.of(part).length === 0)
         return [this.wrap(part, instance, !this.finished.has(instance))];
       return this.surroundings.begin(part, [instance], (value) => this.wrap(part, value, false));
@@ -161,6 +171,7 @@ export class Recipes {
     if (own) {
       const bean = unboxed(own, await this.own.getBeanAsync(own));
       this.finished.add(bean);
+      if (this.parent?.containsBean(own)) this.borrowed.add(bean);
       return [bean];
     }
     if (!sight) return [undefined];
@@ -187,6 +198,10 @@ export class Recipes {
     });
   }
 
+  private adjust(part: Part, instance: unknown): unknown {
+    return this.adjusters.get(part)?.(instance) ?? instance;
+  }
+
   private around(part: Part, make: () => unknown): unknown {
     const wraps = this.wiring.wraps.get(part) ?? [];
     return wraps.reduce(
@@ -205,7 +220,7 @@ export class Recipes {
       instance = known.get(instance);
     }
     if (owned && wraps.length > 0) exposeSpies(instance);
-    if (this.finished.has(given)) this.finished.add(instance);
+    for (const set of [this.finished, this.borrowed]) if (set.has(given)) set.add(instance);
     for (const override of wraps)
       if (!this.firsts.has(override)) this.firsts.set(override, [instance]);
     return instance;

@@ -1,8 +1,9 @@
-import { isClass } from '../../src/definition/key.js';
-import type { Problem } from '../../src/errors/problem.js';
-import type { Target } from '../../src/testing/driver.js';
+import type { ApplicationContext } from '../../src/context/application-context.js';
+import { isClass, type Key } from '../../src/definition/key.js';
+import { errorFrom, type Problem } from '../../src/errors/problem.js';
+import type { Application, Target } from '../../src/testing/driver.js';
 import type { Override } from '../../src/wiring/graph.js';
-import { typeOf, type Part } from './model.js';
+import { labelOfToken, typeOf, type Part } from './model.js';
 import type { Plan } from './plan.js';
 import { explainUnknown } from './problems.js';
 import type { Recipes } from './recipes.js';
@@ -21,6 +22,27 @@ export function targetOf({ wiring, slice }: Plan, recipes: Recipes, override: Ov
     },
     get: () => recipes.objectOf(override, parts()[0]),
   };
+}
+
+/** What a fixture has put in the place of a token, for `mockOf`. */
+export function replacementOf(
+  { wiring }: Plan,
+  context: ApplicationContext,
+  own: Application,
+  key: Key,
+  mocked: readonly Key[],
+): unknown {
+  const parts = wiring.matching(key);
+  if (parts.some((part) => wiring.replacements.has(part) && !wiring.isShared(part)))
+    return context.getBean(key);
+  if (parts.length === 0 && typeof key !== 'symbol') return own.replacement(key, mocked);
+  const label = labelOfToken(key);
+  throw errorFrom({
+    code: 'NO_SUCH_BEAN',
+    headline: `No mock of ${label}: ${parts[0] ? 'the application has the real provider' : 'no provider depends on it, or autoMock is not set'}`,
+    rows: mocked.map((other) => ({ label: 'mocked', text: labelOfToken(other) })),
+    advice: `Add mockBean(${label}) to the fixtures.`,
+  });
 }
 
 /** The overrides that were left for a lazily loaded module, and that none has had a use for. */

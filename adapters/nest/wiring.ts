@@ -15,7 +15,7 @@ import {
   type Part,
   type Unit,
 } from './model.js';
-import { explainAmbiguous, explainOverride } from './problems.js';
+import { explainAmbiguous, explainOverride, explainTwice } from './problems.js';
 
 /** An edge of one test's application. */
 export interface Link extends Edge {
@@ -36,6 +36,9 @@ export interface Replacement {
 
 /** The key of the bean that stands for an entry of `inject` which only beanbed understands. */
 export type OwnKeys = (override: Override, index: number) => Key | undefined;
+
+/** Stands for the fixture's name in the overrides that put shared providers in place. */
+export const SHARED = 'shared.providers';
 
 /** An application's graph with one test's overrides on it. */
 export class Wiring {
@@ -128,7 +131,12 @@ export class Wiring {
 
   /** Whether a mock or another ready-made value stands for a part. */
   isMock(part: Part): boolean {
-    return 'value' in (this.replacements.get(part)?.override.source ?? {});
+    return 'value' in (this.replacements.get(part)?.override.source ?? {}) && !this.isShared(part);
+  }
+
+  /** Whether a shared context has built a part. */
+  isShared(part: Part): boolean {
+    return this.replacements.get(part)?.override.fixture === SHARED;
   }
 
   /** Whether a part is not in the graph: it is middleware, or in a lazily loaded module. */
@@ -230,16 +238,6 @@ export class Wiring {
     }
     return links;
   }
-}
-
-function explainTwice(part: Part, ...overrides: Override[]): Problem {
-  return {
-    code: 'INVALID_OVERRIDE',
-    headline: `Two fixtures replace ${labelOfPart(part)}`,
-    rows: overrides.map(({ fixture, site }) => ({ label: 'fixtures', text: fixture, site })),
-    advice:
-      'Keep one. In test.with(), give the new fixture the name of the one that it stands in for.',
-  };
 }
 
 /** The key inside `optional()`, `allOf()` and the like. */

@@ -6,6 +6,10 @@ import type { Site } from '../../src/errors/site.js';
 export interface ModuleWish {
   readonly kind: 'module';
   readonly module: object;
+  /** The argument as it was given, by which two shared contexts are told to have the same wiring. */
+  readonly given: object;
+  /** Set if that is a function. It gives the `module` for one test. */
+  readonly make?: () => Promise<object>;
   readonly profiles: readonly string[];
   readonly keep: readonly unknown[];
   readonly omit: readonly unknown[];
@@ -47,5 +51,19 @@ export interface AppWish extends FixtureWish {
   app?: object;
 }
 
+/** What `nestMicroservice` asks for. */
+export interface MicroserviceWish extends FixtureWish {
+  readonly kind: 'microservice';
+  /** What `main.ts` passes to `NestFactory.createMicroservice`. */
+  readonly given: {
+    readonly transport?: unknown;
+    readonly options?: object;
+    readonly strategy?: object;
+  };
+  readonly configure: ((app: never) => unknown) | undefined;
+  /** Set by the driver. */
+  value?: object;
+}
+
 /** What an entry of `config` may tell the Nest driver. */
-export type Wish = ModuleWish | SwapWish | FetchWish | AppWish;
+export type Wish = ModuleWish | SwapWish | FetchWish | AppWish | MicroserviceWish;

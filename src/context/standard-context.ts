@@ -33,8 +33,8 @@ export interface Settings extends EventOptions, RuntimeOptions {
 
 const A_TYPE_KEY = rule('a class or a token', isTypeKey);
 
-// A registered symbol, so that a parent may come from the other module format.
-const RUNTIME = Symbol.for('beanbed.runtime.v1');
+/** Where a context has its runtime. It is registered, so that a parent may come from the other module format. */
+export const RUNTIME = Symbol.for('beanbed.runtime.v1');
 
 /** The runtime behind a context, or `undefined` for anything else. */
 export function runtimeOf(context: unknown): Runtime | undefined {

@@ -45,11 +45,22 @@ export function flatten(properties: Properties): Map<string, string> {
   return flat;
 }
 
+/** Properties under dotted keys, with their values as they were given. A list is one value. */
+export function leavesOf(properties: Properties, prefix = ''): Map<string, PropertyValue> {
+  return new Map(
+    Object.entries(properties).flatMap(([name, value]): [string, PropertyValue][] => {
+      if (value === undefined || value === null) return [];
+      return isRecord(value) ? [...leavesOf(value, `${prefix}${name}.`)] : [[prefix + name, value]];
+    }),
+  );
+}
+
 /** `base` with `extra` on top, key by key, however either is nested. A list is replaced whole. */
 export function mergeProperties(base: Properties, extra: Properties): Properties {
-  const added = flatten(extra);
   const listOf = (key: string): string => key.split('[', 1)[0]!;
-  const replaced = new Set([...added.keys()].map(listOf));
-  const kept = [...flatten(base)].filter(([key]) => !replaced.has(listOf(key)));
-  return Object.fromEntries([...kept, ...added]);
+  const replaced = new Set([...flatten(extra).keys()].map(listOf));
+  // It refuses what has no text form, and what contains itself.
+  flatten(base);
+  const kept = [...leavesOf(base)].filter(([key]) => !replaced.has(listOf(key)));
+  return Object.fromEntries([...kept, ...leavesOf(extra)]);
 }

@@ -35,10 +35,26 @@ export interface Inspection {
   finish(): Promise<void>;
 }
 
+/** What a shared context has beside the options of any other. */
+export interface Sharing {
+  /** The tokens of a Nest application's providers, which are built once from the application's own wiring. */
+  providers?: readonly (Key | symbol)[];
+}
+
+/** The `shared` option of a test. */
+type SharedConfig = ContextOptions &
+  Sharing & { readonly fixtures?: Readonly<Record<string, unknown>> };
+
 /** What a test wants of a container. */
 export interface Wishes {
   /** Its `config` ends with the entries that fixtures have added. */
-  readonly options: ContextOptions;
+  readonly options: ContextOptions & Sharing & { readonly shared?: SharedConfig };
+  /** Those entries. */
+  readonly fixtureEntries?: readonly ConfigEntry[];
+  /** What is to hear of the events that are published in other ways than through the context. */
+  readonly recorders?: readonly ((event: unknown) => void)[];
+  /** Registers what to do after the close, which happens also if the application is never started. */
+  onCleanup(callback: () => unknown): void;
   /** `autoMock` adds to this list. */
   readonly overrides: readonly Override[];
   readonly requests: readonly Request[];

@@ -74,6 +74,8 @@ export interface OwnSetup extends FixtureSetup {
   readonly automatic?: boolean;
   /** Runs once each override has its bean, before anything is built. */
   onPlanned?(callback: () => unknown): void;
+  /** Hears the events that a framework publishes in its own way, and not through the context. */
+  onEvent?(record: (event: unknown) => void): void;
   /** Has the container report to an inspection, of which a test has at most one. */
   observe?(inspection: Inspection): void;
 }

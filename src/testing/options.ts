@@ -13,7 +13,7 @@ import {
 } from '../errors/options.js';
 import { hasFixedPrototype, lineageOf, sourceOf } from '../support/classes.js';
 import type { MockFixture, MockOf, MockTypes } from './double-types.js';
-import { driverIn } from './driver.js';
+import { driverIn, type Sharing } from './driver.js';
 import type { Fixture } from './fixture.js';
 
 /** What a test asks for, by name: the key of a real bean, or a `Fixture`. */
@@ -34,7 +34,7 @@ export interface PlainMocks extends MockTypes {
 }
 
 /** The options of a context that tests share. */
-export interface SharedOptions<S extends Fixtures = NoFixtures> extends ContextOptions {
+export interface SharedOptions<S extends Fixtures = NoFixtures> extends ContextOptions, Sharing {
   /** Made once, with the shared context. Each test receives them beside its own. */
   fixtures?: S & Fixtures;
   /** How long it lasts: `'file'` by default. `'worker'` needs Vitest with `isolate: false`. */
@@ -89,6 +89,10 @@ const TEST_RULES: Rules = {
 const SHARED_RULES: Rules = {
   ...CONTEXT_RULES,
   fixtures: is.record,
+  providers: rule(
+    'an array of tokens (is an import undefined?)',
+    (value) => Array.isArray(value) && value.every(A_KEY_OR_SYMBOL.accepts),
+  ),
   scope: rule('"file" or "worker"', (value) => value === 'file' || value === 'worker'),
 };
 
@@ -123,7 +127,7 @@ export function checkTestOptions(owner: string, options: TestOptions): void {
   if (options.shared) checkOptions(`"shared" of ${owner}`, options.shared, SHARED_RULES);
   if (driverIn(options.shared?.config)) {
     throw invalidOption(
-      `"shared" of ${owner} has a nestModule(), but each test gets its own Nest application. Move it to "config", and share what is slow, such as a database, as a bean.`,
+      `"shared" of ${owner} has a nestModule(), but each test gets its own Nest application. Move it to "config", and name what is slow, such as a database, in "providers" of "shared".`,
     );
   }
   checkFixtures(options.shared?.fixtures);

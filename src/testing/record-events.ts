@@ -2,7 +2,7 @@ import { isInstance } from '../context/events.js';
 import { bean } from '../definition/bean.js';
 import { A_CLASS, type Class } from '../definition/key.js';
 import { checkValue } from '../errors/options.js';
-import type { Fixture } from './fixture.js';
+import type { Fixture, OwnSetup } from './fixture.js';
 
 /** The events that a test's context has published, oldest first. */
 export interface RecordedEvents {
@@ -14,14 +14,16 @@ export interface RecordedEvents {
   clear(): void;
 }
 
-/** Gives a test every event that its context publishes. */
+/** Gives a test every event that its context publishes, and under Nest those of `EventEmitter2` and CQRS. */
 export function recordEvents(): Fixture<RecordedEvents> {
   return {
-    prepare({ name, add }) {
+    prepare({ name, add, onEvent }: OwnSetup) {
       const all: unknown[] = [];
+      const record = (event: unknown): void => void all.push(event);
+      onEvent?.(record);
       add(
         bean(`recordEvents(${name})`, {
-          value: { record: (event: unknown): void => void all.push(event) },
+          value: { record },
           listeners: { record: [Object, { immediate: true }] },
           order: -Infinity,
         }),

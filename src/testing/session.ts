@@ -92,6 +92,9 @@ export class Session {
     const { autoMock } = options;
     const application = await (driverIn(config) ?? containerDriver).open({
       options: Object.assign({}, options, { config, parent, callbackTimeout }),
+      fixtureEntries: entries,
+      recorders: arrangements.recorders,
+      onCleanup: (callback) => void arrangements.cleanups.push({ fixture: 'config', callback }),
       overrides,
       requests,
       thorough,

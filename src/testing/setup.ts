@@ -49,6 +49,7 @@ export class Arrangements {
   readonly overrides: Override[] = [];
   readonly beforeClose: Hook[] = [];
   readonly cleanups: Hook[] = [];
+  readonly recorders: ((event: unknown) => void)[] = [];
   inspection: Inspection | undefined;
   /** The bean that each override is on, once the context is planned. */
   private targets: readonly (Target | undefined)[] | undefined;
@@ -142,6 +143,7 @@ export class Arrangements {
         this.inspection = inspection;
         this.cleanups.unshift({ fixture, callback: () => inspection.finish(), isVerdict: true });
       },
+      onEvent: (record) => void this.recorders.push(record),
       add,
       replace: replace as FixtureSetup['replace'],
       intercept: intercept as FixtureSetup['intercept'],

@@ -1,9 +1,11 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { fixedProperties } from '../context/properties.js';
+import type { ConfigEntry } from '../definition/bean.js';
 import { flatten } from '../environment/properties.js';
 import { BeanError } from '../errors/bean-error.js';
 import { invalidOption, isRecord } from '../errors/options.js';
 import { ignore } from '../support/values.js';
+import { wishIn } from './driver.js';
 import type { SharedOptions, TestOptions, TestValues } from './options.js';
 import { finishAll, Session } from './session.js';
 
@@ -13,6 +15,8 @@ export interface SharedSpec {
   readonly options: TestOptions;
   /** What tells apart two uses of the same `shared` object. */
   readonly variant: string;
+  /** The modules from which its `providers` are built. */
+  readonly modules: readonly unknown[];
   readonly outer: SharedSpec | undefined;
 }
 
@@ -33,8 +37,17 @@ export function sharedSpec(
   const { profiles, env, parent, propertyFiles, resourceRoots } = beside;
   // A function is there to read from the shared context, so it cannot run before that starts.
   const properties = fixedProperties(beside.properties);
+  const driven = own.providers
+    ? ((beside.config ?? []) as unknown[]).flat(Infinity).filter(wishIn)
+    : [];
+  if (own.providers && driven.length === 0) {
+    throw invalidOption(
+      '"providers" of "shared" is for a Nest application. Add nestModule(AppModule) to "config" beside it, or list beans in "config" of "shared".',
+    );
+  }
   return {
     given: shared,
+    modules: driven.map((entry) => (wishIn(entry) as { given?: unknown }).given),
     options: {
       profiles,
       properties,
@@ -46,6 +59,7 @@ export function sharedSpec(
       // Tells the container that the parent is a shared context, whose classes it reuses.
       shared: outer?.given,
       ...own,
+      ...(own.providers && { config: [...(driven as ConfigEntry[]), ...(own.config ?? [])] }),
     },
     variant: JSON.stringify([
       profiles,
@@ -75,6 +89,7 @@ function isSame(a: SharedSpec | undefined, b: SharedSpec | undefined): boolean {
   return (
     isAlike(a.given, b.given, depth) &&
     a.variant === b.variant &&
+    isAlike(a.modules, b.modules, 1) &&
     a.options.parent === b.options.parent &&
     isSame(a.outer, b.outer)
   );

@@ -14,6 +14,8 @@ const besideNest = {
   '@types/express': '5.0.6',
   'class-transformer': '0.5.1',
   'class-validator': '0.15.1',
+  passport: '0.7.0',
+  'passport-http-bearer': '1.0.1',
   'reflect-metadata': '0.2.2',
   rxjs: '7.8.2',
   sinon: '22.1.0',
@@ -22,7 +24,14 @@ const besideNest = {
 
 /** Nest's packages at `version`, but for those that `others` numbers differently. */
 function nest(version, others) {
-  const names = ['common', 'core', 'testing', 'platform-express', 'platform-fastify'];
+  const names = [
+    'common',
+    'core',
+    'testing',
+    'platform-express',
+    'platform-fastify',
+    'microservices',
+  ];
   const versions = { ...Object.fromEntries(names.map((name) => [name, version])), ...others };
   const packages = Object.entries(versions).map(([name, exact]) => [`@nestjs/${name}`, exact]);
   return { ...Object.fromEntries(packages), ...besideNest };
@@ -31,6 +40,8 @@ function nest(version, others) {
 const nest12 = nest('12.6.3', {
   common: '12.7.2',
   core: '12.7.0',
+  config: '12.1.1',
+  passport: '12.0.2',
   cqrs: '12.0.0',
   'event-emitter': '12.0.3',
   schedule: '12.0.2',
@@ -38,7 +49,7 @@ const nest12 = nest('12.6.3', {
 
 /** The libraries of real applications, beside a version of Nest. `others` are in the scope @nestjs. */
 function libraries(version, others, apollo) {
-  const sockets = { websockets: version, 'platform-socket.io': version, microservices: version };
+  const sockets = { websockets: version, 'platform-socket.io': version };
   return {
     ...nest(version, { ...sockets, ...others }),
     ...apollo,
@@ -48,8 +59,6 @@ function libraries(version, others, apollo) {
     mongoose: '8.24.15',
     'nestjs-cls': '6.3.1',
     'nestjs-i18n': '10.8.5',
-    passport: '0.7.0',
-    'passport-http-bearer': '1.0.1',
     'socket.io-client': '4.8.4',
   };
 }
@@ -110,9 +119,21 @@ export const tools = {
     'jest-environment-jsdom': '30.5.2',
     sinon: '22.1.0',
   },
-  nest10: nest('10.4.22', { cqrs: '10.2.8', 'event-emitter': '2.1.1', schedule: '4.1.2' }),
+  nest10: nest('10.4.22', {
+    config: '3.3.0',
+    passport: '10.0.3',
+    cqrs: '10.2.8',
+    'event-emitter': '2.1.1',
+    schedule: '4.1.2',
+  }),
   // `npm test` has 11.2, which chooses between two visible providers by another rule.
-  nest11: nest('11.1.6', { cqrs: '11.0.3', 'event-emitter': '3.1.0', schedule: '6.1.3' }),
+  nest11: nest('11.1.6', {
+    config: '4.0.4',
+    passport: '11.0.5',
+    cqrs: '11.0.3',
+    'event-emitter': '3.1.0',
+    schedule: '6.1.3',
+  }),
   nest12,
   nest12node24: { ...nest12, [NODE_24]: '24.24.0' },
   libraries10: libraries(

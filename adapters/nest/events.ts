@@ -1,0 +1,68 @@
+import { isObject, type Callable } from '../../src/support/values.js';
+import type { Graph } from './graph.js';
+import type { Live } from './internals.js';
+import { typeOf, type Part } from './model.js';
+import type { Plan } from './plan.js';
+
+/** For each method that publishes, the events among its arguments. */
+type Publishers = Record<string, (args: unknown[]) => unknown[]>;
+
+// An event without a payload is recorded as its name.
+const payloadOf = ([name, ...values]: unknown[]): unknown[] => [
+  values.length > 0 ? values[0] : name,
+];
+const EMITTER: Publishers = { emit: payloadOf, emitAsync: payloadOf };
+const EVENT_BUS: Publishers = {
+  publish: ([event]) => [event],
+  publishAll: ([events]) => (events ?? []) as unknown[],
+};
+
+function publishersOf(part: Part): Publishers | undefined {
+  const prototype = (part.way !== 'alias' && typeOf(part)?.prototype) as object | undefined;
+  if (!prototype) return undefined;
+  if ('emitAsync' in prototype && 'onAny' in prototype) return EMITTER;
+  return 'publishAll' in prototype && 'registerSagas' in prototype ? EVENT_BUS : undefined;
+}
+
+function publishesEvents(_: Graph, part: Part): boolean {
+  return publishersOf(part) !== undefined;
+}
+
+/** Reports what each `EventEmitter2` and CQRS `EventBus` publishes, until the function that it returns is called. */
+export function recordEventsOf(
+  { wiring }: Plan,
+  live: Live,
+  recorders: readonly ((event: unknown) => void)[],
+): () => void {
+  const record = (event: unknown): void => recorders.forEach((it) => it(event));
+  const built = wiring.graph
+    .select(publishesEvents)
+    .map((part) => [live.singleton(part)?.[0], part] as const);
+  const stops = Array.from(new Map(built), ([instance, part]) => tapEvents(part, instance, record));
+  return () => stops.forEach((stop) => stop());
+}
+
+// A listener would not do: it changes what `emit()` returns, and a custom publisher passes it by.
+function tapEvents(part: Part, instance: unknown, record: (event: unknown) => void): () => void {
+  if (!isObject(instance)) return () => {};
+  let isOn = true;
+  const undo = Object.entries(publishersOf(part)!).map(([name, eventsIn]) => {
+    const [method, own] = [instance[name], Reflect.getOwnPropertyDescriptor(instance, name)];
+    if (typeof method !== 'function') return undefined;
+    const apply = (target: Callable, self: unknown, args: unknown[]): unknown => {
+      for (const event of isOn ? eventsIn(args) : []) record(event);
+      return Reflect.apply(target, self, args);
+    };
+    const tap = new Proxy(method as Callable, { apply });
+    Reflect.defineProperty(instance, name, { value: tap, writable: true, configurable: true });
+    return (): void => {
+      if (Reflect.getOwnPropertyDescriptor(instance, name)?.value !== tap) return;
+      if (own) Reflect.defineProperty(instance, name, own);
+      else Reflect.deleteProperty(instance, name);
+    };
+  });
+  return () => {
+    isOn = false;
+    for (const step of undo) step?.();
+  };
+}
