@@ -3,14 +3,13 @@ import type { ApplicationContext } from '../../src/context/application-context.j
 import type { BeanError } from '../../src/errors/bean-error.js';
 import { errorFrom, type Problem } from '../../src/errors/problem.js';
 import { teardownError, withCleanupFailures } from '../../src/errors/teardown.js';
-import type { Observer } from '../../src/definition/observer.js';
 import { nextTurn } from '../../src/support/timers.js';
 import { ignore } from '../../src/support/values.js';
-import type { Application, Target } from '../../src/testing/driver.js';
+import type { Application, Inspection, Target } from '../../src/testing/driver.js';
 import { withRealImmediates } from '../../src/testing/fake-timers.js';
 import type { Override } from '../../src/wiring/graph.js';
 import { Callbacks } from './callbacks.js';
-import { explainFailure } from './chain.js';
+import { explainFailure, originOf } from './chain.js';
 import { isPartial, overriddenIn, pinsOf, promisedIn } from './contents.js';
 import { NestContext, type Running } from './context.js';
 import { recordEventsOf } from './events.js';
@@ -41,7 +40,7 @@ export interface Making {
   /** Whether it is the application of a shared context. */
   readonly isShared: boolean;
   readonly callbackTimeout: number;
-  readonly observer: Observer | undefined;
+  readonly inspection: Inspection | undefined;
   refuse(problems: readonly Problem[]): never;
 }
 
@@ -80,6 +79,7 @@ export class NestApplication implements Running {
       options: making.http?.options ?? {},
       pinned: pinsOf(plan),
       making: (...args) => this.callbacks.making(...args),
+      originOf: (part) => originOf(slice, part),
       loadingLazily: () => (lazy ? refuseLazyLoading() : undefined),
       loadedLazily: (parts) => this.override(parts),
     });
@@ -123,7 +123,7 @@ export class NestApplication implements Running {
     if (http ?? microservice) this.releases.push(withRealImmediates());
     await own.start(beforeCleanup);
     const createApp = http && (await prepareApp(live, http));
-    await live.fill(making.observer);
+    await live.fill(making.inspection?.observer);
     this.prepareParts();
     this.adopt(live.testing);
     await callbacks.step('Nest could not build the application', () => {
@@ -156,6 +156,7 @@ export class NestApplication implements Running {
   private prepareParts(): void {
     const { live, plan, recipes, making } = this;
     for (const part of new Set([...overriddenIn(plan), ...this.adjusted])) recipes.install(part);
+    for (const instance of recipes.borrowed) making.inspection?.spare(instance);
     const isClosing = (): boolean => !!this.closing;
     for (const unit of isPartial(plan) ? plan.slice.modules() : [])
       fence(live.refOf(unit), plan, { unit, isClosing });

@@ -12,6 +12,7 @@ const TOLD_IN_FULL = new Set<BeanErrorCode>([
   'FIXTURE_FAILED',
   'INVALID_OVERRIDE',
   'CONTEXT_CLOSED',
+  'NETWORK_ACCESS',
 ]);
 
 /** Watches the application's own code as Nest runs it: each failure is named, and none stops another. */

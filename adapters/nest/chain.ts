@@ -1,4 +1,5 @@
 // Tells why a provider was built, and how a test can do without it or get it.
+import type { Origin } from '../../src/definition/observer.js';
 import type { BeanError } from '../../src/errors/bean-error.js';
 import { errorFrom, type Problem, type Row } from '../../src/errors/problem.js';
 import { codeOfToken, isPrivate, labelOfPart, nameOfPart, type Part } from './model.js';
@@ -40,8 +41,12 @@ export function explainFailure(slice: Slice, part: Part, error: BeanError): Bean
   if (slice.reasonOf(chain[0]!) === WHOLE && chain.every(isListed)) return error;
   const { code, message: headline } = error;
   const cause = 'cause' in error && { cause: error.cause };
-  const advice = adviceFor(slice, chain);
-  return errorFrom({ code, headline, rows: chainRows(slice, part), advice, ...cause });
+  return errorFrom({ code, headline, ...originOf(slice, part), ...cause });
+}
+
+/** The chain to a part, and what to mock or omit. */
+export function originOf(slice: Slice, part: Part): Origin {
+  return { rows: chainRows(slice, part), advice: adviceFor(slice, slice.chainTo(part)) };
 }
 
 /** The reason of what no fixture needs, in a test without `lazy`. */

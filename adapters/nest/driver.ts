@@ -140,7 +140,7 @@ export const nestDriver: Driver = {
       parent,
       isShared: !!providers,
       callbackTimeout,
-      observer: wishes.inspection?.observer,
+      inspection: wishes.inspection,
       refuse,
     });
     const { fetcher } = nest;

@@ -10,7 +10,7 @@ import {
 } from '@nestjs/core';
 import { TestingModule } from '@nestjs/testing';
 import type { Class } from '../../src/definition/key.js';
-import type { Observer } from '../../src/definition/observer.js';
+import type { Observer, Origin } from '../../src/definition/observer.js';
 import { standInFor } from '../../src/support/methods.js';
 import { nextTurn } from '../../src/support/timers.js';
 import { ignore, isObject, type Indexable } from '../../src/support/values.js';
@@ -386,6 +386,8 @@ export interface Contents {
     by: 'factory' | 'constructor',
     mayWait: boolean,
   ): void;
+  /** The chain from a fixture to a part. */
+  originOf(part: Part): Origin;
   /** Runs before a `LazyModuleLoader` reads a module. */
   loadingLazily(): void;
   /** Hears of the parts that a `LazyModuleLoader` is about to build. */
@@ -792,15 +794,9 @@ export class Live {
     const instantiate = injector.instantiateClass.bind(injector);
     injector.instantiateClass = (args, wrapper, ...rest) => {
       const making = instantiate(args, wrapper, ...rest);
-      const part = (): Part | undefined => {
-        const isHome = (it: Unit): boolean =>
-          this.moduleOf(it)!.middlewares.get(wrapper.token) === wrapper;
-        const unit = this.contents.units.find(isHome);
-        return unit && this.workshop.partOf(wrapper, unit, 'middleware');
-      };
       // Providers have a host. Those that this injector makes are for a request, which a failure answers.
       if (!wrapper.host && wrapper.isDependencyTreeStatic())
-        this.contents.making(part, making, 'constructor', false);
+        this.contents.making(() => this.middlewareFor(wrapper), making, 'constructor', false);
       return making;
     };
   }
@@ -834,14 +830,15 @@ export class Live {
   private observe(observer: Observer): void {
     const { nest, container } = this.workshop;
     const stop = aroundInstances(nest, (wrapper, make) => {
-      const { host, token } = wrapper;
+      const { token } = wrapper;
+      const host = wrapper.host ?? this.homeOfMiddleware(wrapper);
       if (!host || container.getModules().get(host.token) !== host) return make();
-      const part = this.partFor(wrapper, host);
-      const name = part
-        ? labelOfPart(part)
-        : `${nameOfToken(token)} in ${nameOfToken(host.metatype)}`;
-      const making = observer.run({ name }, make);
-      if (!wrapper.isAlias) making.then((instance) => observer.made({ name }, instance), ignore);
+      const part = wrapper.host ? this.partFor(wrapper, host) : this.middlewareFor(wrapper);
+      const bean = part
+        ? { name: labelOfPart(part), origin: () => this.contents.originOf(part) }
+        : { name: `${nameOfToken(token)} in ${nameOfToken(host.metatype)}` };
+      const making = observer.run(bean, make);
+      if (!wrapper.isAlias) making.then((instance) => observer.made(bean, instance), ignore);
       return making;
     });
     this.releases.push(stop);
@@ -927,6 +924,17 @@ export class Live {
   private wrapperOf(part: Part): Nest.Wrapper | undefined {
     if (part.unit.core) return this.moduleOf(part.unit)!.providers.get(part.token);
     return this.workshop.wrapperOf(part, this.tokenOf(part));
+  }
+
+  private homeOfMiddleware(wrapper: Nest.Wrapper): Nest.Module | undefined {
+    const modules = [...this.workshop.container.getModules().values()];
+    return modules.find(({ middlewares }) => middlewares.get(wrapper.token) === wrapper);
+  }
+
+  private middlewareFor(wrapper: Nest.Wrapper): Part | undefined {
+    const home = this.homeOfMiddleware(wrapper);
+    const unit = home && this.unitFor(home);
+    return unit && this.workshop.partOf(wrapper, unit, 'middleware');
   }
 
   private unitFor(module: Nest.Module | undefined): Unit | undefined {

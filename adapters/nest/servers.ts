@@ -1,9 +1,11 @@
 import type { INestApplication, INestApplicationContext, INestMicroservice } from '@nestjs/common';
+import type { Inspection } from '../../src/testing/driver.js';
 import { fixtureFailed } from '../../src/testing/setup.js';
 import { memoized } from '../../src/runtime/lazy-proxy.js';
 import { isPartial } from './contents.js';
 import { fence } from './fence.js';
 import { closeServerPromptly, listen } from './http.js';
+import { portOf } from './internals.js';
 import { clientFactoryFor, createMicroservice } from './microservice.js';
 import { followMiddleware, type Following } from './middleware.js';
 import { explainUnknown } from './problems.js';
@@ -12,6 +14,7 @@ import type { AppWish, FetchWish, MicroserviceWish } from './wishes.js';
 /** What it takes to have a built application serve requests or messages. */
 export interface Serving extends Omit<Following, 'named'> {
   readonly fetches: readonly FetchWish[];
+  readonly inspection: Inspection | undefined;
   /** Makes a context the one whose hooks run, and which the test's close closes. */
   adopt(context: INestApplicationContext): void;
   close(signal?: string): Promise<void>;
@@ -70,6 +73,9 @@ export async function serveHttp(
   if (service) await listenForMessages(serving, beside, service);
   // Not interrupted, or the server could begin to listen after it was closed.
   await listen(app);
+  serving.inspection?.serves(
+    `localhost:${(app.getHttpServer() as { address(): { port: number } }).address().port}`,
+  );
   wish.app = app;
 }
 
@@ -101,6 +107,8 @@ async function listenForMessages(
   const listening = app.listen() as Promise<unknown>;
   serving.beforeClose(() => listening.catch(() => {}));
   await callbacks.step('Nest could not start the microservice', () => listening);
+  const port = portOf(app);
+  if (port) serving.inspection?.serves(`localhost:${port}`);
   const newClient = await clientFactoryFor(wish, app);
   const client = memoized(() => {
     const made = newClient();

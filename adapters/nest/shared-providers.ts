@@ -6,7 +6,7 @@ import { isClass, isTypeKey, type Class, type Key } from '../../src/definition/k
 import type { Problem } from '../../src/errors/problem.js';
 import { standInFor } from '../../src/support/methods.js';
 import { inBothFormats } from '../../src/support/symbols.js';
-import { isObject, type Callable } from '../../src/support/values.js';
+import { isObject, type Callable, type Indexable } from '../../src/support/values.js';
 import { warnOnce } from '../../src/support/warn.js';
 import type { Override } from '../../src/wiring/graph.js';
 import type { Entries } from './entries.js';
@@ -146,14 +146,8 @@ export function shieldShared({ wiring, slice }: Plan, live: Live, borrowing: Bor
   for (const [unit, owner] of new Map(owners.map(([part]) => [part.unit, part]))) {
     const view = (given: unknown): unknown => {
       if (given instanceof ModuleRef) return viewOfRef(given, view);
-      if (!isObject(given) || !borrowing.isBorrowed(given)) return given;
-      return new Proxy(given, {
-        get(target, key): unknown {
-          const value = target[key];
-          if (typeof value !== 'function' || key === 'constructor') return value;
-          return borrowing.isOffLimits(owner) ? NEVER_OPENED : value.bind(target);
-        },
-      });
+      const isBorrowed = isObject(given) && borrowing.isBorrowed(given);
+      return isBorrowed ? viewOf(given, () => borrowing.isOffLimits(owner)) : given;
     };
     for (const part of unit.parts) {
       const isKeeper =
@@ -166,6 +160,26 @@ export function shieldShared({ wiring, slice }: Plan, live: Live, borrowing: Bor
       live.redefine(part, { class: standInFor(part.recipe as Class, { construct }) });
     }
   }
+}
+
+// At any depth, as a hook may close a client that the provider holds. What wrapBean() has passed on may hold none.
+function viewOf(real: Indexable, isOffLimits: () => boolean): object {
+  const blank = typeof real === 'function' ? () => {} : {};
+  return new Proxy(blank, {
+    getPrototypeOf: () => Reflect.getPrototypeOf(real),
+    has: (_, key) => key in real,
+    set: (_, key, value) => Reflect.set(real, key, value),
+    apply: (_, self, args) =>
+      isOffLimits() ? NEVER_OPENED : Reflect.apply(real as unknown as Callable, self, args),
+    get(_, key): unknown {
+      const value = real[key];
+      if (key === 'then' || key === 'constructor' || typeof key === 'symbol') return value;
+      if (isOffLimits() && (value === undefined || typeof value === 'function'))
+        return NEVER_OPENED;
+      if (typeof value === 'function') return value.bind(real);
+      return isObject(value) && !Array.isArray(value) ? viewOf(value, isOffLimits) : value;
+    },
+  });
 }
 
 function viewOfRef(ref: ModuleRef, view: (given: unknown) => unknown): ModuleRef {

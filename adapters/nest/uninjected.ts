@@ -49,6 +49,8 @@ function addModuleClasses(slice: Slice): void {
 function addRestOfDynamicModules(slice: Slice): void {
   const { graph } = slice.wiring;
   const modules = new Map([...slice.used].filter(([it]) => it.dynamic));
+  for (const part of slice.wiring.replacements.keys())
+    if (part.unit.dynamic && slice.wiring.isShared(part)) modules.set(part.unit, part);
   for (const { unit } of graph.select(isWrapperModule)) {
     const source = unit.ownImports.find((it) => unit.exports.has(it.type) && slice.used.has(it));
     if (source) modules.set(unit, slice.used.get(source)!);

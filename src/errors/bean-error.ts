@@ -23,6 +23,7 @@ export type BeanErrorCode =
   | 'MISSING_FILE'
   | 'MISSING_PROPERTY'
   | 'MISSING_PEER'
+  | 'NETWORK_ACCESS'
   | 'NO_DOM'
   | 'NO_FILE_ACCESS'
   | 'NO_INJECTION_POINT'

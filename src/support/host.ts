@@ -3,9 +3,12 @@ import { BeanError } from '../errors/bean-error.js';
 interface Builtins {
   async_hooks: typeof import('node:async_hooks');
   dgram: typeof import('node:dgram');
+  diagnostics_channel: typeof import('node:diagnostics_channel');
   events: typeof import('node:events');
   fs: typeof import('node:fs');
+  http: typeof import('node:http');
   module: typeof import('node:module');
+  net: typeof import('node:net');
   path: typeof import('node:path');
   url: typeof import('node:url');
   util: typeof import('node:util');

@@ -11,6 +11,7 @@ import { ABSENT } from '../runtime/store.js';
 import { runAsync } from '../support/routine.js';
 import { NONE } from '../support/values.js';
 import { requestFor } from '../wiring/choose.js';
+import { originIn } from '../wiring/origin.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import type { Driver, Inspected, Target } from './driver.js';
@@ -37,7 +38,15 @@ export const containerDriver: Driver = {
         )
       : contextFor(start, options);
     const runtime = runtimeOf(context)!;
-    inspection?.attach(inspected(runtime));
+    inspection?.attach({
+      ...inspected(runtime),
+      originOf: (bean) =>
+        originIn(
+          start.plan,
+          requests.map(({ fixture }, at) => [fixture, start.edges[at]!]),
+          bean,
+        ),
+    });
     return {
       context,
       targets: start.plan.overrideTargets.map((node) => node && targetFor(runtime, node)),

@@ -2,7 +2,7 @@ import type { ApplicationContext } from '../context/application-context.js';
 import type { ContextOptions } from '../context/options.js';
 import type { ConfigEntry, ConfigSource } from '../definition/bean.js';
 import type { Class, Key, TypeKey } from '../definition/key.js';
-import type { Observed, Observer } from '../definition/observer.js';
+import type { Observed, Observer, Origin } from '../definition/observer.js';
 import { configSource } from '../definition/source.js';
 import { invalidOption } from '../errors/options.js';
 import type { Site } from '../errors/site.js';
@@ -23,6 +23,8 @@ export interface Inspected {
   introduce(observer: Observer): void;
   /** Where a bean was declared, for this test. */
   readonly siteOf: (bean: Observed) => Site | undefined;
+  /** Only the test's own container has it. */
+  readonly originOf?: (bean: Observed) => Origin;
 }
 
 /** Follows the code of one test's beans, and has the last word on the test. */
@@ -31,6 +33,10 @@ export interface Inspection {
   readonly observer: Observer;
   /** Takes beanbed's own container, before anything is built in it. */
   attach(container: Inspected): void;
+  /** Takes an object that the test has from a shared context. Its work is not the test's. */
+  spare(instance: unknown): void;
+  /** Takes the `host:port` of a server that the driver itself has started. */
+  serves(address: string): void;
   /** Runs after every other clean-up. It rejects with a `BeanError` for what it has found. */
   finish(): Promise<void>;
 }

@@ -14,6 +14,7 @@ export type {
 export { replaceBean } from './replace-bean.js';
 export { openContext, withContext, type OpenContext } from './with-context.js';
 export { noLeaks } from './no-leaks.js';
+export { noNetwork } from './no-network.js';
 export { recordEvents, type RecordedEvents } from './record-events.js';
 export { wrapBean } from './wrap-bean.js';
 export { verifyWiring } from './verify-wiring.js';

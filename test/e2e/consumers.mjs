@@ -1,7 +1,7 @@
 import { application, plainJavaScript } from './checks/application.mjs';
 import { concurrent, inChromium, onNodeTest, sharded, shuffled } from './checks/examples.mjs';
 import { kitSuites } from './checks/kit.mjs';
-import { nestSuites, nestTypes, onLibraries, withoutNest } from './checks/nest.mjs';
+import { nestSuites, nestTypes, onLibraries, recipes, withoutNest } from './checks/nest.mjs';
 import {
   areTheTypesWrong,
   command,
@@ -90,6 +90,7 @@ export const consumers = {
   libraries10: [onLibraries('vitest', vite), onLibraries('jest', swc)],
   libraries11: [onLibraries('vitest', vite), onLibraries('jest', swc)],
   libraries12: [onLibraries('vitest', vite)],
+  databases: [recipes('vitest', vite), recipes('jest', swcEsm)],
   plain: [plainJavaScript, coreTypes(6), coreTypes(7, 'typescript7'), command],
   package: [publint, areTheTypesWrong],
 };

@@ -16,6 +16,7 @@ import { failure, providerOf, warningsOf } from './nest-support.js';
 
 class Pool {
   readonly #log: string[] = [];
+  readonly client = { end: () => this.note('client end') };
   constructor(readonly url: string) {}
   note(event: string) {
     this.#log.push(event);
@@ -53,7 +54,7 @@ class PoolModule {
     this.pool.note('module init');
   }
   onApplicationShutdown() {
-    this.pool.note('module end');
+    this.pool.client.end();
     this.ref.get(Pool).note('fetched end');
   }
 }
@@ -69,7 +70,7 @@ class Store {
 const config = [nestModule({ imports: [PoolModule], providers: [Store] })];
 const shared = { providers: [Pool] };
 const STARTED = ['own init', 'module init'];
-const CLOSED = ['closer', 'module end', 'fetched end'];
+const CLOSED = ['closer', 'client end', 'fetched end'];
 
 describe.each([false, true])('a shared provider, with lazy: %s,', (lazy) => {
   const sharing = contextTest({
@@ -92,7 +93,7 @@ describe.each([false, true])('a shared provider, with lazy: %s,', (lazy) => {
       expect(store.pool.log).toEqual([...STARTED, ...Array(earlier).fill('flush')]);
     });
 
-    sharing.with({ fixtures: { pool: mockBean(Pool) } })(
+    sharing.with({ fixtures: { pool: mockBean(Pool, { deep: true }) } })(
       'gives way to a mock',
       ({ store, pool }) => {
         expect(store.pool).toBe(pool);

@@ -20,7 +20,7 @@ export interface Account {
 }
 
 /** Whose work some code is. It passes from each async resource to those that its callback makes. */
-interface Trail {
+export interface Trail {
   readonly owner: Owner;
   /** The last of the user's lines on the way here. */
   readonly line: Frame | undefined;
@@ -82,6 +82,12 @@ export class Tracker {
     } finally {
       this.trails.set(resource, outer);
     }
+  }
+
+  /** Whose work the code is that calls this, if it is a bean's. */
+  trailNow(): Trail | undefined {
+    const frames = ownCalls(framesBelow(this.trailNow, DEPTH.handle));
+    return this.trailOf(frames, this.trails.get(this.hooks.executionAsyncResource()));
   }
 
   /** Has the calls of an object's methods count as a bean's. An alias stays the first bean's. */

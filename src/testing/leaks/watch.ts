@@ -1,8 +1,10 @@
 import { BeanError } from '../../errors/bean-error.js';
-import type { Observer } from '../../definition/observer.js';
+import type { Observed, Observer, Origin } from '../../definition/observer.js';
+import { combineErrors } from '../../errors/problem.js';
 import { builtin } from '../../support/host.js';
 import { inBothFormats } from '../../support/symbols.js';
 import type { Inspected, Inspection } from '../driver.js';
+import type { OwnSetup } from '../fixture.js';
 import { isOpen, KINDS, type Handle } from './handles.js';
 import { canTellReceivers } from './receivers.js';
 import { leakError, stillOpen } from './report.js';
@@ -12,10 +14,12 @@ import { Tracker, type Account, type Opened } from './tracker.js';
 class Bookkeeper implements Observer, Account {
   /** How many running tests have its context for a parent. */
   children = 0;
+  opened: Map<object, Opened> | undefined;
 
   constructor(
     private readonly tracker: Tracker,
-    readonly opened: Map<object, Opened> | undefined,
+    /** Whether its context is watched for its own sake, and not only as a parent. */
+    readonly isWatched: boolean,
   ) {}
 
   get isParent(): boolean {
@@ -31,51 +35,106 @@ const shared = inBothFormats('leaks', () => ({
   tracker: undefined as Tracker | undefined,
   users: 0,
 }));
-let supported = false;
 
-/** Begins to follow one test's beans. */
-export function watchForLeaks(fixture: string): Inspection {
-  if (!(supported ||= isSupported())) throw unsupported(fixture);
-  const tracker = (shared.tracker ??= new Tracker());
-  shared.users++;
-  const opened = new Map<object, Opened>();
-  const observer = new Bookkeeper(tracker, opened);
-  let declared: Inspected['siteOf'] = ({ site }) => site;
-  const releases: (() => void)[] = [];
-  return {
-    observer,
-    attach(container) {
-      container.calls.observer = observer;
-      declared = container.siteOf;
-      releases.push(() => (container.calls.observer = undefined));
-      for (let parent = container.parent; parent; parent = parent.parent)
-        releases.push(setApart(parent, tracker));
-    },
-    async finish() {
+const WATCH = Symbol.for('beanbed.watch.v1');
+
+/** Follows the work of one test's beans, for the fixtures that check it. */
+export class Watch implements Inspection {
+  readonly tracker = (shared.tracker ??= new Tracker());
+  readonly observer = new Bookkeeper(this.tracker, true);
+  /** They run after every other clean-up, and throw a `BeanError` for what they have found. */
+  readonly checks: (() => unknown)[] = [];
+  /** Where the servers listen that the driver has started. */
+  readonly addresses: string[] = [];
+  private readonly spared = Object.assign(new Bookkeeper(this.tracker, false), { children: 1 });
+  private readonly releases: (() => void)[] = [];
+  private container: Inspected | undefined;
+
+  constructor(private readonly refusal: (cause: unknown) => BeanError) {
+    shared.users++;
+  }
+
+  attach(container: Inspected): void {
+    this.container = container;
+    container.calls.observer = this.observer;
+    this.releases.push(() => (container.calls.observer = undefined));
+    for (let parent = container.parent; parent; parent = parent.parent)
+      this.releases.push(setApart(parent, this.tracker));
+  }
+
+  spare(instance: unknown): void {
+    this.spared.made({ name: 'a shared provider' }, instance);
+  }
+
+  serves(address: string): void {
+    this.addresses.push(address);
+  }
+
+  /** The chain from a fixture to a bean. */
+  originOf(bean: Observed): Origin {
+    return bean.origin?.() ?? this.container?.originOf?.(bean) ?? { rows: [], advice: 'Mock it.' };
+  }
+
+  /** Has the handles that the beans open noted, and checked at the end. */
+  lookForLeaks(): void {
+    const opened = (this.observer.opened = new Map<object, Opened>());
+    this.checks.push(async () => {
+      const leaks = await stillOpen(opened);
+      if (leaks.length > 0) throw leakError(leaks, this.container?.siteOf ?? (({ site }) => site));
+    });
+  }
+
+  async finish(): Promise<void> {
+    const { tracker } = this;
+    const found: BeanError[] = [];
+    for (const check of this.checks) {
       try {
-        const leaks = await stillOpen(opened);
-        if (tracker.failure) throw unsupported(fixture, tracker.failure);
-        if (leaks.length > 0) throw leakError(leaks, declared);
-      } finally {
-        for (const release of releases) release();
-        tracker.forget(observer);
-        if (--shared.users === 0) {
-          tracker.stop();
-          shared.tracker = undefined;
-        }
+        await check();
+      } catch (error) {
+        found.push(error as BeanError);
       }
-    },
-  };
+    }
+    for (const release of this.releases) release();
+    for (const account of [this.observer, this.spared]) tracker.forget(account);
+    if (--shared.users === 0) {
+      tracker.stop();
+      shared.tracker = undefined;
+    }
+    if (tracker.failure) throw this.refusal(tracker.failure);
+    if (found.length > 1)
+      throw combineErrors(
+        'The beans failed two checks',
+        found.flatMap((it) => it.problems ?? it),
+      );
+    if (found[0]) throw found[0];
+  }
+}
+
+/** The one watch of a test. `maker` is the name of the function that made the fixture. */
+export function watchOf(test: OwnSetup, maker: string): Watch {
+  if (!test.observe) {
+    throw new BeanError(
+      'FIXTURE_FAILED',
+      `The fixture "${test.name}" gave ${maker}() a setup of its own making. Pass on the one that prepare() was given.`,
+    );
+  }
+  const refusal = (cause?: unknown): BeanError => unsupported(test.name, maker, cause);
+  if (!isSupported()) throw refusal();
+  return test.once(WATCH, () => {
+    const watch = new Watch(refusal);
+    test.observe!(watch);
+    return watch;
+  });
 }
 
 /** Keeps what a parent's beans open off the test's account, and gives the function that ends that. */
 function setApart(parent: Inspected, tracker: Tracker): () => void {
   const { calls } = parent;
-  const keeper = (calls.observer ??= new Bookkeeper(tracker, undefined)) as Bookkeeper;
+  const keeper = (calls.observer ??= new Bookkeeper(tracker, false)) as Bookkeeper;
   if (keeper.children++ === 0) parent.introduce(keeper);
   return () => {
-    // A parent that has a noLeaks() of its own goes on being followed.
-    if (--keeper.children > 0 || keeper.opened) return;
+    // A parent that has such a fixture of its own goes on being followed.
+    if (--keeper.children > 0 || keeper.isWatched) return;
     calls.observer = undefined;
     tracker.forget(keeper);
   };
@@ -101,11 +160,11 @@ function isSupported(): boolean {
   }
 }
 
-function unsupported(fixture: string, cause?: unknown): BeanError {
+function unsupported(fixture: string, maker: string, cause?: unknown): BeanError {
   return new BeanError(
     'UNSUPPORTED_PLATFORM',
-    `The fixture "${fixture}" cannot look for leaks here: noLeaks() needs Node's async hooks and V8's stack frames, which Bun and browsers lack.\n` +
-      `Run this test under Node, or list noLeaks() only there.`,
+    `The fixture "${fixture}" cannot ${maker === 'noLeaks' ? 'look for leaks' : 'watch the network'} here: ${maker}() needs Node's async hooks and V8's stack frames, which Bun and browsers lack.\n` +
+      `Run this test under Node, or list ${maker}() only there.`,
     cause === undefined ? {} : { cause },
   );
 }

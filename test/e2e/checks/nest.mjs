@@ -1,13 +1,17 @@
 import assert from 'node:assert/strict';
-import { entries } from '../../../scripts/entries.mjs';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { entries, root } from '../../../scripts/entries.mjs';
+import { run } from '../support/command.mjs';
 import { metadata, swc, vite } from '../support/compilers.mjs';
 import { assertPassed, runTests } from '../support/runners.mjs';
-import { withRedis } from '../support/redis.mjs';
+import { withPostgres, withRedis } from '../support/servers.mjs';
 import { linkRunner, runSuites } from './kit.mjs';
 import { compile } from './package.mjs';
 
 const SUITES = /^nest-.+\.suite\.ts$/;
 const LEAST_TESTS = 40;
+const RECIPE_TESTS = 19;
 const LIBRARY_TESTS = 44;
 
 /** The adapter's own suites, on the consumer's version of Nest. */
@@ -29,6 +33,34 @@ export function onLibraries(runner, compiler) {
     await withRedis(async (port) => {
       const env = { REDIS_PORT: port };
       assertPassed(await runTests(project, runner, { args, nodeOptions, env }), LIBRARY_TESTS);
+    });
+  }
+  return { name, check };
+}
+
+/** The manual's JavaScript blocks, each under the file name in its first line. */
+function recipesIn(...pages) {
+  const text = pages.map((page) => readFileSync(join(root, 'docs', page), 'utf8')).join('');
+  const blocks = text.matchAll(/^```js\n\/\/ (\S+)\.js\n(.*?)^```/gms);
+  return Object.fromEntries(Array.from(blocks, ([, name, code]) => [`recipes/${name}.ts`, code]));
+}
+
+/** The manual's recipes for rolling back, on PostgreSQL, and for libraries with global state. */
+export function recipes(runner, compiler) {
+  const name = `the manual's recipes under ${runner}`;
+  async function check(consumer) {
+    const { type, files, nodeOptions } = compiler(metadata);
+    const project = consumer.variant(`recipes ${runner}`).copy('databases');
+    project.write({ ...files, ...recipesIn('nest-databases.md', 'nest-settings.md') });
+    linkRunner(project, runner, type);
+    const prisma = [project.node, join(project.modules, 'prisma/build/index.js')];
+    // Unless it is told not to, Prisma asks its makers' server for news.
+    await run(project.folder, [...prisma, 'generate', '--schema=schema.prisma'], {
+      CHECKPOINT_DISABLE: '1',
+    });
+    await withPostgres(async (url) => {
+      const options = { args: ['--testTimeout=60000'], nodeOptions, env: { DATABASE_URL: url } };
+      assertPassed(await runTests(project, runner, options), RECIPE_TESTS);
     });
   }
   return { name, check };

@@ -1,0 +1,91 @@
+import type { Observed } from '../../definition/observer.js';
+import type { BeanError } from '../../errors/bean-error.js';
+import { combineErrors, count, errorFrom } from '../../errors/problem.js';
+import { formatSite } from '../../errors/site.js';
+import { inBothFormats } from '../../support/symbols.js';
+import type { OwnSetup } from '../fixture.js';
+import { siteOf, type Frame } from '../leaks/frames.js';
+import type { Account, Tracker } from '../leaks/tracker.js';
+import { watchOf, type Watch } from '../leaks/watch.js';
+import { covers, formatAddress, type Address } from './address.js';
+import { installGate, type Gate, type Listener } from './sockets.js';
+
+/** What one test's beans may reach, and what they have tried to. */
+class Guard {
+  readonly allowed: string[] = [];
+  readonly listeners: Listener[] = [];
+  /** By the bean and the address. */
+  readonly refusals = new Map<string, BeanError>();
+
+  constructor(private readonly watch: Watch) {}
+
+  judge(bean: Observed, line: Frame | undefined, address: Address): BeanError | undefined {
+    const own = [...this.listeners.flatMap(addressOf), ...this.watch.addresses];
+    if ([...this.allowed, ...own].some((entry) => covers(entry, address))) return undefined;
+    const target = formatAddress(address);
+    const { rows, advice } = this.watch.originOf(bean);
+    const place = formatSite(line && siteOf(line));
+    const problem = {
+      code: 'NETWORK_ACCESS',
+      headline: `${bean.name} tried to connect to ${target}, and noNetwork() stopped it`,
+      rows: [...rows, ...(place ? [{ label: 'at', text: place }] : [])],
+      advice: `${advice} To let it through, write noNetwork({ allow: [${JSON.stringify(target)}] }).`,
+    } as const;
+    // The bean gets an error of its own, which libraries write on.
+    if (!this.refusals.has(problem.headline))
+      this.refusals.set(problem.headline, errorFrom(problem));
+    return errorFrom(problem);
+  }
+}
+
+function addressOf(listener: Listener): string[] {
+  try {
+    const at = listener.address();
+    if (!at) return [];
+    return [typeof at === 'string' ? at : formatAddress({ host: at.address, port: at.port })];
+  } catch {
+    // A UDP socket that is not bound throws.
+    return [];
+  }
+}
+
+// One gate for all tests that run at a time.
+const shared = inBothFormats('network', () => ({
+  guards: new Map<Account, Guard>(),
+  remove: undefined as (() => void) | undefined,
+}));
+
+function gateOn(tracker: Tracker): Gate {
+  const { guards } = shared;
+  return {
+    ask() {
+      const { owner, line } = tracker.trailNow() ?? {};
+      const guard = owner && guards.get(owner.account);
+      return guard && ((address) => guard.judge(owner.bean, line, address));
+    },
+    listens(listener) {
+      const owner = tracker.trailNow()?.owner;
+      if (owner) guards.get(owner.account)?.listeners.push(listener);
+    },
+  };
+}
+
+/** Begins to stop the connections of one test's beans. It gives the list of what they may reach. */
+export function guardNetwork(test: OwnSetup): string[] {
+  const watch = watchOf(test, 'noNetwork');
+  const guard = new Guard(watch);
+  shared.guards.set(watch.observer, guard);
+  shared.remove ??= installGate(gateOn(watch.tracker));
+  watch.checks.push(() => {
+    shared.guards.delete(watch.observer);
+    if (shared.guards.size === 0) {
+      shared.remove!();
+      shared.remove = undefined;
+    }
+    const refusals = [...guard.refusals.values()];
+    if (refusals.length > 1)
+      throw combineErrors(`The beans tried ${count(refusals.length, 'connection')}`, refusals);
+    if (refusals[0]) throw refusals[0];
+  });
+  return guard.allowed;
+}

@@ -1,0 +1,130 @@
+// The places in Node through which every connection goes. They are patched only while a gate is listening.
+import type { Socket as UdpSocket } from 'node:dgram';
+import type { ClientRequest } from 'node:http';
+import type { Socket } from 'node:net';
+import { builtin } from '../../support/host.js';
+import { isObject, type Callable, type Indexable } from '../../support/values.js';
+import type { Address } from './address.js';
+
+/** A server or a UDP socket, which has an address once it listens. */
+export interface Listener {
+  address(): { address: string; port: number } | string | null;
+}
+
+/** Decides on the connections of the code that is running. */
+export interface Gate {
+  /** Takes note of whose code is running. Its result gives the error for an address that this code may not reach. */
+  ask(): ((address: Address) => Error | undefined) | undefined;
+  /** Hears that the running code opens a server. */
+  listens(listener: Listener): void;
+}
+
+interface UndiciMessage {
+  readonly request: { readonly origin: string | URL };
+  readonly socket: Socket;
+}
+
+/** Where `socket.connect()` goes. Node's own callers pass its arguments in one array. */
+function tcpAddress(args: unknown[]): Address {
+  const [first, second] = Array.isArray(args[0]) ? (args[0] as unknown[]) : args;
+  const isPath = typeof first === 'string' && Number.isNaN(Number(first));
+  const { path, host, port } = isObject(first)
+    ? first
+    : isPath
+      ? ({ path: first } as Indexable)
+      : { port: first, host: second };
+  if (typeof path === 'string' && path !== '') return { path };
+  return { host: typeof host === 'string' && host !== '' ? host : 'localhost', port: Number(port) };
+}
+
+/** Where a UDP socket's `connect()` goes, or its `send()` after the message. A connected one names none. */
+function udpAddress(args: unknown[]): Address | undefined {
+  const [port, host] = args.filter((it) => typeof it !== 'function');
+  return port === undefined ? undefined : tcpAddress([Number(port), host]);
+}
+
+/** Has a gate decide on TCP, TLS, HTTP, `fetch` and UDP, until the function that it returns is called. */
+export function installGate(gate: Gate): () => void {
+  const [net, dgram] = [builtin('net'), builtin('dgram')];
+  const undo: (() => void)[] = [];
+  let isOn = true;
+
+  /** `before` gives a box with the result if the real method is not to run. */
+  function patch<T extends object>(
+    prototype: T,
+    name: keyof T,
+    before: (self: T, args: unknown[]) => [unknown] | void,
+  ): void {
+    const usual = prototype[name] as Callable;
+    function patched(this: T, ...args: unknown[]): unknown {
+      const instead = isOn ? before(this, args) : undefined;
+      return instead ? instead[0] : usual.apply(this, args);
+    }
+    Reflect.set(prototype, name, patched);
+    // Whatever has been put on top since still calls this one, which then only passes on.
+    undo.push(() => prototype[name] === patched && Reflect.set(prototype, name, usual));
+  }
+
+  patch(net.Socket.prototype, 'connect', (socket, args) => {
+    const error = gate.ask()?.(tcpAddress(args));
+    if (!error) return;
+    // As for a refused connection: writes wait, and the error comes once there are listeners.
+    Reflect.set(socket, 'connecting', true);
+    void Promise.resolve().then(() => process.nextTick(() => socket.destroy(error)));
+    return [socket];
+  });
+  patch(builtin('http').Agent.prototype, 'reuseSocket' as never, (_, args) => {
+    const [socket, request] = args as [Socket, ClientRequest & { socketPath?: string }];
+    const error = gate.ask()?.(
+      tcpAddress([{ path: request.socketPath, host: request.host, port: socket.remotePort }]),
+    );
+    if (error) request.destroy(error);
+  });
+
+  function refuseUdp(
+    socket: UdpSocket,
+    address: Address | undefined,
+    args: unknown[],
+  ): [unknown] | void {
+    const error = address && gate.ask()?.(address);
+    if (!error) return;
+    const callback = args.findLast((it) => typeof it === 'function') as Callable | undefined;
+    // A datagram may be lost without a word, so its sender need not listen for errors.
+    process.nextTick(() =>
+      callback ? callback(error) : socket.listenerCount('error') > 0 && socket.emit('error', error),
+    );
+    return [undefined];
+  }
+  patch(dgram.Socket.prototype, 'connect', (socket, args) =>
+    refuseUdp(socket, udpAddress(args), args),
+  );
+  patch(dgram.Socket.prototype, 'send', (socket, args) => {
+    const hasOffsets = typeof args[1] === 'number' && typeof args[2] === 'number';
+    return refuseUdp(socket, udpAddress(args.slice(hasOffsets ? 3 : 1)), args);
+  });
+  patch(net.Server.prototype, 'listen', (server) => gate.listens(server));
+  patch(dgram.Socket.prototype, 'bind', (socket) => gate.listens(socket));
+
+  // fetch() keeps its sockets in a pool. It tells of a request as that is made, and again just before it is written.
+  const judges = new WeakMap<object, ReturnType<Gate['ask']>>();
+  const subscriptions: Record<string, (message: UndiciMessage) => void> = {
+    'undici:request:create': ({ request }) => void judges.set(request, gate.ask()),
+    'undici:client:sendHeaders': ({ request, socket }) => {
+      const { hostname: host, port, protocol } = new URL(request.origin);
+      const error = judges.get(request)?.({
+        host: host.replace(/^\[|\]$/g, ''),
+        port: Number(port || (protocol === 'https:' ? 443 : 80)),
+      });
+      if (error) socket.destroy(error);
+    },
+  };
+  const channels = builtin('diagnostics_channel');
+  for (const [name, listener] of Object.entries(subscriptions)) {
+    channels.subscribe(name, listener as Callable);
+    undo.push(() => channels.unsubscribe(name, listener as Callable));
+  }
+  return () => {
+    isOn = false;
+    for (const step of undo) step();
+  };
+}
