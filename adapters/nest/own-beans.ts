@@ -13,6 +13,11 @@ export function isHelper(name: string): boolean {
   return name.startsWith(HELPER);
 }
 
+/** Whether an entry of `inject` is one that only beanbed understands, such as `optional()` or `property()`. */
+export function isWrapped(entry: unknown): boolean {
+  return brandOf(entry) === 'dependency' || (typeof entry === 'function' && !isClass(entry));
+}
+
 /** The container of beanbed's own beans beside a Nest application. */
 export interface OwnBeans {
   readonly application: Application;
@@ -30,10 +35,8 @@ export async function openOwnBeans(
 ): Promise<OwnBeans> {
   const nameOf: OwnKeys = (override, index) => {
     const entry = override.source!.inject![index];
-    const isWrapped =
-      brandOf(entry) === 'dependency' || (typeof entry === 'function' && !isClass(entry));
     const position = replacements.indexOf(override);
-    return isWrapped && position >= 0
+    return isWrapped(entry) && position >= 0
       ? `${HELPER}${override.fixture} (${position}, ${index})`
       : undefined;
   };

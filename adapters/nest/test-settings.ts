@@ -1,5 +1,6 @@
 import type { ContextOptions } from '../../src/context/options.js';
 import { callProperties } from '../../src/context/properties.js';
+import { Environment } from '../../src/definition/environment.js';
 import type { Properties } from '../../src/environment/properties.js';
 import { invalidOption } from '../../src/errors/options.js';
 import { runAsync } from '../../src/support/routine.js';
@@ -8,6 +9,7 @@ import type { Wishes } from '../../src/testing/driver.js';
 import type { Entries } from './entries.js';
 import type { Live } from './internals.js';
 import type { Part } from './model.js';
+import { isWrapped } from './own-beans.js';
 import type { Plan } from './plan.js';
 import { conflictsOf, layEnv } from './process-env.js';
 import { adjusterFor, holdsSettings, validatedOtherwise } from './settings.js';
@@ -24,10 +26,16 @@ export class TestSettings {
     private readonly wishes: Wishes,
     private readonly entries: Entries,
   ) {
-    const { env = {}, parent, shared } = wishes.options;
+    const { parent, shared } = wishes.options;
+    // This variable chooses the test's modules. In process.env it would choose those of others too.
+    const { BEANBED_PROFILES: _, ...env } = wishes.options.env ?? {};
     const hasOwnParent = parent !== undefined && (!shared?.providers || !!shared.config?.length);
     this.mayBeForOwnBeans =
-      hasOwnParent || entries.config.some((it) => !wishes.fixtureEntries?.includes(it));
+      hasOwnParent ||
+      entries.config.some((it) => !wishes.fixtureEntries?.includes(it)) ||
+      wishes.overrides.some(({ source }) =>
+        source?.inject?.some((it) => it === Environment || isWrapped(it)),
+      );
     const conflicts = wishes.thorough ? [] : conflictsOf(env);
     if (conflicts.length > 0) {
       this.object(
@@ -50,15 +58,11 @@ export class TestSettings {
   }
 
   /** What to do with each new instance of the parts that hold settings. */
-  adjusters({ wiring, slice, overrides }: Plan): Map<Part, (instance: unknown) => unknown> {
+  adjusters({ wiring, slice }: Plan): Map<Part, (instance: unknown) => unknown> {
     const names = Object.keys(this.properties);
     if (names.length === 0) return new Map();
     const parts = wiring.graph.select(holdsSettings);
-    if (
-      parts.length === 0 &&
-      !this.mayBeForOwnBeans &&
-      !overrides.some(({ source }) => source?.inject)
-    ) {
+    if (parts.length === 0 && !this.mayBeForOwnBeans) {
       warnOnce(
         `No provider gets the "properties" ${names.join(', ')}: the application has neither ConfigService nor registerAs(). Use "env", or replace the provider that holds its settings.`,
       );

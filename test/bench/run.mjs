@@ -7,7 +7,7 @@ import { workloads } from './support/applications.mjs';
 import { install } from './support/install.mjs';
 import { resultsFile, write } from './support/workspace.mjs';
 
-const PARTS = ['workloads', 'cycle', 'cold', 'mocks', 'suite', 'nest', 'growth', 'scaling'];
+const PARTS = ['workloads', 'cycle', 'cold', 'mocks', 'suite', 'nest', 'runs', 'growth', 'scaling'];
 
 function checkNames(kind, names, known) {
   const unknown = names.find((name) => !known.includes(name));

@@ -1,8 +1,15 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
-import { bean } from 'beanbed';
+import { bean, property } from 'beanbed';
 import { nestModule } from 'beanbed/nest';
-import { contextTest, openContext, spyBean, verifyWiring, withContext } from '#adapter';
+import {
+  contextTest,
+  openContext,
+  replaceBean,
+  spyBean,
+  verifyWiring,
+  withContext,
+} from '#adapter';
 import { describe, expect, test } from '#runner';
 import { AppModule, failure, warningsOf } from './nest-support.js';
 
@@ -161,6 +168,26 @@ describe('tests that are open at once', () => {
       ),
     );
     expect(warnings).toEqual([expect.stringContaining('differs in OWN')]);
+  });
+
+  test('may differ in the variable that chooses profiles', () =>
+    withContext({ config, env: { BEANBED_PROFILES: 'one' } }, () =>
+      withContext({ config }, ({ context }) =>
+        expect(context.environment.activeProfiles).toEqual([]),
+      ),
+    ));
+
+  test('are only warned, if a replacement reads env as a property', async () => {
+    const till = replaceBean(Till, { inject: [property('passed')], factory: (it) => ({ it }) });
+    const options = { config, fixtures: { till } };
+    const warnings = await warningsOf(() =>
+      withContext({ ...options, env: { PASSED: 'one' } }, () =>
+        withContext({ ...options, env: { PASSED: 'two' } }, ({ till }) =>
+          expect(till).toEqual({ it: 'two' }),
+        ),
+      ),
+    );
+    expect(warnings).toEqual([expect.stringContaining('differs in PASSED')]);
   });
 });
 

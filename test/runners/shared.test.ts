@@ -57,6 +57,14 @@ describe.each([
     );
   });
 
+  test("give a worker's files one scan of a Nest application, and its shared providers", () => {
+    const events = eventsOf('nest').filter((it, at, all) => it !== 'scan' || all[at - 1] !== it);
+    const oneFile = ['scan', 'open db', 'body', 'close db'];
+    expect(events).toEqual(
+      flags.length > 0 ? oneFile.toSpliced(2, 0, 'body') : [...oneFile, ...oneFile],
+    );
+  });
+
   test('fail every test after a failed start, which is not retried', () => {
     expect(eventsOf('failed start')).toEqual(['open db', 'attempt', 'close db']);
     expect(run.tests.filter(({ title }) => title.startsWith('failed start'))).toMatchObject(

@@ -11,6 +11,12 @@ const NEST_LABELS = {
   whole: 'beanbed, whole application',
   slice: "beanbed, a leaf service's slice",
 };
+const STYLE_LABELS = {
+  listed: 'Hand-listed testing modules',
+  suites: 'Suites',
+  unit: 'beanbed, unit mode',
+  slice: 'beanbed, slices',
+};
 
 /** For each part, its heading and its tables. */
 export const sections = {
@@ -99,6 +105,32 @@ export const sections = {
         figure(first),
         figure(imports),
       ]),
+    ),
+  ],
+
+  runs: ({ isolated, shared, jest }) => [
+    '## A whole run of Nest tests (s)',
+    table(
+      ['Tests', 'Vitest', 'Vitest, `isolate: false`', 'Jest'],
+      Object.keys(isolated).map((style) => [
+        STYLE_LABELS[style],
+        ...[isolated, shared, jest].map((setting) => figure(setting[style] / 1000)),
+      ]),
+    ),
+    table(
+      ['Slices with `isolate: false`', 'Measured', 'Target'],
+      [
+        [
+          "Multiple of hand-listed Nest's speed, with Vitest's defaults",
+          times(isolated.listed / shared.slice),
+          'At least 5×',
+        ],
+        [
+          "Multiple of hand-listed Nest's time, with the same setting",
+          times(shared.slice / shared.listed),
+          'At most 1.1×',
+        ],
+      ],
     ),
   ],
 

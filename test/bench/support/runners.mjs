@@ -20,8 +20,15 @@ function vitestArguments(directory) {
 // Jest runs as CommonJS, its default, unless the tests need a package that is ESM only.
 function jestArguments(directory, esm) {
   const swc = [require.resolve('@swc/jest'), { jsc: { target: 'es2022' } }];
+  const parser = { syntax: 'typescript', decorators: true };
+  const transform = {
+    legacyDecorator: true,
+    decoratorMetadata: true,
+    useDefineForClassFields: false,
+  };
+  const typescript = [swc[0], { jsc: { target: 'es2022', parser, transform } }];
   const settings = {
-    transform: esm ? {} : { '\\.m?js$': swc },
+    transform: esm ? {} : { '\\.m?js$': swc, '\\.ts$': typescript },
     transformIgnorePatterns: ['/node_modules/(?!tinybench/)', '\\.cjs$'],
     cacheDirectory: join(output, 'jest-cache'),
     modulePaths: [join(root, 'node_modules')],
@@ -32,7 +39,7 @@ function jestArguments(directory, esm) {
 }
 
 /** Writes test files, and returns a function that runs them in a real runner and gives the ms taken. */
-export function project(runner, directory, files, { tests, esm = false }) {
+export function project(runner, directory, files, { tests, esm = false, flags = [] }) {
   rmSync(join(output, directory), { recursive: true, force: true });
   for (const [name, text] of Object.entries(files)) write(join(directory, name), text);
   const report = join(output, directory, 'report.json');
@@ -42,7 +49,7 @@ export function project(runner, directory, files, { tests, esm = false }) {
       : [...jestArguments(directory, esm), '--json'];
   return () => {
     const start = performance.now();
-    node([...args, `--outputFile=${report}`]);
+    node([...args, ...flags, `--outputFile=${report}`]);
     const elapsed = performance.now() - start;
     const { numPassedTests } = JSON.parse(readFileSync(report, 'utf8'));
     if (numPassedTests !== tests) throw new Error(`${numPassedTests} of ${tests} tests passed`);
