@@ -4,7 +4,11 @@ import { inBothFormats } from '../../src/support/symbols.js';
 export type Env = Readonly<Record<string, string | undefined>>;
 
 /** While Nest tests are open: how many, what they have laid over `process.env`, and what it was before. */
-const state = inBothFormats('process-env', () => ({ open: 0, laid: {} as Env, before: {} as Env }));
+const state = inBothFormats<{ open: number; laid: Env; before: Env }>('process-env', () => ({
+  open: 0,
+  laid: {},
+  before: {},
+}));
 
 function assign(variables: Env): void {
   for (const [name, value] of Object.entries(variables)) {

@@ -178,7 +178,7 @@ describe('tests that are open at once', () => {
     ));
 
   test('are only warned, if a replacement reads env as a property', async () => {
-    const till = replaceBean(Till, { inject: [property('passed')], factory: (it) => ({ it }) });
+    const till = replaceBean(Till, { inject: [property('${passed}')], factory: (it) => ({ it }) });
     const options = { config, fixtures: { till } };
     const warnings = await warningsOf(() =>
       withContext({ ...options, env: { PASSED: 'one' } }, () =>

@@ -73,7 +73,7 @@ export function installGate(gate: Gate): () => void {
     void Promise.resolve().then(() => process.nextTick(() => socket.destroy(error)));
     return [socket];
   });
-  patch(builtin('http').Agent.prototype, 'reuseSocket' as never, (_, args) => {
+  patch(builtin('http').Agent.prototype, 'reuseSocket', (_, args) => {
     const [socket, request] = args as [Socket, ClientRequest & { socketPath?: string }];
     const error = gate.ask()?.(
       tcpAddress([{ path: request.socketPath, host: request.host, port: socket.remotePort }]),
