@@ -8,7 +8,9 @@ test('a Nest that lacks a private method is refused by its version, and nothing 
   const method = Object.getOwnPropertyDescriptor(Injector.prototype, 'reflectProperties')!;
   Reflect.deleteProperty(Injector.prototype, 'reflectProperties');
   try {
-    const error = await failure(withContext({ config: [nestModule({ imports: [AppModule] })] }, () => {}));
+    const error = await failure(
+      withContext({ config: [nestModule({ imports: [AppModule] })] }, () => {}),
+    );
     expect(error.code).toBe('UNSUPPORTED_VERSION');
     expect(error.message).toMatch(/Nest 1\d\.\d+\.\d+, which lacks Injector\.reflectProperties/);
     expect(log).toEqual([]);
