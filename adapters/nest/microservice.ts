@@ -7,9 +7,10 @@ import type { MicroserviceWish } from './wishes.js';
 async function optionsOf({ given }: MicroserviceWish): Promise<object> {
   const { Transport } = await import('@nestjs/microservices');
   const { transport = Transport.TCP, options, strategy } = given;
-  if (strategy) return given;
-  const address = transport === Transport.TCP && { host: '127.0.0.1', port: 0 };
-  return { ...given, transport, options: { ...address, ...options } };
+  if (strategy || transport !== Transport.TCP) return given;
+  // As text, since Nest 10 takes the number 0 for its default port.
+  const port = (options as { port?: number } | undefined)?.port || '0';
+  return { ...given, transport, options: { host: '127.0.0.1', ...options, port } };
 }
 
 /** Makes a microservice on a built container. Beside an HTTP application, it has that one's global guards and the like. */

@@ -90,10 +90,19 @@ export function validatedOtherwise(graph: Graph, live: Live, env: Env): string[]
     ({ unit, way }) => unit.type.name === 'ConfigHostModule' && way === 'factory',
   );
   return hosts.flatMap((part) => {
-    const validated = (live.singleton(part)?.[0] as Indexable | undefined)?._PROCESS_ENV_VALIDATED;
-    const given = (isObject(validated) ? validated : {}) as Record<string, string | undefined>;
-    return Object.keys(env).filter(
-      (name) => given[name] !== undefined && `${given[name]}` !== env[name],
-    );
+    const host = live.singleton(part)?.[0];
+    return Object.keys(env).filter((name) => {
+      const value = isObject(host) ? validatedIn(host, name) : undefined;
+      return value !== undefined && `${value as string}` !== env[name];
+    });
   });
+}
+
+function validatedIn(host: Indexable, name: string): unknown {
+  // Up to @nestjs/config 4 they are a record. Later they are under a symbol, in an object that looks them up.
+  const symbol = Object.getOwnPropertySymbols(host).find(
+    ({ description }) => description === 'PROCESS_ENV_VALIDATED',
+  );
+  if (symbol) return (host[symbol] as { resolve(name: string): Indexable }).resolve(name).value;
+  return (host._PROCESS_ENV_VALIDATED as Indexable | undefined)?.[name];
 }
