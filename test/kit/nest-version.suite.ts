@@ -5,6 +5,7 @@ import { expect, test } from '#runner';
 import { AppModule, failure, log } from './nest-support.js';
 
 test('a Nest that lacks a private method is refused by its version, and nothing is built', async () => {
+  log.length = 0;
   const method = Object.getOwnPropertyDescriptor(Injector.prototype, 'reflectProperties')!;
   Reflect.deleteProperty(Injector.prototype, 'reflectProperties');
   try {
