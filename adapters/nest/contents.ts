@@ -19,8 +19,10 @@ export function promisedIn({ wiring, slice }: Plan): Part[] {
   const { graph } = wiring;
   const isAwaited = (part: Part): boolean =>
     slice.isReal(part) && graph.consumersOf(part).some((it) => slice.isReal(it));
-  return graph.parts.filter((it) => isPromised(it) && isAwaited(it));
+  return graph.select(isPromisedValue).filter(isAwaited);
 }
+
+const isPromisedValue = (_: unknown, part: Part): boolean => isPromised(part);
 
 /** In a slice, the module from which each part is to take a token that several export. */
 export function pinsOf({ wiring, slice, lazy }: Plan): Contents['pinned'] {

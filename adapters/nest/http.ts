@@ -63,7 +63,9 @@ export function closeServerPromptly(app: INestApplication, live: Live, callbacks
   });
 }
 
-/** Has an application listen on a free loopback port, unless `configure` has seen to that. */
-export async function listen(app: INestApplication): Promise<void> {
-  if (!(app.getHttpServer() as { listening?: boolean }).listening) await app.listen(0, '127.0.0.1');
+/** Has an application listen on a free loopback port, unless `configure` has seen to that, and gives the port. */
+export async function listen(app: INestApplication): Promise<number> {
+  const server = app.getHttpServer() as { listening?: boolean; address(): { port: number } };
+  if (!server.listening) await app.listen(0, '127.0.0.1');
+  return server.address().port;
 }

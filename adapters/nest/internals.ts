@@ -648,11 +648,8 @@ export class Live {
     const given = 'value' in to;
     wrapper.metatype = given ? to.type : to.factory;
     wrapper.inject = given ? (to.type ? [] : null) : to.inject;
-    wrapper.scope = SCOPES[given ? 'singleton' : to.scope];
-    wrapper.isAlias = wrapper.async = false;
-    if (wrapper.isTransient) wrapper.transientMap ??= new Map();
-    const host = { instance: given ? to.value : null, isResolved: given, isPending: false };
-    wrapper.setInstanceByContextId(this.workshop.nest.STATIC_CONTEXT, host);
+    wrapper.async = false;
+    this.reset(wrapper, given ? 'singleton' : to.scope, given ? to : undefined);
   }
 
   /** Changes what libraries take a part for. Unless it only loses metadata, its singleton has to be built. */
@@ -811,10 +808,16 @@ export class Live {
     const standIn = standInFor(type, { construct });
     for (const key of INJECTION_KEYS) Reflect.defineMetadata(key, [], standIn);
     Reflect.defineMetadata('design:paramtypes', inject, standIn);
-    Object.assign(wrapper, { metatype: standIn, inject: null, scope: SCOPES[scope] });
-    Object.assign(wrapper, { isAlias: false, async: true });
+    Object.assign(wrapper, { metatype: standIn, inject: null, async: true });
+    this.reset(wrapper, scope);
+  }
+
+  /** Gives a wrapper a scope, and either a ready value or no instance yet. */
+  private reset(wrapper: Nest.Wrapper, scope: Lifetime, ready?: { value: unknown }): void {
+    wrapper.scope = SCOPES[scope];
+    wrapper.isAlias = false;
     if (wrapper.isTransient) wrapper.transientMap ??= new Map();
-    const host = { instance: null, isResolved: false, isPending: false };
+    const host = { instance: ready ? ready.value : null, isResolved: !!ready, isPending: false };
     wrapper.setInstanceByContextId(this.workshop.nest.STATIC_CONTEXT, host);
   }
 

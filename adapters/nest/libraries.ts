@@ -17,9 +17,12 @@ export function handlesRequests(part: Part): boolean {
 export function servesRequests(part: Part): boolean {
   if (part.kind === 'module')
     return declaresAny(part, ['configure']) || takes(part, HttpAdapterHost, ModulesContainer);
-  // A Passport strategy registers itself as it is made, and guards find it by its name.
-  const isStrategy = 'getPassportInstance' in ((typeOf(part)?.prototype ?? {}) as object);
-  return !!part.role || isStrategy || handlesRequests(part);
+  return !!part.role || isPassportStrategy(part) || handlesRequests(part);
+}
+
+/** Whether a part is a Passport strategy. One registers itself as it is made, and guards find it by its name. */
+export function isPassportStrategy(part: Part): boolean {
+  return 'getPassportInstance' in ((typeOf(part)?.prototype ?? {}) as object);
 }
 
 const QUEUE_KEYS = [

@@ -5,6 +5,7 @@ import { hasFixedPrototype } from '../../src/support/classes.js';
 import type { Callbacks } from './callbacks.js';
 import { chainRows } from './chain.js';
 import { faultsOf } from './check.js';
+import { isPartial } from './contents.js';
 import { scopeOfClass, type Live } from './internals.js';
 import { faultsOfOmitting } from './keep-omit.js';
 import { declaresUse, nameOfPart, type Part, type Unit } from './model.js';
@@ -30,7 +31,7 @@ export interface Following {
  */
 export function followMiddleware(following: Following): void {
   const { plan, live, named, callbacks } = following;
-  const isChanged = plan.lazy || plan.slice.omitted.size > 0 || [...named].some(declaresUse);
+  const isChanged = isPartial(plan) || [...named].some(declaresUse);
   let turn: Promise<void> = Promise.resolve();
   for (const unit of plan.wiring.graph.blueprint.units) {
     const module = unit.parts[0]!;

@@ -1,10 +1,10 @@
 // Passport keeps its strategies in one table for the process, where each adds itself as it is made.
-import type { Class } from '../../src/definition/key.js';
 import { inBothFormats } from '../../src/support/symbols.js';
 import type { Indexable } from '../../src/support/values.js';
 import { warnOnce } from '../../src/support/warn.js';
 import type { Graph } from './graph.js';
-import { declaresAny, nameOfPart, type Part } from './model.js';
+import { isPassportStrategy } from './libraries.js';
+import { nameOfPart, typeOf, type Part } from './model.js';
 import type { Plan } from './plan.js';
 
 interface Holder {
@@ -18,10 +18,10 @@ const tables = inBothFormats(
   () => new WeakMap<object, { before: Indexable; holders: Set<Holder> }>(),
 );
 
-const isStrategy = (_: Graph, part: Part): boolean => declaresAny(part, ['getPassportInstance']);
+const isStrategy = (_: Graph, part: Part): boolean => isPassportStrategy(part);
 
-function tableOf({ recipe }: Part): Indexable | undefined {
-  const prototype = (recipe as Class).prototype as {
+function tableOf(part: Part): Indexable | undefined {
+  const prototype = typeOf(part)!.prototype as {
     getPassportInstance(): { _strategies?: Indexable } | undefined;
   };
   try {

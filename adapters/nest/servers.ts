@@ -2,6 +2,7 @@ import type { INestApplication, INestApplicationContext, INestMicroservice } fro
 import type { Inspection } from '../../src/testing/driver.js';
 import { fixtureFailed } from '../../src/testing/setup.js';
 import { memoized } from '../../src/runtime/lazy-proxy.js';
+import { ignore } from '../../src/support/values.js';
 import { isPartial } from './contents.js';
 import { fence } from './fence.js';
 import { closeServerPromptly, listen } from './http.js';
@@ -72,10 +73,8 @@ export async function serveHttp(
     serving.refuse(idle.map((it) => explainUnknown(wiring.graph, it.token, it, NOT_APPLIED)));
   if (service) await listenForMessages(serving, beside, service);
   // Not interrupted, or the server could begin to listen after it was closed.
-  await listen(app);
-  serving.inspection?.serves(
-    `localhost:${(app.getHttpServer() as { address(): { port: number } }).address().port}`,
-  );
+  const port = await listen(app);
+  serving.inspection?.serves(`localhost:${port}`);
   wish.app = app;
 }
 
@@ -105,7 +104,7 @@ async function listenForMessages(
   const { callbacks } = serving;
   // listen() runs the hooks, each under its own limit. A failed start waits for it, and then closes the server.
   const listening = app.listen() as Promise<unknown>;
-  serving.beforeClose(() => listening.catch(() => {}));
+  serving.beforeClose(() => listening.catch(ignore));
   await callbacks.step('Nest could not start the microservice', () => listening);
   const port = portOf(app);
   if (port) serving.inspection?.serves(`localhost:${port}`);

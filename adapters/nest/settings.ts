@@ -86,16 +86,17 @@ export function adjusterFor(part: Part, properties: Properties): (instance: unkn
 
 /** The variables of `env` for which `ConfigService` has another value, validated when `forRoot()` was called. */
 export function validatedOtherwise(graph: Graph, live: Live, env: Env): string[] {
-  const hosts = graph.parts.filter(
-    ({ unit, way }) => unit.type.name === 'ConfigHostModule' && way === 'factory',
-  );
-  return hosts.flatMap((part) => {
+  return graph.select(isConfigHost).flatMap((part) => {
     const host = live.singleton(part)?.[0];
     return Object.keys(env).filter((name) => {
       const value = isObject(host) ? validatedIn(host, name) : undefined;
       return value !== undefined && `${value as string}` !== env[name];
     });
   });
+}
+
+function isConfigHost(_: Graph, { unit, way }: Part): boolean {
+  return unit.type.name === 'ConfigHostModule' && way === 'factory';
 }
 
 function validatedIn(host: Indexable, name: string): unknown {

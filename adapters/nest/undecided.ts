@@ -7,7 +7,9 @@ import { verdictOn } from './discoverers.js';
 import { servesRequests } from './libraries.js';
 import {
   codeOfToken,
+  declaresAny,
   declaresUse,
+  HOOKS,
   isNests,
   labelOfPart,
   nameOfPart,
@@ -57,10 +59,19 @@ export function undecidedIn(slice: Slice): Map<Part, string> {
       return false;
     return (kind === 'module' && onlyCloses(part)) || servesRequests(unit.parts[0]!);
   };
+  // The shared context that built a provider also runs the hooks that open and close it.
+  const managesShared = (part: Part): boolean => {
+    const given = graph.dependenciesOf(part).filter((it) => !isNests(it));
+    const isShared = (it: Part): boolean => it.unit === part.unit && wiring.isShared(it);
+    return part.kind === 'module'
+      ? declaresAny(part, HOOKS) && given.some(isShared)
+      : onlyCloses(part) && given.every((it) => isShared(it) && it.way === 'factory');
+  };
   const undecided = new Map<Part, string>();
   for (const part of graph.parts) {
     const effect = isOut(part) && graph.consumersOf(part).length === 0 && effectOf(part);
     if (!effect || servesRequests(part) || isEnhancer(part) || isOfIdleLibrary(part)) continue;
+    if (reached.has(part) && managesShared(part)) continue;
     // Nest makes a provider of another scope only for a consumer, or for a library that finds its decorators.
     if (part.scope === 'singleton' || isMarked(part)) undecided.set(part, effect);
   }

@@ -1,5 +1,5 @@
 // NEST_SEEDS=1-2000 tries other graphs than the usual ones.
-import { describe, expect, mocker, test } from '#runner';
+import { describe, expect, test } from '#runner';
 import { Dice } from './dice.js';
 import {
   Application,
@@ -29,6 +29,7 @@ import {
   type Run,
   wiringOf,
 } from './nest-graph-runs.js';
+import { warningsOf } from './nest-support.js';
 import { thrownBy, tick } from './support.js';
 
 const [first = 1, last = first] = (process.env.NEST_SEEDS ?? '1-50').split('-').map(Number);
@@ -145,15 +146,13 @@ const outcomes = { built: 0, omitted: 0, named: 0 };
 
 /** Opens a slice, and gives it with the warnings that it caused. */
 async function sliceWithWarning(app: Application, asks: Ask[]) {
-  const warn = mocker.spyOn(console, 'warn').mockImplementation(() => {});
-  try {
-    const slice = await byBeanbed(app, asks, true).catch((error) => {
+  let slice;
+  const warnings = await warningsOf(async () => {
+    slice = await byBeanbed(app, asks, true).catch((error) => {
       if (error.code !== 'AMBIGUOUS_BEAN' || !error.message.includes('timing')) throw error;
     });
-    return { slice, warnings: warn.mock.calls.map(([text]) => String(text)) };
-  } finally {
-    warn.mockRestore();
-  }
+  });
+  return { slice, warnings };
 }
 
 describe('a random module graph with effects, discoverers, keep and omit', () => {

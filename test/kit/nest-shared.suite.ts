@@ -72,6 +72,15 @@ const shared = { providers: [Pool] };
 const STARTED = ['own init', 'module init'];
 const CLOSED = ['closer', 'client end', 'fetched end'];
 
+test('a slice does not warn of what opens and closes a shared provider', async () => {
+  const config = [nestModule({ imports: [PoolModule], providers: [Store] })];
+  const options = { config, lazy: true, shared: { ...shared }, fixtures: { store: Store } };
+  const warnings = await warningsOf(() =>
+    withContext(options, ({ store }) => expect(store.pool.log).toEqual(STARTED)),
+  );
+  expect(warnings).toEqual([]);
+});
+
 describe.each([false, true])('a shared provider, with lazy: %s,', (lazy) => {
   const sharing = contextTest({
     config,

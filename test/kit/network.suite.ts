@@ -59,6 +59,9 @@ const WAYS = {
 class Client {
   async call(way: keyof typeof WAYS) {
     await tick();
+    return this.callNow(way);
+  }
+  callNow(way: keyof typeof WAYS) {
     return WAYS[way]().then(
       () => 'reached',
       () => 'swallowed',
@@ -122,6 +125,20 @@ test.each([
     ]);
   },
 );
+
+test("a request that waits in an agent's queue for the test's socket is stopped", async () => {
+  await overHttp();
+  heard = [];
+  agent.maxSockets = 1;
+  const error = await failure(() =>
+    open(async ({ checkout }) => {
+      const [, answer] = await Promise.all([overHttp(), checkout.client.callNow('HTTP')]);
+      expect(answer).toBe('swallowed');
+    }),
+  );
+  agent.maxSockets = Infinity;
+  expect([error.problems![0]!.code, heard]).toEqual(['NETWORK_ACCESS', ['request']]);
+});
 
 describe('a bean may reach', () => {
   test.each([() => `${host}:${port()}`, () => `localhost:${port()}`, () => host])(

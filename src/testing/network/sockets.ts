@@ -1,6 +1,6 @@
 // The places in Node through which every connection goes. They are patched only while a gate is listening.
 import type { Socket as UdpSocket } from 'node:dgram';
-import type { ClientRequest } from 'node:http';
+import type { Agent, ClientRequest, RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
 import { builtin } from '../../support/host.js';
 import { isObject, type Callable, type Indexable } from '../../support/values.js';
@@ -53,11 +53,11 @@ export function installGate(gate: Gate): () => void {
   function patch<T extends object>(
     prototype: T,
     name: keyof T,
-    before: (self: T, args: unknown[]) => [unknown] | void,
+    before: (self: T, args: unknown[], usual: Callable) => [unknown] | void,
   ): void {
     const usual = prototype[name] as Callable;
     function patched(this: T, ...args: unknown[]): unknown {
-      const instead = isOn ? before(this, args) : undefined;
+      const instead = isOn ? before(this, args, usual) : undefined;
       return instead ? instead[0] : usual.apply(this, args);
     }
     Reflect.set(prototype, name, patched);
@@ -73,12 +73,18 @@ export function installGate(gate: Gate): () => void {
     void Promise.resolve().then(() => process.nextTick(() => socket.destroy(error)));
     return [socket];
   });
-  patch(builtin('http').Agent.prototype, 'reuseSocket', (_, args) => {
-    const [socket, request] = args as [Socket, ClientRequest & { socketPath?: string }];
-    const error = gate.ask()?.(
-      tcpAddress([{ path: request.socketPath, host: request.host, port: socket.remotePort }]),
-    );
+  // An agent may give a request an open socket, at once or after a wait in its queue. Neither connects.
+  const agents = builtin('http').Agent.prototype as Agent & { addRequest: Callable };
+  patch(agents, 'addRequest', (agent, args, usual) => {
+    const [request, options] = args as [ClientRequest, RequestOptions];
+    const result = usual.apply(agent, args);
+    const isQueued = Object.values(agent.requests).some((it) => it?.includes(request as never));
+    const { socketPath: path, port } = options;
+    const error =
+      (request.reusedSocket || isQueued) &&
+      gate.ask()?.(tcpAddress([{ path, host: request.host, port }]));
     if (error) request.destroy(error);
+    return [result];
   });
 
   function refuseUdp(

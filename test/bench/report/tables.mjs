@@ -13,6 +13,7 @@ const NEST_LABELS = {
 };
 const STYLE_LABELS = {
   listed: 'Hand-listed testing modules',
+  imported: 'Hand-listed, with an unused import of `AppModule`',
   suites: 'Suites',
   unit: 'beanbed, unit mode',
   slice: 'beanbed, slices',
@@ -129,6 +130,11 @@ export const sections = {
           "Multiple of hand-listed Nest's time, with the same setting",
           times(shared.slice / shared.listed),
           'At most 1.1×',
+        ],
+        [
+          'The same, if the hand-listed tests import `AppModule` too',
+          times(shared.slice / shared.imported),
+          '',
         ],
       ],
     ),

@@ -1,4 +1,4 @@
-// A TypeORM application with 20 features, and the tests of each feature's service in four styles.
+// A TypeORM application with 20 features, and the tests of each feature's service in each style.
 import { range } from './statistics.mjs';
 
 export const FEATURES = 20;
@@ -118,6 +118,11 @@ const test = contextTest({
   fixtures: { service: Service${n}, rows: mockBean(token) },
 });`,
   },
+};
+
+// What any test of the real wiring has to pay, whichever kit builds it.
+styles.imported = {
+  header: (...args) => `import '../src/app';\n${styles.listed.header(...args)}`,
 };
 
 /** The application's files, and a test file for each of its first `files` features. */
