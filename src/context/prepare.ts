@@ -53,5 +53,6 @@ export function contextFor(
     ...further,
   ];
   if (problems.length > 0) throw runtime.reporter.wiringError(outcome, problems);
+  for (const warning of plan.warnings) runtime.reporter.warn(warning);
   return context;
 }

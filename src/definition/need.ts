@@ -48,7 +48,7 @@ export interface Need {
   /** The needs that a computed one is made of, and what makes it. */
   parts?: readonly Need[];
   combine?: Callable;
-  /** What Nest would inject here. The need is at fault unless it comes to the same. */
+  /** What Nest would inject here. It is warned of unless the need comes to the same. */
   nest?: NestInject;
   readonly place: Place;
 }

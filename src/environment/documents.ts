@@ -5,11 +5,12 @@ import { errorFrom } from '../errors/problem.js';
 import { displayPath } from '../errors/site.js';
 import type { FileEntry } from '../support/properties-format.js';
 import { fileError } from '../support/text-file.js';
+import { nameIn, type Source } from './source.js';
 
-/** A setting of a file that has no effect, though it has one in Spring Boot. */
+/** A setting that has no effect, though it has one in Spring Boot. */
 export interface IgnoredSetting {
   readonly key: string;
-  /** Where it is set, as `file:line`. */
+  /** Where it is set: for a file, `file:line`. */
   readonly source: string;
   readonly reason: string;
 }
@@ -28,15 +29,13 @@ const ON_PROFILE = ['beanbedonprofile', 'springconfigactivateonprofile', 'spring
 const ON_PLATFORM = 'springconfigactivateoncloudplatform';
 const IMPORT = 'springconfigimport';
 const INDEX = /(\[\d*\]|[._]\d+)$/;
+const NOT_SEARCHED = 'files are not searched for; name them in "propertyFiles"';
 const IGNORED: readonly (readonly [RegExp, string])[] = [
   [
     /^springprofiles(active$|include$|default$|group)/,
     'files do not choose profiles; use the "profiles" option',
   ],
-  [
-    /^springconfig(name|location|additionallocation|onnotfound)$/,
-    'files are not searched for; name them in "propertyFiles"',
-  ],
+  [/^springconfig(name|location|additionallocation|onnotfound)$/, NOT_SEARCHED],
 ];
 
 /** Finds the directives among a document's entries, in any spelling that Spring Boot binds. */
@@ -65,7 +64,8 @@ export function directivesOf(entries: readonly FileEntry[], path: string): Direc
     // A list of YAML or JSON is there twice: by index, and joined.
     const indexed = [...group].filter(([index]) => /\d/.test(index));
     const number = (index: string): number => Number(index.replace(/\D/g, ''));
-    if (indexed.length === 0) return group.has('') ? [group.get('')!] : [];
+    const whole = group.get('') ?? (group.get('[]')?.value ? group.get('[]') : undefined);
+    if (indexed.length === 0) return whole ? [whole] : [];
     return indexed.sort(([a], [b]) => number(a) - number(b)).map(([, entry]) => entry);
   }
 
@@ -94,6 +94,25 @@ function checkCondition(entry: FileEntry, earlier: FileEntry | undefined, path: 
     const cause = `its document has a condition already, in line ${earlier.line}. Keep one, or start a new document: in .properties, with #--- alone at the start of a line.`;
     throw fileError(path, entry.line, cause);
   }
+}
+
+const FOR_BOOT_ALONE: Readonly<Record<string, string>> = {
+  'spring.config.import': 'only a file imports others; name them in "propertyFiles"',
+  'spring.config.location': NOT_SEARCHED,
+  'spring.config.additional-location': NOT_SEARCHED,
+  'spring.config.name': NOT_SEARCHED,
+  'spring.config.on-not-found': NOT_SEARCHED,
+  'spring.profiles.active': 'it chooses no profiles; use the "profiles" option',
+};
+
+/** The variables and `properties` by which Spring Boot would be told what to read. */
+export function ignoredIn(source: Source): IgnoredSetting[] {
+  return Object.entries(FOR_BOOT_ALONE).flatMap(([key, reason]) => {
+    const name = nameIn(source, key) ?? nameIn(source, `${key}[0]`);
+    return name === undefined
+      ? []
+      : { key: name.replace(INDEX, ''), source: source.originOf(name), reason };
+  });
 }
 
 /** The note that an entry has no effect. */

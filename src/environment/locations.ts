@@ -5,6 +5,8 @@ import { builtin, resolveFrom, withSlashes } from '../support/host.js';
 
 const WILDCARD = /[*?{]/;
 
+const isFile = (path: string): boolean => builtin('fs').existsSync(path) && !isFolder(path);
+
 /** The prefix of a location that names no local file, such as `https` or `configserver`. */
 export function foreignPrefix(location: string): string | undefined {
   return /^(?!file:|classpath:)([a-z][a-z\d+.-]+):/i.exec(location)?.[1];
@@ -20,11 +22,49 @@ export function isPattern(location: string): boolean {
   return WILDCARD.test(location.replace(/^classpath\*:/, ''));
 }
 
+/** The entries of a list of locations. One `optional:` covers those that semicolons join to it. Marks inside braces do not count. */
+export function itemsIn(list: string): { location: string; optional: boolean }[] {
+  const groups = [['']];
+  let depth = 0;
+  for (const mark of list) {
+    const group = groups.at(-1)!;
+    if (mark === '{') depth++;
+    else if (mark === '}') depth--;
+    if (depth <= 0 && mark === ',') groups.push(['']);
+    else if (depth <= 0 && mark === ';') group.push('');
+    else group[group.length - 1] += mark;
+  }
+  return groups.flatMap((group) => {
+    const items = group.map((item) => item.trim()).filter(Boolean);
+    return items.map((item) => ({
+      location: item.replace(/^optional:/, ''),
+      optional: [items[0]!, item].some((it) => it.startsWith('optional:')),
+    }));
+  });
+}
+
+/** A location without Spring Boot's hints, such as `[.yaml]` or `[extension=.yaml][encoding=utf-8]`. An encoding is detected. */
+export function withoutHints(written: string): { location: string; extension: string | undefined } {
+  const [, location, hints] = /^(.*?)((?:\[\s*(?:\.\w+|\w+\s*=[^\]]*)\s*\])*)$/s.exec(written)!;
+  return { location: location!, extension: /\[\s*(?:extension\s*=\s*)?(\.\w+)/.exec(hints!)?.[1] };
+}
+
+/** The folders that a location which ends in `/` means, if they exist. */
+export async function locateFolders(
+  location: string,
+  declaredIn: string | undefined,
+  roots: readonly string[],
+): Promise<string[]> {
+  const found = await locateFiles(location.slice(0, -1) || '/', declaredIn, roots, isFolder);
+  return found.filter(isFolder);
+}
+
 /** The files that a location means. A glob may give none; any other gives a path, even if it is absent. */
 export async function locateFiles(
   location: string,
   declaredIn: string | undefined,
   roots: readonly string[],
+  accepts = isFile,
 ): Promise<string[]> {
   const prefix = foreignPrefix(location);
   if (prefix !== undefined) {
@@ -33,13 +73,18 @@ export async function locateFiles(
       `A file's path starts with "${prefix}:". Only local files are read: give a path, a file: URL or a classpath: location.`,
     );
   }
-  if (isOnClasspath(location)) return inRoots(location, roots);
+  if (isOnClasspath(location)) return inRoots(location, roots, accepts);
   // In Spring, `file:name` starts from the working directory.
-  if (/^file:(?!\/)/.test(location)) return expand(resolveFrom(undefined, location.slice(5)));
-  return expand(resolveFrom(declaredIn, location));
+  if (/^file:(?!\/)/.test(location))
+    return expand(resolveFrom(undefined, location.slice(5)), accepts);
+  return expand(resolveFrom(declaredIn, location), accepts);
 }
 
-async function inRoots(location: string, roots: readonly string[]): Promise<string[]> {
+async function inRoots(
+  location: string,
+  roots: readonly string[],
+  accepts: typeof isFile,
+): Promise<string[]> {
   const prefix = location.slice(0, location.indexOf(':') + 1);
   if (roots.length === 0) {
     throw new BeanError(
@@ -58,7 +103,7 @@ async function inRoots(location: string, roots: readonly string[]): Promise<stri
   const name = location.slice(prefix.length);
   const found = new Map<string, string>();
   for (const root of roots) {
-    for (const path of await expand(withSlashes(join(root, name)))) {
+    for (const path of await expand(withSlashes(join(root, name)), accepts)) {
       const identity = prefix === 'classpath:' ? relative(root, path) : path;
       if (!found.has(identity) && builtin('fs').existsSync(path)) found.set(identity, path);
     }
@@ -69,13 +114,13 @@ async function inRoots(location: string, roots: readonly string[]): Promise<stri
 }
 
 // One step at a time, so that `*.yaml` does not walk the whole project, and `.env.*` sees hidden files.
-async function expand(path: string): Promise<string[]> {
+async function expand(path: string, accepts: typeof isFile): Promise<string[]> {
   const fs = builtin('fs');
   if (!WILDCARD.test(path) || fs.existsSync(path)) return [path];
   const { default: picomatch } = await import('picomatch');
 
   async function below(start: string, [step, ...rest]: string[]): Promise<string[]> {
-    if (step === undefined) return fs.existsSync(start) && !isFolder(start) ? [start] : [];
+    if (step === undefined) return accepts(start) ? [start] : [];
     if (!WILDCARD.test(step) || fs.existsSync(`${start}/${step}`))
       return below(`${start}/${step}`, rest);
     if (!isFolder(`${start}/`)) return [];

@@ -23,16 +23,40 @@ export function findKey(sources: readonly Source[], key: string): Found | undefi
     const name = nameIn(source, key);
     if (name !== undefined) return { source, name };
     if (!source.variables && CANONICAL.test(key)) {
-      const { names, listNames } = indexFor(source);
-      const other = names.get(uniform(key));
+      const other = indexFor(source).names.get(uniform(key));
       // `maxSize: ${max-size}` means the key of a lower source, and not itself.
-      if (other !== undefined && !keysIn(source.get(other)!).includes(key))
+      if (standsFor(other, key, sources) && !keysIn(source.get(other)!).includes(key))
         return { source, name: other };
-      if (list !== undefined && (listNames.has(uniform(list)) || names.has(uniform(list)))) break;
+      if (list !== undefined && otherListName(source, list, sources) !== undefined) break;
     }
     if (list !== undefined && hasList(source, list)) break;
   }
   return undefined;
+}
+
+/** Whether a spelling answers for a key. One with other words, as `15` has for `1-5`, gives way to the key itself. */
+function standsFor(
+  other: string | undefined,
+  key: string,
+  sources: readonly Source[],
+): other is string {
+  if (other === undefined) return false;
+  if (wordsOf(other) === wordsOf(key)) return true;
+  return !sources.some((source) => nameIn(source, key) !== undefined || hasList(source, key));
+}
+
+function wordsOf(key: string): string {
+  return (key.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).join().toLowerCase();
+}
+
+function otherListName(
+  source: Source,
+  list: string,
+  sources: readonly Source[],
+): string | undefined {
+  const { names, listNames } = indexFor(source);
+  const other = listNames.get(uniform(list)) ?? names.get(uniform(list));
+  return standsFor(other, list, sources) ? other : undefined;
 }
 
 /** What `@Value(text)` injects into a place of the given type. */
@@ -74,8 +98,7 @@ function findList(sources: readonly Source[], key: string): Found | undefined {
       return { source, name: key };
     if (outer !== undefined && hasList(source, outer)) return undefined;
     if (source.variables || !CANONICAL.test(key)) continue;
-    const { names, listNames } = indexFor(source);
-    const name = listNames.get(uniform(key)) ?? names.get(uniform(key));
+    const name = otherListName(source, key, sources);
     if (name !== undefined) return { source, name };
   }
   return undefined;

@@ -6,9 +6,19 @@ import { displayPath } from '../errors/site.js';
 import { didYouMean } from '../errors/suggest.js';
 import { builtin } from '../support/host.js';
 import type { FileEntry } from '../support/properties-format.js';
+import { warnOnce } from '../support/warn.js';
 import { ignoredAt, suitsPlatform, suitsProfiles, type IgnoredSetting } from './documents.js';
-import { load, parserFor, type Document, type Parser } from './formats/load.js';
-import { foreignPrefix, isOnClasspath, isPattern, locateFiles } from './locations.js';
+import { hasParser, load, parserFor, type Document, type Parser } from './formats/load.js';
+import { inImportOrder, type FileGroup, type ReadFile } from './import-order.js';
+import {
+  foreignPrefix,
+  isOnClasspath,
+  isPattern,
+  itemsIn,
+  locateFiles,
+  locateFolders,
+  withoutHints,
+} from './locations.js';
 
 /** The environment that files are read into. */
 export interface Destination {
@@ -16,8 +26,8 @@ export interface Destination {
   readonly roots: readonly string[];
   /** The rank of each file that was read, by its real path. Without it, each mention of a file counts. */
   readonly ranks: Map<string, number> | undefined;
-  /** Takes one document. `rank` is 0 for a plain file, and counts the active profiles from 1. */
-  add(document: Document, rank: number): void;
+  /** Takes one document, and gives what removes it. `rank` is 0 for a plain file, and counts the active profiles from 1. */
+  add(document: Document, rank: number): () => void;
   ignore(setting: IgnoredSetting): void;
 }
 
@@ -42,13 +52,16 @@ export async function readFiles(files: PropertyFiles, destination: Destination):
     const optional = files.optional || written !== String(given);
     const location = filled(written, optional, by, destination.environment);
     if (location !== undefined)
-      await new Reader(destination).read({ location, optional, declaredIn, by });
+      await new Reader(destination).readAll({ location, optional, declaredIn, by });
   }
 }
 
 class Reader {
   private readonly ranks: Map<string, number>;
   private readonly profiles: readonly string[];
+  /** By their real paths. */
+  private readonly files = new Map<string, ReadFile>();
+  private readonly removals: (() => void)[] = [];
 
   constructor(private readonly destination: Destination) {
     this.ranks = destination.ranks ?? new Map<string, number>();
@@ -56,36 +69,46 @@ class Reader {
     this.profiles = activeProfiles.length > 0 ? activeProfiles : ['default'];
   }
 
-  async read(mention: Mention): Promise<void> {
-    const { optional, within, by } = mention;
-    const [, location = '', extension] = /^(.*?)(?:\[(\.\w+)\])?$/s.exec(mention.location)!;
+  // Each document is added as it is read, for the paths that use its keys, and put in its place at the end.
+  async readAll(mention: Mention): Promise<void> {
+    const group: FileGroup = [];
+    await this.read(mention, group);
+    for (const remove of this.removals) remove();
+    for (const [document, rank] of inImportOrder(group)) this.destination.add(document, rank);
+  }
+
+  private async read(mention: Mention, group: FileGroup): Promise<void> {
+    const { optional, within, by, declaredIn } = mention;
+    const { location, extension } = withoutHints(mention.location);
     const roots = this.rootsFor(mention);
     const isFolder = within !== undefined && location.endsWith('/');
     const paths: string[] = [];
-    for (const name of isFolder ? IN_A_FOLDER : ['']) {
-      const found = await locateFiles(location + name, mention.declaredIn, roots).catch((error) => {
-        throw withRow(error, by);
-      });
-      paths.push(...found);
+    try {
+      if (!isFolder) paths.push(...(await locateFiles(location, declaredIn, roots)));
+      for (const folder of isFolder ? await locateFolders(location, declaredIn, roots) : [])
+        paths.push(...IN_A_FOLDER.map((name) => `${folder}/${name}`));
+    } catch (error) {
+      throw withRow(error, by);
     }
-    let isFound = false;
+    if (paths.length === 0 && !optional) throw notFound(undefined, mention, roots);
     for (const path of paths) {
-      if (isPattern(location) && this.isCompanionAmong(path, paths, location)) continue;
+      if (!isFolder && isPattern(location) && this.isCompanionAmong(path, paths, location))
+        continue;
       const parser = parserFor(path, extension);
       const documents = await load(path, parser);
       if (!documents && !optional && !isFolder) throw notFound(path, mention, roots);
-      isFound ||= documents !== undefined;
-      // A file is imported once, which also ends a circle of imports.
-      if (documents && within && this.ranks.has(builtin('fs').realpathSync(path))) continue;
-      if (documents) await this.take(path, documents, within?.rank ?? 0, within?.first ?? path);
-      await this.readCompanions(path, parser, mention);
+      if (documents) await this.take(path, documents, 0, mention, group);
+      await this.readCompanions(path, parser, mention, group);
     }
-    if (!isFound && !optional) throw notFound(paths.at(-1), mention, roots);
   }
 
-  private async readCompanions(path: string, parser: Parser, mention: Mention): Promise<void> {
-    const { location, within } = mention;
-    const roots = location.startsWith('classpath:') ? this.rootsFor(mention) : [];
+  private async readCompanions(
+    path: string,
+    parser: Parser,
+    mention: Mention,
+    group: FileGroup,
+  ): Promise<void> {
+    const roots = mention.location.startsWith('classpath:') ? this.rootsFor(mention) : [];
     const home = roots.find((root) => path.startsWith(`${root}/`));
     for (const [index, profile] of this.profiles.entries()) {
       const beside = companion(path, profile);
@@ -93,16 +116,29 @@ class Reader {
       const places = home ? roots.map((root) => root + beside.slice(home.length)) : [beside];
       const file = places.find((place) => builtin('fs').existsSync(place)) ?? beside;
       const documents = await load(file, parser);
-      const rank = Math.max(index + 1, within?.rank ?? 0);
-      if (documents) await this.take(file, documents, rank, within?.first ?? path);
+      const within = mention.within ?? { rank: 0, first: path };
+      if (documents) await this.take(file, documents, index + 1, { within }, group);
     }
   }
 
-  private async take(path: string, all: Document[], rank: number, first: string): Promise<void> {
+  private async take(
+    path: string,
+    all: Document[],
+    ownRank: number,
+    { within }: Pick<Mention, 'within'>,
+    group: FileGroup,
+  ): Promise<void> {
     const { destination } = this;
     const real = builtin('fs').realpathSync(path);
-    if ((this.ranks.get(real) ?? -1) >= rank) return;
+    const rank = Math.max(ownRank, within?.rank ?? 0);
+    // A file is read once, which also ends a circle of imports.
+    const known = this.files.get(real);
+    if (known) return void group.push({ file: known, rank: ownRank });
+    if ((this.ranks.get(real) ?? -1) >= ownRank) return;
+    const file: ReadFile = { documents: [] };
     this.ranks.set(real, rank);
+    this.files.set(real, file);
+    group.push({ file, rank: ownRank });
     for (const document of all) {
       if (!suitsProfiles(document, destination.environment)) continue;
       if (!suitsPlatform(document, destination.environment)) {
@@ -110,9 +146,12 @@ class Reader {
         destination.ignore(ignoredAt(path, document.platforms[0]!, reason));
         continue;
       }
-      destination.add(document, rank);
+      const imports: FileGroup = [];
+      file.documents.push({ document, imports });
+      this.removals.push(destination.add(document, rank));
       for (const setting of document.ignored) destination.ignore(setting);
-      for (const entry of document.imports) await this.readImports(entry, path, { rank, first });
+      for (const entry of document.imports)
+        await this.readImports(entry, path, { rank, first: within?.first ?? path }, imports);
     }
   }
 
@@ -120,21 +159,48 @@ class Reader {
     entry: FileEntry,
     path: string,
     within: Mention['within'],
+    group: FileGroup,
   ): Promise<void> {
     const { destination } = this;
     const by = { label: 'imported in', text: `${displayPath(path)}:${entry.line}` };
-    const skip = (reason: string): void => destination.ignore(ignoredAt(path, entry, reason));
+    function skip(reason: string, optional: boolean): void {
+      destination.ignore(ignoredAt(path, entry, reason));
+      if (optional) return;
+      warnOnce(
+        `An import in ${by.text} is left out: ${reason}. Give its keys in "properties", and start it with "optional:".`,
+      );
+    }
     for (const written of itemsIn(entry.value)) {
-      const text = filled(written, written.startsWith('optional:'), by, destination.environment);
-      if (text === undefined) skip('an optional import has a placeholder that is not set');
+      const text = filled(written.location, true, by, destination.environment);
+      if (text === undefined) skip('it has a placeholder that is not set', written.optional);
       for (const item of itemsIn(text ?? '')) {
-        const location = item.replace(/^optional:/, '');
-        const optional = location !== item;
-        const prefix = foreignPrefix(location);
-        if (optional && prefix) skip(`only local files are imported, and not "${prefix}:"`);
-        else if (location) await this.read({ location, optional, declaredIn: path, by, within });
+        const optional = written.optional || item.optional;
+        const location = item.location.replace(/^resource:/, '');
+        const mention = { location, optional, declaredIn: path, by, within };
+        const reason = await this.whyOutOfReach(mention);
+        if (reason) skip(reason, optional);
+        else if (location) await this.read(mention, group);
       }
     }
+  }
+
+  /** Why an import that Spring Boot may be able to read cannot be read here. */
+  private async whyOutOfReach(mention: Mention): Promise<string | undefined> {
+    const { location, extension } = withoutHints(mention.location);
+    const prefix = foreignPrefix(location);
+    if (prefix) return `only local files are imported, and not "${prefix}:"`;
+    const isFolder = location.endsWith('/');
+    const isUnknown = !isFolder && !isPattern(location) && !hasParser(`/${location}`, extension);
+    if (isUnknown && (mention.optional || /\.xml$/i.test(location + (extension ?? ''))))
+      return 'its format is not read';
+    // Such a path depends on where the service runs, or on its jars.
+    const isElsewhere = isOnClasspath(location)
+      ? this.destination.roots.length === 0
+      : /^(file:|\/)/.test(location);
+    if (!isElsewhere || mention.optional) return undefined;
+    const locate = isFolder ? locateFolders : locateFiles;
+    const found = await locate(location, mention.declaredIn, this.rootsFor(mention));
+    return found.some((it) => builtin('fs').existsSync(it)) ? undefined : 'its file is not here';
   }
 
   // Spring Boot's application.yml lies in a root, so its folder stands in where none is stated.
@@ -162,19 +228,6 @@ class Reader {
     }
     return false;
   }
-}
-
-/** The parts of a list of locations. A comma or semicolon inside braces does not count. */
-function itemsIn(list: string): string[] {
-  const items = [''];
-  let depth = 0;
-  for (const mark of list) {
-    if (mark === '{') depth++;
-    else if (mark === '}') depth--;
-    if (depth <= 0 && (mark === ',' || mark === ';')) items.push('');
-    else items[items.length - 1] += mark;
-  }
-  return items.map((item) => item.trim()).filter(Boolean);
 }
 
 function filled(text: string, optional: boolean, by: Row, from: Environment): string | undefined {

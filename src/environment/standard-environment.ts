@@ -1,6 +1,6 @@
 import { Environment } from '../definition/environment.js';
 import { resolveFrom } from '../support/host.js';
-import type { IgnoredSetting } from './documents.js';
+import { ignoredIn, type IgnoredSetting } from './documents.js';
 import type { Document } from './formats/load.js';
 import { findKey, injectedValue } from './lookup.js';
 import { Expansion, type RawProperties } from './placeholders.js';
@@ -109,8 +109,13 @@ export class StandardEnvironment extends Environment implements RawProperties {
       roots: this.resourceRoots,
       ranks: listed ? undefined : (this.#ranks ??= new Map()),
       add: (document, rank) => {
-        this.#files.unshift({ document, profile: this.#profiles()[rank - 1], listed });
+        const loaded = { document, profile: this.#profiles()[rank - 1], listed };
+        this.#files.unshift(loaded);
         this.#sources = undefined;
+        return () => {
+          this.#files.splice(this.#files.indexOf(loaded), 1);
+          this.#sources = undefined;
+        };
       },
       ignore: (setting) => this.#ignored.push(setting),
     });
@@ -126,9 +131,13 @@ export class StandardEnvironment extends Environment implements RawProperties {
     this.#sources = undefined;
   }
 
-  /** The settings of files that have no effect, each once. */
+  /** The settings that have no effect, each once. */
   ignoredSettings(): IgnoredSetting[] {
-    const all = [...(this.#parent?.ignoredSettings() ?? []), ...this.#ignored];
+    const all = [
+      ...(this.#parent?.ignoredSettings() ?? []),
+      ...this.#given.flatMap(ignoredIn),
+      ...this.#ignored,
+    ];
     return [...new Map(all.map((setting) => [JSON.stringify(setting), { ...setting }])).values()];
   }
 

@@ -2,7 +2,7 @@ import type { Problem } from '../errors/problem.js';
 import { NONE } from '../support/values.js';
 import { pathRows } from '../wiring/explain.js';
 import type { Node, Step } from '../wiring/graph.js';
-import { builtLookalike, isDouble } from '../wiring/lookalikes.js';
+import { builtLookalike, isDouble, type Lookalike } from '../wiring/lookalikes.js';
 import type { Plan } from '../wiring/plan.js';
 import type { Fill } from './job.js';
 import type { Reporter } from './reporter.js';
@@ -15,9 +15,49 @@ export interface Inspected {
   readonly store: Store;
   readonly reporter: Reporter;
   readonly parent: Inspected | undefined;
+  readonly suspects: Suspects;
 }
 
-/** Refuses a new object that turns out to be what an unused override was meant to replace. */
+/** The added overrides that resemble a real bean. One is a mistake only if the whole test makes no use of it. */
+export class Suspects {
+  private found: Map<Node, Lookalike> | undefined;
+  private fetched: Set<Node> | undefined;
+  private isListening: boolean;
+
+  constructor({ unused, resemblances }: Plan) {
+    this.isListening = unused.length > 0;
+    for (const lookalike of resemblances) this.add(lookalike);
+  }
+
+  add(lookalike: Lookalike): void {
+    const { node } = lookalike.unused;
+    if (!(this.found ??= new Map()).has(node)) this.found.set(node, lookalike);
+  }
+
+  /** Hears of a request for some beans. */
+  noteFetch(nodes: readonly Node[]): void {
+    if (this.isListening) for (const node of nodes) (this.fetched ??= new Set()).add(node);
+  }
+
+  /** Runs a request that is no use of a bean, such as a fixture's for its own. */
+  unnoticed<T>(request: () => T): T {
+    const { isListening } = this;
+    this.isListening = false;
+    try {
+      return request();
+    } finally {
+      this.isListening = isListening;
+    }
+  }
+
+  /** Those that nothing has fetched so far. */
+  unfetched(): readonly Lookalike[] {
+    if (!this.found) return NONE;
+    return [...this.found.values()].filter(({ unused }) => !this.fetched?.has(unused.node));
+  }
+}
+
+/** Refuses a new object that turns out to be what an unused override was meant to replace, and notes one that resembles it. */
 export function refuseLookalike(context: Inspected, step: Step, instance: unknown): void {
   if (context.plan.unused.length === 0) return;
   const { node, edge, up } = step;
@@ -44,14 +84,16 @@ export function lookalikesInParents(context: Inspected): readonly Problem[] {
 }
 
 function problemsWith(
-  { plan }: Inspected,
+  { plan, suspects }: Inspected,
   owner: Inspected,
   node: Node,
   instance: unknown,
 ): readonly Problem[] {
   if (isDouble(owner.plan, node)) return NONE;
-  const problems = plan.unused.flatMap((unused) => builtLookalike(unused, node, instance) ?? []);
-  return problems.length > 0 && isReplacement(owner, instance) ? NONE : problems;
+  const found = plan.unused.flatMap((unused) => builtLookalike(unused, node, instance) ?? []);
+  if (found.length === 0 || isReplacement(owner, instance)) return NONE;
+  for (const lookalike of found) if (!lookalike.isProven) suspects.add(lookalike);
+  return found.filter(({ isProven }) => isProven).map(({ problem }) => problem);
 }
 
 // A factory may pass on a test's double, which it has injected or fetched.

@@ -1,6 +1,7 @@
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
 import { errorFrom, type Problem } from '../errors/problem.js';
+import { warnOnce } from '../support/warn.js';
 import { wiringError } from '../wiring/check.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
 import type { Node, Step } from '../wiring/graph.js';
@@ -23,6 +24,11 @@ export class Reporter {
 
   error(problem: Problem): BeanError {
     return errorFrom(this.located(problem));
+  }
+
+  /** Warns, once in a process, of something that may well be a mistake. */
+  warn(problem: Problem): void {
+    warnOnce(this.error(problem).message);
   }
 
   /** An error that `creationFailed` passes on as it is. */

@@ -3,6 +3,7 @@ import { NONE } from '../support/values.js';
 import { beanRow, pathRows, subjectOf } from '../wiring/explain.js';
 import type { Edge, Step } from '../wiring/graph.js';
 import type { Resolving } from './job.js';
+import type { Suspects } from './lookalikes.js';
 import type { Phase } from './phase.js';
 import type { Reporter } from './reporter.js';
 import type { Scopes } from './scopes.js';
@@ -16,6 +17,7 @@ interface Parts {
   readonly scopes: Scopes;
   readonly reporter: Reporter;
   readonly resolver: Resolving;
+  readonly suspects: Suspects;
 }
 
 /**
@@ -26,7 +28,8 @@ export class Requests {
   constructor(private readonly parts: Parts) {}
 
   /** The singleton that an edge gives, if it is there already, or else `ABSENT`. */
-  existing({ singleton }: Edge): unknown {
+  existing({ singleton, targets }: Edge): unknown {
+    this.parts.suspects.noteFetch(targets);
     return singleton ? this.parts.store.get(singleton) : ABSENT;
   }
 
@@ -43,6 +46,7 @@ export class Requests {
   begin(edge: Edge, args: readonly unknown[], synchronous: boolean, holder?: Step): Task {
     const { phase, resolver, tasks } = this.parts;
     phase.requireOpen(`get ${subjectOf(edge)}`);
+    this.parts.suspects.noteFetch(edge.targets);
     const [target] = edge.targets;
     const { kind } = edge.need.place;
     let passed = args;

@@ -14,6 +14,7 @@ import { Injector } from './injector.js';
 import { Instantiator, type Lender } from './instantiator.js';
 import type { Fill } from './job.js';
 import { Links } from './links.js';
+import { Suspects } from './lookalikes.js';
 import { inOrder } from './order.js';
 import { Phase } from './phase.js';
 import { Processors } from './processors.js';
@@ -64,6 +65,7 @@ export class Runtime implements Lender {
   readonly reporter: Reporter;
   readonly calls: Calls;
   readonly disposer: Disposer;
+  readonly suspects: Suspects;
   readonly tasks: Tasks = new Tasks();
   readonly processors: Processors = new Processors(this);
   readonly scopes: Scopes = new Scopes(this);
@@ -85,6 +87,7 @@ export class Runtime implements Lender {
     this.aware = aware;
     this.phase = new Phase(parent?.phase);
     this.store = new Store(plan.nodes.length);
+    this.suspects = new Suspects(plan);
     this.links = new Links(plan.nodes);
     this.reporter = new Reporter(fill, environment);
     this.calls = new Calls(this.reporter, options.callbackTimeout);
@@ -139,6 +142,7 @@ export class Runtime implements Lender {
     }
     const node = this.plan.registry.named(name)!;
     const edge = edgeTo(asked?.from, asked?.need ?? requestFor(name), [node]);
+    this.suspects.noteFetch(edge.targets);
     this.resolver.check(edge, args.length, up);
     const work = (task: Task): Routine<unknown> =>
       this.supplier.obtain(task, { node, edge, up }, args);

@@ -1,4 +1,5 @@
 import { InjectionPoint } from '../definition/injection-point.js';
+import { isBareKey } from '../environment/bare-key.js';
 import { evaluate } from '../environment/evaluate.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError, messageOf } from '../errors/bean-error.js';
@@ -23,7 +24,15 @@ export function valueWithoutBeans(
   edge: Edge,
   holder: Step | undefined,
 ): unknown {
-  const { kind, text } = edge.need;
+  const { kind, text, mayBeKey } = edge.need;
+  if (mayBeKey && isBareKey(parts.environment.sources(), text)) {
+    parts.reporter.warn({
+      code: 'INVALID_PROPERTY',
+      headline: `"${text}" is the key of a property, but without \${} it is injected as plain text`,
+      rows: pathRows(edge, undefined),
+      advice: `Write '\${${text}}' for the property, or '\${:${text}}' for the text itself.`,
+    });
+  }
   if (kind === 'property') return propertyValue(edge, parts.environment);
   if (kind === 'all') return [];
   if (kind === 'map') return new Map();

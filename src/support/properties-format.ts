@@ -13,13 +13,17 @@ export interface FileEntry {
 
 /** The entries of a Java `.properties` file, in order. It may be Latin-1. */
 export async function parseProperties(bytes: Uint8Array, path: string): Promise<FileEntry[]> {
-  return (await parsePropertyDocuments(bytes, path)).flat();
+  return (await parsePropertyDocuments(bytes, path, false)).flat();
 }
 
-/** The same, split as Spring Boot does: at each `#---` or `!---` that no comment of that kind touches. */
+/**
+ * The same, split as Spring Boot does: at each `#---` or `!---` that no comment of that kind touches.
+ * With `expandsLists`, `key[]=a,b` also gives `key[0]` and `key[1]`.
+ */
 export async function parsePropertyDocuments(
   bytes: Uint8Array,
   path: string,
+  expandsLists = true,
 ): Promise<FileEntry[][]> {
   const { Properties } = await import('properties-file/parser');
   const text = decode(bytes, path, LATIN_1);
@@ -40,7 +44,16 @@ export async function parsePropertyDocuments(
   for (const [index, node] of nodes.entries()) {
     const entries = documents.at(-1)!;
     if (node.type === 'property') {
-      entries.push({ key: node.key, value: node.value, line: node.startingLineNumber, unsplitAt });
+      const { key, value, escapedValue, startingLineNumber: line } = node;
+      entries.push({ key, value, line, unsplitAt });
+      if (!expandsLists || !key.endsWith('[]')) continue;
+      // An escaped comma splits nothing, so each item is parsed as a value of its own.
+      const items = escapedValue.match(/(?:\\[^]|[^,\\])*(?:,|$)/g)!.filter(Boolean);
+      for (const [position, item] of items.entries()) {
+        const written = item.replace(/(?<=(?:^|[^\\])(?:\\\\)*),$/, '');
+        const { value } = new Properties(`item=${written}`).nodes[0] as { value: string };
+        entries.push({ key: `${key.slice(0, -1)}${position}]`, value, line, unsplitAt });
+      }
     } else if (node.type === 'comment' && /^[#!]---\s*$/.test(node.rawLine) && entries.length > 0) {
       const isTouched = [nodes[index - 1], nodes[index + 1]].some(
         (other) => other?.type === 'comment' && other.delimiter === node.delimiter,

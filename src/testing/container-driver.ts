@@ -4,6 +4,7 @@ import { runtimeOf } from '../context/standard-context.js';
 import { A_KEY, isClass, labelOf, type Key } from '../definition/key.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { checkValue, invalidOption } from '../errors/options.js';
+import { teardownError } from '../errors/teardown.js';
 import { startFor, unprovidedBy } from '../plans/index.js';
 import { lazyProxy, memoized } from '../runtime/lazy-proxy.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -15,7 +16,8 @@ import { originIn } from '../wiring/origin.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import type { Driver, Inspected, Target } from './driver.js';
-import { refuseMockedSettings } from './mocked-settings.js';
+import { watchSuspects } from './idle-overrides.js';
+import { warnOfMockedSettings } from './mocked-settings.js';
 
 /** Drives beanbed's own container. */
 export const containerDriver: Driver = {
@@ -28,7 +30,7 @@ export const containerDriver: Driver = {
     const needs = requests.map(({ key, fixture }) => requestFor(key, fixture));
     const lazy = options.lazy ?? false;
     const start = startFor(configured, { overrides, requests: needs, lazy, thorough });
-    if (autoMock) refuseMockedSettings(overrides, start.plan, start.environment);
+    if (autoMock) warnOfMockedSettings(overrides, start.plan, start.environment);
     const context = thorough
       ? contextFor(
           start,
@@ -47,18 +49,29 @@ export const containerDriver: Driver = {
           bean,
         ),
     });
+    let idleOverrides: (() => BeanError[]) | undefined;
     return {
       context,
       targets: start.plan.overrideTargets.map((node) => node && targetFor(runtime, node)),
-      start: (beforeCleanup) => context.start(start.roots, beforeCleanup),
+      async start(beforeCleanup) {
+        await context.start(start.roots, beforeCleanup);
+        if (start.plan.unused.length > 0) idleOverrides = watchSuspects(runtime);
+      },
       get: (position) => fetch(runtime, start.edges[position]!),
       replacement(key, mocked) {
         checkValue('The key of mockOf()', key, A_KEY);
         const { targets, fault } = start.plan.request(key);
-        if (targets[0]?.replacedBy ?? fault?.kind === 'ambiguous') return context.getBean(key);
+        if (targets[0]?.replacedBy ?? fault?.kind === 'ambiguous')
+          return runtime.suspects.unnoticed(() => context.getBean(key));
         throw noMock(runtime, key, targets[0], mocked);
       },
-      close: () => context.close(),
+      async close() {
+        const failures: BeanError[] = [];
+        await context.close().catch((error: BeanError) => failures.push(...error.problems!));
+        failures.push(...(idleOverrides?.() ?? NONE));
+        idleOverrides = undefined;
+        if (failures.length > 0) throw teardownError('The context did not close cleanly', failures);
+      },
     };
   },
 };
@@ -88,7 +101,7 @@ function fetch({ requests }: Runtime, edge: Edge): [unknown] | Promise<[unknown]
   return task.state === 'running' ? task.ended().then(() => [task.result()]) : [task.result()];
 }
 
-function targetFor({ fill }: Runtime, node: Node): Target {
+function targetFor({ fill, suspects }: Runtime, node: Node): Target {
   const { singleton, scope, definition } = node;
   return {
     id: node,
@@ -98,7 +111,9 @@ function targetFor({ fill }: Runtime, node: Node): Target {
     added: node.added ? definition.name : undefined,
     get(context) {
       const get = (): unknown => context.getBean(definition.name);
-      return singleton ? get() : lazyProxy(fill(definition.type), scope ? get : memoized(get));
+      return singleton
+        ? suspects.unnoticed(get)
+        : lazyProxy(fill(definition.type), scope ? get : memoized(get));
     },
   };
 }

@@ -39,14 +39,14 @@ export interface SpyOptions<Double> extends OverrideTarget {
 
 /** The options of `mockBean`, for a `Double` that stands for a `T`. */
 export interface MockOptions<Double, T = unknown> extends SpyOptions<Double> {
-  /** Makes a call to a method that is not stubbed throw. */
-  strict?: boolean;
+  /** Makes a call to a method that is not stubbed throw. With `'verify'`, it also fails the test at its close, even if it was caught. */
+  strict?: boolean | 'verify';
   /** Fails if there is no bean to replace, instead of adding the mock. */
   enforceOverride?: boolean;
   /** Makes the mock itself a function, for a token of a function type. */
   callable?: boolean;
-  /** The values of fields and getters, readonly ones too. */
-  values?: Values<T>;
+  /** The values of fields and getters, readonly ones too. A function is called for each test. */
+  values?: Values<T> | (() => Values<T>);
   /** Makes `on`, `once`, `off` and `emit` work as an event emitter's do. */
   emitter?: boolean;
 }

@@ -1,6 +1,8 @@
 import { A_KEY_OR_SYMBOL, isClass, labelOf, type Class, type Key } from '../definition/key.js';
-import { checkOptions, checkValue, is, type Rules } from '../errors/options.js';
+import { checkOptions, checkValue, is, rule, type Rules } from '../errors/options.js';
+import { combineErrors, errorFrom } from '../errors/problem.js';
 import { captureSite } from '../errors/site.js';
+import { isPromise } from '../support/methods.js';
 import { ignore, isThenable } from '../support/values.js';
 import type { MockBean, MockTypes, SpyBean } from './double-types.js';
 import {
@@ -19,7 +21,8 @@ import { fixtureFailed } from './setup.js';
 import type { Spy } from './spies/spy.js';
 import type { Stubs } from './stubs/stubs.js';
 
-interface DoubleOptions extends OverrideTarget, MockStyle {
+interface DoubleOptions extends OverrideTarget, Omit<MockStyle, 'values'> {
+  readonly values?: object | (() => unknown);
   readonly setup?: (double: unknown) => unknown;
   readonly enforceOverride?: boolean;
 }
@@ -33,10 +36,13 @@ interface Spies {
 const SPY_RULES: Rules = { name: is.name, setup: is.function, deep: is.boolean };
 const MOCK_RULES: Rules = {
   ...SPY_RULES,
-  strict: is.boolean,
+  strict: rule('true, false or "verify"', (it) => typeof it === 'boolean' || it === 'verify'),
   enforceOverride: is.boolean,
   callable: is.boolean,
-  values: is.record,
+  values: rule(
+    'an object, or a function that returns one',
+    (it) => typeof it === 'function' || is.record.accepts(it),
+  ),
   emitter: is.boolean,
 };
 const ONE_TEST = Symbol.for('beanbed.spies.test');
@@ -55,6 +61,36 @@ function narrower(ofKey: Class | undefined, ofBean: Class | undefined): Class | 
   return !ofKey || ofBean?.prototype instanceof ofKey ? ofBean : ofKey;
 }
 
+function valuesFor(label: string, { values }: DoubleOptions): object | undefined {
+  if (typeof values !== 'function') return values;
+  const made = (values as () => unknown)();
+  const isValues = (it: unknown): boolean => is.record.accepts(it) && !isPromise(it);
+  checkValue(
+    `What "values" of mockBean(${label}) returns`,
+    made,
+    rule('an object, and no promise', isValues),
+  );
+  return made as object;
+}
+
+/** Gives what takes a strict mock's refused calls, and fails the test with them once it has closed. */
+function verifyAtClose(test: OwnSetup): MockStyle['onRefusal'] {
+  const refused = new Map<string, Error>();
+  (test.onVerdict ?? test.onCleanup)(() => {
+    const failures = Array.from(refused, ([name, cause]) =>
+      errorFrom({
+        code: 'UNSTUBBED_CALL',
+        headline: `${name} was called on a mock with strict: 'verify', but had not been stubbed`,
+        rows: [{ label: 'fixture', text: test.name }],
+        advice: 'Give it a result, or see why it is called. The "cause" has the stack of the call.',
+        cause,
+      }),
+    );
+    if (failures.length > 0) throw combineErrors('A strict mock refused calls', failures);
+  });
+  return (name, call) => void (refused.has(name) || refused.set(name, call));
+}
+
 /** `mockBean` and `spyBean` on the stubs of one mocking library. */
 export function createDoubles<M extends MockTypes>(
   stubsFor: (test: FixtureSetup) => Stubs,
@@ -65,7 +101,12 @@ export function createDoubles<M extends MockTypes>(
     return located(captureSite(mockBean), (test: OwnSetup) => {
       // A token does not show whether it is for a function.
       const mayBeCalled = !type && (options.deep || test.automatic) ? 'maybe' : false;
-      const style = { ...options, callable: options.callable ?? mayBeCalled } as const;
+      const style: MockStyle = {
+        ...options,
+        callable: options.callable ?? mayBeCalled,
+        values: valuesFor(label, options),
+        onRefusal: options.strict === 'verify' ? verifyAtClose(test) : undefined,
+      };
       let bean: Class | undefined;
       const replaced = (): Class | undefined => narrower(type, bean);
       const mock = createMock({ label, type, replaced }, stubsFor(test), style);

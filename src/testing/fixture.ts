@@ -76,6 +76,8 @@ export interface OwnSetup extends FixtureSetup {
   onPlanned?(callback: () => unknown): void;
   /** Hears the events that a framework publishes in its own way, and not through the context. */
   onEvent?(record: (event: unknown) => void): void;
+  /** As `onCleanup`, for a check that may fail the test. Its `BeanError` is shown as it is. */
+  onVerdict?(check: () => unknown): void;
   /** Has the container report to an inspection, of which a test has at most one. */
   observe?(inspection: Inspection): void;
 }

@@ -8,6 +8,7 @@ import { keysIn } from '../environment/placeholders.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { errorFrom } from '../errors/problem.js';
 import { sourceOf } from '../support/classes.js';
+import { warnOnce } from '../support/warn.js';
 import { edgesOf, leavesOf, type Override } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 
@@ -19,8 +20,8 @@ export function noteBlankMock(mock: object, type: Class): void {
   if (mark) prefixes.set(mock, (mark.args[0] as Binding).prefix);
 }
 
-/** Refuses such a mock if a property is set for one of its fields, and no bean injects that property. */
-export function refuseMockedSettings(
+/** Warns of such a mock if a property is set for one of its fields, and no bean injects that property. */
+export function warnOfMockedSettings(
   overrides: readonly Override[],
   plan: Plan,
   environment: StandardEnvironment,
@@ -55,11 +56,12 @@ export function refuseMockedSettings(
     );
     if (!lost) continue;
     const label = labelOf(key);
-    throw errorFrom({
+    const { message } = errorFrom({
       code: 'INVALID_OPTION',
-      headline: `autoMock would mock the settings class ${label}, so the property "${lost.name}" would have no effect`,
+      headline: `autoMock mocks the settings class ${label}, so the property "${lost.name}" has no effect`,
       rows: [{ label: 'set in', text: lost.source.originOf(lost.name) }],
       advice: `Add ${label} to config. If you mean a mock, add mockBean(${label}) to the fixtures.`,
     });
+    warnOnce(message);
   }
 }

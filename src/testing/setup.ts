@@ -143,6 +143,7 @@ export class Arrangements {
         this.inspection = inspection;
         this.cleanups.unshift({ fixture, callback: () => inspection.finish(), isVerdict: true });
       },
+      onVerdict: (callback) => void this.cleanups.unshift({ fixture, callback, isVerdict: true }),
       onEvent: (record) => void this.recorders.push(record),
       add,
       replace: replace as FixtureSetup['replace'],

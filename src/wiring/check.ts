@@ -1,4 +1,3 @@
-import { refuseBareKey } from '../environment/bare-key.js';
 import { checkTemplate, evaluate } from '../environment/evaluate.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError } from '../errors/bean-error.js';
@@ -216,10 +215,9 @@ export function propertyValue({ need }: Edge, environment: StandardEnvironment):
 }
 
 function requiredValue(
-  { template, text, type, mayBeKey }: Edge['need'],
+  { template, text, type }: Edge['need'],
   environment: StandardEnvironment,
 ): unknown {
-  if (mayBeKey) refuseBareKey(environment.sources(), text);
   if (!template) return environment.resolveValue(text, type);
   if (template.beans.length === 0) return evaluate(template, [], type, environment);
   checkTemplate(template, environment);

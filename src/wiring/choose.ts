@@ -1,5 +1,4 @@
 import { answersTo } from '../config/catalog.js';
-import { tokenOf } from '../decorators/nest.js';
 import { isClass, type Key, type TypeKey } from '../definition/key.js';
 import { needFor, type Need } from '../definition/need.js';
 import type { Site } from '../errors/site.js';
@@ -22,20 +21,9 @@ export function requestFor(key: Key, name = '', site?: Site): Need {
 /** Picks the beans for a need. Injection, `getBean`, lookups and overrides all come through here. */
 export function choose(registry: Registry, need: Need, from: Node | undefined): Edge {
   const picked = pick(registry, need, from);
-  if (need.nest && !agreesWithNest(registry, need, picked))
-    return edgeTo(from, need, NONE, { kind: 'unknown' });
-  if ('kind' in picked) return edgeTo(from, need, NONE, picked);
+  if ('kind' in picked) return edgeTo(from, need, NONE, need.nest ? { kind: 'unknown' } : picked);
   const parts = need.parts?.map((part) => choose(registry, part, from));
   return edgeTo(from, need, picked, undefined, parts);
-}
-
-/** Whether a place gets the very bean that Nest's token names, or does without an optional one. */
-function agreesWithNest(registry: Registry, need: Need, picked: readonly Node[] | Fault): boolean {
-  if ('kind' in picked) return false;
-  const token = tokenOf(need.nest!);
-  const meant = isClass(token) || typeof token === 'string' ? registry.matching(token) : NONE;
-  if (picked.length > 0) return meant.length === 1 && meant[0] === picked[0];
-  return need.kind !== 'builtin' && meant.length === 0 && need.nest!.optional;
 }
 
 function pick(registry: Registry, need: Need, from: Node | undefined): readonly Node[] | Fault {

@@ -1,7 +1,7 @@
-import { tokenOf } from '../decorators/nest.js';
-import { isClass, labelOf } from '../definition/key.js';
+import { isClass } from '../definition/key.js';
 import type { Problem, Row } from '../errors/problem.js';
 import type { Edge } from './graph.js';
+import { explainNestInject } from './nest-inject.js';
 
 /** Explains that nothing tells which bean an edge is for. */
 export function explainUnknown(edge: Edge, path: Row[]): Problem {
@@ -33,21 +33,5 @@ export function explainUnknown(edge: Edge, path: Row[]): Problem {
     headline: `Cannot tell which bean is meant: ${text}`,
     rows: path,
     advice,
-  };
-}
-
-function explainNestInject({ need, from }: Edge, path: Row[]): Problem {
-  const token = tokenOf(need.nest!);
-  let label = '…';
-  if (isClass(token) || typeof token === 'string') label = labelOf(token);
-  else if (typeof token === 'symbol') label = token.toString();
-  const { kind, member } = need.place;
-  const name = from!.definition.type!.name || 'TheClass';
-  const option = kind === 'field' ? `fields: { ${member}: Key }` : 'inject: [Key, …]';
-  return {
-    code: 'UNKNOWN_TYPE',
-    headline: `${name} has Nest's @Inject(${label}), which beanbed's own container does not follow`,
-    rows: path,
-    advice: `Have Nest build it: put nestModule({ providers: [${name}] }), from beanbed/nest, in config. Or say what it gets, with bean(${name}, { ${option} }).`,
   };
 }

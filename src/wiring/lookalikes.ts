@@ -21,8 +21,18 @@ import { resembles } from './resemblance.js';
 export interface Unused {
   readonly override: Override;
   readonly key: TypeKey;
+  /** The bean that it added. */
+  readonly node: Node;
   /** The names of the beans that dependencies chose over it. */
   readonly rivals: ReadonlySet<string>;
+}
+
+/** A real bean that an unused override may have been meant for. */
+export interface Lookalike {
+  readonly unused: Unused;
+  readonly problem: Problem;
+  /** Whether the bean is an instance of the override's class. Anything less is a resemblance. */
+  readonly isProven: boolean;
 }
 
 /** What the search for look-alikes reads of a plan. */
@@ -53,19 +63,26 @@ export function unusedOverrides(
       ({ need }) => uses.length === 0 && node.definition.keys.includes(need.key as TypeKey),
     );
     const rivals = lost.flatMap((edge) => edge.targets).map(({ definition }) => definition.name);
-    return { override, key: key as TypeKey, rivals: new Set(rivals) };
+    return { override, key: key as TypeKey, node, rivals: new Set(rivals) };
   });
 }
 
-/** The beans whose declarations show that an unused override was meant for them. */
-export function declaredLookalikes(plan: Wired): Problem[] {
+/** The faults of unused overrides that repeat another. Two of one type are two beans only if each has a use. */
+export function repeatedOverrides({ unused, nodes }: Wired): Problem[] {
+  return unused.flatMap(({ override }) =>
+    nodes
+      .filter(({ added, replacedBy }) => added && isRepeated(override, replacedBy!))
+      .map((node) => explainTwice(node, node.replacedBy!, override)),
+  );
+}
+
+/** The beans whose declarations suggest that an unused override was meant for them. */
+export function declaredResemblances(plan: Wired): Lookalike[] {
   return plan.unused.flatMap((unused) =>
     plan.nodes.flatMap((node) => {
       const { recipe, keys } = node.definition;
       // An automatic mock runs no real code, but it has none of the fixture's stubs either.
       if (node.replacedBy?.automatic) return asTwin(unused, node, keys) ?? [];
-      if (node.added && isRepeated(unused.override, node.replacedBy!))
-        return explainTwice(node, node.replacedBy!, unused.override);
       if (isDouble(plan, node)) return [];
       return (
         asTwin(unused, node, keys) ??
@@ -77,19 +94,19 @@ export function declaredLookalikes(plan: Wired): Problem[] {
   );
 }
 
-/** The problem with a real bean's instance, if it shows that an unused override was meant for it. */
-export function builtLookalike(unused: Unused, node: Node, instance: unknown): Problem | undefined {
+/** What a real bean's instance shows of an unused override's having been meant for it. */
+export function builtLookalike(
+  unused: Unused,
+  node: Node,
+  instance: unknown,
+): Lookalike | undefined {
   const { key } = unused;
   if (!isObject(instance)) return undefined;
   if (isClass(key) && Object.prototype.isPrototypeOf.call(key.prototype, instance)) {
     const label = labelOf(key);
     const advice = `Declare that bean's type as ${label}, or ${byName(node)}.`;
-    return explain(
-      unused,
-      node,
-      `it is an instance of ${label}, but is not declared as one`,
-      advice,
-    );
+    const note = `it is an instance of ${label}, but is not declared as one`;
+    return lookalike(unused, node, note, advice, true);
   }
   const type = classOf(instance);
   if (!type) return asNamesake(unused, node);
@@ -102,12 +119,12 @@ export function isDouble({ parent }: Wired, node: Node): boolean {
   return node.inherited && isDouble(parent!, parent!.registry.named(node.definition.name)!);
 }
 
-// Two fixtures of one type are two beans only if each has a use.
 function isRepeated(unused: Override, other: Override): boolean {
-  return other !== unused && other.key === unused.key && (other.name ?? unused.name) === undefined;
+  if (other === unused || other.automatic) return false;
+  return other.key === unused.key && (other.name ?? unused.name) === undefined;
 }
 
-function asTwin(unused: Unused, node: Node, keys: readonly TypeKey[]): Problem | undefined {
+function asTwin(unused: Unused, node: Node, keys: readonly TypeKey[]): Lookalike | undefined {
   const twin = keys.find((key) => resembles(key, unused.key));
   if (!twin) return undefined;
   const kind = isClass(twin) ? 'class' : 'token';
@@ -116,19 +133,19 @@ function asTwin(unused: Unused, node: Node, keys: readonly TypeKey[]): Problem |
     ? 'It may be declared or loaded twice, as after a reset of modules or with two copies of a package. '
     : '';
   const note = `it has ${same ? 'another' : 'a'} ${kind} called ${labelOf(twin)}`;
-  return explain(unused, node, note, `${cause}Override the ${kind} that the application uses.`);
+  return lookalike(unused, node, note, `${cause}Override the ${kind} that the application uses.`);
 }
 
-function asBase(unused: Unused, node: Node, type: Class): Problem | undefined {
+function asBase(unused: Unused, node: Node, type: Class): Lookalike | undefined {
   const { key, rivals } = unused;
   if (!isClass(key) || !(key.prototype instanceof type) || !rivals.has(node.definition.name))
     return undefined;
   const note = `it is of the base class ${labelOf(type)}, and is injected instead`;
-  return explain(unused, node, note, `Override ${labelOf(type)}, or ${byName(node)}.`);
+  return lookalike(unused, node, note, `Override ${labelOf(type)}, or ${byName(node)}.`);
 }
 
 // A token or a plain object has no class to compare, which leaves the name.
-function asNamesake(unused: Unused, node: Node): Problem | undefined {
+function asNamesake(unused: Unused, node: Node): Lookalike | undefined {
   const { key, override, rivals } = unused;
   const { definition } = node;
   const named =
@@ -136,22 +153,33 @@ function asNamesake(unused: Unused, node: Node): Problem | undefined {
     (rivals.has(definition.name) && answersTo(definition, override.fixture));
   if (!named) return undefined;
   const advice = `Add provides: ${labelOf(key)} to that bean, or ${byName(node)}.`;
-  return explain(unused, node, 'it has the name that goes with the override', advice);
+  return lookalike(unused, node, 'it has the name that goes with the override', advice);
 }
 
 function byName({ definition }: Node): string {
   return `give the override { name: ${JSON.stringify(definition.name)} }`;
 }
 
-function explain({ override, key }: Unused, node: Node, note: string, advice: string): Problem {
+function lookalike(
+  unused: Unused,
+  node: Node,
+  note: string,
+  advice: string,
+  isProven = false,
+): Lookalike {
+  const { override, key } = unused;
   const label = labelOf(key);
-  return {
+  const { name } = node.definition;
+  const problem: Problem = {
     code: 'INVALID_OVERRIDE',
-    headline: `Nothing uses the override of ${label}, and ${node.definition.name} would run in its place`,
+    headline: isProven
+      ? `Nothing uses the override of ${label}, and ${name} would run in its place`
+      : `Nothing fetched or called the override of ${label}, which may be meant for ${name}`,
     rows: [
       { label: 'fixture', text: override.fixture, site: override.site },
       beanRow('bean', node, `: ${note}`),
     ],
     advice: `${advice} If the two are unrelated, drop the fixture, or declare its ${label} in config.`,
   };
+  return { unused, problem, isProven };
 }

@@ -1,6 +1,6 @@
 import type { Catalog } from '../config/catalog.js';
 import { withApplicationListener } from '../config/listeners.js';
-import { membersOf, unfilledByNest } from '../config/members.js';
+import { membersOf } from '../config/members.js';
 import { hasContract } from '../definition/contracts.js';
 import { NO_MEMBERS, type Definition, type Members } from '../definition/definition.js';
 import { byPrecedence, declares, HOOKS, keyWithRole } from '../definition/extensions.js';
@@ -9,10 +9,17 @@ import { needFor, type Need, type Place } from '../definition/need.js';
 import type { Problem } from '../errors/problem.js';
 import { NONE } from '../support/values.js';
 import { choose, requestFor } from './choose.js';
-import { beanRow } from './explain.js';
+import { beanRow, pathRows } from './explain.js';
 import { edgeTo, nodeFor, type CustomScope, type Edge, type Node, type Override } from './graph.js';
 import { inheritedDefinitions } from './inherit.js';
-import { declaredLookalikes, unusedOverrides, type Unused } from './lookalikes.js';
+import {
+  declaredResemblances,
+  repeatedOverrides,
+  unusedOverrides,
+  type Lookalike,
+  type Unused,
+} from './lookalikes.js';
+import { explainNestInject, unfollowedInjects } from './nest-inject.js';
 import { applyOverrides } from './overrides.js';
 import { Registry } from './registry.js';
 import { scopesOf } from './scopes.js';
@@ -32,10 +39,14 @@ export class Plan {
   readonly hasScopes: boolean;
   /** The bean that each override ended up on. */
   readonly overrideTargets: readonly (Node | undefined)[];
-  /** The added overrides that no bean asks for, which a real bean must not look like. */
+  /** The added overrides that no bean asks for. */
   readonly unused: readonly Unused[];
+  /** The beans whose declarations look like those overrides. */
+  readonly resemblances: readonly Lookalike[];
   /** The faults that hold whichever beans are built. */
   readonly problems: Problem[] = [];
+  /** What may be a mistake, and does not stop a start. */
+  readonly warnings: Problem[] = [];
   private readonly requests = new Map<Key, Edge>();
   private readonly productMembers = new Map<Node, WeakMap<Class, Members<Edge>>>();
 
@@ -75,7 +86,8 @@ export class Plan {
     this.hasScopes = scopes.size > 0;
     for (const node of this.nodes) this.wire(node, scopes);
     this.unused = unusedOverrides(this.nodes, targets);
-    this.problems.push(...declaredLookalikes(this));
+    this.problems.push(...repeatedOverrides(this));
+    this.resemblances = declaredResemblances(this);
     const processors = this.nodes
       .filter(isPostProcessor)
       .sort((a, b) => byPrecedence(a.definition, b.definition));
@@ -157,22 +169,13 @@ export class Plan {
     node.args = args.map(edge);
     if (node.original) node.args = node.args.map((arg) => towardsOriginal(arg, node));
     node.members = this.wireMembers(node, staticType(node));
-    if (recipe.kind === 'class') this.refuseUnfilled(node, recipe.class);
+    for (const it of unfollowedInjects(this.registry, node))
+      this.warnings.push(explainNestInject(it, pathRows(it, undefined)));
     // A value or a double is not injected, but it hears what its class listens to.
     if (type && recipe.kind !== 'inherited' && !staticType(node)) {
       const { listeners } = allMembersOf(type, node.definition);
       if (listeners.length > 0) node.members = { ...node.members, listeners };
     }
-  }
-
-  // As faulty fields, they fail only a bean that is built.
-  private refuseUnfilled(node: Node, type: Class): void {
-    const unfilled = unfilledByNest(type, node.members, node.definition.site);
-    if (unfilled.length === 0) return;
-    const faulty = unfilled
-      .map((entry) => ({ ...entry, needs: [choose(this.registry, entry.needs[0]!, node)] }))
-      .filter(({ needs }) => needs[0]!.fault);
-    node.members = { ...node.members, injections: [...node.members.injections, ...faulty] };
   }
 
   private wireMembers(node: Node, type: Class | undefined): Members<Edge> {

@@ -26,6 +26,11 @@ const PARSERS: readonly (readonly [RegExp, Parser])[] = [
 const MOST_CACHED = 256;
 const cache = new Map<string, { bytes: Buffer; parser: Parser; documents: Document[] }>();
 
+/** Whether a file's name, with the `extension` that is given for it, tells a known format. */
+export function hasParser(path: string, extension = ''): boolean {
+  return PARSERS.some(([pattern]) => pattern.test(path + extension));
+}
+
 /** The parser for a file, by the end of its name or else by an `extension` that is given for it. */
 export function parserFor(path: string, extension = ''): Parser {
   const parser = PARSERS.find(([pattern]) => pattern.test(path + extension))?.[1];

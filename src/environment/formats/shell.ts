@@ -7,7 +7,10 @@ export type Variables = Environment & { sources(): readonly Source[] };
 
 const MOST_DEPTH = 64;
 // Without a colon, only a name in capitals is taken for a variable: `${max-size}` is a key.
-const FORM = /\\\$\{?|\$([A-Za-z_]\w*)|\$\{(?:([\w.]+):([-+?])|([A-Z_][A-Z\d_]*)([-+?]))/;
+// `$_` is never one: every shell sets it, to its last command.
+const FORM = /\\\$\{?|\$((?!_\b)[A-Za-z_]\w*)|\$\{(?:([\w.]+):([-+?])|([A-Z_][A-Z\d_]*)([-+?]))/;
+
+const AMOUNT = /^\d*\.?\d+(:\d\d|[a-z%]*)$/i;
 
 /** A `.env` file as one environment sees it. `expands` tells the names whose values may hold such forms. */
 export function withShellForms(
@@ -50,7 +53,11 @@ export function withShellForms(
       const end = closerIn(rest);
       if (end < 0) return result + found + rest;
       const word = rest.slice(0, end);
-      if (match[5] === '-' && environment.containsProperty(`${name}-${word.split(':')[0]}`)) {
+      // No shell has a variable with a dot, so the sign in `${retry.max:-1}` is the default's.
+      const isSigned = name.includes('.') && match[3] !== '?' && AMOUNT.test(word);
+      const isKey =
+        match[5] === '-' && environment.containsProperty(`${name}-${word.split(':')[0]}`);
+      if (isSigned || isKey) {
         result += found;
         continue;
       }

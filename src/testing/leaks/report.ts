@@ -4,7 +4,7 @@ import { formatSite } from '../../errors/site.js';
 import { nextTurn, race } from '../../support/timers.js';
 import { append, ignore } from '../../support/values.js';
 import type { Inspected } from '../driver.js';
-import { siteOf } from './frames.js';
+import { siteOf } from '../frames.js';
 import { describeHandle, isClosing, isOpen, isPartOf, type Kind } from './handles.js';
 import type { Opened } from './tracker.js';
 

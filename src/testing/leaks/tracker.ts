@@ -2,7 +2,7 @@ import type { AsyncHook } from 'node:async_hooks';
 import type { Observed } from '../../definition/observer.js';
 import { builtin } from '../../support/host.js';
 import { isObject } from '../../support/values.js';
-import { framesBelow, isWrittenIn, sourceOf, type Frame } from './frames.js';
+import { framesBelow, isWrittenIn, sourceOf, type Frame } from '../frames.js';
 import { isOver, KINDS, type Handle } from './handles.js';
 import { Receivers } from './receivers.js';
 

@@ -44,9 +44,9 @@ export class InertFunction extends InertObject<Callable> {
     return super.has(target, key) || (this.isStubs(key) && key in this.stub);
   }
 
-  protected override imitate(key: Member): unknown {
+  protected override imitate(key: Member, isRead?: boolean): unknown {
     if (this.kind.certain && OF_FUNCTIONS.has(key)) return Reflect.get(this.stub, key);
-    return this.isStubs(key) ? forward(this.stub, key, this.proxy) : super.imitate(key);
+    return this.isStubs(key) ? forward(this.stub, key, this.proxy) : super.imitate(key, isRead);
   }
 
   private get stub(): Callable {

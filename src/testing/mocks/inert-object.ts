@@ -3,6 +3,8 @@ import { isMethod, withMetadataOf } from '../../support/methods.js';
 import { inBothFormats, INSPECT } from '../../support/symbols.js';
 import { findDescriptor, ignore, isObject } from '../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
+import { isDuckTyping } from './duck-typing.js';
+import { isEmitterMethod } from './emitter.js';
 
 /** What an inert object stands for, and what it has in place of that thing's code. */
 export interface Imitation {
@@ -13,6 +15,8 @@ export interface Imitation {
   readonly replaced?: () => Class | undefined;
   /** Whether a getter gives a member too, and not `undefined`. */
   readonly deep?: boolean | undefined;
+  /** Whether it has the methods of Node's `EventEmitter`. */
+  readonly emitter?: boolean | undefined;
   /** Makes a member, on first use. */
   member(key: Member): unknown;
 }
@@ -68,7 +72,9 @@ export class InertObject<T extends object = object> implements ProxyHandler<T> {
   }
 
   get(target: T, key: Member, receiver: unknown): unknown {
-    return Object.hasOwn(target, key) ? Reflect.get(target, key, receiver) : this.imitate(key);
+    return Object.hasOwn(target, key)
+      ? Reflect.get(target, key, receiver)
+      : this.imitate(key, true);
   }
 
   has(target: T, key: Member): boolean {
@@ -93,8 +99,8 @@ export class InertObject<T extends object = object> implements ProxyHandler<T> {
     );
   }
 
-  /** The value for a name that nobody has assigned. */
-  protected imitate(key: Member): unknown {
+  /** The value for a name that nobody has assigned. `isRead`: it is for the `get` trap. */
+  protected imitate(key: Member, isRead = false): unknown {
     let member = this.members.get(key);
     if (member) return member;
     if (key === 'constructor') return this.prototype().constructor;
@@ -105,8 +111,17 @@ export class InertObject<T extends object = object> implements ProxyHandler<T> {
       typeof declared?.value === 'function' || (declared?.get && this.imitation.deep);
     if (declared && !isMember) return declared.value;
     if (!declared && (typeof key === 'symbol' || MARKER.test(key))) return undefined;
+    if (!declared && isRead && this.isGuessed(key as string)) return undefined;
     this.members.set(key, (member = this.imitation.member(key)));
     return member;
+  }
+
+  private isGuessed(name: string): boolean {
+    const { type, replaced, deep, emitter = false } = this.imitation;
+    // What a token's bean declares is there, and so is what `emitter` adds.
+    if (name in this.prototype() || (emitter && isEmitterMethod(name))) return false;
+    const known = deep || !type ? undefined : (replaced?.() ?? type);
+    return isDuckTyping(name, known, emitter, this.get);
   }
 
   private prototype(): object {

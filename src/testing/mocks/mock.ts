@@ -1,4 +1,5 @@
 import { BeanError } from '../../errors/bean-error.js';
+import { inBothFormats } from '../../support/symbols.js';
 import { isObject, type Callable } from '../../support/values.js';
 import { memberName, type Member, type Stubs } from '../stubs/stubs.js';
 import { emitterMethods } from './emitter.js';
@@ -6,11 +7,13 @@ import { InertFunction } from './inert-function.js';
 import { InertObject, type Imitation } from './inert-object.js';
 
 /** What a mock stands in for. */
-export type MockSubject = Pick<Imitation, 'label' | 'type' | 'replaced'>;
+export type MockSubject = Pick<Imitation, 'label' | 'type' | 'replaced' | 'emitter'>;
 
 /** The options that decide what a mock is like. */
 export interface MockStyle {
-  readonly strict?: boolean | undefined;
+  readonly strict?: boolean | 'verify' | undefined;
+  /** Hears of each call that `strict` refuses. */
+  readonly onRefusal?: ((name: string, call: Error) => void) | undefined;
   readonly deep?: boolean | undefined;
   readonly emitter?: boolean | undefined;
   readonly values?: object | undefined;
@@ -18,14 +21,16 @@ export interface MockStyle {
   readonly callable?: boolean | 'maybe' | undefined;
 }
 
-function refuseCall(name: string, deep: boolean | undefined): Callable {
+function refuseCall(name: string, { deep, onRefusal }: MockStyle): Callable {
   return function () {
-    throw new BeanError(
+    const error = new BeanError(
       'UNSTUBBED_CALL',
       `${name} was called on a strict mock, but has not been stubbed.\n` +
         `Give it a result in the test, or in the mock's "setup" option if it is called while beans start. ` +
         `Without "strict" it returns ${deep ? 'a deep mock, through which a chain can be stubbed' : 'undefined'}.`,
     );
+    onRefusal?.(name, error);
+    throw error;
   };
 }
 
@@ -48,8 +53,12 @@ function shielded(stub: Callable, key: Member, label: string): Callable {
   });
 }
 
+const stubsOfMocks = inBothFormats('stubs-of-mocks', () => new WeakMap<object, Callable[]>());
+
 /** Makes the parts of one mock, each on first use. */
 class MockParts {
+  readonly made: Callable[] = [];
+
   constructor(
     private readonly stubs: Stubs,
     private readonly style: MockStyle,
@@ -76,9 +85,15 @@ class MockParts {
   }
 
   private stub(name: string, fallback: Callable | undefined): Callable {
+    const stub = this.newStub(name, fallback);
+    this.made.push(stub);
+    return stub;
+  }
+
+  private newStub(name: string, fallback: Callable | undefined): Callable {
     const { strict, deep } = this.style;
     if (fallback ?? !(strict || deep)) return this.stubs.create(name, fallback);
-    if (strict) return this.stubs.create(name, refuseCall(name, deep));
+    if (strict) return this.stubs.create(name, refuseCall(name, this.style));
     let result: Callable | undefined;
     const resultOf = (): Callable =>
       (result ??= this.callable({ label: `${name}()`, type: undefined }));
@@ -92,13 +107,18 @@ class MockParts {
 /** A mock of the subject: an object or a function whose members are stubs. */
 export function createMock(subject: MockSubject, stubs: Stubs, style: MockStyle): object {
   const parts = new MockParts(stubs, style);
-  const working = style.emitter ? emitterMethods(() => mock) : undefined;
+  const { emitter } = style;
+  const working = emitter ? emitterMethods(() => mock) : undefined;
   const member = (owner: string, key: Member, fallback?: Callable): Callable | undefined =>
     parts.member(owner, key, working?.(key) ?? fallback);
   const mock: object = style.callable
-    ? parts.callable(subject, undefined, member)
-    : new InertObject({ ...subject, deep: style.deep, member: (key) => member(subject.label, key) })
-        .proxy;
+    ? parts.callable({ ...subject, emitter }, undefined, member)
+    : new InertObject({
+        ...subject,
+        emitter,
+        deep: style.deep,
+        member: (key) => member(subject.label, key),
+      }).proxy;
   for (const key of style.values ? Reflect.ownKeys(style.values) : []) {
     const given = Reflect.getOwnPropertyDescriptor(style.values!, key)!;
     const holding = given.get
@@ -106,5 +126,15 @@ export function createMock(subject: MockSubject, stubs: Stubs, style: MockStyle)
       : { value: given.value as unknown, writable: true };
     Reflect.defineProperty(mock, key, { ...holding, enumerable: true, configurable: true });
   }
+  stubsOfMocks.set(mock, parts.made);
   return mock;
+}
+
+/** Whether a value is a mock, and the record of one of its stubs has a call. */
+export function wasCalled(value: unknown): boolean {
+  const stubs = (stubsOfMocks.get(value as object) ?? []) as {
+    called?: boolean;
+    mock?: { calls: unknown[] };
+  }[];
+  return stubs.some(({ called, mock }) => called ?? mock!.calls.length > 0);
 }

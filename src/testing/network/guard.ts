@@ -4,7 +4,7 @@ import { combineErrors, count, errorFrom } from '../../errors/problem.js';
 import { formatSite } from '../../errors/site.js';
 import { inBothFormats } from '../../support/symbols.js';
 import type { OwnSetup } from '../fixture.js';
-import { siteOf, type Frame } from '../leaks/frames.js';
+import { siteOf, type Frame } from '../frames.js';
 import type { Account, Tracker } from '../leaks/tracker.js';
 import { watchOf, type Watch } from '../leaks/watch.js';
 import { covers, formatAddress, type Address } from './address.js';

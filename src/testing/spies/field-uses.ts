@@ -3,8 +3,8 @@ import { lineageOf, type Class } from '../../definition/key.js';
 import { fieldOf, treeOf } from '../../support/syntax-tree.js';
 import { isObject } from '../../support/values.js';
 
-/** Where a class's code takes `this.name` as a value, as `on('change', this.onChange)` does. */
-export type Use = 'construction' | 'method' | 'elsewhere';
+/** Where a class's code takes `this.name` as a value, as `on('change', this.onChange)` does. `reassigned`: it assigns to it after construction. */
+export type Use = 'construction' | 'method' | 'elsewhere' | 'reassigned';
 
 /** The uses of each field, by its name. */
 export type FieldUses = ReadonlyMap<string | symbol, ReadonlySet<Use>>;
@@ -44,6 +44,8 @@ export function fieldUsesOf(type: Class): FieldUses {
 function visit(node: AnyNode, use: Use, note: (name: string, use: Use) => void): void {
   const name = fieldOf(node);
   if (name !== undefined) return note(name, use);
+  const assigned = node.type === 'AssignmentExpression' ? fieldOf(node.left) : undefined;
+  if (assigned !== undefined && use !== 'construction') note(assigned, 'reassigned');
   const inner = node.type.includes('Function') ? 'elsewhere' : use;
   for (const [key, value] of Object.entries(node)) {
     const isTarget = key === 'callee' || (key === 'left' && node.type === 'AssignmentExpression');

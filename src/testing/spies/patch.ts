@@ -5,6 +5,7 @@ import { isObject, type Callable } from '../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
 import { Changes } from './changes.js';
 import { fieldUsesOf } from './field-uses.js';
+import { renewalOf } from './renewal.js';
 import { Watch } from './watch.js';
 import { pastEndedSpies, wrapperOf } from './wrapper.js';
 
@@ -30,7 +31,14 @@ function spied(
     return value;
   }
   realGetters.set(get, real);
-  return { get, set: descriptor.set };
+  const setter = descriptor.set;
+  function set(this: object, value: unknown): void {
+    const call = (): void => setter!.call(this, value);
+    const renewal = watch.renewals.get(this);
+    if (renewal) renewal(call, setter!, [value]);
+    else call();
+  }
+  return { get, set: setter && set };
 }
 
 function define(object: object, key: Member, descriptor: PropertyDescriptor): boolean {
@@ -123,6 +131,7 @@ export function patch(watch: Watch, instance: object): (() => void) | undefined 
   }
   if (!found) return undefined;
   changes.markAsPatches();
+  watch.renewals.set(instance, renewalOf(watch, instance, spies));
   const removeGuard = guard(instance, () => unspied(watch, instance));
   return () => {
     removeGuard();

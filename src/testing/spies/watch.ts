@@ -8,6 +8,9 @@ import type { Channel } from './channel.js';
 import { HandedOutFields } from './handed-out.js';
 import { pastEndedSpies, Wrapper, wrapperOf, type Watcher } from './wrapper.js';
 
+/** Runs `call`, which calls `code` with `args`. */
+export type Renewal = (call: () => unknown, code: object, args: readonly unknown[]) => unknown;
+
 const DEEPEST_NAMESPACE = 4;
 
 // Data, and built-ins such as a Date or a Map, are passed to code that would not take a proxy.
@@ -29,6 +32,8 @@ export class Watch implements Watcher {
   readonly handedOut = new HandedOutFields();
   /** The instances of the bean, each with what is injected for it. */
   readonly instances = new WeakMap<object, object>();
+  /** For each patched instance, what runs its code and then puts spies on the methods that this has reassigned. */
+  readonly renewals = new WeakMap<object, Renewal>();
   private readonly methods = new WeakMap<object, Map<Channel, Wrapper>>();
   private readonly nested = new WeakMap<object, object>();
   private readonly changes = new Map<object, Changes>();
@@ -85,7 +90,9 @@ export class Watch implements Watcher {
         target
           ? Reflect.construct(real as Callable, passed, target)
           : Reflect.apply(real as Callable, instance, passed);
-      const result = watch.runReal(owner, run);
+      const runReal = (): unknown => watch.runReal(owner, run);
+      const renewal = watch.renewals.get(instance as object);
+      const result = renewal ? renewal(runReal, real, passed) : runReal();
       // A fluent method must not hand out the unwrapped object, or the rest of the chain would go unseen.
       return result === instance ? this : watch.unwrap(result, true);
     }
@@ -121,7 +128,7 @@ export class Watch implements Watcher {
     return made;
   }
 
-  /** Takes back what the test has assigned. From here on, calls reach the real code unrecorded. */
+  /** Takes back the stubs that the test has assigned. From here on, calls reach the real code unrecorded. */
   close(): void {
     this.closed = true;
     this.handedOut.release();

@@ -1,6 +1,8 @@
-import { isMethod, withMetadataOf } from '../../support/methods.js';
+import { classOf } from '../../definition/key.js';
+import { isMethod, propertiesOf, withMetadataOf } from '../../support/methods.js';
 import { inBothFormats, INSPECT } from '../../support/symbols.js';
-import { isObject, type Callable } from '../../support/values.js';
+import { findDescriptor, isObject, type Callable } from '../../support/values.js';
+import { isMock } from '../mocks/inert-object.js';
 import { bareFunction, forward, type Member } from '../stubs/stubs.js';
 import type { Changes } from './changes.js';
 import type { Channel } from './channel.js';
@@ -33,8 +35,23 @@ export function pastEndedSpies<T>(value: T): T {
   return wrapper?.watcher.closed ? pastEndedSpies(wrapper.real as T) : value;
 }
 
-function isStub(real: object): boolean {
+/** Whether a function is a stub of a runner's or of Sinon's. */
+export function isStub(real: object): boolean {
   return '_isMockFunction' in real || 'isSinonProxy' in real;
+}
+
+function isDouble(value: unknown): boolean {
+  return isMock(value) || (typeof value === 'function' && isStub(value));
+}
+
+/** Whether a change of a property fakes behaviour, and so is to be taken back. All else is data, and stays. */
+function isStubbing(object: object, key: Member, to: PropertyDescriptor): boolean {
+  if (to.get ?? to.set) return true;
+  if (isDouble(to.value) || isMethod(key, findDescriptor(object, key)?.value)) return true;
+  const isLiteral = isObject(to.value) && !classOf(to.value) && !wrapperOf(to.value);
+  return (
+    isLiteral && [...propertiesOf(to.value as object).values()].some(({ value }) => isDouble(value))
+  );
 }
 
 /** The traps of a stand-in for a real object or function, which shows all that the real one has. */
@@ -91,19 +108,22 @@ export class Wrapper implements ProxyHandler<object> {
   set(_: object, key: Member, value: unknown): boolean {
     if (typeof this.real === 'function' && this.isStubs(key))
       return Reflect.set(this.channel.stub, key, value);
-    return this.change(key, true, () => Reflect.set(this.real, key, this.toStore(key, value)));
+    return this.change(key, { value }, true, () =>
+      Reflect.set(this.real, key, this.toStore(key, value)),
+    );
   }
 
   defineProperty(blank: object, key: Member, descriptor: PropertyDescriptor): boolean {
     const { real } = this;
     const stored = { ...descriptor };
     if ('value' in stored) stored.value = this.toStore(key, stored.value);
-    if (!this.change(key, false, () => Reflect.defineProperty(real, key, stored))) return false;
+    if (!this.change(key, descriptor, false, () => Reflect.defineProperty(real, key, stored)))
+      return false;
     return descriptor.configurable !== false || Reflect.defineProperty(blank, key, descriptor);
   }
 
   deleteProperty(_: object, key: Member): boolean {
-    return this.change(key, false, () => Reflect.deleteProperty(this.real, key));
+    return this.change(key, {}, false, () => Reflect.deleteProperty(this.real, key));
   }
 
   ownKeys(): Member[] {
@@ -143,11 +163,16 @@ export class Wrapper implements ProxyHandler<object> {
     return this.watchesMembers ? this.watcher.changesOf(this.real).during(work) : work();
   }
 
-  private change(key: Member, assigned: boolean, work: () => boolean): boolean {
+  private change(
+    key: Member,
+    to: PropertyDescriptor,
+    assigned: boolean,
+    work: () => boolean,
+  ): boolean {
     const { real, watcher } = this;
     const changes = watcher.changesOf(real);
     return changes.during(() => {
-      if (!watcher.closed && !watcher.inside) {
+      if (!watcher.closed && !watcher.inside && isStubbing(real, key, to)) {
         if (Array.isArray(real)) changes.note('length');
         changes.note(key, assigned);
       }

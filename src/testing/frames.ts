@@ -1,5 +1,5 @@
-import { builtin, withSlashes } from '../../support/host.js';
-import type { Site } from '../../errors/site.js';
+import { builtin, withSlashes } from '../support/host.js';
+import type { Site } from '../errors/site.js';
 
 /** One call on the stack. */
 export type Frame = NodeJS.CallSite;
