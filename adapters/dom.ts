@@ -6,11 +6,14 @@ import { captureSite } from '../src/errors/site.js';
 import { inBothFormats } from '../src/support/symbols.js';
 import { advancing } from '../src/testing/advancing.js';
 import { located, type Fixture } from '../src/testing/fixture.js';
+import { requirePeer } from '../src/testing/peers.js';
 import { keepDriving, startDriving } from './dom/drive.js';
 import { loadPeers } from './dom/peers.js';
 import { tickAndRender, unmountBeforeClose } from './dom/react.js';
 import { userProperty } from './dom/user.js';
 import { waitingIn, within } from './dom/waiting.js';
+
+requirePeer('dom', '@testing-library/dom', 10);
 
 /** The options of `dom`. */
 export interface DomOptions {

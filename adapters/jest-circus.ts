@@ -27,12 +27,15 @@ interface State {
   readonly rootDescribeBlock: Block;
   readonly currentlyRunningTest: Entry | null;
   readonly hasFocusedTests: boolean;
+  readonly testTimeout: number;
   readonly testNamePattern: RegExp | null;
 }
 
 const key = Object.getOwnPropertySymbols(globalThis).find(
   ({ description }) => description === 'JEST_STATE_SYMBOL',
 );
+
+const ownHooks = new WeakSet<object>();
 
 function state(): State | undefined {
   const found = key && (globalThis as Record<symbol, State | undefined>)[key];
@@ -63,7 +66,20 @@ export function addHook(block: Block, index: number, add: () => void): object {
   }
   const added = block.hooks.splice(count);
   block.hooks.splice(index, 0, ...added);
+  ownHooks.add(added[0]!);
   return added[0]!;
+}
+
+/** Whether a block has a hook of some kind that the user declared with Jest's own function. */
+export function hasPlainHook({ hooks }: Block, kind: 'beforeAll' | 'afterAll'): boolean {
+  return hooks.some((hook) => (hook as { type?: string }).type === kind && !ownHooks.has(hook));
+}
+
+/** The milliseconds that a hook may take unless it says otherwise. */
+export function hookTimeout(): number {
+  // jest.setTimeout() leaves its argument here.
+  const set = Reflect.get(globalThis, Symbol.for('TEST_TIMEOUT_SYMBOL')) as number | undefined;
+  return set ?? state()!.testTimeout;
 }
 
 /** Makes a hook the last of its block. */

@@ -20,7 +20,7 @@ export function extract(
   defaultExtract: (code: string) => Iterable<string>,
 ): Set<string> {
   const file = withSlashes(filePath);
-  if (known) noteChange(known, file);
+  if (known && isWatching()) noteChange(known, file);
   const inputs = inputsOf(file, code);
   const read = inputs.flatMap((input) =>
     input.folder === undefined ? projectFiles().filter(input.accepts) : filesOf(input),
@@ -48,6 +48,12 @@ function leadsToOthers(path: string): boolean {
 
 function inputsOf(file: string, code: string): Input[] {
   return isCode(file) && mayDeclare(code) ? declaredIn(syntaxOf(file, code)) : [];
+}
+
+// Jest tells an extractor nothing of its options. Where its configuration or a tool turns watching on, its watchers show that.
+function isWatching(): boolean {
+  const hasFlag = process.argv.some((it) => /^--watch(All|-all)?(=true)?$/.test(it));
+  return hasFlag || process.getActiveResourcesInfo().includes('FSEventWrap');
 }
 
 // In watch mode Jest asks for no key again, and shows only the file that has changed. A new time on

@@ -1,7 +1,6 @@
-import { afterAll, afterEach, beforeAll, beforeEach, test } from '@jest/globals';
+import { afterAll, afterEach, test } from '@jest/globals';
 import { BeanError } from '../src/errors/bean-error.js';
 import { checkOptions, invalidOption, is } from '../src/errors/options.js';
-import { LONGEST_TIMER } from '../src/support/timers.js';
 import {
   CLOSE_TIMEOUT,
   type Declaration,
@@ -9,43 +8,30 @@ import {
   type Runner,
 } from '../src/testing/context-test.js';
 import { finishAll } from '../src/testing/session.js';
-import { needs, SharedContexts, type SharedSpec } from '../src/testing/shared.js';
 import type { TestHook, TestRun } from '../src/testing/test-run.js';
+import { requirePeer } from '../src/testing/peers.js';
 import {
   addHook,
   currentBlock,
   declareAt,
-  moveLast,
   pathTo,
   runningTest,
-  willRun,
   type Block,
-  type Entry,
 } from './jest-circus.js';
+import { addBlockHook, closers, sharedContexts, shareWith } from './jest-shared.js';
+
+// The Jest that is running need not be the one beside beanbed. Each from version 29 on has this.
+if (!test.failing?.each) requirePeer('jest', '@jest/globals', 29);
 
 /** The attempts of one block that Jest may have given up on. */
 interface Runs {
   readonly inTurn: TestRun[];
   /** Jest has no hook for the end of one concurrent test, so those that time out end with the block. */
   readonly concurrent: TestRun[];
-  /** The hook that ends those. */
-  readonly closer?: object;
 }
 
-// Jest loads this module anew for each test file.
-const sharedContexts = new SharedContexts();
 const runsByBlock = new Map<Block, Runs>();
 const hooksByBlock = new Map<Block, TestHook[]>();
-/** For each block that has yet to end, the shared contexts of the `contextTest` calls in it. */
-const held = new Map<Block, Set<SharedSpec>>();
-/** For each block, its tests that need a shared context, and the hooks that start it. */
-const starts = new Map<Block, Starts>();
-
-interface Starts {
-  readonly inTurn: Map<Entry | undefined, SharedSpec>;
-  readonly concurrent: Map<Entry, SharedSpec>;
-  readonly hooks: object[];
-}
 
 const finish = (runs: TestRun[]): Promise<void> =>
   finishAll(runs.splice(0).map((run) => () => run.finish()));
@@ -63,7 +49,8 @@ function runsOf(block: Block): Runs {
     const [inTurn, concurrent]: [TestRun[], TestRun[]] = [[], []];
     addHook(block, 0, () => afterEach(() => finish(inTurn), CLOSE_TIMEOUT));
     const closer = addHook(block, 0, () => afterAll(() => finish(concurrent), CLOSE_TIMEOUT));
-    runsByBlock.set(block, { inTurn, concurrent, closer });
+    closers.set(block, closer);
+    runsByBlock.set(block, { inTurn, concurrent });
   }
   return runsByBlock.get(block)!;
 }
@@ -77,50 +64,6 @@ function detachedRuns(): Runs {
     CLOSE_TIMEOUT,
   );
   return runs;
-}
-
-function heldBy(block: Block, index: number): Set<SharedSpec> {
-  if (!held.has(block)) {
-    held.set(block, new Set());
-    const release = (): Promise<void> => {
-      // A skipped block never ends, so the file lets go of everything.
-      if (block.parent) held.delete(block);
-      else held.clear();
-      const users = [...held.values()].flatMap((specs) => [...specs]);
-      return sharedContexts.close((spec) => users.some((user) => needs(user, spec)));
-    };
-    addHook(block, index, () => afterAll(release, CLOSE_TIMEOUT));
-  }
-  return held.get(block)!;
-}
-
-// A shared context starts in a hook, outside the test's timeout, and after the user's own hooks,
-// which may prepare what it needs. Its callbacks have their own time limit.
-function startsOf(block: Block): Starts {
-  const settle = ([owner, { hooks }]: [Block, Starts]): void =>
-    hooks.forEach((hook) => moveLast(owner, hook));
-  if (starts.size === 0)
-    addHook(pathTo(block)[0]!, 0, () => beforeAll(() => [...starts].forEach(settle)));
-  if (!starts.has(block)) {
-    const inTurn = new Map<Entry | undefined, SharedSpec>();
-    const concurrent = new Map<Entry, SharedSpec>();
-    const forOne = async (): Promise<void> => {
-      const spec = inTurn.get(runningTest());
-      if (spec) await sharedContexts.settled(spec);
-    };
-    // Jest runs no `beforeEach` for a concurrent test.
-    const forAll = async (): Promise<void> => {
-      for (const [entry, spec] of concurrent)
-        if (willRun(entry)) await sharedContexts.settled(spec);
-    };
-    const hooks = [
-      addHook(block, 0, () => beforeEach(forOne, LONGEST_TIMER)),
-      addHook(block, 0, () => beforeAll(forAll, LONGEST_TIMER)),
-    ];
-    starts.set(block, { inTurn, concurrent, hooks });
-  }
-  settle([block, starts.get(block)!]);
-  return starts.get(block)!;
 }
 
 function hooksAround(block: Block | undefined): TestHook[] {
@@ -161,45 +104,37 @@ function register(
   );
 }
 
+function blockFor(kind: string): Block {
+  const block = currentBlock();
+  if (!block) {
+    throw new BeanError(
+      'UNSUPPORTED_VERSION',
+      `test.${kind}() needs Jest's default test runner, jest-circus 29 or 30. Use openContext() in a plain hook instead.`,
+    );
+  }
+  if (runningTest()) throw invalidOption(`test.${kind}() cannot be called inside a test.`);
+  return block;
+}
+
 /** Connects one `contextTest` call to Jest. */
 export function connect(): Runner {
-  const home = currentBlock();
-  const earlierHooks = new Set(home?.hooks);
+  const here = currentBlock();
+  const home = here && { block: here, earlierHooks: new Set(here.hooks) };
   const detached = home ? undefined : detachedRuns();
-
-  function hold(block: Block, spec: SharedSpec): void {
-    const path = pathTo(block);
-    const holder = path.includes(home!) ? home! : path[0]!;
-    // Where an `afterAll` written beside the `contextTest` call would be.
-    const closer = runsByBlock.get(holder)?.closer;
-    const index = holder.hooks.findLastIndex((hook) => hook === closer || earlierHooks.has(hook));
-    heldBy(holder, index + 1).add(spec);
-    heldBy(path[0]!, path[0]!.hooks.length);
-  }
-
   return {
     todo: (name, callee) => void declareAt(callee, () => test.todo(name)),
     hook(hook) {
-      const block = currentBlock();
-      if (!block) {
-        throw new BeanError(
-          'UNSUPPORTED_VERSION',
-          `test.${hook.kind}() needs Jest's default test runner, jest-circus 29 or 30. Use openContext() in a plain hook instead.`,
-        );
-      }
-      if (runningTest()) throw invalidOption(`test.${hook.kind}() cannot be called inside a test.`);
+      const block = blockFor(hook.kind);
       hooksByBlock.set(block, [...(hooksByBlock.get(block) ?? []), hook]);
     },
+    blockHook: (hook) => addBlockHook(hook, blockFor(hook.kind), home!),
     declare(declaration) {
       const { name, options, modifiers, callee, shared } = declaration;
       checkOptions(`The test "${name}" under Jest`, options, { timeout: is.number });
       const block = currentBlock();
       const runs = detached ?? runsOf(block!);
       const entries = declareAt(callee, () => register(declaration, block, runs));
-      if (!block || !shared) return;
-      hold(block, shared);
-      const waiting = startsOf(block)[modifiers.has('concurrent') ? 'concurrent' : 'inTurn'];
-      for (const entry of entries) waiting.set(entry, shared);
+      if (block && shared) shareWith(entries, modifiers.has('concurrent'), block, home!, shared);
     },
   };
 }

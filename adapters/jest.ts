@@ -46,6 +46,6 @@ export function contextTest<
   F extends Fixtures = NoFixtures,
   M extends MockTypes = JestMocks,
   S extends Fixtures = NoFixtures,
->(options: TestOptions<F, M, S> = {}): ContextTest<WithShared<F, S>, JestTypes<M>> {
+>(options: TestOptions<F, M, S> = {}): ContextTest<WithShared<F, S>, JestTypes<M>, S> {
   return createContextTest(options, connect);
 }

@@ -5,8 +5,11 @@ import { createDoubles } from '../src/testing/doubles.js';
 import type { Fixture } from '../src/testing/fixture.js';
 import type { ShallowMock } from '../src/testing/mock-types.js';
 import type { ShapeOf } from '../src/testing/stub-types.js';
+import { requirePeer } from '../src/testing/peers.js';
 import type { SinonMock, SinonStubOf } from './sinon-types.js';
 import { sandboxOf, stubsFor } from './sinon-stubs.js';
+
+requirePeer('sinon', 'sinon', 19);
 
 export type { ClockOptions, FakeClock };
 

@@ -1,9 +1,21 @@
 import { vi } from 'vitest';
+import { messageOf } from '../src/errors/bean-error.js';
 import { createFakeClock, type ClockOptions, type FakeClock } from '../src/testing/clock.js';
-import { installedClock, settingsOf } from '../src/testing/fake-timers.js';
+import { FAKED, installedClock, LEFT_REAL, settingsOf } from '../src/testing/fake-timers.js';
 import type { Fixture } from '../src/testing/fixture.js';
 
-type Fakeable = NonNullable<Parameters<typeof vi.useFakeTimers>[0]>['toFake'];
+type Options = NonNullable<Parameters<typeof vi.useFakeTimers>[0]>;
+
+function useFakeTimers(names: readonly string[], options: Options): void {
+  try {
+    vi.useFakeTimers({ ...options, toFake: names as Options['toFake'] });
+  } catch (error) {
+    // Vitest 5 merges in the `toNotFake` of its configuration, and refuses that beside `toFake`.
+    if (!messageOf(error).includes('toNotFake')) throw error;
+    const toNotFake = [...FAKED, ...LEFT_REAL].filter((name) => !names.includes(name));
+    vi.useFakeTimers(Object.assign({ toNotFake }, options));
+  }
+}
 
 /** Puts the test on Vitest's fake timers, from before its beans start until they are destroyed. */
 export const fakeClock: (options?: ClockOptions) => Fixture<FakeClock> = createFakeClock({
@@ -15,9 +27,8 @@ export const fakeClock: (options?: ClockOptions) => Fixture<FakeClock> = createF
     vi.useRealTimers();
     if (!clock || !settings) return () => vi.setSystemTime(now);
     return () => {
-      vi.useFakeTimers({
+      useFakeTimers(settings.methods, {
         now,
-        toFake: settings.methods as Fakeable,
         loopLimit: clock.loopLimit,
         shouldAdvanceTime: settings.step !== undefined,
         advanceTimeDelta: settings.step,
@@ -27,12 +38,7 @@ export const fakeClock: (options?: ClockOptions) => Fixture<FakeClock> = createF
     };
   },
   install(now, toFake) {
-    vi.useFakeTimers({
-      now,
-      toFake: toFake as Fakeable,
-      shouldAdvanceTime: false,
-      shouldClearNativeTimers: true,
-    });
+    useFakeTimers(toFake, { now, shouldAdvanceTime: false, shouldClearNativeTimers: true });
     return () => vi.useRealTimers();
   },
 });

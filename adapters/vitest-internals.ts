@@ -2,10 +2,12 @@
 import * as vitest from 'vitest';
 import type { RunnerTestSuite, RunnerTestCase, TestContext } from 'vitest';
 import { messageOf } from '../src/errors/bean-error.js';
+import { ignore } from '../src/support/values.js';
 
 /** The hooks of a suite, as Vitest calls them. */
 export interface SuiteHooks {
   readonly beforeEach: ((context: TestContext) => unknown)[];
+  readonly beforeAll: object[];
   readonly afterAll: (() => unknown)[];
 }
 
@@ -21,6 +23,7 @@ interface WorkerState {
   readonly config?: {
     isolate?: boolean;
     poolOptions?: Record<string, { isolate?: boolean } | undefined>;
+    hookTimeout?: number;
     sequence?: { hooks?: string };
   };
   onCleanup?(listener: () => unknown): void;
@@ -46,6 +49,32 @@ export async function loadHooksOf(): Promise<HooksOf | undefined> {
 /** Whether `after…` hooks run in the reverse of the order in which they were declared. */
 export function reversesHooks(): boolean {
   return (worker()?.config?.sequence?.hooks ?? 'stack') === 'stack';
+}
+
+/** The milliseconds that a hook may take unless it says otherwise. */
+export function hookTimeout(): number {
+  return worker()?.config?.hookTimeout ?? 10_000;
+}
+
+/** Whether a `beforeAll` hook was declared with a timeout. Vitest wraps the function, and keeps that under a symbol. */
+export function hasTimeout(hook: object, timeout: number): boolean {
+  return Object.getOwnPropertySymbols(hook).some((key) => Reflect.get(hook, key) === timeout);
+}
+
+/** Has a running test's `task.result` say how it has gone, until the function that it returns is called. */
+export function showResult({ result }: RunnerTestCase, errors: readonly unknown[]): () => void {
+  if (!result) return ignore;
+  // Vitest records an error only once the test's function has thrown it. `skip()` throws one too.
+  const isSkipped = (errors[0] as { code?: unknown } | undefined)?.code === 'VITEST_PENDING';
+  const shown = isSkipped ? [] : (errors as NonNullable<typeof result.errors>);
+  const { state } = result;
+  const outcome = isSkipped ? 'skip' : shown.length > 0 ? 'fail' : 'pass';
+  if (state === 'run') result.state = outcome;
+  if (shown.length > 0) result.errors = [...(result.errors ?? []), ...shown];
+  return () => {
+    if (outcome !== 'fail' && result.state === outcome) result.state = state;
+    result.errors = result.errors?.filter((it) => !shown.includes(it));
+  };
 }
 
 /** Has `listener` run when the worker ends, if its modules outlive a test file. Says whether they do. */

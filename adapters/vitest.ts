@@ -14,9 +14,12 @@ import type { ShallowMock } from '../src/testing/mock-types.js';
 import type { Fixtures, NoFixtures, TestOptions, WithShared } from '../src/testing/options.js';
 import type { ShapeOf, StubShape } from '../src/testing/stub-types.js';
 import type { ContextTest } from '../src/testing/test-types.js';
+import { requirePeer } from '../src/testing/peers.js';
 import type { Answers } from './stub-types.js';
 import { connect } from './vitest-runner.js';
 import { stubsFor } from './vitest-stubs.js';
+
+requirePeer('vitest', 'vitest', 3, 2);
 
 export * from '../src/testing/index.js';
 export { fakeClock } from './vitest-clock.js';
@@ -73,7 +76,7 @@ export function contextTest<
     /** A `test.extend()` to declare the tests with. They receive its fixtures too. */
     base?: TestAPI<B>;
   } = {},
-): ContextTest<WithShared<F, S>, VitestTypes<M, B>> {
+): ContextTest<WithShared<F, S>, VitestTypes<M, B>, S> {
   if (!isRecord(options) || !('base' in options))
     return createContextTest(options, () => connect(undefined));
   const { base, ...rest } = options;

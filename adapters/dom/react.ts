@@ -4,12 +4,15 @@ import type { FakeTimers } from '../../src/testing/fake-timers.js';
 import type { FixtureSetup } from '../../src/testing/fixture.js';
 import { isDriving } from './drive.js';
 import { loadReactDom, outsideAct, peers, usesReact } from './peers.js';
+import { noteShadowRoots, treesFrom } from './shadow-roots.js';
 import { nextTimer } from './timers.js';
+
+type Container = Element | ShadowRoot;
 
 interface Page {
   readonly root: HTMLElement;
   /** The containers that had a React root before the test, and so are not its own. */
-  readonly inherited: ReadonlySet<Element>;
+  readonly inherited: ReadonlySet<Container>;
 }
 
 const openPages = inBothFormats('domPages', () => new Set<Page>());
@@ -36,6 +39,7 @@ export async function tickAndRender(clock: FakeTimers, ms: number): Promise<unkn
 export function unmountBeforeClose(test: FixtureSetup, root: HTMLElement): void {
   const page = { root, inherited: new Set(containersIn(document.documentElement)) };
   openPages.add(page);
+  test.onCleanup(noteShadowRoots());
   test.beforeClose(() => {
     openPages.delete(page);
     const errors: unknown[] = [];
@@ -50,7 +54,7 @@ export function unmountBeforeClose(test: FixtureSetup, root: HTMLElement): void 
   });
 }
 
-function containersOf({ root, inherited }: Page): Element[] {
+function containersOf({ root, inherited }: Page): Container[] {
   // render() adds a bare div to the body. One that a concurrent test may own is left for that test.
   const rendered = Array.from(document.body.children).filter(
     (element) =>
@@ -84,18 +88,18 @@ function attempt(step: () => void, errors: unknown[]): boolean {
   }
 }
 
-function containersIn(top: Element): Element[] {
-  return [top, ...Array.from(top.querySelectorAll('*'))].filter(fiberRootOf);
+function containersIn(top: Element): Container[] {
+  return treesFrom(top).filter(fiberRootOf);
 }
 
 // React has no public way from a container to its root. Without these private names, only
 // React Testing Library's cleanup() is left.
-function fiberRootOf(element: Element): unknown {
+function fiberRootOf(element: Container): unknown {
   const key = Object.keys(element).find((name) => name.startsWith('__reactContainer$'));
   return key && (Reflect.get(element, key) as { stateNode?: unknown } | null)?.stateNode;
 }
 
-function unmount(container: Element, root: HTMLElement): void {
+function unmount(container: Container, root: HTMLElement): void {
   const _internalRoot = fiberRootOf(container);
   if (!_internalRoot || !peers.reactDom) return;
   const spare = peers.reactDom.createRoot(document.createElement('div'));
@@ -105,6 +109,7 @@ function unmount(container: Element, root: HTMLElement): void {
     if (peers.cleanup) getConfig().eventWrapper(run);
     else outsideAct(run);
   } finally {
-    if (!root.contains(container)) container.remove();
+    if (container !== root && container.parentNode === document.body)
+      document.body.removeChild(container);
   }
 }

@@ -14,6 +14,7 @@ import type { Observer, Origin } from '../../src/definition/observer.js';
 import { standInFor } from '../../src/support/methods.js';
 import { nextTurn } from '../../src/support/timers.js';
 import { ignore, isObject, type Indexable } from '../../src/support/values.js';
+import { versionOf } from '../../src/testing/peers.js';
 import type * as Nest from './internal-types.js';
 import type {
   Appearance,
@@ -70,6 +71,7 @@ export function isNestsKey(key: unknown): boolean {
 }
 
 async function loadPrivates(): Promise<Nest.Privates> {
+  if (parseInt(versionOf('@nestjs/core') ?? '') < 10) throw unsupported('is too old');
   const loaded = await files.catch((cause: unknown) => {
     throw unsupported('has moved a file that beanbed reads', cause);
   });

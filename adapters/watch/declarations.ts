@@ -1,4 +1,4 @@
-// Finds the scans, property files and XML files that a module declares, without running it.
+// Finds the scans, property files, XML files and computed imports that a module declares, without running it.
 import { readFileSync } from 'node:fs';
 import type { CallExpression, Node } from '@babel/types';
 import { fileAt, stemOf } from '../../src/config/scan/source-files.js';
@@ -8,6 +8,7 @@ import {
   ANYTHING,
   dataBelow,
   filesOf,
+  importedBy,
   propertyInputs,
   withImports,
   scanned,
@@ -37,9 +38,13 @@ const OPTIONS = new Map<string, Reader>([
   ['resourceRoots', (syntax, value) => pathsIn(syntax, value).flatMap(readRoot)],
 ]);
 
-/** Whether code is worth parsing: a declaration cannot be written without one of these words. */
+/** Whether code is worth parsing: a declaration cannot be written without one of these words, or an `import()` of more than a string. */
 export function mayDeclare(code: string): boolean {
-  return [...READERS.keys(), ...OPTIONS.keys()].some((word) => code.includes(word));
+  const words = [...READERS.keys(), ...OPTIONS.keys()];
+  return (
+    words.some((word) => code.includes(word)) ||
+    /\bimport\s*\((?!\s*(['"])[^'"]*\1\s*[,)])/.test(code)
+  );
 }
 
 /** The syntax of a file, unless it is broken. */
@@ -72,6 +77,8 @@ function inputsAt(syntax: Syntax, node: Node): Input[] {
     if (node.type === 'ObjectMethod' || keyOf(parent!) === 'push')
       return readOption(syntax, undefined);
   }
+  if (node.type === 'ImportExpression' && node.source.type !== 'StringLiteral')
+    return pathsIn(syntax, node.source).flatMap((path) => importedBy(syntax.file, path));
   if (node.type === 'CallExpression') return readCall(syntax, node);
   return isPassedOn(syntax, node) ? [ANYTHING] : [];
 }

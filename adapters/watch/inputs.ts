@@ -5,7 +5,7 @@ import { isOnClasspath, isPattern } from '../../src/environment/locations.js';
 import { filesUnder, isFolder } from '../../src/support/files.js';
 import { resolveFrom } from '../../src/support/host.js';
 import { decode, LATIN_1, readBytes } from '../../src/support/text-file.js';
-import { isUnknown } from './paths.js';
+import { isUnknown, UNKNOWN } from './paths.js';
 
 /** Files that a context may read, those that do not exist yet included. */
 export interface Input {
@@ -35,6 +35,21 @@ export const ANYTHING: Input = {
 export function scanned(base: string, path: string): Input {
   if (isUnknown(base + path)) return ANYTHING;
   return { folder: resolveFrom(base, path), deep: true, accepts: isApplicationCode };
+}
+
+/** What `import()` of a path may load, where parts of the path are not known. An alias may lead anywhere. */
+export function importedBy(importer: string, specifier: string): Input[] {
+  const start = /^(?:(?!\$\{)[^])*\//.exec(specifier)?.[0];
+  if (start === undefined) return [];
+  const isRelative = start.startsWith('.');
+  // The extension may be left out, or be that of the compiled file.
+  const rest = specifier
+    .slice(isRelative ? start.length : start.indexOf('/') + 1)
+    .replace(/\.\w+$/, '');
+  const parts = rest.split(UNKNOWN).map((part) => part.replace(/[^\w/]/g, '\\$&'));
+  const pattern = new RegExp(`(^${isRelative ? '' : '|/'})${parts.join('.*')}(/index)?(\\.\\w+)?$`);
+  const accepts = (path: string): boolean => pattern.test(path);
+  return [{ ...(isRelative && { folder: resolveFrom(importer, start) }), deep: true, accepts }];
 }
 
 /** Exactly one file. */

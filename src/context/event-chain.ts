@@ -2,20 +2,32 @@ import type { Listener } from '../definition/definition.js';
 import type { BeanError } from '../errors/bean-error.js';
 import { errorFrom } from '../errors/problem.js';
 import { AsyncTrail } from '../runtime/async-trail.js';
+import { realTimers } from '../support/timers.js';
 import { ignore } from '../support/values.js';
 
-/** How many listener calls may follow from one another. */
-const MAX_DEPTH = 25_000;
-/** How often listeners may be led back to themselves. A loop that branches never gets deep. */
-const MAX_REPEATS = 100_000;
-/** Repeats up to this depth are not counted, since a batch may be of any size. */
+// Nothing tells a long chain from an endless one, so a chain is stopped only as it is about to do harm.
+/** From this many calls on, a chain is looked at, once in every `CHECK_EVERY`. */
+const LONG = 25_000;
+const CHECK_EVERY = 1000;
+/** For how many seconds it may keep timers from firing, the runner's timeout among them. */
+const LONGEST_BLOCK = 10;
+/** How much of the heap may be in use. */
+const MOST_HEAP = 0.75;
+/** How many calls may follow from one another. A chain that does no other harm would keep `close()` waiting. */
+const MAX_DEPTH = 1_000_000;
+/** Calls up to this depth are not counted, since a batch may be of any size. */
 const SHALLOW = 4;
 /** From this many calls on the stack, each publication first checks that there is room. */
 const DEEP_STACK = 16;
 
 /** All the listener calls that one event has led to. */
 interface Chain {
+  /** How often it has led a listener back to itself. */
   repeats: number;
+  /** The number of repeats at which it is next looked at. */
+  nextCheck: number;
+  /** Since when no timer has fired, in seconds. */
+  blockedSince: number | undefined;
   /** Once set, every publication in the chain fails with it, so that all branches end. */
   error: BeanError | undefined;
 }
@@ -44,7 +56,12 @@ export class ListenerCall {
     name: string,
     cause: ListenerCall | undefined,
   ) {
-    this.chain = cause?.chain ?? { repeats: 0, error: undefined };
+    this.chain = cause?.chain ?? {
+      repeats: 0,
+      nextCheck: LONG,
+      blockedSince: undefined,
+      error: undefined,
+    };
     this.depth = (cause?.depth ?? 0) + 1;
     if (cause?.path.has(listener)) {
       if (this.depth > SHALLOW) this.chain.repeats++;
@@ -63,7 +80,7 @@ export class ListenerCall {
     // What a listener leaves to a timer, such as a heartbeat, begins a new chain.
     if (!call || call.ended) return undefined;
     const { chain, depth } = call;
-    if (!chain.error && (depth >= MAX_DEPTH || chain.repeats >= MAX_REPEATS || isStackFull()))
+    if (!chain.error && (depth >= MAX_DEPTH || isHarmful(chain) || isStackFull()))
       reported.set((chain.error = call.endless()), false);
     if (chain.error) throw chain.error;
     return call;
@@ -104,6 +121,23 @@ export function isEchoed(error: unknown): boolean {
   const before = reported.get(error as object);
   if (before === false) reported.set(error as object, true);
   return before === true;
+}
+
+function isHarmful(chain: Chain): boolean {
+  if (chain.repeats < chain.nextCheck) return false;
+  chain.nextCheck = chain.repeats + CHECK_EVERY;
+  const node = typeof process === 'undefined' ? undefined : process;
+  // No fake clock replaces Node's uptime.
+  const now = node?.uptime?.() ?? performance.now() / 1000;
+  if (chain.blockedSince === undefined) {
+    chain.blockedSince = now;
+    realTimers.setTimeout(() => (chain.blockedSince = undefined), 0);
+  }
+  const heap = node?.getBuiltinModule?.('v8').getHeapStatistics();
+  return (
+    now - chain.blockedSince > LONGEST_BLOCK ||
+    (!!heap && heap.used_heap_size > heap.heap_size_limit * MOST_HEAP)
+  );
 }
 
 // An overflow could strike in the middle of the context's bookkeeping, so it is provoked here first.

@@ -4,10 +4,10 @@ import type { Properties } from '../environment/properties.js';
 import type { Problem } from '../errors/problem.js';
 import { configure, type Configured, type Start } from '../plans/index.js';
 import { lookalikesInParents } from '../runtime/lookalikes.js';
+import { ineffectiveOverrides } from '../runtime/parent-overrides.js';
 import type { Routine } from '../support/routine.js';
 import { NONE } from '../support/values.js';
 import type { ContextOptions } from './options.js';
-import { ineffectiveOverrides } from './parent-overrides.js';
 import { callProperties } from './properties.js';
 import { runtimeOf, StandardContext } from './standard-context.js';
 
@@ -47,7 +47,7 @@ export function contextFor(
   const runtime = runtimeOf(context)!;
   const problems = [
     ...plan.problems,
-    ...(parent ? ineffectiveOverrides(plan, parent) : NONE),
+    ...(parent ? ineffectiveOverrides(plan, parent, fill) : NONE),
     ...(plan.problems.length === 0 ? lookalikesInParents(runtime) : NONE),
     ...start.problems,
     ...further,

@@ -9,6 +9,8 @@ import type { Reporter } from './reporter.js';
 export class Calls {
   /** Set only while a test looks for leaks. */
   observer: Observer | undefined;
+  /** Set on a parent while a test has a fake clock, to put the code of its prototypes back on that clock. */
+  around: ((job: Job, code: () => unknown) => unknown) | undefined;
 
   constructor(
     private readonly reporter: Reporter,
@@ -19,7 +21,7 @@ export class Calls {
   attempt(job: Job, label: string, code: () => unknown, late?: (result: unknown) => void): Pending {
     const { task, step } = job;
     try {
-      job.answer = task.callOut(this.observer ? () => this.observed(step.node, code) : code);
+      job.answer = task.callOut(this.areWatched ? () => this.watched(job, code) : code);
       if (!isAwaitable(job.answer)) return undefined;
     } catch (error) {
       throw this.reporter.creationFailed(step, label, error);
@@ -30,6 +32,17 @@ export class Calls {
         throw this.reporter.creationFailed(step, label, error);
       },
     );
+  }
+
+  /** Whether code has to be called through `watched`. */
+  get areWatched(): boolean {
+    return this.observer !== undefined || this.around !== undefined;
+  }
+
+  /** Calls the code that builds a bean, through `around` and the observer. */
+  watched<R>(job: Job, code: () => R): R {
+    const observed = (): R => this.observed(job.step.node, code);
+    return this.around ? (this.around(job, observed) as R) : observed();
   }
 
   /** Calls a bean's code, under the eyes of the observer if there is one. */

@@ -8,10 +8,12 @@ import type { Calls } from './calls.js';
 import type { Disposer } from './disposer.js';
 import { andThen, type Job, type Pending } from './job.js';
 import { refuseLookalike, type Inspected } from './lookalikes.js';
+import { ineffectiveOverride, type Parent } from './parent-overrides.js';
 import type { Phase } from './phase.js';
 import type { Hooks, Processors } from './processors.js';
 
 interface Parts extends Inspected {
+  readonly parent: (Inspected & Parent) | undefined;
   readonly phase: Phase;
   readonly calls: Calls;
   readonly disposer: Disposer;
@@ -75,11 +77,12 @@ export class Finisher {
     given: Disposal,
     finishing: Hooks['postProcessAfterInitialization'] | undefined,
   ): Routine {
-    const { processors, calls, disposer, fill } = this.parts;
+    const { processors, calls, disposer, fill, plan, parent, reporter } = this.parts;
     const { node } = job.step;
     let disposal = (job.salvage = given);
     const finished = finishing && processors.passThrough(job, finishing);
     if (finished) yield finished;
+    const original = job.bean;
     for (const { wrap, fixture } of node.interceptedBy.filter((it) => this.surrounds(it))) {
       const label = `the fixture "${fixture}"`;
       const endLate = (late: unknown): void =>
@@ -93,6 +96,8 @@ export class Finisher {
       job.salvage = disposal = { node, instance, callbacks: [end, ...disposal.callbacks] };
       job.bean = surrounding.value;
     }
+    const problem = job.bean !== original && ineffectiveOverride(plan, parent, node);
+    if (problem) throw reporter.explained(problem);
     this.intercept(job);
     disposer.destroyLast(node);
     this.settle(job, disposal);

@@ -73,9 +73,9 @@ export class Instantiator {
     const { calls } = this.parts;
     try {
       job.made =
-        this.mayBeAwaited(node) || calls.observer
+        this.mayBeAwaited(node) || calls.areWatched
           ? job.task.callOut(() =>
-              calls.observed(node, () => this.intercepted(node, () => this.construct(node, args))),
+              calls.watched(job, () => this.intercepted(node, () => this.construct(node, args))),
             )
           : this.construct(node, args);
     } catch (error) {

@@ -7,6 +7,7 @@ interface Builtins {
   events: typeof import('node:events');
   fs: typeof import('node:fs');
   http: typeof import('node:http');
+  inspector: typeof import('node:inspector');
   module: typeof import('node:module');
   net: typeof import('node:net');
   path: typeof import('node:path');

@@ -4,6 +4,7 @@ import { runtimeOf } from '../context/standard-context.js';
 import { captureSite } from '../errors/site.js';
 import { LONGEST_TIMER, nextTurn } from '../support/timers.js';
 import type { Callable } from '../support/values.js';
+import type { Step } from '../wiring/graph.js';
 import {
   clockBehind,
   globalNamed,
@@ -86,15 +87,24 @@ export class ClockTaps implements Origins {
     return clock;
   }
 
-  /** Runs whatever a context and its parents build, across its `await`s, in real time. */
+  /** Runs whatever a context and its parents build, across its `await`s, in real time, but for the test's own prototypes. */
   spare(parent: ApplicationContext, current: () => FakeTimers): void {
     const hooks = globalThis.process?.getBuiltinModule?.('async_hooks');
     this.trail = hooks && new hooks.AsyncLocalStorage();
     this.undo.push(() => this.trail?.disable());
     for (let runtime = runtimeOf(parent); runtime; runtime = runtime.parent) {
-      const { tasks } = runtime;
-      this.undo.push(() => (tasks.surround = undefined));
+      const { tasks, calls, plan } = runtime;
+      /** For each task, whether it was asked for on the clock. */
+      const isForTest = new WeakMap<object, boolean>();
+      const isKept = (step: Step | undefined): boolean =>
+        step !== undefined &&
+        plan.nodes[step.node.id] === step.node &&
+        (step.node.definition.scope !== 'prototype' || isKept(step.up));
+      this.undo.push(() => (tasks.surround = calls.around = undefined));
+      calls.around = ({ task, step }, code) =>
+        isForTest.get(task) && !isKept(step) ? this.during({ over: true }, code) : code();
       tasks.surround = (task, advance) => {
+        if (!isForTest.has(task)) isForTest.set(task, !this.isOffClock());
         this.divertReadings(current());
         // It ends, or else a server that the bean opened would call the test's beans off the clock.
         const leave = { over: false };
@@ -102,7 +112,7 @@ export class ClockTaps implements Origins {
           .ended()
           .then(nextTurn)
           .then(() => (leave.over = true));
-        this.offClock(leave, advance);
+        this.during(leave, advance);
       };
     }
   }
@@ -122,14 +132,14 @@ export class ClockTaps implements Origins {
     return this.onStack || this.trail?.getStore()?.over === false;
   }
 
-  private offClock(leave: Leave, work: () => unknown): void {
+  /** Runs work off the clock, or on it if the leave is over. */
+  private during(leave: Leave, work: () => unknown): unknown {
     // Running the trail would switch it on again.
-    if (this.removed) return void work();
+    if (this.removed) return work();
     const before = this.onStack;
-    this.onStack = true;
+    this.onStack = !leave.over;
     try {
-      if (this.trail) this.trail.run(leave, work);
-      else work();
+      return this.trail ? this.trail.run(leave, work) : work();
     } finally {
       this.onStack = before;
     }
@@ -138,7 +148,7 @@ export class ClockTaps implements Origins {
   // A timer that sets itself again must not land on the clock the second time.
   private stayingOff([callback, ...rest]: unknown[]): unknown[] {
     if (typeof callback !== 'function') return [callback, ...rest];
-    const run = (work: () => unknown): void => this.offClock({ over: false }, work);
+    const run = (work: () => unknown): unknown => this.during({ over: false }, work);
     function staying(this: unknown, ...args: unknown[]): void {
       run(() => (callback as Callable).apply(this, args));
     }

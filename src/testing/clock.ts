@@ -2,6 +2,7 @@ import { BeanError } from '../errors/bean-error.js';
 import { checkValue, invalidOption, rule } from '../errors/options.js';
 import { captureSite, formatSite, type Site } from '../errors/site.js';
 import { advancing } from './advancing.js';
+import { fakeTemporal, postdateEvents, retireFakes } from './clock-extras.js';
 import { readClockOptions, type ClockOptions, type ClockSettings } from './clock-options.js';
 import { CLAIM, slotOf } from './clock-slot.js';
 import { ClockTaps } from './clock-taps.js';
@@ -106,6 +107,7 @@ function install(
     delete claims[CLAIM];
     resume?.();
   });
+  const realTemporal = globalNamed('Temporal');
   test.onCleanup(driver.install(start, toFake, test));
 
   const installed = installedClock();
@@ -114,6 +116,10 @@ function install(
   const held = (): boolean => claims[CLAIM] === claim;
   // The test may install the runner's timers anew.
   const current = (): FakeTimers => (timers = taps.attach((held() && installedClock()) || timers));
+  if (toFake.includes('Temporal') && globalNamed('Temporal') === realTemporal)
+    test.onCleanup(fakeTemporal(() => current().now));
+  if (toFake.includes('Date')) test.onCleanup(postdateEvents());
+  test.onCleanup(retireFakes(installed));
   let stop: (() => unknown[]) | undefined;
   slotOf(test).clock = {
     spare: (parent) => taps.spare(parent, current),

@@ -1,5 +1,6 @@
 import { checkValue, is, rule } from '../errors/options.js';
 import { listOf } from '../support/values.js';
+import type { BlockHook } from './block-hooks.js';
 import {
   checkTestOptions,
   mergeOptions,
@@ -43,6 +44,7 @@ export interface Runner {
   todo(name: string, callee: Body): void;
   /** Adds a hook to the block that is being declared. */
   hook(hook: TestHook, provided: () => string[]): void;
+  blockHook(hook: BlockHook): void;
 }
 
 /** How long a runner's hook may take to close a context. Each callback has its own, lower limit. */
@@ -71,13 +73,13 @@ const PROFILE_LISTS = rule(
 );
 
 /** `contextTest` for a runner. `connect` runs only if the options are good. */
-export function createContextTest<F extends Fixtures, R extends RunnerTypes>(
+export function createContextTest<F extends Fixtures, R extends RunnerTypes, S extends Fixtures>(
   options: TestOptions,
   connect: () => Runner,
-): ContextTest<F, R> {
+): ContextTest<F, R, S> {
   checkTestOptions('contextTest()', options);
   const family = { runner: connect(), options, shared: sharedSpec(options), parent: undefined };
-  return chain(family, new Set()) as ContextTest<F, R>;
+  return chain(family, new Set()) as ContextTest<F, R, S>;
 }
 
 function descends(family: Family | undefined, from: object): boolean {
@@ -140,11 +142,13 @@ function chain(family: Family, modifiers: ReadonlySet<Modifier>): unknown {
   }
 
   const hook =
-    (kind: TestHook['kind']) =>
+    (kind: (TestHook | BlockHook)['kind']) =>
     (callback: TestHook['callback'], timeout?: number): void => {
       checkValue(`The argument of test.${kind}()`, callback, is.function);
       if (timeout !== undefined) checkValue(`The timeout of test.${kind}()`, timeout, is.number);
-      runner.hook({ kind, callback, timeout, owner: family }, provided);
+      if (kind === 'beforeAll' || kind === 'afterAll')
+        runner.blockHook({ kind, callback, timeout, shared });
+      else runner.hook({ kind, callback, timeout, owner: family }, provided);
     };
 
   const test = (name: string, ...rest: unknown[]): void =>
@@ -159,6 +163,8 @@ function chain(family: Family, modifiers: ReadonlySet<Modifier>): unknown {
     runIf: (condition: unknown): unknown => (condition ? test : plus('skip')),
     beforeEach: hook('beforeEach'),
     afterEach: hook('afterEach'),
+    beforeAll: hook('beforeAll'),
+    afterAll: hook('afterAll'),
     with(extra: TestOptions): unknown {
       checkTestOptions('test.with()', extra);
       const merged = mergeOptions(options, extra);

@@ -35,6 +35,8 @@ export interface Inspection {
   attach(container: Inspected): void;
   /** Takes an object that the test has from a shared context. Its work is not the test's. */
   spare(instance: unknown): void;
+  /** Calls a fixture's code, whose work is no bean's even while a bean is being built. */
+  aside<R>(code: () => R): R;
   /** Takes the `host:port` of a server that the driver itself has started. */
   serves(address: string): void;
   /** Runs after every other clean-up. It rejects with a `BeanError` for what it has found. */

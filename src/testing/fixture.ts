@@ -78,6 +78,8 @@ export interface OwnSetup extends FixtureSetup {
   onEvent?(record: (event: unknown) => void): void;
   /** As `onCleanup`, for a check that may fail the test. Its `BeanError` is shown as it is. */
   onVerdict?(check: () => unknown): void;
+  /** Calls the fixture's own code, so that what it opens is not put down to a bean. */
+  aside?<R>(code: () => R): R;
   /** Has the container report to an inspection, of which a test has at most one. */
   observe?(inspection: Inspection): void;
 }

@@ -28,7 +28,7 @@ export type Source = 'node' | 'beanbed' | 'runner' | 'library' | 'user';
 
 // Their spies are left out, since a spy on setTimeout only passes on a bean's call.
 const RUNNERS =
-  /\/node_modules\/(?:vitest|vite|vite-node|@vitest\/(?!spy)[^/]+|@jest\/[^/]+|jest-(?!mock|environment)[^/]+)\//;
+  /\/node_modules\/(?:vitest|vite|vite-node|@vitest\/(?!spy)[^/]+|@jest\/[^/]+|jest-(?!mock|environment|when)[^/]+)\//;
 
 const sources = new Map<string, Source>();
 let ownFolders: string[] | undefined;

@@ -1,21 +1,34 @@
-import { invalidOption } from '../errors/options.js';
+import { checkOptions, is, rule } from '../errors/options.js';
 import { ignore } from '../support/values.js';
 import type { Fixture, OwnSetup } from './fixture.js';
+import type { Kind } from './leaks/handles.js';
 
-const LEAKS = Symbol.for('beanbed.leaks.v1');
+/** The options of `noLeaks`. */
+export interface NoLeaksOptions {
+  /** Says whether a handle may stay open. `bean` is the name of the bean that opened it. */
+  allow?: (leak: { readonly bean: string; readonly kind: Kind }) => boolean;
+  /** How many milliseconds an open handle has to close, or a timer to fire, before it is a leak. */
+  wait?: number;
+}
+
+const LEAKS = Symbol.for('beanbed.leaks.v2');
+const A_DURATION = rule(
+  'a finite number of milliseconds, 0 or more',
+  (value) => Number.isFinite(value) && (value as number) >= 0,
+);
 
 /**
- * Fails a test whose beans leave a timer, server, socket, watcher or child process open after
- * teardown, and names the bean and the line that opened it.
+ * Fails a test whose beans leave a timer, server, socket, watcher, message port, worker or child
+ * process open after teardown, and names the bean and the line that opened it.
  */
-export function noLeaks(): Fixture<void>;
-export function noLeaks(...given: unknown[]): Fixture<void> {
-  if (given.length > 0) throw invalidOption('noLeaks() takes no arguments.');
+export function noLeaks(options: NoLeaksOptions = {}): Fixture<void> {
+  checkOptions('noLeaks()', options, { allow: is.function, wait: A_DURATION });
+  const given = { ...options };
   return {
     async prepare(test: OwnSetup) {
       const { watchOf } = await import('./leaks/watch.js');
       const watch = watchOf(test, 'noLeaks');
-      test.once(LEAKS, () => watch.lookForLeaks());
+      test.once(LEAKS, () => watch.lookForLeaks()).push(given);
       return ignore;
     },
   };

@@ -144,6 +144,7 @@ export class Arrangements {
         this.cleanups.unshift({ fixture, callback: () => inspection.finish(), isVerdict: true });
       },
       onVerdict: (callback) => void this.cleanups.unshift({ fixture, callback, isVerdict: true }),
+      aside: (code) => (this.inspection ? this.inspection.aside(code) : code()),
       onEvent: (record) => void this.recorders.push(record),
       add,
       replace: replace as FixtureSetup['replace'],

@@ -29,6 +29,8 @@ export interface Attempt {
   /** Whether an error that `finish` throws is shown with this test. */
   readonly reportsErrors: boolean;
   readonly shared: SharedContexts;
+  /** Has the runner's record of the test show what has failed so far, until the function that it returns is called. */
+  showResult?(errors: readonly unknown[]): () => void;
 }
 
 /** How long a hook may take once its test's own timeout has passed. */
@@ -39,13 +41,14 @@ export class TestRun {
   private values: TestValues | undefined;
   private readonly after: TestHook[];
   private readonly unreported: unknown[] = [];
+  private hideResult: (() => void) | undefined;
   private interruption: Promise<void> | undefined;
 
   constructor(
     // Dropped at the end, as a runner may keep the run until its file is done.
     private session: Session | undefined,
     private readonly hooks: readonly TestHook[],
-    private readonly attempt: Pick<Attempt, 'reportsErrors' | 'takesCleanups'>,
+    private readonly attempt: Pick<Attempt, 'reportsErrors' | 'takesCleanups' | 'showResult'>,
     private readonly expectsFailure: boolean,
   ) {
     this.after = hooks.filter(({ kind }) => kind === 'afterEach');
@@ -72,7 +75,7 @@ export class TestRun {
       // Under Jest, a failed `afterEach` is not the failure that `fails` expects.
       const apart = this.expectsFailure && this.attempt.reportsErrors;
       if (!this.interruption && this.after.length > 0)
-        await this.runAfter(apart ? this.unreported : errors, false);
+        await this.runAfter(apart ? this.unreported : errors, errors);
       // After a timeout the runner has stopped listening, and `interrupt` does the rest.
       if (this.interruption) return;
       await session.close().catch((error: unknown) => errors.push(error));
@@ -101,7 +104,8 @@ export class TestRun {
   }
 
   private async abort(session: Session): Promise<void> {
-    if (this.values) await this.runAfter(this.unreported, true);
+    this.hideResult?.();
+    if (this.values) await this.runAfter(this.unreported, undefined);
     // Under Jest, the list of pending timers would fail a test that is meant to time out.
     const explains = this.attempt.reportsErrors && !this.expectsFailure;
     const closing = explains ? session.closeAfterTimeout() : session.close();
@@ -110,7 +114,7 @@ export class TestRun {
   }
 
   private async setUp(hook: TestHook, values: TestValues): Promise<void> {
-    const result = await call(hook, values, hook.timeout);
+    const result = await callHook(hook, values, hook.timeout);
     if (this.attempt.takesCleanups && isCleanup(result))
       this.after.splice(this.after.findLastIndex(({ kind }) => kind === 'afterEach') + 1, 0, {
         ...hook,
@@ -118,25 +122,35 @@ export class TestRun {
       });
   }
 
-  private async runAfter(errors: unknown[], late: boolean): Promise<void> {
+  /** `result` has the test's errors. After a timeout there is none, as the runner has recorded that. */
+  private async runAfter(errors: unknown[], result: readonly unknown[] | undefined): Promise<void> {
+    const late = !result;
     const values = this.values!;
     for (let hook; (late || !this.interruption) && (hook = this.after.shift());) {
+      if (result) this.hideResult = this.attempt.showResult?.(result);
       try {
-        await call(hook, values, hook.timeout ?? (late ? LATE_HOOK_TIMEOUT : undefined));
+        await callHook(hook, values, hook.timeout ?? (late ? LATE_HOOK_TIMEOUT : undefined));
       } catch (error) {
         errors.push(error);
       }
+      if (!this.interruption) this.hideResult?.();
+      this.hideResult = undefined;
     }
   }
 }
 
-function call({ kind, callback }: TestHook, values: TestValues, limit = 0): unknown {
+/** Calls a hook. A `limit` of 0 is none. */
+export function callHook(
+  { kind, callback }: Pick<TestHook, 'callback'> & { kind: string },
+  values: TestValues,
+  limit = 0,
+): unknown {
   const result = callback(values);
   if (limit <= 0 || !isThenable(result)) return result;
   return race(result, limit, () => new Error(`test.${kind}() did not finish within ${limit} ms.`));
 }
 
-// `({ mock }) => mock.charge.mockReturnValue(1)` returns a function too.
-function isCleanup(value: unknown): value is () => unknown {
+/** Whether a hook has returned a function to call afterwards. `mock.charge.mockReturnValue(1)` returns a stub. */
+export function isCleanup(value: unknown): value is () => unknown {
   return typeof value === 'function' && !('_isMockFunction' in value || 'isSinonProxy' in value);
 }

@@ -39,22 +39,27 @@ type Columns<
     : Found;
 
 /** The runner's `test`, with a fresh context for each test. */
-export interface ContextTest<F extends Fixtures, R extends RunnerTypes> extends DeclareTest<
-  [values: Received<F, R>],
-  R
-> {
-  readonly only: ContextTest<F, R>;
-  readonly skip: ContextTest<F, R>;
-  readonly concurrent: ContextTest<F, R>;
+export interface ContextTest<
+  F extends Fixtures,
+  R extends RunnerTypes,
+  Shared extends Fixtures = NoFixtures,
+> extends DeclareTest<[values: Received<F, R>], R> {
+  readonly only: ContextTest<F, R, Shared>;
+  readonly skip: ContextTest<F, R, Shared>;
+  readonly concurrent: ContextTest<F, R, Shared>;
   /** Passes only if the test fails. */
-  readonly fails: ContextTest<F, R>;
+  readonly fails: ContextTest<F, R, Shared>;
   todo(name: string): void;
-  skipIf(condition: unknown): ContextTest<F, R>;
-  runIf(condition: unknown): ContextTest<F, R>;
+  skipIf(condition: unknown): ContextTest<F, R, Shared>;
+  runIf(condition: unknown): ContextTest<F, R, Shared>;
   /** Runs in the open context, before each test of this block that this `test` or a `with()` of it declares. */
   beforeEach(hook: (values: Received<F, R>) => unknown, timeout?: number): void;
   /** Runs after each such test, even one that failed or timed out, before its context closes. */
   afterEach(hook: (values: Received<F, R>) => unknown, timeout?: number): void;
+  /** Runs once before the tests of this block, with the fixtures of `shared`. It starts the shared context. */
+  beforeAll(hook: (values: TestValues<Shared, R['mocks']>) => unknown, timeout?: number): void;
+  /** Runs once after them, before the block's plain `afterAll` hooks, while the shared context is open. */
+  afterAll(hook: (values: TestValues<Shared, R['mocks']>) => unknown, timeout?: number): void;
   /** One test for each case. The name may use the runner's placeholders, such as `%s`. */
   for<T>(cases: readonly T[]): DeclareTest<[item: T, values: Received<F, R>], R>;
   /** One test for each row, which is spread over the arguments. The fixtures come last. */
@@ -75,7 +80,11 @@ export interface ContextTest<F extends Fixtures, R extends RunnerTypes> extends 
     S extends Fixtures = NoFixtures,
   >(
     options: TestOptions<G, M, S>,
-  ): ContextTest<WithShared<Omit<F, keyof G> & G, S>, Omit<R, 'mocks'> & { mocks: M }>;
+  ): ContextTest<
+    WithShared<Omit<F, keyof G> & G, S>,
+    Omit<R, 'mocks'> & { mocks: M },
+    WithShared<S, Shared>
+  >;
   /** One test for each profile, or list of profiles, on top of those that are active already. */
   eachProfile<const P extends string | readonly string[]>(
     profiles: readonly P[],

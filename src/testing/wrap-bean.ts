@@ -4,7 +4,7 @@ import { checkOptions, checkValue, is } from '../errors/options.js';
 import { captureSite } from '../errors/site.js';
 import { ignore, type Awaitable } from '../support/values.js';
 import type { Surrounding } from '../wiring/graph.js';
-import { handOver, located, type Fixture, type OverrideTarget } from './fixture.js';
+import { handOver, located, type Fixture, type OverrideTarget, type OwnSetup } from './fixture.js';
 
 type Wrap<T> = (original: T, use: (bean: T) => Promise<void>) => unknown;
 
@@ -21,10 +21,12 @@ export function wrapBean<T>(
   const owner = `wrapBean(${labelOf(key)})`;
   checkValue(`The second argument of ${owner}`, wrap, is.function);
   checkOptions(owner, options, { name: is.name });
-  return located(captureSite(wrapBean), (test) => {
+  return located(captureSite(wrapBean), (test: OwnSetup) => {
     const open = new Set<Surrounding>();
-    const surround = (bean: unknown): Awaitable<Surrounding> =>
-      begin(owner, wrap as Wrap<unknown>, bean, open);
+    const surround = (bean: unknown): Awaitable<Surrounding> => {
+      const run = (): Awaitable<Surrounding> => begin(owner, wrap as Wrap<unknown>, bean, open);
+      return test.aside ? test.aside(run) : run();
+    };
     const { get } = test.intercept(
       key,
       Object.assign((bean: T) => bean, { surround }),

@@ -21,7 +21,7 @@ export function requestFor(key: Key, name = '', site?: Site): Need {
 /** Picks the beans for a need. Injection, `getBean`, lookups and overrides all come through here. */
 export function choose(registry: Registry, need: Need, from: Node | undefined): Edge {
   const picked = pick(registry, need, from);
-  if ('kind' in picked) return edgeTo(from, need, NONE, need.nest ? { kind: 'unknown' } : picked);
+  if ('kind' in picked) return edgeTo(from, need, NONE, picked);
   const parts = need.parts?.map((part) => choose(registry, part, from));
   return edgeTo(from, need, picked, undefined, parts);
 }

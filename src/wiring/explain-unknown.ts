@@ -1,11 +1,9 @@
 import { isClass } from '../definition/key.js';
 import type { Problem, Row } from '../errors/problem.js';
 import type { Edge } from './graph.js';
-import { explainNestInject } from './nest-inject.js';
 
 /** Explains that nothing tells which bean an edge is for. */
 export function explainUnknown(edge: Edge, path: Row[]): Problem {
-  if (edge.need.nest) return explainNestInject(edge, path);
   const { place, type, text } = edge.need;
   const typeName = isClass(type) ? type.name : undefined;
   let key = 'Key';

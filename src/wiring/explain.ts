@@ -7,6 +7,7 @@ import { addedNote, adviceOnAdded } from './explain-added.js';
 import { likelyImplementers, mayBeAbstract } from './explain-implements.js';
 import { explainUnknown } from './explain-unknown.js';
 import type { Edge, Node, Step } from './graph.js';
+import { explainNestInject } from './nest-inject.js';
 import type { Registry } from './registry.js';
 
 /** A dependency's place as messages show it, such as `checkout, constructor argument 0`. */
@@ -53,6 +54,7 @@ export function explainFault(registry: Registry, edge: Edge, step: Step | undefi
   const { need } = edge;
   const fault = edge.fault!;
   const path = pathRows(edge, step);
+  if (need.nest) return explainNestInject(edge, path);
   if (fault.kind === 'ambiguous') {
     const primary = fault.candidates[0]!.definition.primary;
     const example = JSON.stringify(fault.candidates[0]!.definition.name);

@@ -10,6 +10,7 @@ import {
   missingPeers,
   publint,
 } from './checks/package.mjs';
+import { oldestDependencies, oldPeers } from './checks/versions.mjs';
 import {
   assigning,
   babel,
@@ -92,5 +93,7 @@ export const consumers = {
   libraries12: [onLibraries('vitest', vite)],
   databases: [recipes('vitest', vite), recipes('jest', swcEsm)],
   plain: [plainJavaScript, coreTypes(6), coreTypes(7, 'typescript7'), command],
+  oldest: [oldestDependencies],
+  oldPeers: [oldPeers],
   package: [publint, areTheTypesWrong],
 };

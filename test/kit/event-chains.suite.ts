@@ -8,7 +8,7 @@ import {
   type BeanError,
 } from 'beanbed';
 import { mockBean, replaceBean, withContext } from '#adapter';
-import { describe, expect, test } from '#runner';
+import { afterEach, beforeEach, describe, expect, mocker, test } from '#runner';
 import { failure, tick } from './support.js';
 
 class Ping {
@@ -142,6 +142,13 @@ describe('a listener that republishes its event', () => {
     const config = [bean('echo', { inject: [EventPublisher], factory, listeners })];
     return { calls, context: await createContext({ config, ...options }) };
   }
+  // Each look at the time finds five seconds gone, which spares the tests the real ten.
+  let uptime;
+  beforeEach(() => {
+    let seconds = 0;
+    uptime = mocker.spyOn(process, 'uptime').mockImplementation(() => (seconds += 5));
+  });
+  afterEach(() => uptime.mockRestore());
   const endless = /without end[^]*echo\.on\(\)/;
   const at = (events: EventPublisher, next: Ping) => events.publishEvent(next);
   const later: Echo = (events, next) => Promise.resolve().then(() => at(events, next));
@@ -165,6 +172,24 @@ describe('a listener that republishes its event', () => {
       calls.count = 0;
       await context.publishEventAsync(new Ping(depth));
       expect(calls.count).toBe(depth + 1);
+      await context.close();
+    },
+    60_000,
+  );
+
+  test.each<[string, () => void, (left: number) => unknown]>([
+    ['is quick', () => uptime.mockReturnValue(0), () => undefined],
+    ['lets timers fire', () => undefined, (left) => left % 500 === 0 && tick()],
+  ])(
+    'runs to its end, however long, if it %s',
+    async (_name, setUp, pause) => {
+      setUp();
+      const { context, calls } = await echoing(async (events, next) => {
+        await pause(next.left);
+        await events.publishEventAsync(next);
+      });
+      await context.publishEventAsync(new Ping(30_000));
+      expect(calls.count).toBe(30_001);
       await context.close();
     },
     60_000,

@@ -30,7 +30,7 @@ interface Wrapper {
 }
 
 /** What can be left open. */
-export type Kind = 'timer' | 'server' | 'socket' | 'watcher' | 'process' | 'worker';
+export type Kind = 'timer' | 'server' | 'socket' | 'watcher' | 'process' | 'worker' | 'port';
 
 /** The kind of each type of async resource that keeps a process alive. */
 export const KINDS: ReadonlyMap<string, Kind> = new Map([
@@ -44,6 +44,7 @@ export const KINDS: ReadonlyMap<string, Kind> = new Map([
   ['STATWATCHER', 'watcher'],
   ['PROCESSWRAP', 'process'],
   ['WORKER', 'worker'],
+  ['MESSAGEPORT', 'port'],
 ]);
 
 /** A timer or a handle. */
@@ -52,6 +53,27 @@ export interface Handle {
   readonly resource: Resource;
   /** Whether it is one of the timers of which jsdom makes an interval. */
   readonly repeats?: boolean;
+  /** Whether it is the port of a `BroadcastChannel`. */
+  readonly broadcasts?: boolean;
+}
+
+/** The handle of a connection, from its socket or from what an async hook is given when an HTTP agent reuses it. */
+export function connectionOf(holder: object): Resource | undefined {
+  const { _handle, handle = _handle } = holder as Partial<
+    Record<'handle' | '_handle', Resource & { _parent?: Resource }>
+  >;
+  // That of TLS wraps that of TCP.
+  return handle?._parent ?? handle;
+}
+
+/** Whether an async resource stands for a connection that an HTTP agent has given to another request. */
+export function isReuse(type: string, resource: object): boolean {
+  return /^(TCP|TLS|PIPE)WRAP$/.test(type) && Object.hasOwn(resource, 'handle');
+}
+
+/** Whether an object is a timer, which is linked to all others of its delay. */
+export function isTimer(object: object): boolean {
+  return Object.hasOwn(object, '_idleNext');
 }
 
 /** Whether it is open, and would keep the process alive. */
@@ -84,10 +106,11 @@ export function isPartOf(part: Handle, whole: Handle): boolean {
 }
 
 /** What it is, for a message. */
-export function describeHandle({ kind, resource, repeats }: Handle): string {
+export function describeHandle({ kind, resource, repeats, broadcasts }: Handle): string {
   if (kind === 'timer')
     return `${repeats || resource._repeat ? 'an interval' : 'a timer'} of ${resource._idleTimeout} ms`;
   if (kind === 'watcher') return 'a file watcher';
+  if (kind === 'port') return broadcasts ? 'a broadcast channel' : 'a message port';
   if (kind === 'worker') return 'a worker thread';
   if (kind === 'process')
     return `a child process (${wrapperOf(resource).spawnfile}, pid ${resource.pid})`;

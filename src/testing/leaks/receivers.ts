@@ -21,7 +21,6 @@ export class Receivers<T> {
   set(object: object, value: T): void {
     const known = this.values.has(object);
     this.values.set(object, value);
-    // A proxy's traps would see the questions.
     if (known || hasProxy(object)) return;
     append(this.byType, typeNameOf.call(object), object);
     const members = Array.isArray(object) || ArrayBuffer.isView(object) ? [] : functionsOf(object);
@@ -31,6 +30,10 @@ export class Receivers<T> {
       const name: unknown = Reflect.getOwnPropertyDescriptor(member, 'name')?.value;
       if (typeof name === 'string') append(this.byName, name || null, [member, object]);
     }
+  }
+
+  entries(): [object, T][] {
+    return [...this.values];
   }
 
   /** Forgets the objects with some values. */
@@ -105,14 +108,16 @@ function whileSet(
   return answer;
 }
 
-function functionsOf(object: object): Callable[] {
+/** The functions in an object's own fields. */
+export function functionsOf(object: object): Callable[] {
   const { isProxy } = builtin('util').types;
   return Reflect.ownKeys(object)
     .map((key): unknown => Reflect.getOwnPropertyDescriptor(object, key)?.value)
     .filter((value): value is Callable => typeof value === 'function' && !isProxy(value));
 }
 
-function hasProxy(object: unknown): boolean {
+/** Whether an object or one of its prototypes is a proxy, whose traps would see any question. */
+export function hasProxy(object: unknown): boolean {
   const { isProxy, isModuleNamespaceObject } = builtin('util').types;
   if (!isObject(object)) return false;
   if (isProxy(object) || isModuleNamespaceObject(object)) return true;

@@ -5,12 +5,15 @@ import { nextTurn, race } from '../../support/timers.js';
 import { append, ignore } from '../../support/values.js';
 import type { Inspected } from '../driver.js';
 import { siteOf } from '../frames.js';
+import type { NoLeaksOptions } from '../no-leaks.js';
 import { describeHandle, isClosing, isOpen, isPartOf, type Kind } from './handles.js';
-import type { Opened } from './tracker.js';
+import type { Opened } from './trails.js';
 
 const PAUSE = 5;
 /** How long the other side may take to hang up: after a goodbye such as QUIT, and after `end()` or `kill()`. */
 const PATIENCE = { open: 250, closing: 2000 };
+/** How long a worker may take to start. pino, for one, lets go of its worker only then. */
+const WORKER_START = 3000;
 const ENDED_FROM_AFAR: readonly Kind[] = ['socket', 'process', 'worker'];
 
 const FIXES: Record<Kind, string> = {
@@ -20,20 +23,46 @@ const FIXES: Record<Kind, string> = {
   watcher: 'Close it',
   process: 'Kill it',
   worker: 'Terminate it',
+  port: 'Close it',
 };
 
-/** The handles that stay open, once those that are on their way to closing have had the time. */
-export async function stillOpen(opened: ReadonlyMap<object, Opened>): Promise<Opened[]> {
-  const look = (): Opened[] => [...opened.values()].filter(isOpen);
+/**
+ * The handles that stay open, once those that are on their way to closing have had the time.
+ * `settle` corrects `opened` for whose they really are.
+ */
+export async function stillOpen(
+  opened: ReadonlyMap<object, Opened>,
+  options: readonly NoLeaksOptions[],
+  settle: () => Promise<void>,
+): Promise<Opened[]> {
+  const waits = options.flatMap(({ wait }) => wait ?? []);
+  const wait = waits.length > 0 ? Math.max(...waits) : undefined;
+  const isAllowed = ({ bean, kind }: Opened): boolean =>
+    options.some(({ allow }) => allow?.({ bean: bean.name, kind }));
+  function look(): Opened[] {
+    const open = [...opened.values()].filter(isOpen);
+    return open.filter((part) => !open.some((whole) => isPartOf(part, whole)) && !isAllowed(part));
+  }
   // A handle counts as open until the event loop has gone round after its close().
   for (let turn = 0; turn < 2 && look().length > 0; turn++) await nextTurn();
-  for (let waited = 0; ; waited += PAUSE) {
-    const open = look();
-    const patience = open.some(isClosing) ? PATIENCE.closing : PATIENCE.open;
-    if (waited >= patience || !open.some(({ kind }) => ENDED_FROM_AFAR.includes(kind)))
-      return open.filter((part) => !open.some((whole) => isPartOf(part, whole)));
+  await settle();
+  const start = now();
+  const hasTime = (handle: Opened): boolean =>
+    now() < (wait === undefined ? deadlineOf(handle, start) : start + wait);
+  if (!look().some(hasTime)) return look();
+  while (look().some(hasTime))
     await race(new Promise(ignore), PAUSE, () => new Error()).catch(ignore);
-  }
+  await settle();
+  return look();
+}
+
+// No fake clock replaces it.
+const now = (): number => process.uptime() * 1000;
+
+function deadlineOf(handle: Opened, start: number): number {
+  if (!ENDED_FROM_AFAR.includes(handle.kind)) return start;
+  const end = start + (isClosing(handle) ? PATIENCE.closing : PATIENCE.open);
+  return handle.kind === 'worker' ? Math.max(end, handle.since + WORKER_START) : end;
 }
 
 /** The error for leaks. Those that one line of a bean opened are shown once. */

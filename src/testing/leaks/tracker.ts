@@ -1,37 +1,28 @@
 import type { AsyncHook } from 'node:async_hooks';
-import type { Observed } from '../../definition/observer.js';
 import { builtin } from '../../support/host.js';
-import { isObject } from '../../support/values.js';
-import { framesBelow, isWrittenIn, sourceOf, type Frame } from '../frames.js';
-import { isOver, KINDS, type Handle } from './handles.js';
+import { isObject, type Callable } from '../../support/values.js';
+import { framesBelow, sourceOf, type Frame } from '../frames.js';
+import { connectionOf, isOver, isReuse, KINDS, type Kind, type Resource } from './handles.js';
 import { Receivers } from './receivers.js';
+import {
+  isDirect,
+  isUsers,
+  ownCalls,
+  trailOf,
+  type Account,
+  type Opened,
+  type Owner,
+  type OwnerOf,
+  type Trail,
+} from './trails.js';
 
-/** A bean, with where its handles go. Those of a context that nobody checks go nowhere. */
-export interface Owner {
-  readonly bean: Observed;
-  readonly account: Account;
-}
-
-/** The handles of one test's beans, or of a parent context's. */
-export interface Account {
-  readonly opened: Map<object, Opened> | undefined;
-  /** Whether tests have it for a parent, and so may hand out its beans as theirs. */
-  readonly isParent: boolean;
-}
-
-/** Whose work some code is. It passes from each async resource to those that its callback makes. */
-export interface Trail {
-  readonly owner: Owner;
-  /** The last of the user's lines on the way here. */
-  readonly line: Frame | undefined;
-  /** The code that called the bean from outside, such as the test. */
-  readonly caller: Frame | undefined;
-}
-
-/** A handle that a bean has opened. */
-export interface Opened extends Handle {
-  readonly bean: Observed;
-  readonly line: Frame | undefined;
+/** A handle that a user's callback has opened, which a parent's bean or the test called. It may be a bean's callback. */
+export interface Unclaimed extends Omit<Opened, 'bean'> {
+  readonly callback: Frame;
+  /** The user's code on the stack, innermost first. */
+  readonly frames: readonly Frame[];
+  /** That of the parent's bean, unless the test made the call. */
+  readonly trail: Trail | undefined;
 }
 
 // Promises are many, and one that is made this deep in a library has others above it.
@@ -42,6 +33,7 @@ const SWEEP_EVERY = 1024;
 export class Tracker {
   /** What went wrong in following, if anything did. The notes are then not complete. */
   failure: unknown;
+  readonly unclaimed: Map<object, Unclaimed> = new Map();
   private readonly hooks = builtin('async_hooks');
   private readonly trails = new WeakMap<object, Trail | undefined>();
   /** Connections are accepted outside any callback, so they find their server by its id. */
@@ -49,34 +41,60 @@ export class Tracker {
   /** `null` is for an object that several tests have, whose handles cannot be told apart. */
   private readonly beans = new Receivers<Owner | null>();
   private readonly hook: AsyncHook;
+  private readonly ownerOf: OwnerOf = (frame) => this.beans.of(frame);
+  /** Where each handle is noted. A connection moves when another request gets it. */
+  private readonly places = new WeakMap<object, Map<object, unknown>>();
+  private readonly subscriptions: [string, Callable][];
   private noted = 0;
 
   constructor() {
     const init = (id: number, type: string, trigger: number, resource: object): void => {
       try {
-        this.follow(framesBelow(init, KINDS.has(type) ? DEPTH.handle : DEPTH.other), {
-          id,
-          type,
-          trigger,
-          resource,
-        });
+        const reused = isReuse(type, resource) ? connectionOf(resource) : undefined;
+        const kind = reused ? 'socket' : KINDS.get(type);
+        const frames = framesBelow(init, kind ? DEPTH.handle : DEPTH.other);
+        const server = kind === 'socket' ? this.servers.get(trigger) : undefined;
+        const trail = this.trailOf(frames, server);
+        this.trails.set(resource, trail);
+        if (kind === 'server' && trail) this.servers.set(id, trail);
+        if (kind) this.note(kind, reused ?? resource, frames, trail);
       } catch (error) {
         // An error in a hook would end the process. A full stack is the application's to report.
         if ((error as Error).name !== 'RangeError') this.failure ??= error;
       }
     };
     this.hook = this.hooks.createHook({ init }).enable();
+
+    // fetch() reuses a connection with no word to the hooks. It tells of a request as that is made, and as it is sent.
+    const requests = new WeakMap<object, [Frame[], Trail | undefined]>();
+    const made = (message: unknown): void => {
+      const frames = framesBelow(made, DEPTH.handle);
+      requests.set((message as { request: object }).request, [frames, this.trailOf(frames)]);
+    };
+    const sent = (message: unknown): void => {
+      const { request, socket } = message as Record<'request' | 'socket', object>;
+      const [connection, origin] = [connectionOf(socket), requests.get(request)];
+      if (connection && origin) this.note('socket', connection, ...origin);
+    };
+    this.subscriptions = [
+      ['undici:request:create', made],
+      ['undici:client:sendHeaders', sent],
+    ];
+    for (const [name, listener] of this.subscriptions)
+      builtin('diagnostics_channel').subscribe(name, listener);
   }
 
   stop(): void {
     this.hook.disable();
+    for (const [name, listener] of this.subscriptions)
+      builtin('diagnostics_channel').unsubscribe(name, listener);
   }
 
-  /** Calls code as a bean's, whoever has asked for that bean. */
-  runAsBean<R>(owner: Owner, code: () => R): R {
+  /** Calls code as a bean's, or as nobody's, whoever has asked for it. */
+  runAsBean<R>(owner: Owner | undefined, code: () => R): R {
     const resource = this.hooks.executionAsyncResource();
     const outer = this.trails.get(resource);
-    this.trails.set(resource, { owner, line: undefined, caller: undefined });
+    this.trails.set(resource, owner && { owner, line: undefined, caller: undefined });
     try {
       return code();
     } finally {
@@ -86,8 +104,7 @@ export class Tracker {
 
   /** Whose work the code is that calls this, if it is a bean's. */
   trailNow(): Trail | undefined {
-    const frames = ownCalls(framesBelow(this.trailNow, DEPTH.handle));
-    return this.trailOf(frames, this.trails.get(this.hooks.executionAsyncResource()));
+    return this.trailOf(framesBelow(this.trailNow, DEPTH.handle));
   }
 
   /** Has the calls of an object's methods count as a bean's. An alias stays the first bean's. */
@@ -99,6 +116,11 @@ export class Tracker {
       this.beans.set(instance, null);
   }
 
+  /** The beans of all open tests and their parents. */
+  instances(): [object, Owner | null][] {
+    return this.beans.entries();
+  }
+
   /** Lets go of an account's beans. */
   forget(account: Account): void {
     this.beans.drop((owner) => owner?.account === account);
@@ -106,69 +128,47 @@ export class Tracker {
       if (owner.account === account) this.servers.delete(id);
   }
 
-  private follow(
+  private trailOf(frames: readonly Frame[], otherwise?: Trail): Trail | undefined {
+    const inherited = this.trails.get(this.hooks.executionAsyncResource()) ?? otherwise;
+    return trailOf(ownCalls(frames), inherited, this.ownerOf);
+  }
+
+  private note(
+    kind: Kind,
+    resource: Resource,
     frames: readonly Frame[],
-    {
-      id,
-      type,
-      trigger,
-      resource,
-    }: { id: number; type: string; trigger: number; resource: object },
+    trail: Trail | undefined,
   ): void {
-    const kind = KINDS.get(type);
-    const current = this.hooks.executionAsyncResource();
-    const inherited =
-      this.trails.get(current) ?? (kind === 'socket' ? this.servers.get(trigger) : undefined);
-    const trail = this.trailOf(ownCalls(frames), inherited);
-    this.trails.set(resource, trail);
-    const opened = trail?.owner.account.opened;
-    if (!kind || !opened) return;
-    const opener = frames.find((frame) => sourceOf(frame) !== 'node');
+    this.places.get(resource)?.delete(resource);
+    const at = frames.findIndex((frame) => sourceOf(frame) !== 'node');
+    const opener = frames[at];
     if (opener && ['runner', 'beanbed'].includes(sourceOf(opener))) return;
-    if (kind === 'server') this.servers.set(id, trail);
+    const constructs = (name: string): boolean =>
+      frames.slice(0, at < 0 ? undefined : at).some((it) => it.getFunctionName() === name);
+    // A worker's own ports end with it.
+    if (kind === 'port' && constructs('Worker')) return;
+
+    const own = ownCalls(frames);
+    const opened = trail?.owner.account.opened;
+    const callback = opened ? undefined : trail ? trail.callback : own.find(isUsers);
+    const place = callback ? this.unclaimed : opened;
+    if (!place) return;
     if (++this.noted % SWEEP_EVERY === 0)
-      for (const [key, old] of opened) if (isOver(old)) opened.delete(key);
-    const above = opener && frames[frames.indexOf(opener) + 1]?.getFunctionName();
-    const repeats =
-      above === 'window.setInterval' || (above === 'task' && opened.get(current)?.repeats);
-    const { owner, line = opener } = trail;
-    opened.set(resource, { kind, resource, repeats, bean: owner.bean, line });
+      for (const [key, old] of place) if (isOver(old)) place.delete(key);
+    const above = opener && frames[at + 1]?.getFunctionName();
+    const current = this.hooks.executionAsyncResource();
+    const handle = {
+      kind,
+      resource,
+      repeats: above === 'window.setInterval' || (above === 'task' && place.get(current)?.repeats),
+      broadcasts: kind === 'port' && constructs('BroadcastChannel'),
+      line: trail?.line ?? callback ?? opener,
+      isDirect: isDirect(own, this.ownerOf),
+      since: process.uptime() * 1000,
+    };
+    if (callback)
+      this.unclaimed.set(resource, { ...handle, callback, frames: own.filter(isUsers), trail });
+    else opened!.set(resource, { ...handle, bean: trail!.owner.bean });
+    this.places.set(resource, place);
   }
-
-  private trailOf(frames: readonly Frame[], inherited: Trail | undefined): Trail | undefined {
-    let owner: Owner | undefined;
-    let [innermost, outermost] = [frames.length, -1];
-    for (const [index, frame] of frames.entries()) {
-      const found = this.beans.of(frame);
-      if (!found) continue;
-      if (!owner) [owner, innermost] = [found, index];
-      outermost = index;
-      if (inherited) break;
-    }
-    owner ??= inherited?.owner;
-    if (!owner) return undefined;
-    const caller = inherited ? inherited.caller : callerOf(frames, outermost);
-    const own = frames.findIndex(isUsers);
-    const line = frames[own];
-    // A bean has called back into the test, or into a stub that the test wrote.
-    if (line && caller && own < innermost && isWrittenIn(line, caller)) return undefined;
-    return { owner, line: line ?? inherited?.line, caller };
-  }
-}
-
-const isUsers = (frame: Frame): boolean => sourceOf(frame) === 'user';
-
-/** The frames down to where the container, or the event loop, took over. The trail tells the rest. */
-function ownCalls(frames: readonly Frame[]): readonly Frame[] {
-  const end = frames.findIndex(
-    (frame) =>
-      frame.isAsync() || (frame.getFunctionName() === 'runAsBean' && sourceOf(frame) === 'beanbed'),
-  );
-  return end < 0 ? frames : frames.slice(0, end);
-}
-
-function callerOf(frames: readonly Frame[], bean: number): Frame | undefined {
-  const caller = frames.slice(bean + 1).findLast(isUsers);
-  // Where the bean is written in the test as well, its helpers cannot be told from the test's.
-  return caller && !isWrittenIn(frames[bean]!, caller) ? caller : undefined;
 }

@@ -5,21 +5,24 @@ import { builtin } from '../../support/host.js';
 import { inBothFormats } from '../../support/symbols.js';
 import type { Inspected, Inspection } from '../driver.js';
 import type { OwnSetup } from '../fixture.js';
+import type { NoLeaksOptions } from '../no-leaks.js';
+import { settleBlame } from './blame.js';
 import { isOpen, KINDS, type Handle } from './handles.js';
 import { canTellReceivers } from './receivers.js';
 import { leakError, stillOpen } from './report.js';
-import { Tracker, type Account, type Opened } from './tracker.js';
+import { Tracker } from './tracker.js';
+import type { Account, Opened } from './trails.js';
 
 /** An observer whose handles go to an account. */
 class Bookkeeper implements Observer, Account {
-  /** How many running tests have its context for a parent. */
-  children = 0;
   opened: Map<object, Opened> | undefined;
 
   constructor(
     private readonly tracker: Tracker,
     /** Whether its context is watched for its own sake, and not only as a parent. */
     readonly isWatched: boolean,
+    /** How many running tests have its beans from a parent. */
+    public children = 0,
   ) {}
 
   get isParent(): boolean {
@@ -46,7 +49,7 @@ export class Watch implements Inspection {
   readonly checks: (() => unknown)[] = [];
   /** Where the servers listen that the driver has started. */
   readonly addresses: string[] = [];
-  private readonly spared = Object.assign(new Bookkeeper(this.tracker, false), { children: 1 });
+  private readonly spared = new Bookkeeper(this.tracker, false, 1);
   private readonly releases: (() => void)[] = [];
   private container: Inspected | undefined;
 
@@ -66,6 +69,10 @@ export class Watch implements Inspection {
     this.spared.made({ name: 'a shared provider' }, instance);
   }
 
+  aside<R>(code: () => R): R {
+    return this.tracker.runAsBean(undefined, code);
+  }
+
   serves(address: string): void {
     this.addresses.push(address);
   }
@@ -75,13 +82,17 @@ export class Watch implements Inspection {
     return bean.origin?.() ?? this.container?.originOf?.(bean) ?? { rows: [], advice: 'Mock it.' };
   }
 
-  /** Has the handles that the beans open noted, and checked at the end. */
-  lookForLeaks(): void {
+  /** Has the handles that the beans open noted, and checked at the end. It gives the list for the fixtures' options. */
+  lookForLeaks(): NoLeaksOptions[] {
+    const options: NoLeaksOptions[] = [];
     const opened = (this.observer.opened = new Map<object, Opened>());
     this.checks.push(async () => {
-      const leaks = await stillOpen(opened);
+      const leaks = await stillOpen(opened, options, () =>
+        settleBlame(this.tracker, this.observer),
+      );
       if (leaks.length > 0) throw leakError(leaks, this.container?.siteOf ?? (({ site }) => site));
     });
+    return options;
   }
 
   async finish(): Promise<void> {

@@ -3,14 +3,16 @@
 // So it matters who asks first: the test and the application know the type, and a library is guessing.
 import { lineageOf, type Class } from '../../definition/key.js';
 import { sourceOf as codeOf } from '../../support/classes.js';
+import { withSlashes } from '../../support/host.js';
 import { framesBelow, sourceOf } from '../frames.js';
 
 // Where no class shows what there is: private names, and what RxJS, jest-when, axios, Fastify and database clients look for.
 const LOOKED_FOR =
   /^(?:_|\$is[A-Z])|^(?:schedule|lift|getReader|isAxiosError|isBoom|isJoi|getSQL|to(?:SQL|SqlString|Postgres|BSON|OperationNode))$/;
 
-// Their spyOn() asks on the test's behalf.
-const MOCKING_LIBRARIES = /[/\\]node_modules[/\\](?:@vitest|tinyspy|jest-mock|sinon|@sinonjs)[/\\]/;
+// Their spyOn() and matchers ask on the test's behalf.
+const TEST_TOOLS =
+  /^node:internal\/test_runner|\/node_modules\/(?:vitest|@vitest|tinyspy|chai|@jest|expect|jest-mock|sinon|@sinonjs)\//;
 
 /** Whether the class is known to have a fixed set of members, and this name is nowhere in its code. */
 function rulesOut(type: Class, name: string): boolean {
@@ -38,8 +40,7 @@ export function isDuckTyping(
   if (!isUnlikely || typeof process === 'undefined' || !Error.captureStackTrace) return false;
   const [caller] = framesBelow(reader, 1);
   if (!caller) return false;
-  const file = caller.getFileName() ?? '';
-  return file.startsWith('node:')
-    ? !file.includes('test_runner')
-    : sourceOf(caller) === 'library' && !MOCKING_LIBRARIES.test(file);
+  const file = withSlashes(caller.getFileName() ?? '');
+  const isLibrary = /^node:|\/node_modules\//.test(file) && sourceOf(caller) !== 'beanbed';
+  return isLibrary && !TEST_TOOLS.test(file);
 }

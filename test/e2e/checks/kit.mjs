@@ -14,11 +14,15 @@ const CLIENTS = [
   'axios',
   'drizzle-orm',
   'ioredis',
+  'pino',
   'reflect-metadata',
+  'rxjs',
+  'zod',
   'stripe',
 ];
 
-function linkClients(project) {
+/** Lets a project's tests import those. */
+export function linkClients(project) {
   for (const name of CLIENTS) {
     const path = join(project.folder, 'node_modules', name);
     mkdirSync(dirname(path), { recursive: true });
@@ -30,12 +34,12 @@ function linkClients(project) {
 function copySuites(project, pattern) {
   const names = readdirSync(kit);
   for (const name of names.filter((name) => !name.endsWith('.suite.ts'))) {
-    project.copy(join(kit, name), `test/${name}`);
+    project.copy(join(kit, name), `test/kit/${name}`);
   }
   return names
     .filter((name) => pattern.test(name))
     .map((name) => {
-      const path = `test/${name.replace('.suite.', '.test.')}`;
+      const path = `test/kit/${name.replace('.suite.', '.test.')}`;
       project.copy(join(kit, name), path);
       return path;
     });

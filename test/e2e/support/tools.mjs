@@ -1,3 +1,5 @@
+import { manifest } from '../../../scripts/entries.mjs';
+
 const typescript6 = { typescript: '6.0.3' };
 const vitest4 = { vitest: '4.1.12', vite: '8.4.4' };
 const jest30 = { jest: '30.5.2', '@jest/globals': '30.5.2' };
@@ -202,6 +204,26 @@ export const tools = {
     'prom-client': '15.1.3',
     typeorm: '0.3.28',
     'typeorm-transactional': '0.5.0',
+  },
+  // The least version of each dependency that the manifest allows.
+  oldest: {
+    ...vitest4,
+    sinon: '22.1.0',
+    ...Object.fromEntries(
+      Object.entries(manifest.dependencies).map(([name, range]) => [name, range.slice(1)]),
+    ),
+  },
+  // Each is too old for its adapter.
+  oldPeers: {
+    '@nestjs/common': '9.4.3',
+    '@nestjs/core': '9.4.3',
+    '@nestjs/testing': '9.4.3',
+    'reflect-metadata': '0.1.14',
+    rxjs: '7.8.2',
+    '@testing-library/dom': '9.3.4',
+    jest: '28.1.3',
+    sinon: '17.0.1',
+    vitest: '2.1.9',
   },
   package: { publint: '0.3.25', '@arethetypeswrong/cli': '0.18.5' },
 };

@@ -1,0 +1,46 @@
+// A callback is called on no object, so the stack does not say whose it is. Where it is written does.
+import { classOf, lineageOf } from '../../definition/key.js';
+import { sourceOf } from '../../support/classes.js';
+import { pathOf } from '../../support/host.js';
+import { treeOf } from '../../support/syntax-tree.js';
+import type { Frame } from '../frames.js';
+import type { Inspector, Line } from './inspector.js';
+import { functionsOf, hasProxy } from './receivers.js';
+
+interface Span extends Line {
+  readonly last: number;
+}
+
+const spans = new WeakMap<object, Span | undefined>();
+
+/** Whether the function of a frame is written in an object's class, or in a method of an object that has none. */
+export function isWrittenInBean(frame: Frame, bean: object, inspector: Inspector): boolean {
+  if (hasProxy(bean)) return false;
+  const type = classOf(bean);
+  const codes = typeof bean === 'function' ? [bean] : type ? lineageOf(type) : functionsOf(bean);
+  const line = frame.getEnclosingLineNumber() ?? 0;
+  return codes.some((code) => {
+    if (!spans.has(code)) spans.set(code, spanOf(code, inspector));
+    const span = spans.get(code);
+    return (
+      !!span &&
+      span.line <= line &&
+      line <= span.last &&
+      span.file === pathOf(frame.getFileName() ?? '')
+    );
+  });
+}
+
+function spanOf(code: object, inspector: Inspector): Span | undefined {
+  const at = inspector.lineOf(code);
+  if (!at) return undefined;
+  const text = sourceOf(code);
+  const breaksBefore = (end: number): number => text.slice(0, end).split('\n').length - 1;
+  const tree = treeOf(code);
+  const members = tree?.type === 'ClassExpression' ? tree.body.body : [];
+  const constructor = members.find(
+    (it) => it.type === 'MethodDefinition' && it.kind === 'constructor',
+  );
+  const line = at.line - breaksBefore(constructor?.start ?? 0);
+  return { file: pathOf(at.file), line, last: line + breaksBefore(text.length) };
+}
