@@ -50,7 +50,7 @@ export function shownIn({ wiring, slice }: Plan): Part[] {
 /** Describes an application after beanbed's own beans, and builds nothing. */
 export function describePlan(
   plan: Plan,
-  own: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut' | 'ignored'>,
+  own: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut' | 'ignored' | 'scripts'>,
   isCreated: (part: Part) => boolean,
 ): ContextDescription {
   const { wiring, slice } = plan;
@@ -69,6 +69,7 @@ export function describePlan(
   return descriptionOf({
     profiles: own.profiles,
     ignored: own.ignored,
+    scripts: own.scripts,
     beans: [
       ...shownIn(plan).map((part) => describePart(plan, part, names, isCreated(part))),
       ...own.beans,

@@ -12,7 +12,7 @@ const CHECK_EVERY = 1000;
 /** For how many seconds it may keep timers from firing, the runner's timeout among them. */
 const LONGEST_BLOCK = 10;
 /** How much of the heap may be in use. */
-const MOST_HEAP = 0.75;
+const MOST_HEAP = 0.5;
 /** How many calls may follow from one another. A chain that does no other harm would keep `close()` waiting. */
 const MAX_DEPTH = 1_000_000;
 /** Calls up to this depth are not counted, since a batch may be of any size. */

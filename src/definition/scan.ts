@@ -50,6 +50,8 @@ export interface ScanOptions {
   modules?: object | readonly object[];
   /** Globs that narrow the files, relative to each folder. */
   resourcePattern?: string | readonly string[];
+  /** Also runs the files that export no value, for their side effects. */
+  runScripts?: boolean;
   /** With `false`, only `includeFilters` admit classes. */
   useDefaultFilters?: boolean;
   /** Admits these classes too, decorated or not. */
@@ -100,6 +102,7 @@ const SCAN_RULES: Rules = {
   ),
   relativeTo: A_PATH,
   resourcePattern: is.names,
+  runScripts: is.boolean,
   useDefaultFilters: is.boolean,
   includeFilters: is.array,
   excludeFilters: is.array,

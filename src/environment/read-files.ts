@@ -1,17 +1,13 @@
 import type { Environment } from '../definition/environment.js';
 import type { PropertyFiles } from '../definition/property-files.js';
-import type { BeanError } from '../errors/bean-error.js';
-import { errorFrom, type Row } from '../errors/problem.js';
 import { displayPath } from '../errors/site.js';
-import { didYouMean } from '../errors/suggest.js';
 import { builtin } from '../support/host.js';
 import type { FileEntry } from '../support/properties-format.js';
 import { warnOnce } from '../support/warn.js';
 import { ignoredAt, suitsPlatform, suitsProfiles, type IgnoredSetting } from './documents.js';
-import { hasParser, load, parserFor, type Document, type Parser } from './formats/load.js';
+import { load, parserFor, type Document, type Parser } from './formats/load.js';
 import { inImportOrder, type FileGroup, type ReadFile } from './import-order.js';
 import {
-  foreignPrefix,
   isOnClasspath,
   isPattern,
   itemsIn,
@@ -19,6 +15,7 @@ import {
   locateFolders,
   withoutHints,
 } from './locations.js';
+import { filled, notFound, rootsFor, whyOutOfReach, withRow, type Mention } from './mention.js';
 
 /** The environment that files are read into. */
 export interface Destination {
@@ -29,16 +26,6 @@ export interface Destination {
   /** Takes one document, and gives what removes it. `rank` is 0 for a plain file, and counts the active profiles from 1. */
   add(document: Document, rank: number): () => void;
   ignore(setting: IgnoredSetting): void;
-}
-
-/** One mention of a file, or of several. */
-interface Mention {
-  readonly location: string;
-  readonly optional: boolean;
-  readonly declaredIn: string | undefined;
-  readonly by: Row;
-  /** For an import: the rank of its document, and the file that the chain of imports started from. */
-  readonly within?: { readonly rank: number; readonly first: string };
 }
 
 const IN_A_FOLDER = ['application.yaml', 'application.yml', 'application.properties'];
@@ -80,7 +67,7 @@ class Reader {
   private async read(mention: Mention, group: FileGroup): Promise<void> {
     const { optional, within, by, declaredIn } = mention;
     const { location, extension } = withoutHints(mention.location);
-    const roots = this.rootsFor(mention);
+    const roots = rootsFor(mention, this.destination.roots);
     const isFolder = within !== undefined && location.endsWith('/');
     const paths: string[] = [];
     try {
@@ -108,7 +95,9 @@ class Reader {
     mention: Mention,
     group: FileGroup,
   ): Promise<void> {
-    const roots = mention.location.startsWith('classpath:') ? this.rootsFor(mention) : [];
+    const roots = mention.location.startsWith('classpath:')
+      ? rootsFor(mention, this.destination.roots)
+      : [];
     const home = roots.find((root) => path.startsWith(`${root}/`));
     for (const [index, profile] of this.profiles.entries()) {
       const beside = companion(path, profile);
@@ -177,36 +166,11 @@ class Reader {
         const optional = written.optional || item.optional;
         const location = item.location.replace(/^resource:/, '');
         const mention = { location, optional, declaredIn: path, by, within };
-        const reason = await this.whyOutOfReach(mention);
+        const reason = await whyOutOfReach(mention, destination.roots);
         if (reason) skip(reason, optional);
         else if (location) await this.read(mention, group);
       }
     }
-  }
-
-  /** Why an import that Spring Boot may be able to read cannot be read here. */
-  private async whyOutOfReach(mention: Mention): Promise<string | undefined> {
-    const { location, extension } = withoutHints(mention.location);
-    const prefix = foreignPrefix(location);
-    if (prefix) return `only local files are imported, and not "${prefix}:"`;
-    const isFolder = location.endsWith('/');
-    const isUnknown = !isFolder && !isPattern(location) && !hasParser(`/${location}`, extension);
-    if (isUnknown && (mention.optional || /\.xml$/i.test(location + (extension ?? ''))))
-      return 'its format is not read';
-    // Such a path depends on where the service runs, or on its jars.
-    const isElsewhere = isOnClasspath(location)
-      ? this.destination.roots.length === 0
-      : /^(file:|\/)/.test(location);
-    if (!isElsewhere || mention.optional) return undefined;
-    const locate = isFolder ? locateFolders : locateFiles;
-    const found = await locate(location, mention.declaredIn, this.rootsFor(mention));
-    return found.some((it) => builtin('fs').existsSync(it)) ? undefined : 'its file is not here';
-  }
-
-  // Spring Boot's application.yml lies in a root, so its folder stands in where none is stated.
-  private rootsFor({ within }: Mention): readonly string[] {
-    const { roots } = this.destination;
-    return roots.length > 0 || !within ? roots : [builtin('path').dirname(within.first)];
   }
 
   // `*.yaml` also matches app-prod.yaml, which must count only under its profile.
@@ -230,50 +194,10 @@ class Reader {
   }
 }
 
-function filled(text: string, optional: boolean, by: Row, from: Environment): string | undefined {
-  try {
-    return from.resolvePlaceholders(text);
-  } catch (error) {
-    if (optional && (error as BeanError).code === 'MISSING_PROPERTY') return undefined;
-    throw withRow(error, by);
-  }
-}
-
-function withRow(error: unknown, row: Row): BeanError {
-  const { code, message } = error as BeanError;
-  const known = (error as Error).name === 'BeanError';
-  return errorFrom({ code: known ? code : 'INVALID_FILE', headline: message, rows: [row] });
-}
-
 function companion(path: string, profile: string): string | undefined {
   // Such a name could lead out of the file's folder, or is not a file name everywhere.
   if (/[/\\:*?"<>\p{Cc}]/u.test(profile)) return undefined;
   if (path.endsWith('/.env.local')) return `${path.slice(0, -'local'.length)}${profile}.local`;
   if (/\/\.env(\.(?!(properties|ya?ml|jsonc?)$)[^/]+)?$/.test(path)) return `${path}.${profile}`;
   return path.replace(/(\.[^./]*)?$/, (extension) => `-${profile}${extension}`);
-}
-
-function notFound(path: string | undefined, mention: Mention, roots: readonly string[]): BeanError {
-  const { location, declaredIn, by } = mention;
-  let base =
-    declaredIn && !/^file:/.test(location) ? 'the declaring file' : 'the working directory';
-  if (isOnClasspath(location))
-    base = `"resourceRoots" (${roots.map((root) => displayPath(root)).join(', ')})`;
-  return errorFrom({
-    code: 'MISSING_FILE',
-    headline: path
-      ? `There is no property file ${displayPath(path)}.${nearMatch(path)}`
-      : `No property file matches ${location}.`,
-    rows: [by],
-    advice: `Correct the path, which is relative to ${base}, or start it with "optional:".`,
-  });
-}
-
-function nearMatch(path: string): string {
-  const { basename, dirname } = builtin('path');
-  try {
-    return didYouMean(basename(path), builtin('fs').readdirSync(dirname(path)));
-  } catch {
-    return '';
-  }
 }

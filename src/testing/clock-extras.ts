@@ -71,17 +71,21 @@ export function retireFakes(clock: FakeTimers): () => void {
   }));
   return () => {
     for (const { name, fake, real } of fakes) {
-      // The fake Date reads the clock's time, which a test may still ask for.
-      if (name === 'Date' && globalThis.Date === (fake as unknown)) continue;
-      if (name === 'Date')
-        Object.defineProperty(clock, 'now', {
-          get: () => (real as unknown as DateConstructor).now(),
-          set: ignore,
-        });
-      else members[name] = real.bind(globalThis);
-      for (const mark of ['clock', 'isFake']) Reflect.deleteProperty(fake, mark);
+      if (name === 'Date') {
+        if (globalThis.Date !== (fake as unknown))
+          retireDate(fake, real as unknown as DateConstructor);
+        continue;
+      }
+      members[name] = real.bind(globalThis);
+      delete fake.clock;
       for (const key of [PROMISIFIED, 'bigint'])
         if (key in real) Reflect.defineProperty(fake, key, { value: Reflect.get(real, key) });
     }
   };
+}
+
+// It reads the time from its `clock`. Without `methods`, that is not taken for one that is on.
+function retireDate(fake: Indexable, real: DateConstructor): void {
+  fake.clock = Object.defineProperty({}, 'now', { get: () => real.now() });
+  Reflect.deleteProperty(fake, 'isFake');
 }

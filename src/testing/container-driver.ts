@@ -16,8 +16,9 @@ import { originIn } from '../wiring/origin.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import type { Driver, Inspected, Target } from './driver.js';
-import { watchSuspects } from './idle-overrides.js';
+import { isMock } from './mocks/inert-object.js';
 import { warnOfMockedSettings } from './mocked-settings.js';
+import { watchCalls } from './watch-calls.js';
 
 /** Drives beanbed's own container. */
 export const containerDriver: Driver = {
@@ -84,6 +85,25 @@ function inspected({ calls, parent, plan, store, fill }: Runtime): Inspected {
       for (const node of plan.nodes) observer.made(node.definition, store.get(node));
     },
     siteOf: ({ site }) => fill(site),
+  };
+}
+
+/** Gives the check that fails a test for each override that resembles a real bean, and was neither fetched nor called. */
+function watchSuspects({ plan, suspects, store, reporter }: Runtime): () => BeanError[] {
+  const suspected = new Set(suspects.unfetched().map(({ unused }) => unused.node));
+  // A bean that is built later may show a resemblance too. A mock has its record of calls for that.
+  const watches = plan.unused
+    .filter(({ node }) => suspected.has(node) || isMock(store.get(node)))
+    .map(({ node }) => [node, watchCalls(store.get(node))] as const);
+  return () => {
+    const idle = suspects.unfetched().map(({ unused }) => unused.node);
+    const called = watches.filter(
+      ([node, end]) => (suspected.has(node) || idle.includes(node)) && end(),
+    );
+    return suspects
+      .unfetched()
+      .filter(({ unused }) => !called.some(([node]) => node === unused.node))
+      .map(({ problem }) => reporter.error(problem));
   };
 }
 

@@ -1,15 +1,7 @@
 import { checkOptions, is, rule } from '../errors/options.js';
 import { ignore } from '../support/values.js';
 import type { Fixture, OwnSetup } from './fixture.js';
-import type { Kind } from './leaks/handles.js';
-
-/** The options of `noLeaks`. */
-export interface NoLeaksOptions {
-  /** Says whether a handle may stay open. `bean` is the name of the bean that opened it. */
-  allow?: (leak: { readonly bean: string; readonly kind: Kind }) => boolean;
-  /** How many milliseconds an open handle has to close, or a timer to fire, before it is a leak. */
-  wait?: number;
-}
+import type { NoLeaksOptions } from './leaks/options.js';
 
 const LEAKS = Symbol.for('beanbed.leaks.v2');
 const A_DURATION = rule(

@@ -1,6 +1,6 @@
 import { labelOf } from '../definition/key.js';
 import type { Need, Place } from '../definition/need.js';
-import type { Site } from '../errors/site.js';
+import { displayPath, type Site } from '../errors/site.js';
 import type { BeanDescription, ContextDescription } from './description.js';
 import { edgesOf, type Edge, type Node } from './graph.js';
 import { originOf, type Plan } from './plan.js';
@@ -18,6 +18,9 @@ export function describePlan(
 ): ContextDescription {
   return descriptionOf({
     ignored,
+    scripts: [...new Set(plan.registry.catalog.scans.flatMap(({ scripts }) => scripts))].map(
+      displayPath,
+    ),
     profiles: [...activeProfiles],
     beans: plan.nodes.map((node) =>
       describeBean(node, isCreated(node), sourceOf(node.definition.site)),
@@ -33,11 +36,17 @@ export function describePlan(
 /** A description of this data. */
 export function descriptionOf({
   ignored,
+  scripts,
   ...wiring
 }: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut'> & {
   ignored?: ContextDescription['ignored'];
+  scripts?: ContextDescription['scripts'];
 }): ContextDescription {
-  const description = ignored?.length ? { ...wiring, ignored } : wiring;
+  const description = {
+    ...wiring,
+    ...(ignored?.length && { ignored }),
+    ...(scripts?.length && { scripts }),
+  };
   const toText = (): string => renderText(description);
   const methods = {
     toText,
@@ -49,6 +58,7 @@ export function descriptionOf({
         beans: wiring.beans.map(withoutLine),
         leftOut: wiring.leftOut.map(withoutLine),
         ignored: ignored?.map(withoutLine),
+        scripts,
       }),
   };
   // Not enumerable, so that a description compares, clones and serialises as data.

@@ -66,13 +66,15 @@ export interface ContextDescription {
     /** Present on a provider of the framework itself, which the text leaves out. */
     readonly builtIn?: true;
   }[];
-  /** What property files hold that has no effect, such as `spring.profiles.active`. Absent if there is none. */
+  /** The settings that have no effect, such as `spring.profiles.active`. Absent if there is none. */
   readonly ignored?: readonly {
     /** The key, or the name of a file that a glob passed over. */
     readonly key: string;
     readonly source: string;
     readonly reason: string;
   }[];
+  /** The files that scans did not run, as they export nothing. Absent if there is none. */
+  readonly scripts?: readonly string[];
   /** A tree of the beans, each above its dependencies. */
   toText(): string;
   /** The same as `toText()`. */

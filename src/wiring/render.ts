@@ -1,14 +1,14 @@
 import { count } from '../errors/problem.js';
 import type { BeanDescription, ContextDescription } from './description.js';
 
-type Wiring = Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut' | 'ignored'>;
+type Wiring = Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut' | 'ignored' | 'scripts'>;
 type Dependency = BeanDescription['dependencies'][number];
 
 // A deeper bean starts a tree of its own, which bounds both the recursion and a line's length.
 const MAX_DEPTH = 12;
 
 /** The beans as trees. Each is spelt out once; later mentions refer to that. */
-export function renderText({ profiles, ignored = [], ...all }: Wiring): string {
+export function renderText({ profiles, ignored = [], scripts = [], ...all }: Wiring): string {
   const beans = all.beans.filter(({ builtIn }) => !builtIn);
   const leftOut = all.leftOut.filter(({ builtIn }) => !builtIn);
   const active =
@@ -59,6 +59,8 @@ export function renderText({ profiles, ignored = [], ...all }: Wiring): string {
   for (const { name, reason, source } of leftOut) lines.push(`  ${name}: ${reason}  ${source}`);
   if (ignored.length > 0) lines.push('', 'Ignored in property files');
   for (const { key, reason, source } of ignored) lines.push(`  ${key}: ${reason}  ${source}`);
+  if (scripts.length > 0) lines.push('', 'Not run by a scan, as they export nothing');
+  for (const path of scripts) lines.push(`  ${path}`);
   return lines.map(onOneLine).join('\n').trimEnd();
 }
 

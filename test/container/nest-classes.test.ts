@@ -2,7 +2,8 @@ import { forwardRef, Inject, Injectable, Module, Optional } from '@nestjs/common
 import { Autowired, Bean, bean, Component, Configuration, Import, Qualifier, scan } from 'beanbed';
 import { mockBean, replaceBean, withContext } from 'beanbed/vitest';
 import { describe, expect, test } from 'vitest';
-import { failure, start, startFailure } from './support.js';
+import { warningsOf } from '../kit/support.js';
+import { start, startFailure } from './support.js';
 
 class Repository {
   find() {}
@@ -22,11 +23,20 @@ class Audit {
   @Inject('users') users!: Repository;
 }
 
+const warned = async (work: () => Promise<unknown>) => (await warningsOf(work)).join('\n');
+
 describe("Nest's @Inject on a constructor parameter", () => {
-  test('is refused where two tokens would become one mock', async () => {
-    const error = await failure(() =>
-      withContext({ config: [Reports], autoMock: mockBean }, () => {}),
-    );
+  test('goes by the declared class, also under autoMock, with one warning', async () => {
+    const run = () =>
+      withContext({ config: [Reports], autoMock: mockBean }, ({ context, mockOf }) =>
+        expect(context.getBean(Reports).orders).toBe(mockOf(Repository)),
+      );
+    expect(await warned(run)).toMatch(/Reports has Nest's @Inject\("orders"\)[^]*nestModule/);
+    expect(await warned(run)).toBe('');
+  });
+
+  test('is named where the declared class has no bean', async () => {
+    const error = await startFailure([Reports]);
     expect(error.code).toBe('UNKNOWN_TYPE');
     expect(error.message).toContain('2 wiring problems');
     expect(error.message).toContain(`Reports has Nest's @Inject("orders")`);
@@ -49,16 +59,16 @@ describe("Nest's @Inject on a constructor parameter", () => {
   }
 
   test.each([
-    ['bean()', bean('reports', { class: Reports })],
+    ['bean()', bean('named', { class: Reports })],
     ['a subclass', Inherits],
     ['a subclass that passes its arguments on', Forwards],
     ['a scan', scan({ modules: [{ Scanned }] })],
-    ['an inject list that stops short', bean(Reports, { inject: [Repository] })],
-  ])('is refused through %s', async (_, entry) => {
-    expect((await startFailure([Repository, entry])).message).toContain('@Inject("orders")');
+    ['an inject list that stops short', bean(Reports, { name: 'short', inject: [Repository] })],
+  ])('is warned of through %s', async (_, entry) => {
+    expect(await warned(() => start([Repository, entry]))).toContain('@Inject("orders")');
   });
 
-  test('is refused for a class, a symbol, a forward reference and a default value', async () => {
+  test('is warned of for a class, a symbol, a forward reference and a default value', async () => {
     class Archive extends Repository {}
     class Backup extends Repository {}
     @Injectable()
@@ -70,18 +80,18 @@ describe("Nest's @Inject on a constructor parameter", () => {
         @Inject('LIMIT') readonly limit: number = 5,
       ) {}
     }
-    const { message } = await startFailure([Repository, Mixed]);
+    const message = await warned(() => start([Repository, Mixed]));
     for (const token of ['Archive', 'Symbol(CACHE)', 'Backup', '"LIMIT"'])
       expect(message).toContain(`@Inject(${token})`);
   });
 
-  test('is refused in a replacement class that inherits it', async () => {
+  test('is warned of in a replacement class that inherits it', async () => {
     const fixtures = { reports: replaceBean(Reports, { class: Inherits }) };
-    const error = await failure(() => withContext({ config: [Repository], fixtures }, () => {}));
-    expect(error.message).toContain(`Inherits has Nest's @Inject("users")`);
+    const message = await warned(() => withContext({ config: [Repository], fixtures }, () => {}));
+    expect(message).toContain(`Inherits has Nest's @Inject("users")`);
   });
 
-  test('is refused in a replacement class, after a look-alike without it was planned', async () => {
+  test('is warned of in a replacement class, after a look-alike without it was planned', async () => {
     const fake = () => {
       @Injectable()
       class Fake {
@@ -98,8 +108,8 @@ describe("Nest's @Inject on a constructor parameter", () => {
     Inject('users')(onParameter, undefined, 0);
     Inject('orders')(onProperty.prototype, 'orders');
     await run(fake());
-    await expect(run(onParameter)).rejects.toThrow('@Inject("users")');
-    await expect(run(onProperty)).rejects.toThrow('@Inject("orders")');
+    expect(await warned(() => run(onParameter))).toContain('@Inject("users")');
+    expect(await warned(() => run(onProperty))).toContain('@Inject("orders")');
   });
 
   test('is accepted where it names what the type gives', async () => {
@@ -113,6 +123,7 @@ describe("Nest's @Inject on a constructor parameter", () => {
         @Inject('repository') readonly byName: Repository,
       ) {}
     }
+    expect(await warned(() => start([Repository, Same]))).toBe('');
     const context = await start([Repository, Same]);
     const given = Object.values(context.getBean(Same));
     expect(given.filter((value) => value === context.getBean(Repository))).toHaveLength(5);
@@ -152,8 +163,10 @@ describe("Nest's @Inject on a constructor parameter", () => {
 describe("Nest's @Inject on a property", () => {
   class Inherits extends Audit {}
 
-  test.each([Audit, Inherits])('is refused in $name', async (type) => {
-    const { message } = await startFailure([repositories, type]);
+  test.each([Audit, Inherits])('is left unset in $name, with a warning', async (type) => {
+    const message = await warned(async () =>
+      expect((await start([repositories, type])).getBean(type).users).toBeUndefined(),
+    );
     expect(message).toContain(`${type.name} has Nest's @Inject("users")`);
     expect(message).toContain(`bean(${type.name}, { fields: { users: Key } })`);
   });
@@ -182,16 +195,11 @@ describe("a class with Nest's @Inject", () => {
   });
 
   test('fails only once it is built', async () => {
-    const context = await start([
-      Repository,
-      bean(Reports, { lazy: true }),
-      bean(Audit, { scope: 'prototype' }),
-    ]);
+    const context = await start([bean(Reports, { lazy: true })]);
     expect(() => context.getBean(Reports)).toThrow("Nest's @Inject");
-    expect(() => context.getBean(Audit)).toThrow("Nest's @Inject");
   });
 
-  test('keeps its defaults for @Optional tokens, unless a bean has the token', async () => {
+  test('keeps its defaults for @Optional tokens, with a warning if a bean has the token', async () => {
     @Injectable()
     class Tuned {
       @Optional() @Inject('retries') retries: number = 3;
@@ -199,7 +207,7 @@ describe("a class with Nest's @Inject", () => {
     }
     expect((await start([Tuned])).getBean(Tuned)).toEqual({ retries: 3, limit: 5 });
     for (const name of ['retries', 'limit']) {
-      const { message } = await startFailure([Tuned, bean(name, { value: 1 })]);
+      const message = await warned(() => start([Tuned, bean(name, { value: 1 })]));
       expect(message).toContain(`@Inject("${name}")`);
     }
   });

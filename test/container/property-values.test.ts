@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { bean, property } from 'beanbed';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
+import { warningsOf } from '../kit/support.js';
 import { failure, type Options, start, startFailure } from './support.js';
 
 type Properties = Options['properties'];
@@ -212,10 +213,16 @@ test.for([(n: number) => `port${n}`, (n: number) => property(`\${port${n}}`)])(
 describe('a key without ${}', () => {
   const properties = { app: { name: 'shop' }, same: 'same' };
 
-  test('is refused where that property is set, with both ways to write it', async () => {
-    const { code, message } = await failure(() => injected('app.name', { properties }));
-    expect(code).toBe('INVALID_PROPERTY');
-    expect(message).toContain("'${app.name}' for the property, or '${:app.name}' for the text");
+  test('is text, with one warning that has both ways to write it', async () => {
+    const warnings = await warningsOf(async () => {
+      for (let turn = 0; turn < 2; turn++)
+        expect(await injected('app.name', { properties })).toBe('app.name');
+    });
+    expect(warnings).toEqual([
+      expect.stringMatching(
+        /values.test.ts:\d+[^]*'\$\{app.name\}' for the property, or '\$\{:app.name\}' for the text/,
+      ),
+    ]);
     expect(await injected('${:app.name}', { properties })).toBe('app.name');
   });
 

@@ -1,6 +1,11 @@
-import { expect, test } from 'vitest';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { scan } from 'beanbed';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { bareCode } from '../../src/config/scan/code.js';
 import { isScript } from '../../src/config/scan/scripts.js';
+import { start } from './support.js';
 
 test.each([
   'function seed() { this.done = true; }\nseed();',
@@ -29,4 +34,21 @@ test.each([
   "import { Service } from 'beanbed';\nimport { Mailer } from './mailer.js';\nService()(Mailer);",
 ])('a scan runs %j', (code) => {
   expect(isScript(bareCode(code))).toBe(false);
+});
+
+test('describe() lists the files that export nothing, and runScripts runs them', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'beanbed-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, 'seed.mjs'), "process.emit('seeded');");
+  writeFileSync(join(folder, 'types.ts'), 'export type Row = string;');
+  const seeded = vi.fn();
+  process.once('seeded', seeded);
+
+  const skipping = (await start([scan(folder)])).describe();
+  expect(skipping.scripts).toEqual([expect.stringMatching(/seed.mjs$/)]);
+  expect(skipping.withoutLines().toText()).toMatch(/export nothing\n.*seed.mjs/);
+  expect(seeded).not.toHaveBeenCalled();
+
+  const running = await start([scan({ basePackages: folder, runScripts: true })]);
+  expect([running.describe().scripts, seeded.mock.calls]).toEqual([undefined, [[]]]);
 });

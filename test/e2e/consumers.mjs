@@ -10,7 +10,7 @@ import {
   missingPeers,
   publint,
 } from './checks/package.mjs';
-import { oldestDependencies, oldPeers } from './checks/versions.mjs';
+import { oldestDependencies, oldPeers, toNotFakeSetting } from './checks/versions.mjs';
 import {
   assigning,
   babel,
@@ -77,6 +77,7 @@ export const consumers = {
     application('vitest', tsc, standard),
     kitSuites('vitest', vite, metadata),
     fixtureTypes('vitest', 7),
+    toNotFakeSetting,
   ],
   nest10: [nestSuites('vitest', vite), nestSuites('jest', swc), nestTypes],
   nest11: [nestSuites('vitest', vite), nestSuites('jest', swc), nestTypes],

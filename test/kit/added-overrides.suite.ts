@@ -204,6 +204,39 @@ describe('an unused override beside a look-alike', () => {
   });
 });
 
+describe('an override that only resembles a bean', () => {
+  const Other = token<Mailer>('Mail');
+  const config = [bean(Mail, { class: SmtpMailer })];
+  const fakes = {
+    mock: () => mockBean(Other),
+    value: () => replaceBean(Other, { value: { send: () => 'fake' } }),
+    class: () => replaceBean(Other, { class: PostMailer }),
+  };
+
+  describe.each(Object.keys(fakes))('as a %s', (kind) => {
+    const run = (body) => withContext({ config, fixtures: { fake: fakes[kind]() } }, body);
+
+    test('lets the test run, and fails it at the close', async () => {
+      let ran = false;
+      const { problems } = await failure(() =>
+        run(({ fake, mockOf }) => {
+          fake.send.mockReturnValue?.('stubbed');
+          ran = mockOf(Other) === fake;
+        }),
+      );
+      expect([ran, problems!.map(({ code }) => code)]).toEqual([true, ['INVALID_OVERRIDE']]);
+    });
+
+    test('is in use once it is fetched', () =>
+      run(({ context, fake }) => expect(context.getBean(Other)).toBe(fake)));
+
+    test('is in use once it is called', async () => {
+      const fake = await run(({ fake }) => (fake.send(), [fake]));
+      expect(Object.hasOwn(fake[0], 'send')).toBe(kind === 'value');
+    });
+  });
+});
+
 describe('an added override is allowed', () => {
   test('beside a bean of a sibling class, also in a collection', async () => {
     const config = [bean(Mailer, { factory: () => new PostMailer() }), taking(allOf(Mailer))];

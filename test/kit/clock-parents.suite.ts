@@ -82,3 +82,36 @@ describe.each([
       ({ heartbeat }) => expect(heartbeat.startedAt).toBeGreaterThanOrEqual(loadedAt),
     ));
 });
+
+describe.each([
+  ["the runner's", runnerClock],
+  ["Sinon's", sinonClock],
+])("a parent's prototype under %s fakeClock", (_, fakeClock) => {
+  class Order {
+    readonly placedAt = Date.now();
+    confirmedAt = -1;
+    constructor(readonly heartbeat?: Heartbeat) {}
+    async confirm() {
+      await Promise.resolve();
+      this.confirmedAt = Date.now();
+    }
+  }
+  const config = [
+    afterWaiting,
+    bean(Order, { scope: 'prototype', inject: [Heartbeat], initMethod: 'confirm' }),
+    bean('sample', { lazy: true, inject: [Order], factory: (order: Order) => [order] }),
+  ];
+
+  test('is on the clock if it is for the test, and the singletons that it needs or that keep it are not', () =>
+    withContext(
+      { shared: { config }, fixtures: { clock: fakeClock({ now: 7 }) } },
+      async ({ context }) => {
+        const order = await context.getBeanAsync(Order);
+        const [sample] = await context.getBeanAsync<Order[]>('sample');
+        expect([order.placedAt, order.confirmedAt]).toEqual([7, 7]);
+        expect(Math.min(order.heartbeat!.startedAt, sample!.placedAt)).toBeGreaterThanOrEqual(
+          loadedAt,
+        );
+      },
+    ));
+});

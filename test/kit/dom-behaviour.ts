@@ -17,6 +17,21 @@ export function describeDom(userAgent: RegExp) {
 
   test('runs in the intended DOM', () => expect(window.navigator.userAgent).toMatch(userAgent));
 
+  test("an event bubbles through Vue's handlers while time stands still", async () => {
+    const { createApp, h } = await import('vue');
+    await withContext({ fixtures: { page: dom(), clock: fakeClock() } }, async ({ page }) => {
+      const heard: string[] = [];
+      const on = (name: string) => ({ onClick: () => heard.push(name) });
+      const app = createApp({ render: () => h('li', on('row'), h('button', on('button'))) });
+      app.mount(page.root);
+      await page.user.click(page.getByRole('button'));
+      page.getByRole('button').click();
+      app.unmount();
+      expect(heard).toEqual(['button', 'row', 'button', 'row']);
+    });
+    expect('_vts' in new Event('click')).toBe(false);
+  });
+
   describe('dom', () => {
     test('attaches the markup, with every query', () =>
       withContext({ fixtures: { page: dom({ html: '<button>Buy</button>' }) } }, ({ page }) => {

@@ -54,6 +54,26 @@ export function describeReact() {
     expect(Reflect.get(globalThis, 'IS_REACT_ACT_ENVIRONMENT')).toBe(true);
   });
 
+  test.each(['open', 'closed'] as const)(
+    'roots in a shadow root that is %s are unmounted',
+    async (mode) => {
+      const left: string[] = [];
+      await withContext({ fixtures: { page: dom() } }, async ({ page }) => {
+        const div = () => document.createElement('div');
+        const outer = page.root.appendChild(div()).attachShadow({ mode });
+        const containers = {
+          element: outer.appendChild(div()),
+          nested: outer.appendChild(div()).attachShadow({ mode }),
+        };
+        for (const [name, container] of Object.entries(containers))
+          await act(async () =>
+            createRoot(container).render(h(Leaving, { onLeave: () => left.push(name) })),
+          );
+      });
+      expect(left).toEqual(['element', 'nested']);
+    },
+  );
+
   describe.each([
     ["the runner's clock, after the page", { page: dom(), clock: fakeClock({ now: 0 }) }],
     ["the runner's clock, before the page", { clock: fakeClock({ now: 0 }), page: dom() }],

@@ -392,7 +392,7 @@ describe.each(libraries)('with %s', (_, { spyBean, returns, callsOf, reset, rest
     });
   });
 
-  test('what a test sets on, adds to or deletes from a value is taken back', async () => {
+  test('a value keeps the data that is written to it, and loses the stubs', async () => {
     class Settings {
       #timeout = 1;
       mode? = 'real';
@@ -411,9 +411,11 @@ describe.each(libraries)('with %s', (_, { spyBean, returns, callsOf, reset, rest
     await withSpy(bean(Settings, { value }), Settings, (spy) => {
       Object.assign(spy, { timeout: 2, limit: 3, extra: true });
       delete spy.mode;
-      expect(spy.show()).toEqual([2, undefined, 3, true]);
+      spy.show = () => 'stub';
+      spy.client = { send: mocker.fn() };
+      expect(spy.show()).toBe('stub');
     });
-    expect(value.show()).toEqual([1, 'real', 1, false]);
+    expect([value.show(), 'client' in value]).toEqual([[2, undefined, 3, true], false]);
   });
 });
 

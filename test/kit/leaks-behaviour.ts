@@ -336,7 +336,35 @@ export function describeLeaks() {
     expect(traps).toEqual([]);
   });
 
-  test('noLeaks() refuses arguments', () => {
-    expect(() => (noLeaks as (it: object) => unknown)({})).toThrow('takes no arguments');
+  describe('the options of noLeaks()', () => {
+    const run = (options: object, body) =>
+      leaksIn(
+        withContext(
+          { config: [Poller, Eager], fixtures: { poller: Poller, leaks: noLeaks(options) } },
+          body,
+        ),
+      );
+
+    test('allow spares a handle by its bean and kind', async () => {
+      const allow = ({ bean, kind }) => bean === 'eager' && kind === 'timer';
+      expect(await run({ allow }, ({ poller }) => poller.start())).toEqual([
+        interval('poller', 'start'),
+      ]);
+    });
+
+    test('wait gives a timer the time to fire', async () => {
+      const config = [
+        bean('slow', { factory: () => ({ close: () => void setTimeout(idle, 300) }) }),
+      ];
+      const fixtures = { leaks: noLeaks({ wait: 20_000 }) };
+      expect(await leaksIn(withContext({ config, fixtures }, idle))).toEqual([]);
+    });
+
+    test.each([{ wait: -1 }, { allow: ['poller'] }, { alow: idle }])(
+      'are checked: %j',
+      (options) => {
+        expect(() => noLeaks(options as never)).toThrow('noLeaks()');
+      },
+    );
   });
 }

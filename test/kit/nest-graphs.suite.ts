@@ -29,8 +29,7 @@ import {
   type Run,
   wiringOf,
 } from './nest-graph-runs.js';
-import { warningsOf } from './nest-support.js';
-import { thrownBy, tick } from './support.js';
+import { thrownBy, tick, warningsOf } from './support.js';
 
 const [first = 1, last = first] = (process.env.NEST_SEEDS ?? '1-50').split('-').map(Number);
 const SEEDS = Array.from({ length: last - first + 1 }, (_, index) => first + index);

@@ -5,7 +5,8 @@ import { nestApp, nestLogger, nestModule } from 'beanbed/nest';
 import { Strategy } from 'passport-http-bearer';
 import { mockBean, withContext } from '#adapter';
 import { describe, expect, mocker, test } from '#runner';
-import { failure, warningsOf } from './nest-support.js';
+import { failure } from './nest-support.js';
+import { warningsOf } from './support.js';
 
 describe("Passport's strategy", () => {
   @Injectable()

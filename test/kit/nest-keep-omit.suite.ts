@@ -3,16 +3,8 @@ import { APP_GUARD, ModuleRef } from '@nestjs/core';
 import { nestApp, nestModule, replaceModule } from 'beanbed/nest';
 import { mockBean, spyBean, verifyWiring, withContext } from '#adapter';
 import { beforeEach, describe, expect, test } from '#runner';
-import {
-  Db,
-  DbModule,
-  failure,
-  log,
-  moduleOf,
-  providerOf,
-  warningsOf,
-  who,
-} from './nest-support.js';
+import { Db, DbModule, failure, log, moduleOf, providerOf, who } from './nest-support.js';
+import { warningsOf } from './support.js';
 
 beforeEach(() => void log.splice(0));
 

@@ -11,7 +11,8 @@ import {
   withContext,
 } from '#adapter';
 import { describe, expect, test } from '#runner';
-import { AppModule, failure, warningsOf } from './nest-support.js';
+import { AppModule, failure } from './nest-support.js';
+import { warningsOf } from './support.js';
 
 const DEFAULTS = Object.freeze({ max: 10, tags: ['a'] });
 const shop = registerAs('shop', () => ({

@@ -12,7 +12,8 @@ import {
   wrapBean,
 } from '#adapter';
 import { describe, expect, test } from '#runner';
-import { failure, providerOf, warningsOf } from './nest-support.js';
+import { failure, providerOf } from './nest-support.js';
+import { warningsOf } from './support.js';
 
 class Pool {
   readonly #log: string[] = [];

@@ -9,16 +9,8 @@ import {
 import { nestApp, nestModule } from 'beanbed/nest';
 import { mockBean, withContext } from '#adapter';
 import { beforeEach, describe, expect, test } from '#runner';
-import {
-  Db,
-  DbModule,
-  failure,
-  log,
-  moduleOf,
-  providerOf,
-  warningsOf,
-  who,
-} from './nest-support.js';
+import { Db, DbModule, failure, log, moduleOf, providerOf, who } from './nest-support.js';
+import { warningsOf } from './support.js';
 
 beforeEach(() => void log.splice(0));
 

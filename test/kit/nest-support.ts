@@ -1,5 +1,4 @@
 import { Injectable, Module } from '@nestjs/common';
-import { mocker } from '#runner';
 import { failure as failureOf } from './support.js';
 
 /** What hooks and constructors have done, in order. A suite empties it before each test. */
@@ -104,15 +103,4 @@ export function providerOf(name: string, ...tokens: unknown[]) {
   };
   Reflect.defineMetadata('design:paramtypes', tokens, type);
   return Object.defineProperty(type, 'name', { value: name });
-}
-
-/** What `console.warn` is given while some work runs. */
-export async function warningsOf(work: () => Promise<unknown>) {
-  const warn = mocker.spyOn(console, 'warn').mockImplementation(() => {});
-  try {
-    await work();
-    return warn.mock.calls.map(([text]) => String(text));
-  } finally {
-    warn.mockRestore();
-  }
 }

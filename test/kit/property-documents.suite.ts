@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from '#runner';
 import { createContext, Import, PropertySource, stereotype, type ContextOptions } from 'beanbed';
-import { failure } from './support.js';
+import { failure, warningsOf } from './support.js';
 
 const root = mkdtempSync(join(tmpdir(), 'beanbed (documents) '));
 afterAll(() => rmSync(root, { recursive: true }));
@@ -34,6 +34,8 @@ describe('documents', () => {
     ['a.properties', '\uFEFFa=base\r\n!--- \r\nspring.config.activate.onProfile=x,prod\r\na=live'],
     ['a.properties', 'a=base\n#---\nspring.profiles[0]=x\nspring.profiles[1]=prod\na=live'],
     ['a.properties', 'a=base\n#---\nspring.profiles=prod\n#---\n# banner\n#---\na=live'],
+    ['a.properties', 'a=base\n#---\nspring.config.activate.on-profile[]=x, prod\na=live'],
+    ['a.yml', 'a: base\n---\n"spring.profiles[]": x,prod\na: live'],
     ['a.yml', 'a: base\n---\nspring:\n  profiles: prod\na: live'],
     ['a.yml', 'a: base\n---\nspring.config.activate:\n  on_profile: [x, prod]\na: live'],
     ['a.yml', 'a: base\n---\nbeanbed.on-profile: "!x"\nspring.profiles: prod\na: live'],
@@ -71,11 +73,6 @@ describe('documents', () => {
     ['a.yml', 'a:\n  b: @hunter2@', /:2: a key or value starts with @/],
     ['a.yml', 'a:\n  - %hunter2', /:2: a key or value starts with @/],
     ['a.yml', 'a: 1\nb: [x, `hunter2`]', /:2: a key or value starts with @/],
-    [
-      'a.yml',
-      'spring.config.import: configserver:http://u:hunter2@x',
-      /"configserver:"[^]*a.yml:1/,
-    ],
     ['a.yml', 'a: hunter2\nspring.config.import: b.yml', /no property file .*b.yml[^]*a.yml:2/],
   ] as const) {
     test(`refuses ${JSON.stringify(text)} without quoting it`, async () => {
@@ -84,6 +81,32 @@ describe('documents', () => {
       expect(error.message).not.toContain('hunter2');
     });
   }
+
+  test('key[] in .properties is a list', async () => {
+    const { environment } = await start({ 'a.properties': 'a[]=x, y\\,z,w\\\\,v,' });
+    const items = [0, 1, 2, 3, 4].map((index) => environment.getProperty(`a[${index}]`));
+    expect(items).toEqual(['x', 'y,z', 'w\\', 'v', undefined]);
+  });
+
+  test('a key is hidden by another spelling of its words, and by no other key', async () => {
+    const files = { 'a.properties': 'k.1-5=1\nre-sign=2\nmax-size=3\nl.1-2[0]=4' };
+    const properties = { 'k.15': 'x', resign: 'x', maxSize: 'higher', 'l.12': ['x'], minsize: 5 };
+    const { environment } = await start(files, { properties });
+    expect(
+      environment.resolvePlaceholders('${k.1-5} ${re-sign} ${max-size} ${l.1-2[0]} ${min-size}'),
+    ).toBe('1 2 higher 4 5');
+  });
+
+  test('describe() lists an import that a variable or a property asks for', async () => {
+    const env = { SPRING_CONFIG_IMPORT: 'b.yml' };
+    const properties = { 'spring.config.import': ['b.yml'] };
+    const context = await start({ 'a.yml': 'a: 1', 'b.yml': 'a: 2' }, { env, properties });
+    expect(context.environment.getProperty('a')).toBe('1');
+    expect(context.describe().ignored?.map(({ source }) => source)).toEqual([
+      'properties',
+      'the environment variable SPRING_CONFIG_IMPORT',
+    ]);
+  });
 
   test('whole numbers arrive unrounded', async () => {
     const big = '9007199254740993';
@@ -116,6 +139,67 @@ describe('imports', () => {
       two: 'b=two',
     };
     expect(await values(start(files, { profiles: ['eu'] }), 'abce')).toBe('one two app eu');
+  });
+
+  /** Files that each set `a` to their name, and import the files of their entry. */
+  const importing = (imports: Record<string, string>) =>
+    Object.fromEntries(
+      Object.entries(imports).map(([name, list]) => [
+        `${name}.properties`,
+        `a=${name}\nspring.config.import=${list.replace(/[\w-]+/g, '$&.properties')}`,
+      ]),
+    );
+
+  test.each([
+    [{ app: 'x,y,x', x: '', y: '' }, 'x'],
+    [{ app: 'x,y', x: 'z', y: 'z', z: '' }, 'z'],
+    [{ app: 'x,y', x: '', y: 'x' }, 'y'],
+    [{ app: 'x', x: '', 'app-dev': 'x' }, 'app-dev'],
+    [{ app: 'x', x: '', 'x-dev': '', 'app-dev': 'x-dev' }, 'x-dev'],
+    [{ app: 'x', x: '', 'x-dev': '', 'app-dev': '' }, 'x-dev'],
+  ])('rank as in Spring Boot: %j', async (imports, winner) => {
+    expect(await values(start(importing(imports), { profiles: ['dev'] }))).toBe(winner);
+  });
+
+  test.each([
+    ['optional:local.conf', {}, '1'],
+    ['optional:no.yml;none.yml', {}, '1'],
+    ['c/', { 'c/other.txt': '' }, '1'],
+    ['c/', { 'c/application-dev.yml': 'a: 2' }, '2'],
+    ['c/*/', { 'c/x/application.yml': 'a: 2', 'c/y/application-dev.yml': 'a: 3' }, '3'],
+    ['resource:b.yml', { 'b.yml': 'a: 2' }, '2'],
+    ['b[extension=.yml][encoding=utf-8]', { b: 'a: 2' }, '2'],
+  ])('take %s, as Spring Boot does', async (location, others, value) => {
+    const files = { 'a.properties': `a=1\nspring.config.import=${location}`, ...others };
+    const warnings = await warningsOf(async () =>
+      expect(await values(start(files, { profiles: ['dev'] }))).toBe(value),
+    );
+    expect(warnings).toEqual([]);
+  });
+
+  test.each([
+    'configserver:http://u:hunter2@x',
+    'configtree:hunter2/',
+    'classpath:hunter2.yml',
+    'file:/no/hunter2.yml',
+    '${HUNTER}/hunter2.yml',
+    'hunter2.xml',
+  ])('that only Spring can read are left out with a warning: %s', async (location) => {
+    const warnings = await warningsOf(async () => {
+      const context = await start({ 'a.properties': `a=1\nspring.config.import=${location}` });
+      expect([context.environment.getProperty('a'), context.describe().ignored?.length]).toEqual([
+        '1',
+        1,
+      ]);
+    });
+    expect(warnings).toEqual([expect.stringMatching(/a.properties:2 is left out.*"optional:"/)]);
+    expect(warnings[0]).not.toContain('hunter2');
+  });
+
+  test('of a folder that is not there are refused', async () => {
+    expect((await failure(() => start({ 'a.yml': 'spring.config.import: no/' }))).code).toBe(
+      'MISSING_FILE',
+    );
   });
 
   test('of another profile are not read', async () => {
@@ -190,6 +274,11 @@ describe('.env', () => {
     ['${A:-self}', 'self'],
     ['${LATER:-x}', 'later'],
     ['${max-size} ${no:-1} ${no:plain}', '5 1 plain'],
+    [
+      '${a.b:-1} ${a.b:+01:00} ${a.b:-2.5s} ${a.b:-10.0.0.1} ${a.b:-x}',
+      '-1 +01:00 -2.5s 10.0.0.1 x',
+    ],
+    ['x$_-y$_', 'x$_-y$_'],
     ['$SET/pa$word', 'set/pa$word'],
     ['\\$SET \\${NO:-x}', '$SET ${NO:-x}'],
     ["'$SET ${NO:-x}'", '$SET ${NO:-x}'],
@@ -201,7 +290,7 @@ describe('.env', () => {
   ] as const) {
     test(`reads ${written}`, async () => {
       const files = { '.env': `EMPTY=\r\nA=${written}\r\nLATER: "later"\r\n` };
-      const options = { env: { SET: 'set' }, properties: { 'max-size': 5 } };
+      const options = { env: { SET: 'set', _: 'last' }, properties: { 'max-size': 5 } };
       expect(await values(start(files, options))).toBe(value);
     });
   }

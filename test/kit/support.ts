@@ -1,4 +1,5 @@
 import { BeanError, bean, Component, PostConstruct, PreDestroy, token } from 'beanbed';
+import { mocker } from '#runner';
 
 /** What happened in one context, in order. */
 export const Log = token<string[]>('Log');
@@ -81,4 +82,15 @@ export async function failure(action: () => unknown) {
 /** Lets pending promises and timers that are due run. */
 export function tick() {
   return new Promise<void>((resolve) => setTimeout(resolve, 0));
+}
+
+/** What `console.warn` is given while some work runs. */
+export async function warningsOf(work: () => Promise<unknown>) {
+  const warn = mocker.spyOn(console, 'warn').mockImplementation(() => {});
+  try {
+    await work();
+    return warn.mock.calls.map(([text]) => String(text));
+  } finally {
+    warn.mockRestore();
+  }
 }

@@ -2,7 +2,15 @@ import { Injectable, Module } from '@nestjs/common';
 import { bean } from 'beanbed';
 import { nestModule } from 'beanbed/nest';
 import { contextTest, mockBean, withContext } from '#adapter';
-import { afterAll, afterEach, beforeEach, describe, expect, test as plainTest } from '#runner';
+import {
+  afterAll,
+  afterEach,
+  beforeAll,
+  beforeEach,
+  describe,
+  expect,
+  test as plainTest,
+} from '#runner';
 import { Checkout, Gateway, shop, tick } from './support.js';
 
 describe('test.beforeEach and test.afterEach', () => {
@@ -160,5 +168,75 @@ describe('shared.fixtures', () => {
     nest.each([[1], [2]])('row %i', (nth, { users }) => {
       expect(users.names).toEqual([`user ${nth}`]);
     });
+  });
+});
+
+describe('shared contexts and the hooks of a block', () => {
+  function logging() {
+    const log: string[] = [];
+    const factory = () => (log.push('start'), { close: () => log.push('close') });
+    const shared = { config: [bean('pool', { factory })], fixtures: { pool: 'pool' } };
+    const note = (text: string) => () => void log.push(text);
+    const thenExpect = (text: string) =>
+      describe('afterwards', () =>
+        plainTest('the order was right', () => expect(log.join(', ')).toBe(text)));
+    return { log, shared, note, thenExpect };
+  }
+
+  describe('it closes before the afterAll whose beforeAll it started after', () => {
+    const { shared, note, thenExpect } = logging();
+    const test = contextTest({ shared });
+    describe('with a server', () => {
+      beforeAll(note('listen'));
+      afterAll(note('stop'));
+      describe('one block', () => test('a test', note('first')));
+      describe('another', () => test('a test', note('second')));
+    });
+    thenExpect('listen, start, first, second, close, stop');
+  });
+
+  describe('it stays open for a later block', () => {
+    const { shared, note, thenExpect } = logging();
+    const test = contextTest({ shared });
+    for (const name of ['a', 'b']) {
+      describe(name, () => {
+        beforeAll(note(`before ${name}`));
+        afterAll(note(`after ${name}`));
+        test('a test', () => {});
+      });
+    }
+    thenExpect('before a, start, after a, before b, after b');
+  });
+
+  describe('test.beforeAll and test.afterAll get its fixtures', () => {
+    const { log, shared, note, thenExpect } = logging();
+    describe('a block', () => {
+      const seen = new Set();
+      beforeAll(note('listen'));
+      afterAll(note('stop'));
+      const test = contextTest({ shared, fixtures: { own: mockBean(Gateway) } });
+      test.beforeAll(async (values) => {
+        await tick();
+        seen.add(values.pool);
+        log.push(`seed ${Object.keys(values)}`);
+      });
+      test.afterAll(({ pool }) => void log.push(`check ${seen.add(pool).size}`));
+      test.for([1, 2])(
+        'a test (%i)',
+        (turn, { pool }) => void log.push(`test ${turn} ${seen.has(pool)}`),
+      );
+    });
+    thenExpect('listen, start, seed pool,context, test 1 true, test 2 true, check 1, close, stop');
+  });
+
+  describe('they run without a shared context too', () => {
+    const { note, thenExpect } = logging();
+    describe('a block', () => {
+      const test = contextTest({});
+      test.afterAll(note('after'));
+      test.beforeAll(note('before'));
+      test('a test', note('test'));
+    });
+    thenExpect('before, test, after');
   });
 });

@@ -16,7 +16,7 @@ import {
 } from 'beanbed';
 import { contextTest, mockBean, replaceBean, withContext } from '#adapter';
 import { describe, expect, test } from '#runner';
-import { CardGateway, Checkout, failure, Gateway, newLog, shop } from './support.js';
+import { CardGateway, Checkout, failure, Gateway, newLog, shop, warningsOf } from './support.js';
 
 const Mailer = token<{ send(to: string): void }>('Mailer');
 const Holder = token<{ held: unknown }>('Holder');
@@ -205,10 +205,11 @@ describe('a settings class under autoMock', () => {
       ({ context }) => (context.getBean(Holder).held as Settings).maxItems,
     );
 
-  test('is refused where its properties would be lost, and bound once it is in config', async () => {
-    const { message } = await failure(() => held({}));
-    expect(message).toContain('"shop.max-items" would have no effect');
-    expect(message).toContain('Add Settings to config');
+  test('is warned of where its properties are lost, and bound once it is in config', async () => {
+    const warnings = await warningsOf(async () => expect(typeof (await held({}))).toBe('function'));
+    expect(warnings).toEqual([
+      expect.stringMatching(/"shop.max-items" has no effect[^]*Add Settings to config/),
+    ]);
     expect(await held({ config: [...options.config, Settings] })).toBe(5);
   });
 

@@ -193,3 +193,22 @@ describe('what shared has, and the application reaches again', () => {
     expect(Database.starts - before).toBe(5);
   });
 });
+
+describe('wrapBean on a shared bean that another shared bean holds', () => {
+  const shared = { config: [own, Orders] };
+
+  test('may pass the original on', () => {
+    const db = wrapBean(Database, (original, use) => use(original));
+    return withContext({ shared, fixtures: { db, orders: Orders } }, (f) =>
+      expect(f.orders.db).toBe(f.db),
+    );
+  });
+
+  test('may pass on nothing else, and is ended', async () => {
+    const error = await failure(() =>
+      withContext({ shared, fixtures: { inTransaction } }, () => {}),
+    );
+    expect([error.code, log[0]]).toEqual(['INVALID_OVERRIDE', 'rolled back']);
+    expect(error.message).toMatch(/used by +orders/);
+  });
+});

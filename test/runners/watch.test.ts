@@ -121,7 +121,7 @@ test('${name}', async () => {
       stops.push(() => (child.kill(), ended));
       return ended;
     }
-    return { write, log, start, output: () => output };
+    return { cwd, write, log, start, output: () => output };
   }
 
   const SCANS = `<beans xmlns:context="http://www.springframework.org/schema/context">
@@ -134,6 +134,25 @@ test('${name}', async () => {
     write({ 'app/broken.js': 'export class {', 'app-dev.properties': 'a=2' });
     await start(...under.changed);
     expect(log()).toEqual(['props:', 'scan:SCAN_FAILED']);
+  });
+
+  test('a single run follows import() with a template in a scanned file', async () => {
+    const { write, log, start } = project();
+    write({
+      'app/texts.js': give('load', '(name) => import(`../locales/${name}.js`)'),
+      'locales/de.js': give('hello', "'Hallo'"),
+    });
+    await start(...under.related, 'locales/de.js');
+    expect(log()).toEqual(['scan:cart']);
+  });
+
+  test('a single run touches no file, even beside one from the future', async () => {
+    const { cwd, start } = project();
+    const soon = Date.now() / 1000 + 3600;
+    fs.utimesSync(join(cwd, 'more.xml'), soon, soon);
+    fs.utimesSync(join(cwd, 'xml.test.js'), 1e9, 1e9);
+    await start(...under.related, 'more.xml');
+    expect(fs.statSync(join(cwd, 'xml.test.js')).mtimeMs).toBe(1e12);
   });
 
   test('watch mode follows changed and new files', async () => {

@@ -68,27 +68,36 @@ export function foldersOf(scan: Scan, environment: Environment): string[] {
   return [...new Set([...named, ...ofClasses])];
 }
 
-/**
- * Loads the folders and modules of a scan. The result gives their classes, each once, by file and
- * then by name. It is a function because an entry file may declare its classes later.
- */
-export async function findClasses(scan: Scan, folders: readonly string[]): Promise<() => Found[]> {
+/** What the folders and modules of a scan hold. */
+export interface Findings {
+  /** Their classes, each once, by file and then by name. An entry file may declare its own later. */
+  classes(): Found[];
+  /** The files that were not run because they export nothing. */
+  readonly scripts: readonly string[];
+}
+
+/** Loads the folders and modules of a scan. */
+export async function findClasses(scan: Scan, folders: readonly string[]): Promise<Findings> {
   const { resourcePattern } = scan.options;
   const matches = resourcePattern
     ? await globMatcher(listOf(resourcePattern))
     : (): boolean => true;
   const files = filesIn(scan, folders, matches);
   const ofFiles = files.length > 0 ? await fromFiles(scan, files) : [];
+  // A file of types is not run either, and nobody misses it.
+  const scripts = files
+    .filter(({ text }) => isSkipped(scan, text) && !/\bexport\b/.test(text))
+    .map(({ path }) => path);
   const exporters = [...ofFiles, ...(await fromModules(scan, matches))];
   const unloaded = ofFiles.filter(
     ({ classes, text }) => classes === UNLOADED && declaresClass(text!),
   );
   if (unloaded.length === 0) {
     const found = homesOf(exporters);
-    return () => found;
+    return { classes: () => found, scripts };
   }
   let last: { declared: Class[]; found: Found[] } | undefined;
-  return () => {
+  const classes = (): Found[] => {
     const declaredIn = classesByFile();
     const declared = unloaded.flatMap(({ file }) => declaredIn(file!));
     if (last?.declared.length === declared.length && last.declared.at(-1) === declared.at(-1))
@@ -101,12 +110,17 @@ export async function findClasses(scan: Scan, folders: readonly string[]): Promi
     last = { declared, found: homesOf(filled) };
     return last.found;
   };
+  return { classes, scripts };
+}
+
+function isSkipped({ options }: Scan, code: string): boolean {
+  return !options.runScripts && isScript(code);
 }
 
 async function fromFiles(scan: Scan, files: readonly SourceFile[]): Promise<Exporter[]> {
   const declaredIn = classesByFile();
   const { entries, waitsFor } = entryFiles(files, (path) => declaredIn(path).length > 0);
-  const exporting = files.filter(({ text }) => !isScript(text));
+  const exporting = files.filter(({ text }) => !isSkipped(scan, text));
   restoreImports(() => withImports(exporting.filter((file) => !entries.has(file))));
   const exporters: Exporter[] = [];
   for (const file of exporting) {

@@ -13,7 +13,7 @@ import { pathOf } from '../../support/host.js';
 import { componentOptions } from '../constructor.js';
 import type { Found } from './exports.js';
 import { compileFilter, type Filter } from './filters.js';
-import { findClasses, foldersBetween, foldersOf, scanFailed } from './find.js';
+import { findClasses, foldersBetween, foldersOf, scanFailed, type Findings } from './find.js';
 import { realPath } from './source-files.js';
 
 /** What a scan makes of a class: the options to register it with, or why it drops it. */
@@ -28,6 +28,8 @@ export interface ScanResult {
   readonly selections: readonly Selection[];
   /** Why a component that the scan did not come across was not among its classes, if it can tell. */
   whyUnseen(type: Class): string | undefined;
+  /** The files that it did not run, as they export nothing. */
+  readonly scripts: readonly string[];
   /** Where it looked. */
   readonly places: readonly string[];
 }
@@ -38,7 +40,7 @@ export interface ScanSettings {
   excludeFromScan?: readonly (Class | ScanFilter)[];
 }
 
-const foundBy = new WeakMap<Scan, Map<string, () => Found[]>>();
+const foundBy = new WeakMap<Scan, Map<string, Findings>>();
 
 /** Runs a scan. Its files are read once; its filters run each time, as they may see the environment. */
 export async function runScan(
@@ -47,13 +49,14 @@ export async function runScan(
   settings: ScanSettings,
 ): Promise<ScanResult> {
   const folders = foldersOf(scan, environment);
-  const known = foundBy.get(scan) ?? new Map<string, () => Found[]>();
+  const known = foundBy.get(scan) ?? new Map<string, Findings>();
   foundBy.set(scan, known);
   const key = folders.join('\0');
   const found = known.get(key) ?? (await findClasses(scan, folders));
   known.set(key, found);
   return {
-    selections: select(scan, found(), environment, settings),
+    selections: select(scan, found.classes(), environment, settings),
+    scripts: found.scripts,
     places: [...folders.map(displayPath), ...(scan.options.modules ? ['the given modules'] : [])],
     whyUnseen(type) {
       const file = fileOf(type);

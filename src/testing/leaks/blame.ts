@@ -45,7 +45,9 @@ function authorOf(
   const names = hasProxy(first[0])
     ? []
     : lineageOf(classOf(first[0]) ?? class {}).map(({ name }) => name);
-  const isOnOther = frames.some((it) => it.isConstructor() || names.includes(it.getTypeName()!));
+  const isOnOther =
+    callback.getMethodName() !== null ||
+    frames.some((it) => it.isConstructor() || names.includes(it.getTypeName()!));
   if (!trail && (isOnOther || isWrittenInBean(frames.at(-1)!, first[0], inspector)))
     return undefined;
   const owners = authors.map(([, owner]) => owner);

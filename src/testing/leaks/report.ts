@@ -5,7 +5,7 @@ import { nextTurn, race } from '../../support/timers.js';
 import { append, ignore } from '../../support/values.js';
 import type { Inspected } from '../driver.js';
 import { siteOf } from '../frames.js';
-import type { NoLeaksOptions } from '../no-leaks.js';
+import type { NoLeaksOptions } from './options.js';
 import { describeHandle, isClosing, isOpen, isPartOf, type Kind } from './handles.js';
 import type { Opened } from './trails.js';
 

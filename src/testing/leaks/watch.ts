@@ -5,7 +5,7 @@ import { builtin } from '../../support/host.js';
 import { inBothFormats } from '../../support/symbols.js';
 import type { Inspected, Inspection } from '../driver.js';
 import type { OwnSetup } from '../fixture.js';
-import type { NoLeaksOptions } from '../no-leaks.js';
+import type { NoLeaksOptions } from './options.js';
 import { settleBlame } from './blame.js';
 import { isOpen, KINDS, type Handle } from './handles.js';
 import { canTellReceivers } from './receivers.js';

@@ -11,7 +11,7 @@ interface Field {
 }
 
 /**
- * The functions in fields that a bean handed out before a spy could take their place. Whoever
+ * The functions in fields that a constructor handed out before a spy could take their place. Whoever
  * got one knows it by identity, so the bean has to find the real one when it takes it back.
  */
 export class HandedOutFields {
@@ -24,11 +24,6 @@ export class HandedOutFields {
     this.divert(field);
     if (uses.has('method')) this.swapped.push(field);
     return !uses.has('elsewhere');
-  }
-
-  /** Whether a function is one that is put back in its field while methods run. */
-  swaps(value: unknown): boolean {
-    return this.swapped.some(({ real }) => real === value);
   }
 
   /** Runs one of the bean's methods, with the real functions in their fields until it has finished. */

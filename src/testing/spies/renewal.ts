@@ -2,7 +2,6 @@
 // at once, but Sinon and Node cannot stub one. So the methods are compared around each call of its code.
 import { classOf } from '../../definition/key.js';
 import { isMethod, isPromise } from '../../support/methods.js';
-import type { Callable } from '../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
 import { fieldUsesOf, type Use } from './field-uses.js';
 import type { Renewal, Watch } from './watch.js';
@@ -20,13 +19,10 @@ export function renewalOf(
   const current = (key: Member): unknown => Reflect.getOwnPropertyDescriptor(instance, key)?.value;
 
   function renew(key: Member, real: unknown): void {
-    if (!isMethod(key, real) || wrapperOf(real) || isStub(real) || watch.handedOut.swaps(real))
-      return;
-    const spy = watch.member(watch.root, key, real) as Callable;
-    const uses = usesOf(key);
-    const mayBeHandedOut = uses?.has('method') || uses?.has('elsewhere');
-    if (mayBeHandedOut && !watch.handedOut.add({ instance, key, real, spy }, uses!)) return;
-    Reflect.defineProperty(instance, key, { value: spy });
+    if (!isMethod(key, real) || wrapperOf(real) || isStub(real)) return;
+    // A method that takes the old function may wrap it, whose spy then has the call, or hand out the new one.
+    if (usesOf(key)?.has('method') || usesOf(key)?.has('elsewhere')) return;
+    Reflect.defineProperty(instance, key, { value: watch.member(watch.root, key, real) });
     spies.set(key, Reflect.getOwnPropertyDescriptor(instance, key)!);
   }
 

@@ -60,3 +60,22 @@ export const oldPeers = {
     assert.match(await tool('jest/bin/jest.js'), /globals 29 or later, but 28\.1\.3/);
   },
 };
+
+const CLOCK_TEST = `import { contextTest, fakeClock } from 'beanbed/vitest';
+import { expect, vi } from 'vitest';
+vi.useFakeTimers({ now: 5 });
+contextTest({ fixtures: { clock: fakeClock({ now: 0, toNotFake: ['setImmediate'] }) } })('is on', () =>
+  expect([Date.now(), performance.now(), 'clock' in setImmediate]).toEqual([0, 0, false]));
+contextTest({})('has handed back', () => expect([Date.now(), 'clock' in performance]).toEqual([5, false]));`;
+
+export const toNotFakeSetting = {
+  name: "the clock beside Vitest's toNotFake setting",
+  async check(consumer) {
+    const project = consumer.variant('toNotFake').write({
+      'vitest.config.mjs':
+        "export default { test: { fakeTimers: { toNotFake: ['performance'] } } };",
+      'clock.test.js': CLOCK_TEST,
+    });
+    assert.match(await project.tool('vitest/vitest.mjs', 'run'), /2 passed/);
+  },
+};
