@@ -63,7 +63,10 @@ const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 export function retireFakes(clock: FakeTimers): () => void {
   const members = clock as unknown as Indexable;
   const fakes = FAKED.filter(
-    (name) => clock.methods.includes(name) && typeof members[name] === 'function',
+    (name) =>
+      typeof members[name] === 'function' &&
+      typeof members[`_${name}`] === 'function' &&
+      clock.methods.includes(name),
   ).map((name) => ({
     name,
     fake: globalNamed(name) as Indexable,

@@ -83,7 +83,7 @@ describe.each(libraries)('with %s', (_, { mockBean, spyBean, returns, callsOf })
       subscription.unsubscribe();
       trace.push(
         emitter.emit('a', 2),
-        (await thrownBy(() => emitter.emit('error', new Error('alone')))).message,
+        (await thrownBy(() => emitter.emit('error', 'alone'))).message,
       );
       emitter.once('error', note('error')).emit('error', new Error('heard'));
       return trace;

@@ -78,7 +78,7 @@ export function installGate(gate: Gate): () => void {
   patch(agents, 'addRequest', (agent, args, usual) => {
     const [request, options] = args as [ClientRequest, RequestOptions];
     const result = usual.apply(agent, args);
-    const isQueued = Object.values(agent.requests).some((it) => it?.includes(request as never));
+    const isQueued = Object.values(agent.requests).some((it) => it?.includes(request));
     const { socketPath: path, port } = options;
     const error =
       (request.reusedSocket || isQueued) &&

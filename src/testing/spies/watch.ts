@@ -101,10 +101,12 @@ export class Watch implements Watcher {
     return channel.call({ original: real as Callable, self, proceed }, args);
   }
 
-  // What a constructor binds may be another instance's method, which is not this bean's to record.
-  binder({ real, channel, proxy }: Wrapper): Callable | undefined {
-    if (!this.onEarlyCall) return undefined;
+  // A method that is bound to the bean is a spy too. What a constructor binds may be another
+  // instance's method, which is not this bean's to record.
+  binder({ real, channel, proxy }: Wrapper): Callable {
     return (self, ...first) => {
+      if (!this.onEarlyCall && !this.instances.has(self as object))
+        return Function.prototype.bind.call(proxy, self, ...first) as Callable;
       const bound = (real as Callable).bind(self, ...first);
       const spy = new Wrapper(this, bound, channel, false);
       spy.apply = (_, __, args) => {

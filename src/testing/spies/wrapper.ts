@@ -16,8 +16,8 @@ export interface Watcher {
   watch(owner: Wrapper, key: Member, value: unknown): unknown;
   /** Takes a call of a function that has a wrapper. `target` is set for `new`. */
   call(callee: Wrapper, self: unknown, args: unknown[], target?: Callable): unknown;
-  /** What `bind` gives for a wrapper, where that is more than the language's own does. */
-  binder(callee: Wrapper): Callable | undefined;
+  /** What `bind` is for a wrapper. */
+  binder(callee: Wrapper): Callable;
   /** The record of what the test changes on an object. */
   changesOf(object: object): Changes;
 }
@@ -93,7 +93,7 @@ export class Wrapper implements ProxyHandler<object> {
       if (this.isStubs(key)) return forward(this.channel.stub, key, this.proxy);
       if (key === 'toString' && !Object.hasOwn(real, key)) return () => real.toString();
       if (key in Function.prototype && !Object.hasOwn(real, key))
-        return (key === 'bind' && watcher.binder(this)) || Reflect.get(real, key);
+        return key === 'bind' ? watcher.binder(this) : Reflect.get(real, key);
     }
     if (!this.watchesMembers) return Reflect.get(real, key);
     const value = this.during((): unknown => Reflect.get(real, key));
