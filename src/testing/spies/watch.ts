@@ -106,7 +106,7 @@ export class Watch implements Watcher {
   binder({ real, channel, proxy }: Wrapper): Callable {
     return (self, ...first) => {
       if (!this.onEarlyCall && !this.instances.has(self as object))
-        return Function.prototype.bind.call(proxy, self, ...first) as Callable;
+        return Function.prototype.bind.call(proxy as Callable, self, ...first) as Callable;
       const bound = (real as Callable).bind(self, ...first);
       const spy = new Wrapper(this, bound, channel, false);
       spy.apply = (_, __, args) => {
