@@ -64,7 +64,7 @@ export function globalNamed(name: string): unknown {
 export function installedClock(): FakeTimers | undefined {
   for (const name of [...FAKED, ...LEFT_REAL]) {
     const clock = (globalNamed(name) as { clock?: FakeTimers } | undefined)?.clock;
-    if (clock?.methods) return clock;
+    if (clock?.methods?.length) return clock;
   }
   return undefined;
 }

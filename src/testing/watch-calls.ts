@@ -6,6 +6,8 @@ import { wasCalled } from './mocks/mock.js';
 /** Watches the methods of a mock or of a hand-written fake. The function that it returns ends that, and says whether one was called. */
 export function watchCalls(fake: unknown): () => boolean {
   if (!isObject(fake) || isMock(fake)) return () => wasCalled(fake);
+  // The calls of a function or a frozen object cannot be seen, so one is taken to be in use.
+  if (typeof fake === 'function' || !Object.isExtensible(fake)) return () => true;
   let isCalled = false;
   const apply = (method: Callable, self: unknown, args: unknown[]): unknown => {
     isCalled = true;

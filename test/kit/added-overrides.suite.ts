@@ -213,6 +213,13 @@ describe('an override that only resembles a bean', () => {
     class: () => replaceBean(Other, { class: PostMailer }),
   };
 
+  test('is not failed where its calls cannot be seen', async () => {
+    for (const value of [() => 'fake', Object.freeze({ send: () => 'fake' })]) {
+      const fixtures = { fake: replaceBean(Other, { value: value as never }) };
+      await withContext({ config, fixtures }, ({ fake }) => expect(fake).toBe(value));
+    }
+  });
+
   describe.each(Object.keys(fakes))('as a %s', (kind) => {
     const run = (body) => withContext({ config, fixtures: { fake: fakes[kind]() } }, body);
 

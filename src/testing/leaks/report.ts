@@ -41,7 +41,10 @@ export async function stillOpen(
     options.some(({ allow }) => allow?.({ bean: bean.name, kind }));
   function look(): Opened[] {
     const open = [...opened.values()].filter(isOpen);
-    return open.filter((part) => !open.some((whole) => isPartOf(part, whole)) && !isAllowed(part));
+    const wholes = open.filter(({ kind }) => kind === 'server' || kind === 'process');
+    return open.filter(
+      (part) => !wholes.some((whole) => isPartOf(part, whole)) && !isAllowed(part),
+    );
   }
   // A handle counts as open until the event loop has gone round after its close().
   for (let turn = 0; turn < 2 && look().length > 0; turn++) await nextTurn();
