@@ -56,9 +56,12 @@ const plainExports = {
         ),
 };
 
-const BEHIND_ADAPTERS = ['doubles', 'clock', 'context-test', 'stubs/mock-functions'].map(
-  (name) => `src/testing/${name}.ts`,
-);
+const BEHIND_ADAPTERS = [
+  'doubles/doubles',
+  'clock/clock',
+  'session/context-test',
+  'doubles/stubs/mock-functions',
+].map((name) => `src/testing/${name}.ts`);
 const isOneOf =
   (...paths) =>
   (id) =>

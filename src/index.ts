@@ -1,9 +1,13 @@
-export { ApplicationContext } from './context/application-context.js';
-export { createContext } from './context/create-context.js';
-export { ContextClosedEvent, ContextStartedEvent, EventPublisher } from './context/events.js';
-export type { ContextOptions } from './context/options.js';
-export { BeanScope, ScopeInstance } from './runtime/scope.js';
-export type { Decorator } from './decorators/apply.js';
+export { ApplicationContext } from './container/context/application-context.js';
+export { createContext } from './container/context/create-context.js';
+export {
+  ContextClosedEvent,
+  ContextStartedEvent,
+  EventPublisher,
+} from './container/context/events.js';
+export type { ContextOptions } from './container/context/options.js';
+export { BeanScope, ScopeInstance } from './container/runtime/scope.js';
+export type { Decorator } from './container/decorators/apply.js';
 export {
   Bean,
   Component,
@@ -13,15 +17,15 @@ export {
   Repository,
   Service,
   type ComponentOptions,
-} from './decorators/components.js';
+} from './container/decorators/components.js';
 export {
   Conditional,
   ConditionalOnBean,
   ConditionalOnMissingBean,
   ConditionalOnProperty,
-} from './decorators/conditions.js';
-export { EventListener } from './decorators/events.js';
-export { decoratorsOf, marker, stereotype } from './decorators/markers.js';
+} from './container/decorators/conditions.js';
+export { EventListener } from './container/decorators/events.js';
+export { decoratorsOf, marker, stereotype } from './container/decorators/markers.js';
 export {
   Autowired,
   Lookup,
@@ -29,7 +33,7 @@ export {
   PreDestroy,
   Resource,
   Value,
-} from './decorators/members.js';
+} from './container/decorators/members.js';
 export {
   DependsOn,
   Description,
@@ -41,19 +45,19 @@ export {
   Profile,
   Qualifier,
   Scope,
-} from './decorators/modifiers.js';
-export { ConfigurationProperties, PropertySource } from './decorators/properties.js';
-export { ComponentScan } from './decorators/sources.js';
+} from './container/decorators/modifiers.js';
+export { ConfigurationProperties, PropertySource } from './container/decorators/properties.js';
+export { ComponentScan } from './container/decorators/sources.js';
 export {
   bean,
   type BeanDeclaration,
   type BeanOptions,
   type ConfigEntry,
   type ConfigSource,
-} from './definition/bean.js';
-export type { Condition, ConditionContext } from './definition/condition.js';
-export { ApplicationListener, Ordered } from './definition/contracts.js';
-export type { DecoratorUse } from './definition/decorator-use.js';
+} from './container/definition/bean.js';
+export type { Condition, ConditionContext } from './container/definition/condition.js';
+export { ApplicationListener, Ordered } from './container/definition/contracts.js';
+export type { DecoratorUse } from './container/definition/decorator-use.js';
 export {
   allOf,
   computed,
@@ -66,8 +70,8 @@ export {
   type Dependency,
   type Injectable,
   type Provider,
-} from './definition/dependency.js';
-export { Environment } from './definition/environment.js';
+} from './container/definition/dependency.js';
+export { Environment } from './container/definition/environment.js';
 export {
   BeanPostProcessor,
   DefinitionPostProcessor,
@@ -75,12 +79,17 @@ export {
   type BeanDefinition,
   type DefinitionChanges,
   type DefinitionRegistry,
-} from './definition/extensions.js';
-export { InjectionPoint } from './definition/injection-point.js';
-export { token, type Class, type Key, type Token } from './definition/key.js';
-export { scan, type ScanFilter, type ScannedClass, type ScanOptions } from './definition/scan.js';
-export { configSource } from './definition/source.js';
-export type { Properties } from './environment/properties.js';
-export type { FileResource } from './environment/resources.js';
-export { BeanError, type BeanErrorCode } from './errors/bean-error.js';
-export type { BeanDescription, ContextDescription } from './wiring/description.js';
+} from './container/definition/extensions.js';
+export { InjectionPoint } from './container/definition/injection-point.js';
+export { token, type Class, type Key, type Token } from './container/definition/key.js';
+export {
+  scan,
+  type ScanFilter,
+  type ScannedClass,
+  type ScanOptions,
+} from './container/definition/scan.js';
+export { configSource } from './container/definition/source.js';
+export type { Properties } from './container/environment/properties.js';
+export type { FileResource } from './container/environment/resources.js';
+export { BeanError, type BeanErrorCode } from './support/errors/bean-error.js';
+export type { BeanDescription, ContextDescription } from './container/wiring/description.js';

@@ -1,6 +1,6 @@
 import { getConfig } from '@testing-library/dom';
 import { inBothFormats } from '../../src/support/symbols.js';
-import type { FakeTimers } from '../../src/testing/fake-timers.js';
+import type { FakeTimers } from '../../src/testing/clock/fake-timers.js';
 import type { FixtureSetup } from '../../src/testing/fixture.js';
 import { isDriving } from './drive.js';
 import { loadReactDom, outsideAct, peers, usesReact } from './peers.js';

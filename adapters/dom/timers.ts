@@ -1,5 +1,5 @@
 // What has to be known of fake timers' and Testing Library's private details to drive one by the other.
-import type { FakeTimers } from '../../src/testing/fake-timers.js';
+import type { FakeTimers } from '../../src/testing/clock/fake-timers.js';
 import { nextTurn, race } from '../../src/support/timers.js';
 import { ignore } from '../../src/support/values.js';
 

@@ -1,5 +1,5 @@
 import type { UserEvent } from '@testing-library/user-event';
-import { BeanError } from '../../src/errors/bean-error.js';
+import { BeanError } from '../../src/support/errors/bean-error.js';
 import { inBothFormats } from '../../src/support/symbols.js';
 import type { FixtureSetup } from '../../src/testing/fixture.js';
 import { keepDriving } from './drive.js';

@@ -6,7 +6,7 @@ import {
   type queries,
   type waitForOptions,
 } from '@testing-library/dom';
-import { checkValue, is } from '../../src/errors/options.js';
+import { checkValue, is } from '../../src/support/errors/options.js';
 import { isThenable, type Callable } from '../../src/support/values.js';
 import { selfDriven } from './drive.js';
 import { clockOf, type Clock } from './timers.js';

@@ -1,9 +1,9 @@
-import { BeanError, messageOf, type BeanErrorCode } from '../../src/errors/bean-error.js';
+import { BeanError, messageOf, type BeanErrorCode } from '../../src/support/errors/bean-error.js';
 import { nextTurn, race } from '../../src/support/timers.js';
 import { ignore, isThenable, type Callable } from '../../src/support/values.js';
-import { isMock } from '../../src/testing/mocks/inert-object.js';
-import { HOOKS, labelOfPart, STARTING_HOOKS, type Part } from './model.js';
-import type { Recipes } from './recipes.js';
+import { isMock } from '../../src/testing/doubles/mocks/inert-object.js';
+import { HOOKS, labelOfPart, STARTING_HOOKS, type Part } from './graph/model.js';
+import type { Recipes } from './overrides/recipes.js';
 
 type Hooks = Record<string, Callable | undefined>;
 type Subject = () => Part | undefined;

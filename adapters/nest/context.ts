@@ -1,17 +1,17 @@
-import { ApplicationContext } from '../../src/context/application-context.js';
-import { RUNTIME, runtimeOf } from '../../src/context/standard-context.js';
-import type { Environment } from '../../src/definition/environment.js';
-import type { BeanDefinition } from '../../src/definition/extensions.js';
-import { A_KEY_OR_SYMBOL, type Key } from '../../src/definition/key.js';
-import type { FileResource } from '../../src/environment/resources.js';
-import { BeanError } from '../../src/errors/bean-error.js';
-import { checkValue, invalidOption } from '../../src/errors/options.js';
-import type { ContextDescription } from '../../src/wiring/description.js';
-import { describePlan, namesOf, shownIn } from './describe.js';
+import { ApplicationContext } from '../../src/container/context/application-context.js';
+import { RUNTIME, runtimeOf } from '../../src/container/context/standard-context.js';
+import type { Environment } from '../../src/container/definition/environment.js';
+import type { BeanDefinition } from '../../src/container/definition/extensions.js';
+import { A_KEY_OR_SYMBOL, type Key } from '../../src/container/definition/key.js';
+import type { FileResource } from '../../src/container/environment/resources.js';
+import { BeanError } from '../../src/support/errors/bean-error.js';
+import { checkValue, invalidOption } from '../../src/support/errors/options.js';
+import type { ContextDescription } from '../../src/container/wiring/description.js';
+import { describePlan, namesOf, shownIn } from './plan/describe.js';
 import type { Fetcher } from './fetcher.js';
-import { labelOfToken, typeOf, type Part } from './model.js';
+import { labelOfToken, typeOf, type Part } from './graph/model.js';
 import { isHelper } from './own-beans.js';
-import type { Plan } from './plan.js';
+import type { Plan } from './plan/plan.js';
 
 /** What a context needs of its application. */
 export interface Running {

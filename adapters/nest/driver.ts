@@ -1,18 +1,18 @@
-import type { ConfigSource } from '../../src/definition/bean.js';
-import type { Key, TypeKey } from '../../src/definition/key.js';
-import type { StandardEnvironment } from '../../src/environment/standard-environment.js';
-import type { Problem } from '../../src/errors/problem.js';
+import type { ConfigSource } from '../../src/container/definition/bean.js';
+import type { Key, TypeKey } from '../../src/container/definition/key.js';
+import type { StandardEnvironment } from '../../src/container/environment/standard-environment.js';
+import type { Problem } from '../../src/support/errors/problem.js';
 import { drivenBy, type Driver } from '../../src/testing/driver.js';
-import { wiringError } from '../../src/wiring/check.js';
-import type { Override } from '../../src/wiring/graph.js';
+import { wiringError } from '../../src/container/wiring/check.js';
+import type { Override } from '../../src/container/wiring/graph.js';
 import { NestApplication } from './application.js';
-import { graphFor } from './blueprints.js';
+import { graphFor } from './graph/blueprints.js';
 import { activeModules, readEntries } from './entries.js';
-import { readLists } from './keep-omit.js';
+import { readLists } from './slices/keep-omit.js';
 import { isIdle, openOwnBeans, unknownToOwnBeans } from './own-beans.js';
-import { adviceForIdle, hasLoader, mayBeMiddleware, planFor } from './plan.js';
-import { explainUnknown } from './problems.js';
-import { warnOfReusedMocks } from './reused-mocks.js';
+import { adviceForIdle, hasLoader, mayBeMiddleware, planFor } from './plan/plan.js';
+import { explainUnknown } from './plan/problems.js';
+import { warnOfReusedMocks } from './overrides/reused-mocks.js';
 import {
   faultsOfSharing,
   overridesFrom,
@@ -20,10 +20,10 @@ import {
   share,
   warnOfPassedOver,
 } from './shared-providers.js';
-import { replacementOf } from './targets.js';
-import { TestSettings } from './test-settings.js';
-import { warnOfUndecided } from './undecided.js';
-import { SHARED, Wiring } from './wiring.js';
+import { replacementOf } from './overrides/targets.js';
+import { TestSettings } from './settings/test-settings.js';
+import { warnOfUndecided } from './slices/undecided.js';
+import { SHARED, Wiring } from './plan/wiring.js';
 import type { FetchWish, Wish } from './wishes.js';
 
 /** Has Nest build a test's application, with beanbed's own container beside it. */

@@ -1,7 +1,7 @@
 // Reads the entries that nestModule() and the Nest fixtures have put in a test's `config`.
-import { readConfiguration } from '../../src/context/prepare.js';
-import type { ConfigEntry } from '../../src/definition/bean.js';
-import { invalidOption } from '../../src/errors/options.js';
+import { readConfiguration } from '../../src/container/context/prepare.js';
+import type { ConfigEntry } from '../../src/container/definition/bean.js';
+import { invalidOption } from '../../src/support/errors/options.js';
 import { runAsync } from '../../src/support/routine.js';
 import { wishIn, type Wishes } from '../../src/testing/driver.js';
 import type { AppWish, FetchWish, MicroserviceWish, ModuleWish, SwapWish, Wish } from './wishes.js';

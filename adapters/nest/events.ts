@@ -1,8 +1,8 @@
 import { isObject, type Callable } from '../../src/support/values.js';
-import type { Graph } from './graph.js';
+import type { Graph } from './graph/graph.js';
 import type { Live } from './internals.js';
-import { typeOf, type Part } from './model.js';
-import type { Plan } from './plan.js';
+import { typeOf, type Part } from './graph/model.js';
+import type { Plan } from './plan/plan.js';
 
 /** For each method that publishes, the events among its arguments. */
 type Publishers = Record<string, (args: unknown[]) => unknown[]>;

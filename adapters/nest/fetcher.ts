@@ -1,13 +1,13 @@
 import { ContextIdFactory, REQUEST } from '@nestjs/core';
-import { BeanError, messageOf } from '../../src/errors/bean-error.js';
-import { errorFrom } from '../../src/errors/problem.js';
-import { explainFailure, explainOutside } from './chain.js';
-import { choose, theOne } from './choose.js';
+import { BeanError, messageOf } from '../../src/support/errors/bean-error.js';
+import { errorFrom } from '../../src/support/errors/problem.js';
+import { explainFailure, explainOutside } from './plan/chain.js';
+import { choose, theOne } from './plan/choose.js';
 import type { Live } from './internals.js';
-import { isPromised, labelOfPart, labelOfToken, type Part } from './model.js';
-import type { Plan } from './plan.js';
-import { askerRows, type Asker } from './problems.js';
-import type { Recipes } from './recipes.js';
+import { isPromised, labelOfPart, labelOfToken, type Part } from './graph/model.js';
+import type { Plan } from './plan/plan.js';
+import { askerRows, type Asker } from './plan/problems.js';
+import type { Recipes } from './overrides/recipes.js';
 
 type Box = readonly [unknown];
 

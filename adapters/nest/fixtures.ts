@@ -1,8 +1,14 @@
 // The fixtures with which a Nest application serves, and is watched.
 import type { INestApplication, INestMicroservice, NestApplicationOptions } from '@nestjs/common';
 import type { Observable } from 'rxjs';
-import { checkOptions, invalidOption, is, rule, type Rules } from '../../src/errors/options.js';
-import { captureSite } from '../../src/errors/site.js';
+import {
+  checkOptions,
+  invalidOption,
+  is,
+  rule,
+  type Rules,
+} from '../../src/support/errors/options.js';
+import { captureSite } from '../../src/support/errors/site.js';
 import { hasFixedPrototype } from '../../src/support/classes.js';
 import { isObject } from '../../src/support/values.js';
 import type { Fixture } from '../../src/testing/fixture.js';

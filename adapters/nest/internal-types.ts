@@ -1,5 +1,5 @@
 // The private members of Nest that internals.ts uses, as Nest 10, 11 and 12 all have them.
-import type { Class } from '../../src/definition/key.js';
+import type { Class } from '../../src/container/definition/key.js';
 
 /** What holds one instance of a provider. */
 export interface Host {

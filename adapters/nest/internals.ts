@@ -9,12 +9,12 @@ import {
   type ContextId,
 } from '@nestjs/core';
 import { TestingModule } from '@nestjs/testing';
-import type { Class } from '../../src/definition/key.js';
-import type { Observer, Origin } from '../../src/definition/observer.js';
+import type { Class } from '../../src/container/definition/key.js';
+import type { Observer, Origin } from '../../src/container/definition/observer.js';
 import { standInFor } from '../../src/support/methods.js';
 import { nextTurn } from '../../src/support/timers.js';
 import { ignore, isObject, type Indexable } from '../../src/support/values.js';
-import { versionOf } from '../../src/testing/peers.js';
+import { versionOf } from '../../src/support/peers.js';
 import type * as Nest from './internal-types.js';
 import type {
   Appearance,
@@ -26,8 +26,8 @@ import type {
   Redefinition,
   Swap,
   Unit,
-} from './model.js';
-import { labelOfPart, nameOfToken } from './model.js';
+} from './graph/model.js';
+import { labelOfPart, nameOfToken } from './graph/model.js';
 import { unsupported } from './version.js';
 
 const METHODS = {

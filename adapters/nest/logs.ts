@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { BeanError } from '../../src/errors/bean-error.js';
+import { BeanError } from '../../src/support/errors/bean-error.js';
 import type { Callable } from '../../src/support/values.js';
 import { printsOnlyErrors } from './internals.js';
 

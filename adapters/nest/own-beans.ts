@@ -1,10 +1,10 @@
-import { bean, type ConfigEntry } from '../../src/definition/bean.js';
-import type { Dependency } from '../../src/definition/dependency.js';
-import { brandOf, isClass, labelOf } from '../../src/definition/key.js';
+import { bean, type ConfigEntry } from '../../src/container/definition/bean.js';
+import type { Dependency } from '../../src/container/definition/dependency.js';
+import { brandOf, isClass, labelOf } from '../../src/container/definition/key.js';
 import { containerDriver } from '../../src/testing/container-driver.js';
 import type { Application, Wishes } from '../../src/testing/driver.js';
-import type { Override } from '../../src/wiring/graph.js';
-import type { OwnKeys } from './wiring.js';
+import type { Override } from '../../src/container/wiring/graph.js';
+import type { OwnKeys } from './plan/wiring.js';
 
 const HELPER = 'inject of the fixture ';
 

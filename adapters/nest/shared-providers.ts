@@ -1,16 +1,16 @@
 // Providers that a shared context builds once, and that each test's application is then given.
 import { ModuleRef } from '@nestjs/core';
-import type { ApplicationContext } from '../../src/context/application-context.js';
-import { runtimeOf } from '../../src/context/standard-context.js';
-import { isClass, isTypeKey, type Class, type Key } from '../../src/definition/key.js';
-import type { Problem } from '../../src/errors/problem.js';
+import type { ApplicationContext } from '../../src/container/context/application-context.js';
+import { runtimeOf } from '../../src/container/context/standard-context.js';
+import { isClass, isTypeKey, type Class, type Key } from '../../src/container/definition/key.js';
+import type { Problem } from '../../src/support/errors/problem.js';
 import { standInFor } from '../../src/support/methods.js';
 import { inBothFormats } from '../../src/support/symbols.js';
 import { isObject, type Callable, type Indexable } from '../../src/support/values.js';
 import { warnOnce } from '../../src/support/warn.js';
-import type { Override } from '../../src/wiring/graph.js';
+import type { Override } from '../../src/container/wiring/graph.js';
 import type { Entries } from './entries.js';
-import { NEVER_OPENED } from './fence.js';
+import { NEVER_OPENED } from './slices/fence.js';
 import type { Live } from './internals.js';
 import {
   codeOfToken,
@@ -20,9 +20,9 @@ import {
   labelOfToken,
   onlyCloses,
   type Part,
-} from './model.js';
-import type { Plan } from './plan.js';
-import { SHARED } from './wiring.js';
+} from './graph/model.js';
+import type { Plan } from './plan/plan.js';
+import { SHARED } from './plan/wiring.js';
 
 /** By the runtime of each shared context, its Nest providers by their tokens. */
 const provided = inBothFormats(

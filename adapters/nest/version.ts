@@ -1,5 +1,5 @@
-import { BeanError, messageOf } from '../../src/errors/bean-error.js';
-import { versionOf } from '../../src/testing/peers.js';
+import { BeanError, messageOf } from '../../src/support/errors/bean-error.js';
+import { versionOf } from '../../src/support/peers.js';
 
 /** The error for a Nest whose private parts are not as the adapter knows them. */
 export function unsupported(difference: string, cause?: unknown): BeanError {

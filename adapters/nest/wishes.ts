@@ -1,6 +1,6 @@
 import type { NestApplicationOptions } from '@nestjs/common';
-import type { Class } from '../../src/definition/key.js';
-import type { Site } from '../../src/errors/site.js';
+import type { Class } from '../../src/container/definition/key.js';
+import type { Site } from '../../src/support/errors/site.js';
 
 /** What `nestModule` puts in `config`. */
 export interface ModuleWish {

@@ -1,7 +1,7 @@
 // Finds the scans, property files, XML files and computed imports that a module declares, without running it.
 import { readFileSync } from 'node:fs';
 import type { CallExpression, Node } from '@babel/types';
-import { fileAt, stemOf } from '../../src/config/scan/source-files.js';
+import { fileAt, stemOf } from '../../src/container/config/scan/source-files.js';
 import { resolveFrom } from '../../src/support/host.js';
 import {
   ANY_DATA,

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { isCode, realPath, stemOf } from '../../src/config/scan/source-files.js';
+import { isCode, realPath, stemOf } from '../../src/container/config/scan/source-files.js';
 import { isFolder } from '../../src/support/files.js';
 import { resolveFrom } from '../../src/support/host.js';
 import { declaredIn, mayDeclare, syntaxOf } from './declarations.js';

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { isApplicationCode, realPath } from '../../src/config/scan/source-files.js';
-import { isOnClasspath, isPattern } from '../../src/environment/locations.js';
+import { isApplicationCode, realPath } from '../../src/container/config/scan/source-files.js';
+import { isOnClasspath, isPattern } from '../../src/container/environment/locations.js';
 import { filesUnder, isFolder } from '../../src/support/files.js';
 import { resolveFrom } from '../../src/support/host.js';
 import { decode, LATIN_1, readBytes } from '../../src/support/text-file.js';

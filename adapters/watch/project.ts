@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, type Dirent } from 'node:fs';
 import { dirname } from 'node:path';
 import { parseArgs } from 'node:util';
-import { isCode } from '../../src/config/scan/source-files.js';
+import { isCode } from '../../src/container/config/scan/source-files.js';
 import { isFolder } from '../../src/support/files.js';
 import { resolveFrom } from '../../src/support/host.js';
 import { isDataFile } from './inputs.js';

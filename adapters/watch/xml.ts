@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { SaxesParser } from 'saxes';
-import { realPath } from '../../src/config/scan/source-files.js';
+import { realPath } from '../../src/container/config/scan/source-files.js';
 import { resolveFrom } from '../../src/support/host.js';
 import { decode } from '../../src/support/text-file.js';
 import {

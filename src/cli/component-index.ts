@@ -1,6 +1,6 @@
-import { declaresClass } from '../config/scan/code.js';
-import { isScript } from '../config/scan/scripts.js';
-import { entryFiles, sourceFiles } from '../config/scan/source-files.js';
+import { declaresClass } from '../container/config/scan/code.js';
+import { isScript } from '../container/config/scan/scripts.js';
+import { entryFiles, sourceFiles } from '../container/config/scan/source-files.js';
 import { builtin, withSlashes } from '../support/host.js';
 
 /** The first line of an index, by which an earlier one is recognised. */

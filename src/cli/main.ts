@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { parseArgs } from 'node:util';
-import { messageOf } from '../errors/bean-error.js';
+import { messageOf } from '../support/errors/bean-error.js';
 import { isFolder } from '../support/files.js';
 import { resolveFrom } from '../support/host.js';
 import { componentIndex, INDEX_HEADER } from './component-index.js';

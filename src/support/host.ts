@@ -1,4 +1,4 @@
-import { BeanError } from '../errors/bean-error.js';
+import { BeanError } from './errors/bean-error.js';
 
 interface Builtins {
   async_hooks: typeof import('node:async_hooks');

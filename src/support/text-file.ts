@@ -1,5 +1,5 @@
-import { BeanError } from '../errors/bean-error.js';
-import { displayPath } from '../errors/site.js';
+import { BeanError } from './errors/bean-error.js';
+import { displayPath } from './errors/site.js';
 import { builtin } from './host.js';
 
 /** Latin-1 as editors write it, with € and curly quotes. */

@@ -1,4 +1,4 @@
-import { BeanError } from '../errors/bean-error.js';
+import { BeanError } from './errors/bean-error.js';
 
 /** A parsed AspectJ type pattern. */
 export interface TypePattern {

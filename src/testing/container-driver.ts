@@ -1,24 +1,24 @@
-import { contextFor, readConfiguration } from '../context/prepare.js';
-import { bindingProblems } from '../context/properties.js';
-import { runtimeOf } from '../context/standard-context.js';
-import { A_KEY, isClass, labelOf, type Key } from '../definition/key.js';
-import type { BeanError } from '../errors/bean-error.js';
-import { checkValue, invalidOption } from '../errors/options.js';
-import { teardownError } from '../errors/teardown.js';
-import { startFor, unprovidedBy } from '../plans/index.js';
-import { lazyProxy, memoized } from '../runtime/lazy-proxy.js';
-import type { Runtime } from '../runtime/runtime.js';
-import { ABSENT } from '../runtime/store.js';
+import { contextFor, readConfiguration } from '../container/context/prepare.js';
+import { bindingProblems } from '../container/context/properties.js';
+import { runtimeOf } from '../container/context/standard-context.js';
+import { A_KEY, isClass, labelOf, type Key } from '../container/definition/key.js';
+import type { BeanError } from '../support/errors/bean-error.js';
+import { checkValue, invalidOption } from '../support/errors/options.js';
+import { teardownError } from '../support/errors/teardown.js';
+import { startFor, unprovidedBy } from '../container/plans/index.js';
+import { lazyProxy, memoized } from '../container/runtime/lazy-proxy.js';
+import type { Runtime } from '../container/runtime/runtime.js';
+import { ABSENT } from '../container/runtime/store.js';
 import { runAsync } from '../support/routine.js';
 import { NONE } from '../support/values.js';
-import { requestFor } from '../wiring/choose.js';
-import { originIn } from '../wiring/origin.js';
-import { beanRow } from '../wiring/explain.js';
-import type { Edge, Node } from '../wiring/graph.js';
+import { requestFor } from '../container/wiring/choose.js';
+import { originIn } from '../container/wiring/origin.js';
+import { beanRow } from '../container/wiring/explain.js';
+import type { Edge, Node } from '../container/wiring/graph.js';
 import type { Driver, Inspected, Target } from './driver.js';
-import { isMock } from './mocks/inert-object.js';
-import { warnOfMockedSettings } from './mocked-settings.js';
-import { watchCalls } from './watch-calls.js';
+import { isMock } from './doubles/mocks/inert-object.js';
+import { warnOfMockedSettings } from './overrides/mocked-settings.js';
+import { watchCalls } from './overrides/watch-calls.js';
 
 /** Drives beanbed's own container. */
 export const containerDriver: Driver = {

@@ -1,12 +1,12 @@
-import type { ApplicationContext } from '../context/application-context.js';
-import type { ContextOptions } from '../context/options.js';
-import type { ConfigEntry, ConfigSource } from '../definition/bean.js';
-import type { Class, Key, TypeKey } from '../definition/key.js';
-import type { Observed, Observer, Origin } from '../definition/observer.js';
-import { configSource } from '../definition/source.js';
-import { invalidOption } from '../errors/options.js';
-import type { Site } from '../errors/site.js';
-import type { Override } from '../wiring/graph.js';
+import type { ApplicationContext } from '../container/context/application-context.js';
+import type { ContextOptions } from '../container/context/options.js';
+import type { ConfigEntry, ConfigSource } from '../container/definition/bean.js';
+import type { Class, Key, TypeKey } from '../container/definition/key.js';
+import type { Observed, Observer, Origin } from '../container/definition/observer.js';
+import { configSource } from '../container/definition/source.js';
+import { invalidOption } from '../support/errors/options.js';
+import type { Site } from '../support/errors/site.js';
+import type { Override } from '../container/wiring/graph.js';
 
 /** A real bean that a test asks for, under the name of its fixture. */
 export interface Request {

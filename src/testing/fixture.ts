@@ -1,8 +1,8 @@
-import type { ApplicationContext } from '../context/application-context.js';
-import type { BeanSource, ConfigEntry } from '../definition/bean.js';
-import type { Dependency } from '../definition/dependency.js';
-import type { Key } from '../definition/key.js';
-import type { Site } from '../errors/site.js';
+import type { ApplicationContext } from '../container/context/application-context.js';
+import type { BeanSource, ConfigEntry } from '../container/definition/bean.js';
+import type { Dependency } from '../container/definition/dependency.js';
+import type { Key } from '../container/definition/key.js';
+import type { Site } from '../support/errors/site.js';
 import { inBothFormats } from '../support/symbols.js';
 import { isThenable, type Awaitable } from '../support/values.js';
 import type { Inspection, Target } from './driver.js';

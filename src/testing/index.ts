@@ -1,8 +1,8 @@
-export type { ClockOptions, FakeClock } from './clock.js';
+export type { ClockOptions, FakeClock } from './clock/clock.js';
 export type { Fixture, FixtureSetup, OverriddenBean, ReplaceOptions } from './fixture.js';
-export type { ContextTest } from './test-types.js';
-export type { DeepMocks, MockFixture } from './double-types.js';
-export type { DeepMock, DeepSpy, ShallowMock, UntypedMock } from './mock-types.js';
+export type { ContextTest } from './session/test-types.js';
+export type { DeepMocks, MockFixture } from './doubles/double-types.js';
+export type { DeepMock, DeepSpy, ShallowMock, UntypedMock } from './doubles/mock-types.js';
 export type {
   Fixtures,
   NoFixtures,
@@ -10,12 +10,12 @@ export type {
   SharedOptions,
   TestOptions,
   TestValues,
-} from './options.js';
-export { replaceBean } from './replace-bean.js';
-export { openContext, withContext, type OpenContext } from './with-context.js';
-export { noLeaks } from './no-leaks.js';
-export { noNetwork } from './no-network.js';
-export { recordEvents, type RecordedEvents } from './record-events.js';
-export { wrapBean } from './wrap-bean.js';
-export { verifyWiring } from './verify-wiring.js';
-export { TestConfiguration } from './test-configuration.js';
+} from './session/options.js';
+export { replaceBean } from './overrides/replace-bean.js';
+export { openContext, withContext, type OpenContext } from './session/with-context.js';
+export { noLeaks } from './leaks/no-leaks.js';
+export { noNetwork } from './network/no-network.js';
+export { recordEvents, type RecordedEvents } from './session/record-events.js';
+export { wrapBean } from './overrides/wrap-bean.js';
+export { verifyWiring } from './session/verify-wiring.js';
+export { TestConfiguration } from './session/test-configuration.js';

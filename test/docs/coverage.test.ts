@@ -9,7 +9,7 @@ describe('the error page', () => {
   const rows = [...readPage('docs/errors.md').prose.matchAll(/^\| `([A-Z_]+)` +\|(.*)\|$/gm)];
 
   test('lists each code once, and no other', () => {
-    const declarations = readFileSync(join(root, 'dist/esm/src/errors/bean-error.d.ts'), 'utf8');
+    const declarations = readFileSync(join(root, 'dist/esm/src/support/errors/bean-error.d.ts'), 'utf8');
     const codes = /type BeanErrorCode =([^;]+);/.exec(declarations)![1]!.match(/[A-Z_]+/g)!;
     expect(rows.map((row) => row[1]).sort()).toEqual(codes.sort());
   });

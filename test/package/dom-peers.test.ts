@@ -45,7 +45,7 @@ test("without user-event the page's declarations compile", () => {
   const program = ts.createProgram([file], { module: ts.ModuleKind.NodeNext, types: [] });
   const declarations = program
     .getSourceFiles()
-    .find(({ fileName }) => fileName.endsWith('/adapters/dom.d.ts'));
+    .find(({ fileName }) => fileName.endsWith('/adapters/dom/index.d.ts'));
   expect(declarations?.text).toContain('user-event');
   expect(
     program.getSemanticDiagnostics(declarations).map(({ messageText }) => messageText),

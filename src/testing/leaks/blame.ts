@@ -1,5 +1,5 @@
 // Settles whose an open handle is, where the stack could not tell.
-import { classOf, lineageOf } from '../../definition/key.js';
+import { classOf, lineageOf } from '../../container/definition/key.js';
 import { loadSyntaxParser } from '../../support/syntax-tree.js';
 import { isWrittenInBean } from './callbacks.js';
 import { isOpen } from './handles.js';

@@ -1,9 +1,9 @@
 // A callback is called on no object, so the stack does not say whose it is. Where it is written does.
-import { classOf, lineageOf } from '../../definition/key.js';
+import { classOf, lineageOf } from '../../container/definition/key.js';
 import { sourceOf } from '../../support/classes.js';
 import { pathOf } from '../../support/host.js';
 import { treeOf } from '../../support/syntax-tree.js';
-import type { Frame } from '../frames.js';
+import type { Frame } from '../../support/frames.js';
 import type { Inspector, Line } from './inspector.js';
 import { functionsOf, hasProxy } from './receivers.js';
 

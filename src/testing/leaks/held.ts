@@ -1,6 +1,6 @@
 // A query on a shared database goes through objects that are no beans, and so the pool's new socket looks
 // like the caller's. But the pool keeps its sockets and timers, so they are found by following its fields.
-import { classOf, lineageOf, type Class } from '../../definition/key.js';
+import { classOf, lineageOf, type Class } from '../../container/definition/key.js';
 import { sourceOf } from '../../support/classes.js';
 import { builtin } from '../../support/host.js';
 import { isObject } from '../../support/values.js';

@@ -3,7 +3,7 @@
 // is put back. No other code runs in between, and no bean is ever wrapped or left changed.
 import { builtin } from '../../support/host.js';
 import { append, findDescriptor, isObject, type Callable } from '../../support/values.js';
-import { framesBelow, sourceOf, type Frame } from '../frames.js';
+import { framesBelow, sourceOf, type Frame } from '../../support/frames.js';
 
 const ALIAS = 'beanbed probe ';
 

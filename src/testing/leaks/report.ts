@@ -1,10 +1,10 @@
-import type { BeanError } from '../../errors/bean-error.js';
-import { combineErrors, count, errorFrom } from '../../errors/problem.js';
-import { formatSite } from '../../errors/site.js';
+import type { BeanError } from '../../support/errors/bean-error.js';
+import { combineErrors, count, errorFrom } from '../../support/errors/problem.js';
+import { formatSite } from '../../support/errors/site.js';
 import { nextTurn, race } from '../../support/timers.js';
 import { append, ignore } from '../../support/values.js';
 import type { Inspected } from '../driver.js';
-import { siteOf } from '../frames.js';
+import { siteOf } from '../../support/frames.js';
 import type { NoLeaksOptions } from './options.js';
 import { describeHandle, isClosing, isOpen, isPartOf, type Kind } from './handles.js';
 import type { Opened } from './trails.js';

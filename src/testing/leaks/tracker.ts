@@ -1,7 +1,7 @@
 import type { AsyncHook } from 'node:async_hooks';
 import { builtin } from '../../support/host.js';
 import { isObject, type Callable } from '../../support/values.js';
-import { framesBelow, sourceOf, type Frame } from '../frames.js';
+import { framesBelow, sourceOf, type Frame } from '../../support/frames.js';
 import { connectionOf, isOver, isReuse, KINDS, type Kind, type Resource } from './handles.js';
 import { Receivers } from './receivers.js';
 import {

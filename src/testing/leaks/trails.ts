@@ -1,6 +1,6 @@
 // Tells from the stack, and from the work that led to it, whose code is running.
-import type { Observed } from '../../definition/observer.js';
-import { isWrittenIn, sourceOf, type Frame } from '../frames.js';
+import type { Observed } from '../../container/definition/observer.js';
+import { isWrittenIn, sourceOf, type Frame } from '../../support/frames.js';
 import type { Handle } from './handles.js';
 
 /** A bean, with where its handles go. Those of a context that nobody checks go nowhere. */

@@ -1,6 +1,6 @@
-import { BeanError } from '../../errors/bean-error.js';
-import type { Observed, Observer, Origin } from '../../definition/observer.js';
-import { combineErrors } from '../../errors/problem.js';
+import { BeanError } from '../../support/errors/bean-error.js';
+import type { Observed, Observer, Origin } from '../../container/definition/observer.js';
+import { combineErrors } from '../../support/errors/problem.js';
 import { builtin } from '../../support/host.js';
 import { inBothFormats } from '../../support/symbols.js';
 import type { Inspected, Inspection } from '../driver.js';

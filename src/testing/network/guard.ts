@@ -1,10 +1,10 @@
-import type { Observed } from '../../definition/observer.js';
-import type { BeanError } from '../../errors/bean-error.js';
-import { combineErrors, count, errorFrom } from '../../errors/problem.js';
-import { formatSite } from '../../errors/site.js';
+import type { Observed } from '../../container/definition/observer.js';
+import type { BeanError } from '../../support/errors/bean-error.js';
+import { combineErrors, count, errorFrom } from '../../support/errors/problem.js';
+import { formatSite } from '../../support/errors/site.js';
 import { inBothFormats } from '../../support/symbols.js';
 import type { OwnSetup } from '../fixture.js';
-import { siteOf, type Frame } from '../frames.js';
+import { siteOf, type Frame } from '../../support/frames.js';
 import type { Tracker } from '../leaks/tracker.js';
 import type { Account } from '../leaks/trails.js';
 import { watchOf, type Watch } from '../leaks/watch.js';

@@ -1,0 +1,227 @@
+import { LazyModuleLoader } from '@nestjs/core';
+import type { TypeKey } from '../../../src/container/definition/key.js';
+import type { Problem, Row } from '../../../src/support/errors/problem.js';
+import type { Wishes } from '../../../src/testing/driver.js';
+import type { Override } from '../../../src/container/wiring/graph.js';
+import { chainRows, WHOLE } from './chain.js';
+import { faultsOf } from './check.js';
+import { choose, chooseIn } from './choose.js';
+import type { Graph } from '../graph/graph.js';
+import { faultsOfOmitting, type Lists } from '../slices/keep-omit.js';
+import { servesRequests } from '../graph/libraries.js';
+import { declaresAny, declaresUse, labelOfToken, nameOfToken, type Part } from '../graph/model.js';
+import { explainOverride, explainUnknown, isBlank } from './problems.js';
+import { Slice, type Reason } from '../slices/slice.js';
+import { completeSlice } from '../slices/uninjected.js';
+import type { Wiring } from './wiring.js';
+import type { FetchWish } from '../wishes.js';
+
+/** What one test builds, and the faults that it would meet. */
+export interface Plan {
+  readonly wiring: Wiring;
+  readonly slice: Slice;
+  readonly lists: Lists;
+  readonly lazy: boolean;
+  /** The overrides that are for Nest's parts. */
+  readonly overrides: readonly Override[];
+  /** Those of them that only a lazily loaded module can have a provider for. */
+  readonly deferred: readonly Override[];
+  /** The parts that each fixture gets. Middleware has none yet. */
+  readonly chosen: ReadonlyMap<FetchWish, readonly Part[]>;
+  readonly problems: readonly Problem[];
+}
+
+/** What a plan is made from. */
+export interface Planning extends Pick<Wishes, 'thorough'> {
+  readonly wiring: Wiring;
+  readonly overrides: readonly Override[];
+  readonly fetches: readonly FetchWish[];
+  readonly lists: Lists;
+  readonly lazy: boolean;
+  readonly http: boolean;
+  /** Whether the application serves requests or messages. */
+  readonly serves: boolean;
+  /** Whether the test or a provider has a `LazyModuleLoader`. */
+  readonly loadsLazily: boolean;
+  /** Gives the overrides with which `autoMock` stands in for a token. */
+  readonly autoMock: ((key: TypeKey) => Promise<readonly Override[]>) | undefined;
+}
+
+/** Whether a provider injects `LazyModuleLoader`, or it is among the tokens that fixtures ask for. */
+export function hasLoader(graph: Graph, asked: readonly unknown[]): boolean {
+  const isInjected = (part: Part): boolean => graph.consumersOf(part).length > 0;
+  return asked.includes(LazyModuleLoader) || graph.matching(LazyModuleLoader).some(isInjected);
+}
+
+/** Whether a token may turn out to be middleware, which only a module's `configure` names. */
+export function mayBeMiddleware(graph: Graph, token: unknown): boolean {
+  return (
+    declaresUse(token) &&
+    graph.parts.some((part) => part.kind === 'module' && declaresAny(part, ['configure']))
+  );
+}
+
+/** Applies a test's overrides, works out what it builds, and checks that. */
+export async function planFor(planning: Planning): Promise<Plan> {
+  const { wiring, lists, lazy, http, thorough, fetches, autoMock } = planning;
+  const { graph } = wiring;
+  const overrides = [...planning.overrides];
+  const waits = (token: unknown): boolean =>
+    (http || thorough) &&
+    wiring.matching(token).length === 0 &&
+    !graph.lacks(token) &&
+    mayBeMiddleware(graph, token);
+  const problems = [...lists.problems];
+  const isUnknown = ({ key }: Override): boolean =>
+    graph.matching(key).length === 0 &&
+    !graph.lacks(key) &&
+    !waits(key) &&
+    !overrides.some(({ source }) => source && needsToken(wiring, source, key));
+  const deferred = planning.loadsLazily ? overrides.filter(isUnknown) : [];
+  // A value is added at once, for a lazy module that only asks for it. The rest may need that module.
+  const isReady = (it: Override): boolean => !deferred.includes(it) || 'value' in (it.source ?? {});
+  await wiring.apply(overrides.filter((it) => !waits(it.key) && isReady(it)));
+  const chosen = new Map<FetchWish, readonly Part[]>();
+  let slice: Slice;
+  let unchosen: Problem[];
+  for (const asked = new Set<unknown>(); ;) {
+    unchosen = [];
+    for (const wish of fetches) {
+      if (waits(wish.token)) continue;
+      const parts = wish.module ? await chooseIn(wiring, wish) : choose(wiring, wish.token, wish);
+      if (Array.isArray(parts)) chosen.set(wish, parts);
+      else unchosen.push(parts);
+    }
+    slice = sliceFor(planning, chosen);
+    const lacking = autoMock
+      ? [...lackedBy(wiring, slice.kept.keys())].filter((it) => !asked.has(it))
+      : [];
+    if (lacking.length === 0) break;
+    for (const token of lacking) {
+      asked.add(token);
+      const mocks = await autoMock!(token as TypeKey);
+      overrides.push(...mocks);
+      await wiring.apply(mocks);
+    }
+  }
+  for (const override of overrides)
+    problems.push(
+      ...faultsOfOverride(wiring, override, waits(override.key) || deferred.includes(override)),
+    );
+  // Nest builds a transient or request-scoped provider only for a consumer.
+  const isBuilt = (part: Part): boolean =>
+    lazy || thorough || part.scope === 'singleton' || part.kind !== 'provider';
+  const all = [...graph.parts, ...wiring.additions.parts];
+  const built = all.filter((it) => (thorough || slice.kept.has(it)) && isBuilt(it));
+  const chainOf = (part: Part): Row[] =>
+    slice.chainTo(part).length > 1 ? chainRows(slice, part) : [];
+  problems.push(
+    ...wiring.problems.splice(0),
+    ...unchosen,
+    ...faultsOfOmitting(wiring, slice.omitted, lists, all),
+    ...faultsOf(
+      wiring,
+      [...built, ...[...chosen.values()].flat()],
+      lazy && !thorough ? chainOf : undefined,
+    ),
+  );
+  return { wiring, slice, lists, lazy, overrides, deferred, chosen, problems };
+}
+
+function needsToken(
+  { graph }: Wiring,
+  source: NonNullable<Override['source']>,
+  token: unknown,
+): boolean {
+  const declared = source.class ? graph.blueprint.needsOf(source.class) : [];
+  return !!source.inject?.includes(token as never) || declared.some((it) => it.token === token);
+}
+
+/** The first rule of a slice: it builds what fixtures inject, and with `nestApp()` what serves requests. */
+function sliceFor(planning: Planning, chosen: Plan['chosen']): Slice {
+  const { wiring, lists, serves } = planning;
+  const { graph } = wiring;
+  const isWhole = !planning.lazy || planning.thorough;
+  const named = new Set([...chosen.values(), ...wiring.targets.values()].flat());
+  const omitted = new Set([...lists.omit.keys()].filter((it) => !named.has(it)));
+  const slice = new Slice(wiring, omitted, serves || isWhole);
+  const forFixture = ({ fixture }: FetchWish | Override): Reason => ({
+    fixture,
+    text: `the fixture "${fixture}" names it`,
+  });
+  slice.keep(graph.blueprint.units[0]!.parts, { text: 'Nest provides it' });
+  for (const [wish, parts] of chosen) slice.keep(parts, forFixture(wish));
+  if (serves) slice.keep(graph.select(isServing), { text: 'it serves requests' });
+  if (!isWhole) slice.keep(lists.keep, { text: '"keep" names it' });
+  for (const [override, targets] of wiring.targets) {
+    // A value costs nothing, and ModuleRef may be asked for any copy of it.
+    if ('value' in (override.source ?? {})) slice.keep(targets, forFixture(override));
+    else if (!targets.some((part) => slice.kept.has(part)))
+      slice.keep([targets[0]!], forFixture(override));
+  }
+  if (isWhole) {
+    slice.keep(graph.select(isUninjected), WHOLE);
+    slice.keep([...graph.parts, ...wiring.additions.parts.slice(1)], WHOLE);
+  } else completeSlice(slice);
+  return slice;
+}
+
+const isServing = (_: Graph, part: Part): boolean => servesRequests(part);
+const isUninjected = (graph: Graph, part: Part): boolean => graph.consumersOf(part).length === 0;
+
+function lackedBy(wiring: Wiring, parts: Iterable<Part>): Set<unknown> {
+  const tokens = new Set<unknown>();
+  for (const part of parts) {
+    for (const { sight, own, need } of wiring.linksOf(part)) {
+      if (sight || own || need.optional || isBlank(need.token)) continue;
+      // A provider that is only out of sight is a fault of the application, which a mock would hide.
+      if (wiring.graph.providersOf(need.token).length === 0) tokens.add(need.token);
+    }
+  }
+  return tokens;
+}
+
+function faultsOfOverride(wiring: Wiring, override: Override, waits: boolean): Problem[] {
+  const { graph } = wiring;
+  const { key, name, mustExist } = override;
+  const label = labelOfToken(key);
+  if (name !== undefined) {
+    const advice = 'Nest knows a provider by its token alone. Give that as the key.';
+    return [
+      explainOverride(
+        override,
+        `The option "name" cannot choose among the providers of ${label}`,
+        advice,
+      ),
+    ];
+  }
+  const fixed = graph.blueprint.fixedEnhancers.find(({ instance }) => instance.constructor === key);
+  if (fixed) {
+    const headline = `A decorator of ${nameOfToken(fixed.host)} holds an instance of ${label}, which no override can reach`;
+    return [
+      explainOverride(
+        override,
+        headline,
+        'Give the decorator the class, so that Nest makes the instance.',
+      ),
+    ];
+  }
+  if (waits || graph.matching(key).length > 0) return [];
+  const isInjected = [...wiring.replacements.values()].some(({ links }) =>
+    links.some(({ need }) => need.token === key),
+  );
+  if (
+    wiring.targets.has(override) &&
+    (!mustExist || override.wrap) &&
+    (graph.lacks(key) || isInjected)
+  )
+    return [];
+  return [explainUnknown(graph, key, override, adviceForIdle(graph, key))];
+}
+
+/** What to do about an override that reaches nothing. */
+export function adviceForIdle(graph: Graph, key: unknown): string {
+  return mayBeMiddleware(graph, key)
+    ? 'Nest makes middleware only for an HTTP application, and only if a module applies it. Add nestApp() to the fixtures, or remove this one.'
+    : 'The override would reach nothing. Name a token that the application provides or asks for, or remove the fixture.';
+}

@@ -1,0 +1,121 @@
+import type { INestApplication, INestApplicationContext, INestMicroservice } from '@nestjs/common';
+import type { Inspection } from '../../../src/testing/driver.js';
+import { fixtureFailed } from '../../../src/testing/session/setup.js';
+import { memoized } from '../../../src/container/runtime/lazy-proxy.js';
+import { ignore } from '../../../src/support/values.js';
+import { isPartial } from '../plan/contents.js';
+import { fence } from '../slices/fence.js';
+import { closeServerPromptly, listen } from './http.js';
+import { portOf } from '../internals.js';
+import { clientFactoryFor, createMicroservice } from './microservice.js';
+import { followMiddleware, type Following } from './middleware.js';
+import { explainUnknown } from '../plan/problems.js';
+import type { AppWish, FetchWish, MicroserviceWish } from '../wishes.js';
+
+/** What it takes to have a built application serve requests or messages. */
+export interface Serving extends Omit<Following, 'named'> {
+  readonly fetches: readonly FetchWish[];
+  readonly inspection: Inspection | undefined;
+  /** Makes a context the one whose hooks run, and which the test's close closes. */
+  adopt(context: INestApplicationContext): void;
+  close(signal?: string): Promise<void>;
+  /** Runs before Nest closes. */
+  beforeClose(work: () => unknown): void;
+}
+
+const NOT_APPLIED =
+  'No module applies it as middleware. Name a class that one does, or remove the fixture.';
+
+function takeOver(serving: Serving, context: INestApplicationContext): void {
+  serving.adopt(context);
+  Object.defineProperty(context, 'close', {
+    value: serving.close,
+    configurable: true,
+    writable: true,
+  });
+  if (isPartial(serving.plan)) fence(context, serving.plan);
+}
+
+function configure(
+  { callbacks }: Serving,
+  wish: AppWish | MicroserviceWish,
+  app: object,
+): Promise<void> {
+  return callbacks.step('', async () => {
+    await callbacks.starting(
+      () => `The fixture "${wish.fixture}" failed in configure()`,
+      () => wish.configure?.(app as never),
+    );
+  });
+}
+
+/** Starts the HTTP application, and the microservice beside it if there is one. */
+export async function serveHttp(
+  serving: Serving,
+  wish: AppWish,
+  app: INestApplication,
+  beside: MicroserviceWish | undefined,
+): Promise<void> {
+  const { live, callbacks, plan } = serving;
+  const { wiring } = plan;
+  takeOver(serving, app);
+  closeServerPromptly(app, live, callbacks);
+  const overrides = plan.overrides.filter((it) => !plan.deferred.includes(it));
+  const askers = [...overrides.map((it) => ({ ...it, token: it.key })), ...serving.fetches];
+  followMiddleware({ ...serving, named: new Set(askers.map(({ token }) => token)) });
+  live.watchMiddleware(app);
+  await configure(serving, wish, app);
+  const service = beside && (await create(serving, beside, app));
+  if (service) await configure(serving, beside, service);
+  await callbacks.step('Nest could not start the application', () => app.init());
+  const idle = askers.filter(({ token }) => wiring.matching(token).length === 0);
+  if (idle.length > 0)
+    serving.refuse(idle.map((it) => explainUnknown(wiring.graph, it.token, it, NOT_APPLIED)));
+  if (service) await listenForMessages(serving, beside, service);
+  // Not interrupted, or the server could begin to listen after it was closed.
+  const port = await listen(app);
+  serving.inspection?.serves(`localhost:${port}`);
+  wish.app = app;
+}
+
+/** Starts a microservice that has no HTTP application. */
+export async function serveMessages(serving: Serving, wish: MicroserviceWish): Promise<void> {
+  const service = await create(serving, wish, undefined);
+  takeOver(serving, service);
+  await configure(serving, wish, service);
+  await listenForMessages(serving, wish, service);
+}
+
+function create(
+  { live }: Serving,
+  wish: MicroserviceWish,
+  app: INestApplication | undefined,
+): Promise<INestMicroservice> {
+  return createMicroservice(live, wish, app).catch((error: unknown) => {
+    throw fixtureFailed(wish.fixture, error);
+  });
+}
+
+async function listenForMessages(
+  serving: Serving,
+  wish: MicroserviceWish,
+  app: INestMicroservice,
+): Promise<void> {
+  const { callbacks } = serving;
+  // listen() runs the hooks, each under its own limit. A failed start waits for it, and then closes the server.
+  const listening = app.listen() as Promise<unknown>;
+  serving.beforeClose(() => listening.catch(ignore));
+  await callbacks.step('Nest could not start the microservice', () => listening);
+  const port = portOf(app);
+  if (port) serving.inspection?.serves(`localhost:${port}`);
+  const newClient = await clientFactoryFor(wish, app);
+  const client = memoized(() => {
+    const made = newClient();
+    serving.beforeClose(() => made.close());
+    return made;
+  });
+  wish.value = Object.defineProperty({ app }, 'client', {
+    get: client,
+    enumerable: !wish.given.strategy,
+  });
+}

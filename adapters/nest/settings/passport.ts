@@ -1,0 +1,64 @@
+// Passport keeps its strategies in one table for the process, where each adds itself as it is made.
+import { inBothFormats } from '../../../src/support/symbols.js';
+import type { Indexable } from '../../../src/support/values.js';
+import { warnOnce } from '../../../src/support/warn.js';
+import type { Graph } from '../graph/graph.js';
+import { isPassportStrategy } from '../graph/libraries.js';
+import { nameOfPart, typeOf, type Part } from '../graph/model.js';
+import type { Plan } from '../plan/plan.js';
+
+interface Holder {
+  /** The classes of its application's strategies, each with whether this test builds the real one. */
+  readonly strategies: ReadonlyMap<unknown, boolean>;
+}
+
+/** For each table, the open tests that have strategies for it, and what it held before the first. */
+const tables = inBothFormats(
+  'passport',
+  () => new WeakMap<object, { before: Indexable; holders: Set<Holder> }>(),
+);
+
+const isStrategy = (_: Graph, part: Part): boolean => isPassportStrategy(part);
+
+function tableOf(part: Part): Indexable | undefined {
+  const prototype = typeOf(part)!.prototype as {
+    getPassportInstance(): { _strategies?: Indexable } | undefined;
+  };
+  try {
+    return prototype.getPassportInstance()?._strategies;
+  } catch {
+    // A subclass may take it from a field, and then has a Passport of its own.
+    return undefined;
+  }
+}
+
+/** Notes Passport's strategies before a test adds its own, and gives what puts them back. */
+export function holdStrategies({ wiring, slice }: Plan, serves: boolean): () => void {
+  const parts = wiring.graph.select(isStrategy).filter((it) => serves || slice.isReal(it));
+  const holder: Holder = { strategies: new Map(parts.map((it) => [it.recipe, slice.isReal(it)])) };
+  const releases = [...new Set(parts.map(tableOf).filter((it) => it !== undefined))].map(
+    (table) => {
+      const held = tables.get(table) ?? { before: { ...table }, holders: new Set<Holder>() };
+      tables.set(table, held);
+      const isContested = (part: Part): boolean =>
+        [...held.holders].some(
+          ({ strategies }) =>
+            strategies.has(part.recipe) && (strategies.get(part.recipe) || slice.isReal(part)),
+        );
+      for (const part of parts.filter(isContested)) {
+        warnOnce(
+          `Two open tests share the Passport strategy ${nameOfPart(part)}. Passport keeps one for the process, so the requests of both go to the latest, with its mocks. Do not run these tests concurrently.`,
+        );
+      }
+      held.holders.add(holder);
+      return (): void => {
+        held.holders.delete(holder);
+        if (held.holders.size > 0) return;
+        tables.delete(table);
+        for (const name of Object.keys(table)) delete table[name];
+        Object.assign(table, held.before);
+      };
+    },
+  );
+  return () => releases.forEach((release) => release());
+}

@@ -1,0 +1,96 @@
+import type { ContextOptions } from '../../../src/container/context/options.js';
+import { callProperties } from '../../../src/container/context/properties.js';
+import { Environment } from '../../../src/container/definition/environment.js';
+import type { Properties } from '../../../src/container/environment/properties.js';
+import { invalidOption } from '../../../src/support/errors/options.js';
+import { runAsync } from '../../../src/support/routine.js';
+import { warnOnce } from '../../../src/support/warn.js';
+import type { Wishes } from '../../../src/testing/driver.js';
+import type { Entries } from '../entries.js';
+import type { Live } from '../internals.js';
+import type { Part } from '../graph/model.js';
+import { isWrapped } from '../own-beans.js';
+import type { Plan } from '../plan/plan.js';
+import { conflictsOf, layEnv } from './process-env.js';
+import { adjusterFor, holdsSettings, validatedOtherwise } from './settings.js';
+
+/** The options `env` and `properties` of one test, from before its modules are read until it has closed. */
+export class TestSettings {
+  /** Puts `process.env` back. */
+  readonly release: () => void;
+  private properties: Properties = {};
+  /** Whether the options may be meant for beanbed's own beans, so that what Nest cannot take is no fault. */
+  private readonly mayBeForOwnBeans: boolean;
+
+  constructor(
+    private readonly wishes: Wishes,
+    private readonly entries: Entries,
+  ) {
+    const { parent, shared } = wishes.options;
+    // This variable chooses the test's modules. In process.env it would choose those of others too.
+    const { BEANBED_PROFILES: _, ...env } = wishes.options.env ?? {};
+    const hasOwnParent = parent !== undefined && (!shared?.providers || !!shared.config?.length);
+    this.mayBeForOwnBeans =
+      hasOwnParent ||
+      entries.config.some((it) => !wishes.fixtureEntries?.includes(it)) ||
+      wishes.overrides.some(({ source }) =>
+        source?.inject?.some((it) => it === Environment || isWrapped(it)),
+      );
+    const conflicts = wishes.thorough ? [] : conflictsOf(env);
+    if (conflicts.length > 0) {
+      this.object(
+        `This test's "env" differs in ${conflicts.join(', ')} from that of another Nest test, which is still open. Both would read one process.env. Do not run them concurrently, or use "properties".`,
+      );
+    }
+    wishes.onCleanup((this.release = layEnv(env)));
+  }
+
+  /** The test's options, with the properties that a function among them gives. */
+  async resolve(): Promise<ContextOptions> {
+    const { options } = this.wishes;
+    const { properties: given, parent, callbackTimeout } = options;
+    const properties =
+      typeof given === 'function'
+        ? await runAsync(callProperties(given, parent, callbackTimeout))
+        : given;
+    this.properties = properties ?? {};
+    return { ...options, properties };
+  }
+
+  /** What to do with each new instance of the parts that hold settings. */
+  adjusters({ wiring, slice }: Plan): Map<Part, (instance: unknown) => unknown> {
+    const names = Object.keys(this.properties);
+    if (names.length === 0) return new Map();
+    const parts = wiring.graph.select(holdsSettings);
+    if (parts.length === 0 && !this.mayBeForOwnBeans) {
+      warnOnce(
+        `No provider gets the "properties" ${names.join(', ')}: the application has neither ConfigService nor registerAs(). Use "env", or replace the provider that holds its settings.`,
+      );
+    }
+    return new Map(
+      parts.filter((it) => slice.isReal(it)).map((it) => [it, adjusterFor(it, this.properties)]),
+    );
+  }
+
+  /** Objects to a variable that a built `ConfigService` would not give. */
+  checkValidated({ wiring: { graph } }: Plan, live: Live): void {
+    const { env } = this.wishes.options;
+    // A function that calls forRoot() has had the test's variables validated, and perhaps converted.
+    const isFresh =
+      this.entries.modules.some(({ make }) => make) &&
+      graph.blueprint.units[1]!.ownImports.some(
+        ({ dynamic, type }) => dynamic && type.name === 'ConfigModule',
+      );
+    const stale = env && !isFresh ? validatedOtherwise(graph, live, env) : [];
+    const names = stale.filter((name) => !(name in this.properties));
+    if (names.length === 0) return;
+    this.object(
+      `"env" cannot change ${names.join(', ')} for ConfigService: ConfigModule.forRoot() validated that when its file was imported, and cannot do so again. Set it in "properties", as the value that validation would give.`,
+    );
+  }
+
+  private object(message: string): void {
+    if (!this.mayBeForOwnBeans) throw invalidOption(message);
+    warnOnce(message);
+  }
+}

@@ -1,0 +1,86 @@
+import { createSandbox, type SinonSandbox, type SinonStub } from 'sinon';
+import { ignore, type Callable } from '../../src/support/values.js';
+import { beforeRelease } from '../../src/testing/clock/clock.js';
+import type { FixtureSetup } from '../../src/testing/fixture.js';
+import type { Claim, Member, Stubs } from '../../src/testing/doubles/stubs/stubs.js';
+
+const SANDBOX = Symbol.for('beanbed.sandbox.v3');
+
+// Names that clients use too. `get`, `set` and `value` are for stubs of properties, which these are not.
+const CLAIMS = new Map<Member, Claim>([
+  ...'get set value id invoke fakes behaviors formatters parent'
+    .split(' ')
+    .map((key) => [key, 'member'] as const),
+  ['reset', 'both'],
+  ['restore', 'both'],
+  // Assertions take anything that has a `proxy` for one call of that.
+  ['proxy', 'stub'],
+]);
+
+let unused: SinonStub | undefined;
+/** A restored sandbox that no test has seen, and so cannot have kept or changed. */
+let spare: SinonSandbox | undefined;
+
+/** One test's sandbox. It costs as much as several stubs, so it is taken on first use. */
+class LazySandbox implements Stubs {
+  private made: SinonSandbox | undefined;
+  private handedOut = false;
+  private ended = false;
+
+  get(): SinonSandbox {
+    this.handedOut = true;
+    return this.take();
+  }
+
+  private take(): SinonSandbox {
+    if (!this.made && !this.ended) [this.made, spare] = [spare, undefined];
+    return (this.made ??= createSandbox());
+  }
+
+  create(name: string, fallback?: Callable): Callable {
+    const holder = Object.create(null) as { method: Callable };
+    holder.method = fallback ?? ignore;
+    // Given a key too, a sandbox searches each of the new stub's own properties for further stubs, which is slow.
+    const stub = (this.take().stub(holder).method as SinonStub).named(name);
+    // No object holds the stub, so all that there is to restore is its behaviour.
+    const restore = (): void => void (this.ended || stub.resetBehavior());
+    stub.restore = Object.assign(restore, stub.restore);
+    return fallback ? withFallback(stub, fallback) : stub;
+  }
+
+  claim(key: Member): Claim | undefined {
+    unused ??= createSandbox().stub({ method: ignore }, 'method');
+    return (
+      CLAIMS.get(key) ?? (Object.hasOwn(unused, key) && !(key in Function) ? 'stub' : undefined)
+    );
+  }
+
+  end(): void {
+    this.ended = true;
+    this.made?.restore();
+    if (this.made && !this.handedOut) [spare, this.made] = [this.made, undefined];
+  }
+}
+
+// A stub with no behaviour asks its `parent`, as those of withArgs() do. Sinon does not document that,
+// but has no other way: after callsFake() or callThrough(), the fallback would run beside yields() and
+// be lost on reset().
+function withFallback(stub: SinonStub, fallback: Callable): SinonStub {
+  const invoke = (self: unknown, args: unknown[]): unknown => fallback.apply(self, args);
+  const parent = { behaviors: [], defaultBehavior: { invoke } };
+  return Object.defineProperty(stub, 'parent', { value: parent, configurable: true });
+}
+
+/** The test's sandbox, which makes its stubs and is restored after the context closes. */
+export function sandboxOf(test: FixtureSetup): LazySandbox {
+  return test.once(SANDBOX, () => {
+    const box = new LazySandbox();
+    const end = (): void => box.end();
+    test.onCleanup(end);
+    beforeRelease(test).push(end);
+    return box;
+  });
+}
+
+/** Makes a test's Sinon stubs. */
+export const stubsFor: (test: FixtureSetup) => Stubs = sandboxOf;

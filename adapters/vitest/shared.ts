@@ -1,0 +1,123 @@
+// When shared contexts start and close under Vitest, and the hooks that get their fixtures.
+import { beforeAll, type RunnerTestSuite } from 'vitest';
+import { LONGEST_TIMER } from '../../src/support/timers.js';
+import { ignore } from '../../src/support/values.js';
+import { endBlock, runBlockHook, type BlockHook } from '../../src/testing/session/block-hooks.js';
+import { finishAll } from '../../src/testing/session/session.js';
+import { SharedContexts, type SharedSpec } from '../../src/testing/session/shared.js';
+import {
+  hasTimeout,
+  hookTimeout,
+  loadHooksOf,
+  onWorkerEnd,
+  reversesHooks,
+  withParameters,
+  type SuiteHooks,
+} from './internals.js';
+
+type Suite = RunnerTestSuite;
+type Task = Suite['tasks'][number];
+
+/** The key in a test's `meta` under which it carries its spec, until its file starts. */
+export const SHARED: unique symbol = Symbol('shared');
+
+/** Without isolation, these serve all the files of a worker. */
+export const sharedContexts: SharedContexts = new SharedContexts();
+
+const specs = new WeakMap<Task, SharedSpec>();
+const hooksBySuite = new WeakMap<Task, BlockHook[]>();
+const prepared = new WeakSet<Suite>();
+const ending = new WeakSet<Suite>();
+let workerKeeps: boolean | undefined;
+
+function outlivesFile({ given }: SharedSpec): boolean {
+  return given.scope === 'worker' && (workerKeeps ??= onWorkerEnd(() => sharedContexts.close()));
+}
+
+const closeForFile = (): Promise<void> => sharedContexts.close(outlivesFile);
+
+/** Adds a `beforeAll` hook of the adapter's own, which its timeout tells from the user's. */
+export function beforeSuite(callback: (suite: Suite) => unknown): void {
+  // The suite is the only argument before Vitest 4.1, and then the second.
+  const hook = (...args: unknown[]): unknown => callback(args.at(-1) as Suite);
+  beforeAll(
+    withParameters(hook, () => ''),
+    LONGEST_TIMER,
+  );
+}
+
+function takeSpecs(task: Task): void {
+  if ('tasks' in task) return task.tasks.forEach(takeSpecs);
+  const { [SHARED]: spec, ...meta } = task.meta as { [SHARED]?: SharedSpec };
+  if (!spec) return;
+  specs.set(task, spec);
+  task.meta = Object.assign(Object.create(null) as object, meta);
+}
+
+function specsIn(task: Task, except: Suite): SharedSpec[] {
+  if (task === except) return [];
+  if (!('tasks' in task)) return specs.has(task) ? [specs.get(task)!] : [];
+  const ofHooks = (hooksBySuite.get(task) ?? []).flatMap(({ shared }) => shared ?? []);
+  return [...ofHooks, ...task.tasks.flatMap((it) => specsIn(it, except))];
+}
+
+function endOf(suite: Suite, plain: SuiteHooks | undefined): () => Promise<void> {
+  const hasPlainPair =
+    !!plain?.afterAll.length && plain.beforeAll.some((it) => !hasTimeout(it, LONGEST_TIMER));
+  const usedOutside = (): SharedSpec[] => specsIn(suite.file, suite);
+  return () => {
+    const hooks = (hooksBySuite.get(suite) ?? []).filter(({ kind }) => kind === 'afterAll');
+    if (reversesHooks()) hooks.reverse();
+    return endBlock(
+      { hooks, hasPlainPair, usedOutside },
+      sharedContexts,
+      hookTimeout(),
+      outlivesFile,
+    );
+  };
+}
+
+/**
+ * Has a suite start the shared contexts that its tests need, and has them closed. A file fixture would do
+ * most of this, but its start counts against the test's timeout, and a test that has fixtures refuses
+ * each hook that does not destructure its argument.
+ */
+export async function prepareSuite(suite: Suite): Promise<unknown> {
+  if (prepared.has(suite)) return undefined;
+  prepared.add(suite);
+  if (!ending.has(suite.file)) takeSpecs(suite.file);
+  const hooksOf = await loadHooksOf();
+  if (!hooksOf) return () => finishAll([endOf(suite, undefined), closeForFile]);
+  // After the user's own hooks, which may prepare what the shared context needs.
+  hooksOf(suite).beforeEach.push(({ task }) => {
+    const spec = (task.suite ?? task.file) === suite && specs.get(task);
+    return spec ? sharedContexts.settled(spec) : undefined;
+  });
+  const [first, last] = reversesHooks()
+    ? (['push', 'unshift'] as const)
+    : (['unshift', 'push'] as const);
+  for (let next = suite; !ending.has(next); next = next.suite ?? next.file) {
+    ending.add(next);
+    const hooks = hooksOf(next);
+    const end = endOf(next, hooks);
+    let ended: Promise<void>;
+    // Vitest skips the hooks after one that fails, so a failure is told last.
+    hooks.afterAll[first](() => (ended = end()).catch(ignore));
+    const steps = [() => ended, ...(next === next.file ? [closeForFile] : [])];
+    hooks.afterAll[last](() => finishAll(steps));
+  }
+  return undefined;
+}
+
+/** Adds `test.beforeAll` or `test.afterAll` to the suite that is being declared. */
+export function addBlockHook(hook: BlockHook): void {
+  beforeSuite(prepareSuite);
+  beforeSuite(async (suite) => {
+    const hooks = hooksBySuite.get(suite) ?? [];
+    hooksBySuite.set(suite, hooks);
+    hooks.push(hook);
+    const cleanup =
+      hook.kind === 'beforeAll' && (await runBlockHook(hook, sharedContexts, hookTimeout()));
+    if (cleanup) hooks.push(cleanup);
+  });
+}

@@ -1,0 +1,63 @@
+import { vi } from 'vitest';
+import type { Callable } from '../../src/support/values.js';
+import type { FixtureSetup } from '../../src/testing/fixture.js';
+import type {
+  MockFunction,
+  MockFunctionStub,
+} from '../../src/testing/doubles/stubs/mock-function.js';
+import { mockFunctions } from '../../src/testing/doubles/stubs/mock-functions.js';
+import type { Stubs } from '../../src/testing/doubles/stubs/stubs.js';
+import { isConcurrentStart } from './sweeps.js';
+
+/** A `vi.fn()` that one stub after another uses, as Vitest 3 and 4 never let go of one. */
+class Lease {
+  readonly fn = vi.fn<Callable>() as MockFunction;
+  user: { stub: MockFunctionStub; isOpen(): boolean } | undefined;
+  private resetting = false;
+
+  // vi.clearAllMocks() and its like call these methods of every mock function.
+  constructor() {
+    for (const key of ['mockClear', 'mockReset', 'mockRestore']) {
+      const method = Reflect.get(this.fn, key) as () => unknown;
+      Reflect.set(this.fn, key, () => (this.mayReset() ? method() : this.fn));
+    }
+  }
+
+  reset(): void {
+    this.user = undefined;
+    this.resetting = true;
+    this.fn.mockReset();
+    this.resetting = false;
+  }
+
+  private mayReset(): boolean {
+    const { user } = this;
+    if (!user) return this.resetting;
+    return user.stub.addressed || (user.isOpen() && !isConcurrentStart());
+  }
+}
+
+const leases = new WeakMap<MockFunction, Lease>();
+const idle: Lease[] = [];
+
+/** Makes a test's stubs from `vi.fn()`s. Once its context has closed, they last only as long as the test holds them. */
+export const stubsFor: (test: FixtureSetup) => Stubs = mockFunctions({
+  fn: () => vi.fn<Callable>(),
+  spyOn: (object, key) => vi.spyOn(object, key),
+  isForeignSweep: isConcurrentStart,
+  take(stub, isOpen) {
+    const lease = idle.pop() ?? new Lease();
+    lease.user = { stub, isOpen };
+    leases.set(lease.fn, lease);
+    return lease.fn;
+  },
+  release(stubs) {
+    for (const stub of stubs) {
+      const fn = stub.release();
+      if (!fn) continue;
+      const lease = leases.get(fn)!;
+      lease.reset();
+      idle.push(lease);
+    }
+  },
+});

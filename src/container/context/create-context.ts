@@ -1,0 +1,17 @@
+import { checkOptions } from '../../support/errors/options.js';
+import { startFor } from '../plans/index.js';
+import { runAsync } from '../../support/routine.js';
+import { NONE } from '../../support/values.js';
+import type { ApplicationContext } from './application-context.js';
+import { CONTEXT_RULES, type ContextOptions } from './options.js';
+import { contextFor, readConfiguration } from './prepare.js';
+
+/** Checks the wiring of a configuration, then builds and initialises its singletons. */
+export async function createContext(options: ContextOptions = {}): Promise<ApplicationContext> {
+  checkOptions('createContext()', options, CONTEXT_RULES);
+  const purpose = { overrides: NONE, requests: NONE, lazy: options.lazy ?? false, thorough: false };
+  const start = startFor(await runAsync(readConfiguration(options)), purpose);
+  const context = contextFor(start, options);
+  await context.start(start.roots);
+  return context;
+}

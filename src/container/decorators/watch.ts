@@ -1,0 +1,80 @@
+// Learns which class the decorators of a declaration leave in its place.
+import { isClass, type Class } from '../definition/key.js';
+import { noteDecorated, noteName, noteWrapper } from '../../support/classes.js';
+import { inBothFormats } from '../../support/symbols.js';
+
+type Decorate = (decorators: unknown, target: unknown, ...member: unknown[]) => unknown;
+
+interface State {
+  decorate?: Decorate;
+  /** The class that `Reflect.decorate` is handing to a decorator. */
+  current?: unknown;
+  /** By the metadata object of a declaration: the class that our last decorator on it got. */
+  readonly latest: WeakMap<object, Class>;
+  made: number;
+  /** The last class that got a decorator unwatched, and when that decorator was made. */
+  previous?: { type: WeakRef<Class>; made: number };
+}
+
+const state = inBothFormats<State>('watch', () => ({ latest: new WeakMap(), made: 0 }));
+
+/**
+ * A legacy decorator never sees what those above it return, but the code of tsc, SWC and Oxc applies
+ * them all through `Reflect.decorate`. A later copy of reflect-metadata replaces that function, so
+ * each decorator checks again.
+ */
+function watchLegacyDecorators(): void {
+  const host = Reflect as unknown as { decorate?: Decorate };
+  const { decorate } = host;
+  if (!decorate || decorate === state.decorate) return;
+  state.decorate = (decorators, target, ...member) => {
+    const isOnClass = member[0] === undefined && Array.isArray(decorators) && isClass(target);
+    return decorate(isOnClass ? decorators.map(watched) : decorators, target, ...member);
+  };
+  Reflect.set(host, 'decorate', state.decorate);
+}
+
+function watched(decorator: (type: Class) => unknown): (type: Class) => unknown {
+  return (type) => {
+    const outer = state.current;
+    state.current = type;
+    noteDecorated(type, true);
+    try {
+      const result = decorator(type);
+      noteWrapper(result, type);
+      return result;
+    } finally {
+      state.current = outer;
+    }
+  };
+}
+
+/** For a new decorator: follows a class that it gets to the class that the declaration ends with. */
+export function classWatcher(): (type: Class, context: ClassDecoratorContext | undefined) => void {
+  watchLegacyDecorators();
+  let made = ++state.made;
+  return (type, context) => {
+    const isWatched = context !== undefined || state.current === type;
+    noteDecorated(type, isWatched);
+    if (context) watchStandard(type, context);
+    if (isWatched) return;
+    // The decorators of one declaration are made from the top down, and applied from the bottom up.
+    const { previous } = state;
+    const inner = previous?.made === made + 1 ? previous.type.deref() : undefined;
+    if (inner && type.prototype instanceof inner) noteWrapper(type, inner);
+    state.previous = { type: new WeakRef(type), made };
+    // One that is kept and used again is part of no such list.
+    made = NaN;
+  };
+}
+
+function watchStandard(type: Class, context: ClassDecoratorContext): void {
+  const { name, metadata } = context;
+  if (name && name !== 'default' && name !== type.name) noteName(type, name);
+  const earlier = metadata && state.latest.get(metadata);
+  if (earlier) noteWrapper(type, earlier);
+  if (metadata) state.latest.set(metadata, type);
+  context.addInitializer(function () {
+    noteWrapper(this, (metadata && state.latest.get(metadata)) ?? type);
+  });
+}

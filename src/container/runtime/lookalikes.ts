@@ -1,0 +1,109 @@
+import type { Problem } from '../../support/errors/problem.js';
+import { NONE } from '../../support/values.js';
+import { pathRows } from '../wiring/explain.js';
+import type { Node, Step } from '../wiring/graph.js';
+import { builtLookalike, isDouble, type Lookalike } from '../wiring/lookalikes.js';
+import type { Plan } from '../wiring/plan.js';
+import type { Fill } from './job.js';
+import type { Reporter } from './reporter.js';
+import type { Store } from './store.js';
+
+/** A context whose beans may be what an unused override was meant for. */
+export interface Inspected {
+  readonly plan: Plan;
+  readonly fill: Fill;
+  readonly store: Store;
+  readonly reporter: Reporter;
+  readonly parent: Inspected | undefined;
+  readonly suspects: Suspects;
+}
+
+/** The added overrides that resemble a real bean. One is a mistake only if the whole test makes no use of it. */
+export class Suspects {
+  private found: Map<Node, Lookalike> | undefined;
+  private fetched: Set<Node> | undefined;
+  private isListening: boolean;
+
+  constructor({ unused, resemblances }: Plan) {
+    this.isListening = unused.length > 0;
+    for (const lookalike of resemblances) this.add(lookalike);
+  }
+
+  add(lookalike: Lookalike): void {
+    const { node } = lookalike.unused;
+    if (!(this.found ??= new Map()).has(node)) this.found.set(node, lookalike);
+  }
+
+  /** Hears of a request for some beans. */
+  noteFetch(nodes: readonly Node[]): void {
+    if (this.isListening) for (const node of nodes) (this.fetched ??= new Set()).add(node);
+  }
+
+  /** Runs a request that is no use of a bean, such as a fixture's for its own. */
+  unnoticed<T>(request: () => T): T {
+    const { isListening } = this;
+    this.isListening = false;
+    try {
+      return request();
+    } finally {
+      this.isListening = isListening;
+    }
+  }
+
+  /** Those that nothing has fetched so far. */
+  unfetched(): readonly Lookalike[] {
+    if (!this.found) return NONE;
+    return [...this.found.values()].filter(({ unused }) => !this.fetched?.has(unused.node));
+  }
+}
+
+/** Refuses a new object that turns out to be what an unused override was meant to replace, and notes one that resembles it. */
+export function refuseLookalike(context: Inspected, step: Step, instance: unknown): void {
+  if (context.plan.unused.length === 0) return;
+  const { node, edge, up } = step;
+  // To make one bean, a parent may have built others that this context never asks for.
+  const problem =
+    problemsWith(context, context, node, instance)[0] ??
+    (node.inherited ? lookalikesInParents(context)[0] : undefined);
+  if (!problem) return;
+  const rows = [...problem.rows!, ...pathRows(edge, up)];
+  throw context.reporter.explained({ ...problem, rows });
+}
+
+/** The singletons that parents have built, and that an unused override was meant to replace. */
+export function lookalikesInParents(context: Inspected): readonly Problem[] {
+  if (context.plan.unused.length === 0) return NONE;
+  const problems: Problem[] = [];
+  for (let owner = context.parent; owner; owner = owner.parent) {
+    for (const node of owner.plan.nodes) {
+      if (node.inherited || context.plan.registry.named(node.definition.name)?.replacedBy) continue;
+      problems.push(...problemsWith(context, owner, node, owner.store.get(node)));
+    }
+  }
+  return problems;
+}
+
+function problemsWith(
+  { plan, suspects }: Inspected,
+  owner: Inspected,
+  node: Node,
+  instance: unknown,
+): readonly Problem[] {
+  if (isDouble(owner.plan, node)) return NONE;
+  const found = plan.unused.flatMap((unused) => builtLookalike(unused, node, instance) ?? []);
+  if (found.length === 0 || isReplacement(owner, instance)) return NONE;
+  for (const lookalike of found) if (!lookalike.isProven) suspects.add(lookalike);
+  return found.filter(({ isProven }) => isProven).map(({ problem }) => problem);
+}
+
+// A factory may pass on a test's double, which it has injected or fetched.
+function isReplacement(context: Inspected | undefined, instance: unknown): boolean {
+  if (!context) return false;
+  const { plan, store, fill, parent } = context;
+  return (
+    plan.nodes.some(({ id, replacedBy, definition: { recipe } }) => {
+      if (!replacedBy) return false;
+      return instance === (recipe.kind === 'value' ? fill(recipe.value) : store.beans[id]);
+    }) || isReplacement(parent, instance)
+  );
+}

@@ -1,0 +1,249 @@
+import { answersTo, unscanned } from '../config/catalog.js';
+import { isClass, labelOf, type TypeKey } from '../definition/key.js';
+import type { Need } from '../definition/need.js';
+import type { Problem, Row } from '../../support/errors/problem.js';
+import { didYouMean } from '../../support/errors/suggest.js';
+import { addedNote, adviceOnAdded } from './explain-added.js';
+import { likelyImplementers, mayBeAbstract } from './explain-implements.js';
+import { explainUnknown } from './explain-unknown.js';
+import type { Edge, Node, Step } from './graph.js';
+import { explainNestInject } from './nest-inject.js';
+import type { Registry } from './registry.js';
+
+/** A dependency's place as messages show it, such as `checkout, constructor argument 0`. */
+function placeText({ from, need: { place } }: Edge): string {
+  const name = from?.definition.name;
+  if (place.kind === 'field') return `${name}.${place.member}`;
+  if (place.kind === 'lookup') return `${name}.${place.member}(), a lookup`;
+  if (place.kind === 'dependsOn') return `${name}, through dependsOn`;
+  if (place.kind === 'owner') return `${name}, as the owner of its @Bean method`;
+  if (place.kind === 'request') {
+    return from ? `a call to ${name}.${place.member}()` : `the fixture "${place.member}"`;
+  }
+  const callee = ['constructor', 'factory'].includes(place.member)
+    ? place.member
+    : `${place.member}()`;
+  return `${name}, ${callee} argument ${place.index}`;
+}
+
+/** The rows that show who needs something, and who needs them in turn. */
+export function pathRows(edge: Edge | undefined, step: Step | undefined): Row[] {
+  const edges = [edge];
+  for (let next = step; next; next = next.up) edges.push(next.edge);
+  return edges
+    .filter((next): next is Edge => next !== undefined && (!!next.from || !!next.need.place.member))
+    .map((next, index) => ({
+      label: 'needed by',
+      text: `${index === 0 ? '' : '← '}${placeText(next)}`,
+      site: next.need.place.site,
+    }));
+}
+
+/** What an edge is for, as messages name it. */
+export function subjectOf({ need }: Edge): string {
+  return need.key === undefined ? 'a bean' : labelOf(need.key);
+}
+
+/** A row that shows a bean and where it is declared. */
+export function beanRow(label: string, { definition }: Node, note = ''): Row {
+  return { label, text: definition.name + note, site: definition.site };
+}
+
+/** Explains the fault of an edge that was reached while building `step`. */
+export function explainFault(registry: Registry, edge: Edge, step: Step | undefined): Problem {
+  const { need } = edge;
+  const fault = edge.fault!;
+  const path = pathRows(edge, step);
+  if (need.nest) return explainNestInject(edge, path);
+  if (fault.kind === 'ambiguous') {
+    const primary = fault.candidates[0]!.definition.primary;
+    const example = JSON.stringify(fault.candidates[0]!.definition.name);
+    const choice =
+      need.place.kind === 'request' ? `by name, such as ${example}` : `with @Qualifier(${example})`;
+    return {
+      code: 'AMBIGUOUS_BEAN',
+      headline: tooMany(fault.candidates, need),
+      rows: [...path, ...fault.candidates.map((node) => beanRow('found', node, addedNote(node)))],
+      advice:
+        adviceOnAdded(fault.candidates) ??
+        `${primary ? 'Keep @Primary on only one' : 'Mark one @Primary'}, choose one ${choice}, or take them all with allOf(${labelOf(need.key!)}).`,
+    };
+  }
+  if (fault.kind === 'mismatch') {
+    const node = fault.candidates[0]!;
+    return {
+      code: 'NO_SUCH_BEAN',
+      headline: `The bean named "${node.definition.name}" is not ${wanted(need)}`,
+      rows: [...path, beanRow('found', node, `, of type ${labelOf(node.definition.type!)}`)],
+      advice: 'Name another bean, or correct the type.',
+    };
+  }
+  return fault.kind === 'missing'
+    ? explainMissing(registry, { ...need, key: fault.name ?? need.key }, path)
+    : explainUnknown(edge, path);
+}
+
+/** Explains a fault that the message has no room for, without a search of all the beans. */
+export function explainBriefly(registry: Registry, edge: Edge): Problem {
+  const fault = edge.fault!;
+  const rows = pathRows(edge, undefined);
+  if (fault.kind === 'ambiguous')
+    return { code: 'AMBIGUOUS_BEAN', headline: tooMany(fault.candidates, edge.need), rows };
+  if (fault.kind !== 'missing') return explainFault(registry, edge, undefined);
+  const need = { ...edge.need, key: fault.name ?? edge.need.key };
+  return { code: 'NO_SUCH_BEAN', headline: `No bean ${wanted(need)}`, rows };
+}
+
+function tooMany(candidates: readonly Node[], need: Need): string {
+  const kind = candidates[0]!.definition.primary ? 'primary beans' : 'beans';
+  return `${candidates.length} ${kind} ${wanted(need)}, where one is needed`;
+}
+
+function wanted({ key, qualifier }: Need): string {
+  if (typeof key === 'string') return `named ${labelOf(key)}`;
+  const qualified = qualifier === undefined ? '' : ` with the qualifier "${qualifier}"`;
+  return `${isClass(key) ? 'of type' : 'for the token'} ${labelOf(key!)}${qualified}`;
+}
+
+function explainMissing(registry: Registry, need: Need, path: Row[]): Problem {
+  const key = need.key!;
+  const label = labelOf(key);
+  const { catalog } = registry;
+  const leftOut = [
+    ...catalog.leftOut.filter(({ definition }) => answersTo(definition, key)),
+    ...unscanned(catalog, key),
+  ];
+  const rows = [...path];
+  for (const { definition, reason } of leftOut) {
+    rows.push({ label: 'left out', text: `${definition.name}: ${reason}`, site: definition.site });
+  }
+  const remedy = leftOut[0] && REMEDIES[leftOut[0].by];
+  if (typeof key === 'string') {
+    const known = [
+      ...registry.names(),
+      ...catalog.leftOut.map(({ definition }) => definition.name),
+    ];
+    const hint = leftOut.length > 0 ? '' : didYouMean(key, known);
+    const advice = remedy
+      ? `${remedy}.`
+      : 'Correct the name, or add a bean of that name to config.';
+    return {
+      code: 'NO_SUCH_BEAN',
+      headline: `No bean named ${label}${hint && `.${hint}`}`,
+      rows,
+      advice,
+    };
+  }
+
+  const unfit = registry.matching(key);
+  const qualifiers = unfit.flatMap(({ definition }) => [definition.name, ...definition.qualifiers]);
+  const hint = need.qualifier === undefined ? '' : didYouMean(need.qualifier, qualifiers);
+  const add = isClass(key)
+    ? `Add ${label} or a subclass to config`
+    : `Add bean(${label}, …) to config`;
+  let advice = `${remedy ?? add}, or add mockBean(${label}) to the fixtures.`;
+  if (need.kind !== 'one')
+    advice = `${remedy ?? add}, or wrap it in optional() if there may be none.`;
+  if (unfit.length > 0 && !remedy) {
+    advice =
+      need.qualifier === undefined
+        ? 'Inject one of them by name, or add another bean of this type.'
+        : 'Use one of these names as the qualifier, or put that @Qualifier on a bean.';
+  }
+  if (unfit.length === 0 && !remedy) {
+    const likely = likelyImplementers(registry.nodes, key);
+    rows.push(...likely.map((node) => beanRow('similar', node, `: it does not extend ${label}`)));
+    if (likely.length > 0 || mayBeAbstract(key))
+      advice += ` "implements ${label}" is not enough: write "extends", or give the bean provides: ${label}.`;
+  }
+  return {
+    code: 'NO_SUCH_BEAN',
+    headline: `No bean ${wanted(need)}${hint && `.${hint}`}`,
+    rows: [...rows, ...unfit.map((node) => unfitRow(node, need)), ...lookalikeRows(registry, key)],
+    advice,
+  };
+}
+
+const REMEDIES = {
+  profile: 'Activate that profile',
+  condition: 'Meet that condition',
+  filter: 'Change that filter or list the class in config',
+  processor: 'Change that post-processor',
+  scan: 'Have a scan reach it or list it in config',
+};
+
+function unfitRow(node: Node, need: Need): Row {
+  if (!node.definition.autowireCandidate)
+    return beanRow('not used', node, ': autowireCandidate is false');
+  const note =
+    need.qualifier === undefined ? 'it is the bean that asks' : 'it lacks that qualifier';
+  return beanRow('not used', node, `: ${note}`);
+}
+
+function lookalikeRows(registry: Registry, key: TypeKey): Row[] {
+  const label = labelOf(key);
+  const twins = registry.keys().filter((other) => other !== key && labelOf(other) === label);
+  const note = `: it has another ${isClass(key) ? 'class' : 'token'} called ${label}. Is it declared or loaded twice?`;
+  return [
+    ...twins.flatMap((twin) =>
+      registry.matching(twin).map((node) => beanRow('similar', node, note)),
+    ),
+    ...registry.nodes
+      .filter((node) => node.definition.erased !== undefined)
+      .map((node) =>
+        beanRow(
+          'untyped',
+          node,
+          `: ${node.definition.erased}. If it is the one, write @Bean({ type: ${label} })`,
+        ),
+      ),
+  ];
+}
+
+/** Explains that `edge` asks for `target` while `step` is still on its way to building it. */
+export function explainCycle(
+  target: Node,
+  edge: Edge | undefined,
+  step: Step | undefined,
+): Problem {
+  const names = [target.definition.name];
+  const edges = [edge];
+  let next = step;
+  for (; next && next.node !== target; next = next.up) {
+    names.push(next.node.definition.name);
+    edges.push(next.edge);
+  }
+  names.push(target.definition.name);
+  names.reverse();
+  if (names.length > 12) names.splice(6, names.length - 11, '…');
+  const rows = edges
+    .reverse()
+    .flatMap((link) =>
+      link?.from ? [{ label: 'through', text: placeText(link), site: link.need.place.site }] : [],
+    );
+  return {
+    code: 'CIRCULAR_DEPENDENCY',
+    headline: `Circular dependency: ${names.join(' → ')}`,
+    rows: [...rows, ...pathRows(next?.edge, next?.up)],
+    advice: target.singleton
+      ? 'Break it with lazy(…) or providerOf(…) on one of these, or inject them through fields.'
+      : `${target.definition.name} would be made anew without end. Use lazy(…), providerOf(…) or @Lookup on one of these.`,
+  };
+}
+
+/** Explains that the bean of `step` takes an `InjectionPoint` and has none. */
+export function explainNoInjectionPoint(wanting: Edge, step: Step): Problem {
+  const { name } = step.node.definition;
+  const shared = step.node.singleton || step.node.scope;
+  const cause = shared
+    ? `it is a ${step.node.singleton ? 'singleton' : 'scoped bean'}, which all its consumers share`
+    : 'it was asked for directly, not injected';
+  return {
+    code: 'NO_INJECTION_POINT',
+    headline: `${name} takes an InjectionPoint, but ${cause}`,
+    rows: pathRows(wanting, step),
+    advice: shared
+      ? "Give it the scope 'prototype'."
+      : 'Inject it into a bean, or take optional(InjectionPoint).',
+  };
+}

@@ -1,0 +1,185 @@
+import { answersTo } from '../config/catalog.js';
+import {
+  classOf,
+  defaultName,
+  isClass,
+  labelOf,
+  lineageOf,
+  type Class,
+  type TypeKey,
+} from '../definition/key.js';
+import type { Problem } from '../../support/errors/problem.js';
+import { isObject, NONE } from '../../support/values.js';
+import { requestFor } from './choose.js';
+import { explainTwice } from './explain-overrides.js';
+import { beanRow } from './explain.js';
+import { edgesOf, type Node, type Override } from './graph.js';
+import type { Registry } from './registry.js';
+import { resembles } from './resemblance.js';
+
+/** An override that was added, and that no bean asks for. */
+export interface Unused {
+  readonly override: Override;
+  readonly key: TypeKey;
+  /** The bean that it added. */
+  readonly node: Node;
+  /** The names of the beans that dependencies chose over it. */
+  readonly rivals: ReadonlySet<string>;
+}
+
+/** A real bean that an unused override may have been meant for. */
+export interface Lookalike {
+  readonly unused: Unused;
+  readonly problem: Problem;
+  /** Whether the bean is an instance of the override's class. Anything less is a resemblance. */
+  readonly isProven: boolean;
+}
+
+/** What the search for look-alikes reads of a plan. */
+interface Wired {
+  readonly nodes: readonly Node[];
+  readonly registry: Registry;
+  readonly unused: readonly Unused[];
+  readonly parent?: Wired | undefined;
+}
+
+/** The added overrides of wired nodes that nothing uses. `autoMock` only adds those that are needed. */
+export function unusedOverrides(
+  nodes: readonly Node[],
+  targets: readonly (Node | undefined)[],
+): readonly Unused[] {
+  const added = new Set(targets.filter((node) => node?.added && !node.replacedBy!.automatic));
+  if (added.size === 0) return NONE;
+  const edges = nodes.flatMap((node) => [...edgesOf(node), ...node.dependsOn]);
+  return [...(added as Set<Node>)].flatMap((node) => {
+    const override = node.replacedBy!;
+    const { key } = override;
+    if (typeof key === 'string' || requestFor(key).kind === 'builtin') return [];
+    const uses = edges.filter((edge) => edge.from !== node && edge.targets.includes(node));
+    // A collection of a base type would take the real bean as well, so it settles nothing.
+    if (uses.some(({ need }) => need.key === key || (need.kind !== 'all' && need.kind !== 'map')))
+      return [];
+    const lost = edges.filter(
+      ({ need }) => uses.length === 0 && node.definition.keys.includes(need.key as TypeKey),
+    );
+    const rivals = lost.flatMap((edge) => edge.targets).map(({ definition }) => definition.name);
+    return { override, key: key as TypeKey, node, rivals: new Set(rivals) };
+  });
+}
+
+/** The faults of unused overrides that repeat another. Two of one type are two beans only if each has a use. */
+export function repeatedOverrides({ unused, nodes }: Wired): Problem[] {
+  return unused.flatMap(({ override }) =>
+    nodes
+      .filter(({ added, replacedBy }) => added && isRepeated(override, replacedBy!))
+      .map((node) => explainTwice(node, node.replacedBy!, override)),
+  );
+}
+
+/** The beans whose declarations suggest that an unused override was meant for them. */
+export function declaredResemblances(plan: Wired): Lookalike[] {
+  return plan.unused.flatMap((unused) =>
+    plan.nodes.flatMap((node) => {
+      const { recipe, keys } = node.definition;
+      // An automatic mock runs no real code, but it has none of the fixture's stubs either.
+      if (node.replacedBy?.automatic) return asTwin(unused, node, keys) ?? [];
+      if (isDouble(plan, node)) return [];
+      return (
+        asTwin(unused, node, keys) ??
+        (recipe.kind === 'class' ? asBase(unused, node, recipe.class) : undefined) ??
+        (isClass(unused.key) ? undefined : asNamesake(unused, node)) ??
+        []
+      );
+    }),
+  );
+}
+
+/** What a real bean's instance shows of an unused override's having been meant for it. */
+export function builtLookalike(
+  unused: Unused,
+  node: Node,
+  instance: unknown,
+): Lookalike | undefined {
+  const { key } = unused;
+  if (!isObject(instance)) return undefined;
+  if (isClass(key) && Object.prototype.isPrototypeOf.call(key.prototype, instance)) {
+    const label = labelOf(key);
+    const advice = `Declare that bean's type as ${label}, or ${byName(node)}.`;
+    const note = `it is an instance of ${label}, but is not declared as one`;
+    return lookalike(unused, node, note, advice, true);
+  }
+  const type = classOf(instance);
+  if (!type) return asNamesake(unused, node);
+  return asTwin(unused, node, lineageOf(type)) ?? asBase(unused, node, type);
+}
+
+/** Whether a bean is a test's own, in this context or in the parent that has it. */
+export function isDouble({ parent }: Wired, node: Node): boolean {
+  if (node.replacedBy) return true;
+  return node.inherited && isDouble(parent!, parent!.registry.named(node.definition.name)!);
+}
+
+function isRepeated(unused: Override, other: Override): boolean {
+  if (other === unused || other.automatic) return false;
+  return other.key === unused.key && (other.name ?? unused.name) === undefined;
+}
+
+function asTwin(unused: Unused, node: Node, keys: readonly TypeKey[]): Lookalike | undefined {
+  const twin = keys.find((key) => resembles(key, unused.key));
+  if (!twin) return undefined;
+  const kind = isClass(twin) ? 'class' : 'token';
+  const same = isClass(twin) === isClass(unused.key);
+  const cause = same
+    ? 'It may be declared or loaded twice, as after a reset of modules or with two copies of a package. '
+    : '';
+  const note = `it has ${same ? 'another' : 'a'} ${kind} called ${labelOf(twin)}`;
+  return lookalike(unused, node, note, `${cause}Override the ${kind} that the application uses.`);
+}
+
+function asBase(unused: Unused, node: Node, type: Class): Lookalike | undefined {
+  const { key, rivals } = unused;
+  if (!isClass(key) || !(key.prototype instanceof type) || !rivals.has(node.definition.name))
+    return undefined;
+  const note = `it is of the base class ${labelOf(type)}, and is injected instead`;
+  return lookalike(unused, node, note, `Override ${labelOf(type)}, or ${byName(node)}.`);
+}
+
+// A token or a plain object has no class to compare, which leaves the name.
+function asNamesake(unused: Unused, node: Node): Lookalike | undefined {
+  const { key, override, rivals } = unused;
+  const { definition } = node;
+  const named =
+    answersTo(definition, defaultName(key)) ||
+    (rivals.has(definition.name) && answersTo(definition, override.fixture));
+  if (!named) return undefined;
+  const advice = `Add provides: ${labelOf(key)} to that bean, or ${byName(node)}.`;
+  return lookalike(unused, node, 'it has the name that goes with the override', advice);
+}
+
+function byName({ definition }: Node): string {
+  return `give the override { name: ${JSON.stringify(definition.name)} }`;
+}
+
+function lookalike(
+  unused: Unused,
+  node: Node,
+  note: string,
+  advice: string,
+  isProven = false,
+): Lookalike {
+  const { override, key } = unused;
+  const label = labelOf(key);
+  const { name } = node.definition;
+  const problem: Problem = {
+    code: 'INVALID_OVERRIDE',
+    headline: isProven
+      ? `Nothing uses the override of ${label}, and ${name} would run in its place`
+      : `Nothing fetched or called the override of ${label}, which may be meant for ${name}`,
+    rows: [
+      { label: 'fixture', text: override.fixture, site: override.site },
+      beanRow('bean', node, `: ${note}`),
+    ],
+    advice: `${advice} If the two are unrelated, drop the fixture, or declare its ${label} in config.`,
+  };
+  return { unused, problem, isProven };
+}

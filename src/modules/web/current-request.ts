@@ -1,0 +1,63 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { BeanError } from '../../index.js';
+import type { Exchange, WebRuntime } from './runtime.js';
+import { REQUEST_HINT, SESSION_HINT } from './scopes.js';
+import type { Visit } from './visit.js';
+
+/** The request that the running code is in. Inject it by this class, into a bean of any scope. */
+export class CurrentRequest {
+  readonly #runtime: WebRuntime;
+
+  constructor(runtime: WebRuntime) {
+    this.#runtime = runtime;
+  }
+
+  /** Whether the running code is in a request that has not ended. */
+  get active(): boolean {
+    return this.#runtime.frame?.exchange?.scope.closed === false;
+  }
+
+  /** Node's request, which under Express is `req`. */
+  get request(): IncomingMessage {
+    return this.#exchange().request;
+  }
+
+  /** Node's response, which under Express is `res`. */
+  get response(): ServerResponse {
+    return this.#exchange().response;
+  }
+
+  /** The id of the session, if one has begun. Reading it begins none. */
+  get sessionId(): string | undefined {
+    return this.#runtime.session(false)?.id;
+  }
+
+  /** The value of a request header, whose name may be in any case. */
+  header(name: string): string | undefined {
+    const { headers } = this.request;
+    const key = name.toLowerCase();
+    const value = Object.hasOwn(headers, key) ? headers[key] : undefined;
+    return Array.isArray(value) ? value.join(', ') : value;
+  }
+
+  /** Ends the session and destroys its beans. A later use begins a new one. */
+  invalidateSession(): Promise<void> {
+    return this.#visit().invalidate();
+  }
+
+  /** Gives the session a new id and keeps its beans. Call it at login. */
+  changeSessionId(): void {
+    this.#visit().changeId();
+  }
+
+  #exchange(): Exchange {
+    if (this.active) return this.#runtime.frame!.exchange!;
+    throw new BeanError('SCOPE_INACTIVE', `There is no current request here.\n   ${REQUEST_HINT}`);
+  }
+
+  #visit(): Visit {
+    const visit = this.#runtime.frame?.visit;
+    if (visit && !visit.left) return visit;
+    throw new BeanError('SCOPE_INACTIVE', `There is no current session here.\n   ${SESSION_HINT}`);
+  }
+}

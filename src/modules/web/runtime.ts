@@ -1,0 +1,110 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { BeanError, ScopeInstance } from '../../index.js';
+import { SessionCookie } from './cookie.js';
+import { checkWebOptions, type WebOptions } from './options.js';
+import { Sessions, type Session } from './sessions.js';
+import { Visit } from './visit.js';
+
+/** One request, its response and its beans. */
+export interface Exchange {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly scope: ScopeInstance;
+}
+
+/** Where the running code is. */
+export interface Frame {
+  readonly exchange?: Exchange;
+  readonly visit?: Visit;
+  /** The id that `inSession` was given, for the requests inside it. */
+  readonly sessionId?: string;
+  /** The session whose destroy callbacks are running. */
+  readonly ending?: Session;
+}
+
+/** The requests and sessions of one context. */
+export class WebRuntime {
+  readonly sessions: Sessions;
+  /** The frames of the requests that the middleware has seen. */
+  readonly served = new WeakMap<IncomingMessage, Frame>();
+  /** What ends each unfinished request of a connection. */
+  readonly unfinished = new WeakMap<object, Set<() => void>>();
+  readonly #storage = new AsyncLocalStorage<Frame | undefined>();
+  readonly #options: WebOptions;
+  #closed = false;
+
+  constructor(options: WebOptions = {}) {
+    checkWebOptions('WebOptions', options);
+    this.#options = options;
+    this.sessions = new Sessions(options, {
+      detached: (body) => this.run(undefined, body),
+      destroy: (ending) =>
+        this.run({ ending }, () => ending.scope.close()).catch((error) => this.report(error)),
+    });
+  }
+
+  get frame(): Frame | undefined {
+    return this.#storage.getStore();
+  }
+
+  get closed(): boolean {
+    return this.#closed;
+  }
+
+  requireOpen(action: string): void {
+    if (this.#closed)
+      throw new BeanError('CONTEXT_CLOSED', `Cannot ${action}: the context is closed.`);
+  }
+
+  run<T>(frame: Frame | undefined, body: () => T): T {
+    // Running would turn the storage on again.
+    return this.#closed ? body() : this.#storage.run(frame, body);
+  }
+
+  /** The session of the running code, which with `begin` is made if there is none. */
+  session(begin: boolean): Session | undefined {
+    const { ending, visit } = this.frame ?? {};
+    return ending ?? visit?.session(begin);
+  }
+
+  beginRequest(request: IncomingMessage, response: ServerResponse, session?: string): Frame {
+    const options = this.#options;
+    const identity =
+      session !== undefined
+        ? () => session
+        : options.sessionId
+          ? () => options.sessionId!(request)
+          : new SessionCookie(request, response, options.cookie);
+    return {
+      exchange: { request, response, scope: new ScopeInstance() },
+      visit: new Visit(this.sessions, identity),
+      sessionId: session,
+    };
+  }
+
+  /** Destroys a request's beans, whose callbacks may still use its session, and then lets that go. */
+  async leave(frame: Frame): Promise<void> {
+    try {
+      await this.run(frame, () => frame.exchange?.scope.close());
+    } finally {
+      frame.visit?.leave();
+    }
+  }
+
+  /** Hands over an error that has no caller to go to. It never rejects. */
+  async report(error: unknown, request?: IncomingMessage): Promise<void> {
+    try {
+      if (this.#options.onError) await this.#options.onError(error, request);
+      else console.error(error);
+    } catch (failure) {
+      console.error(error, '\n"onError" of webScopes() failed on that error:', failure);
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.sessions.clear();
+    this.#storage.disable();
+  }
+}

@@ -1,0 +1,119 @@
+import { randomBytes } from 'node:crypto';
+import { BeanError, ScopeInstance } from '../../index.js';
+import type { WebOptions } from './options.js';
+
+/** One visitor's beans. */
+export interface Session {
+  id: string;
+  /** Whether the id was made here. A cookie reaches no other session, as its id may be guessable. */
+  readonly minted: boolean;
+  readonly scope: ScopeInstance;
+  /** How many requests are in flight. */
+  holders: number;
+  ended: boolean;
+}
+
+/** What the table needs of whoever runs code in scopes. */
+export interface SessionHost {
+  /** Destroys a session's beans. It never rejects. */
+  destroy(session: Session): Promise<void>;
+  /** Runs code outside any request. */
+  detached<T>(body: () => T): T;
+}
+
+const newId = (): string => randomBytes(32).toString('base64url');
+
+/** The live sessions of one context. */
+export class Sessions {
+  readonly #live = new Map<string, Session>();
+  /** Those with no request in flight, idle for longest first, each with what stops its timer. */
+  readonly #idle = new Map<Session, () => void>();
+  readonly #timeout: number;
+  readonly #most: number;
+
+  constructor(
+    { sessionTimeout = 30 * 60_000, maxSessions = 10_000 }: WebOptions,
+    private readonly host: SessionHost,
+  ) {
+    this.#timeout = sessionTimeout;
+    this.#most = maxSessions;
+  }
+
+  get size(): number {
+    return this.#live.size;
+  }
+
+  find(id: string): Session | undefined {
+    return this.#live.get(id);
+  }
+
+  /** Begins a session, which the caller must hold. */
+  begin(id?: string): Session {
+    if (this.#live.size >= this.#most) this.#makeRoom();
+    const session: Session = {
+      id: id ?? newId(),
+      minted: id === undefined,
+      scope: new ScopeInstance(),
+      holders: 0,
+      ended: false,
+    };
+    this.#live.set(session.id, session);
+    return session;
+  }
+
+  changeId(session: Session): void {
+    this.#live.delete(session.id);
+    session.id = newId();
+    this.#live.set(session.id, session);
+  }
+
+  /** Keeps a session from expiring until it is released. */
+  hold(session: Session): void {
+    session.holders++;
+    this.#wake(session);
+  }
+
+  release(session: Session): void {
+    if (--session.holders > 0 || session.ended) return;
+    // Read now, so that a fake clock's timer is cleared by the same clock.
+    const clear = clearTimeout;
+    // A timer made inside a request would keep that request in memory.
+    const timer =
+      this.#timeout === Infinity
+        ? undefined
+        : this.host.detached(() => setTimeout(() => void this.end(session), this.#timeout));
+    timer?.unref?.();
+    this.#idle.set(session, () => clear(timer));
+  }
+
+  async end(session: Session): Promise<void> {
+    if (session.ended) return;
+    this.#forget(session);
+    await this.host.destroy(session);
+  }
+
+  /** Lets go of every session. The context destroys their beans. */
+  clear(): void {
+    for (const session of this.#live.values()) this.#forget(session);
+  }
+
+  #forget(session: Session): void {
+    session.ended = true;
+    this.#wake(session);
+    this.#live.delete(session.id);
+  }
+
+  #wake(session: Session): void {
+    this.#idle.get(session)?.();
+    this.#idle.delete(session);
+  }
+
+  #makeRoom(): void {
+    const [oldest] = this.#idle.keys();
+    if (oldest) return void this.end(oldest);
+    throw new BeanError(
+      'SCOPE_INACTIVE',
+      `A session cannot begin: all ${this.#most} that there may be have a request in flight. Raise "maxSessions" of webScopes().`,
+    );
+  }
+}

@@ -1,0 +1,63 @@
+import { computed, type BeanOptions, type Class, type Dependency } from '../../index.js';
+import { invalid, type Element } from './element.js';
+
+type Collection = unknown[] | Set<unknown> | Map<unknown, unknown>;
+
+/** The `util:` collections that exist, but still wait for their items. */
+const unfilled = new WeakSet<object>();
+
+/** How a top-level `util:` element is made from the dependency for its content. */
+export function utilRecipe(element: Element, content: Dependency): BeanOptions {
+  if (element.name === 'util:properties' || !holdsBeans(element))
+    return { inject: [content], factory: (value) => value };
+  // It is filled after it is made, so that its items can hold it.
+  return { factory: () => emptyFor(element), methods: { addAll: [content] } };
+}
+
+/** Whether a type is that of a set or an array. */
+export function isSequence(type: Class | undefined): type is Class {
+  return type?.name === 'Set' || type?.name === 'Array';
+}
+
+/** The items of a `util:` collection, as the other kind of collection. */
+export function copied(element: Element, name: string, type: Class): Dependency {
+  return computed([name], (items: Iterable<unknown>) => {
+    if (!unfilled.has(items)) return sequenceOf(type, items);
+    throw invalid(
+      element,
+      `"${name}" is part of a cycle, so it cannot be copied into the ${type.name} yet. Declare it as <util:${type.name === 'Set' ? 'set' : 'list'}>.`,
+    );
+  });
+}
+
+/** A set or an array of some items. */
+export function sequenceOf(type: Class, items: Iterable<unknown>): unknown {
+  return type.name === 'Set' ? new Set(items) : [...items];
+}
+
+function holdsBeans({ name, attributes, text, children }: Element): boolean {
+  return (
+    name === 'ref' ||
+    name === 'bean' ||
+    attributes.has('key-ref') ||
+    attributes.has('value-ref') ||
+    [text, ...attributes.values()].some((part) => part.includes('#{')) ||
+    children.some(holdsBeans)
+  );
+}
+
+function emptyFor({ name }: Element): Collection {
+  const collection: Collection =
+    name === 'util:list' ? [] : name === 'util:set' ? new Set() : new Map();
+  function addAll(items: Iterable<unknown>): void {
+    Reflect.deleteProperty(collection, 'addAll');
+    unfilled.delete(collection);
+    for (const item of items) {
+      if (Array.isArray(collection)) collection.push(item);
+      else if ('add' in collection) collection.add(item);
+      else collection.set(...(item as [unknown, unknown]));
+    }
+  }
+  unfilled.add(collection);
+  return Object.defineProperty(collection, 'addAll', { value: addAll, configurable: true });
+}

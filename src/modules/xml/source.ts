@@ -1,0 +1,109 @@
+import type { StandardEnvironment } from '../../container/environment/standard-environment.js';
+import { displayPath } from '../../support/errors/site.js';
+import {
+  configSource,
+  type ConfigEntry,
+  type ConfigSource,
+  type Environment,
+} from '../../index.js';
+import { loadSyntaxParser } from '../../support/syntax-tree.js';
+import { Classes } from './classes.js';
+import { Documents, type Parsed } from './documents.js';
+import type { Element } from './element.js';
+import { entriesFor, type Settings } from './entries.js';
+import { givenFiles, Locations } from './locations.js';
+import { locatedIn, propsAt, type Prop } from './property-lists.js';
+import { contributionsOf, propertySourcesFor } from './property-sources.js';
+
+/** What a start has found in the files. */
+interface Reading {
+  readonly elements: readonly Element[];
+  /** What else decides the entries, as text. */
+  readonly summary: string;
+}
+
+const MOST_KEPT = 32;
+
+/** A source that reads its files at each start, and gives the same entries while they mean the same. */
+export function sourceFor(
+  paths: readonly (string | URL)[],
+  declaredIn: string | undefined,
+  origin: string,
+  settings: Settings,
+): ConfigSource {
+  const parsed: Parsed = new Map();
+  const kept: (Reading & { entries: ConfigEntry[] })[] = [];
+  return configSource(async (given) => {
+    const environment = given.environment as StandardEnvironment;
+    await loadSyntaxParser();
+    const documents = new Documents(parsed, environment, new Classes(settings.classes));
+    const files: string[] = [];
+    for (const path of paths)
+      files.push(...(await givenFiles(path, declaredIn, origin, environment)));
+    for (const file of files) await documents.read(file, origin);
+    const { active, inactive, configurers, origins } = documents;
+    const contributions = await contributionsOf(documents, new Locations(environment, origins));
+    const reading: Reading = {
+      elements: [...active, ...inactive, ...configurers],
+      summary: JSON.stringify(
+        [active.length, inactive.length, [...origins], contributions],
+        (key, value: unknown) => (key === 'parent' || key === 'children' ? undefined : value),
+      ),
+    };
+    const found = kept.find((other) => areAlike(other, reading));
+    if (found) return found.entries;
+    // The beans are a source of their own, so that they see the property files.
+    const entries = [
+      ...propertySourcesFor(contributions, displayPath(files[0]!)),
+      beansOf(documents, settings),
+    ];
+    keep(kept, { ...reading, entries });
+    return entries;
+  });
+}
+
+function beansOf(documents: Documents, settings: Settings): ConfigSource {
+  const kept: { filled: Map<string, string>; summary: string; entries: ConfigEntry[] }[] = [];
+  const located = locatedIn(documents.active);
+  return configSource(async (given) => {
+    const environment = given.environment as StandardEnvironment;
+    const locations = new Locations(environment, documents.origins);
+    const filed = new Map<Element, Prop[]>();
+    for (const element of located) filed.set(element, await propsAt(element, locations));
+    const roots = environment.resourceRoots;
+    const summary = JSON.stringify([roots, ...filed.values()]);
+    const found = kept.find(
+      (other) =>
+        other.summary === summary &&
+        [...other.filled].every(([text, value]) => fillsAs(environment, text, value)),
+    );
+    if (found) return found.entries;
+    const filled = new Map<string, string>();
+    const resolve = (text: string): string =>
+      filled.set(text, environment.resolvePlaceholders(text)).get(text)!;
+    const entries = entriesFor(documents, settings, { resolve, roots, filed });
+    keep(kept, { filled, summary, entries });
+    return entries;
+  });
+}
+
+// A placeholder that fails here fails again when the beans are declared, with its file and line.
+function fillsAs(environment: Environment, text: string, value: string): boolean {
+  try {
+    return environment.resolvePlaceholders(text) === value;
+  } catch {
+    return false;
+  }
+}
+
+function areAlike(a: Reading, b: Reading): boolean {
+  return (
+    a.summary === b.summary &&
+    a.elements.length === b.elements.length &&
+    a.elements.every((element, index) => element === b.elements[index])
+  );
+}
+
+function keep<T>(kept: T[], entry: T): void {
+  if (kept.unshift(entry) > MOST_KEPT) kept.pop();
+}

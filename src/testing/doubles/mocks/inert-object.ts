@@ -1,0 +1,153 @@
+import type { Class } from '../../../container/definition/key.js';
+import { isMethod, withMetadataOf } from '../../../support/methods.js';
+import { inBothFormats, INSPECT } from '../../../support/symbols.js';
+import { findDescriptor, ignore, isObject } from '../../../support/values.js';
+import type { Member } from '../stubs/stubs.js';
+import { isDuckTyping } from './duck-typing.js';
+import { isEmitterMethod } from './emitter.js';
+
+/** What an inert object stands for, and what it has in place of that thing's code. */
+export interface Imitation {
+  readonly label: string;
+  /** The class that declares its members. A token has none. */
+  readonly type: Class | undefined;
+  /** The class that it is an instance of, where that is more than `type`. It may be known late. */
+  readonly replaced?: () => Class | undefined;
+  /** Whether a getter gives a member too, and not `undefined`. */
+  readonly deep?: boolean | undefined;
+  /** Whether it has the methods of Node's `EventEmitter`. */
+  readonly emitter?: boolean | undefined;
+  /** Makes a member, on first use. */
+  member(key: Member): unknown;
+}
+
+// Enumerable, with a value unique to each mock, so that deep equality tells two mocks apart.
+const IDENTITY: unique symbol = inBothFormats('mock', () => Symbol('mock')) as never;
+
+/** Whether a value is a mock, or a part of a deep one. */
+export function isMock(value: unknown): boolean {
+  return isObject(value) && Object.hasOwn(value, IDENTITY);
+}
+
+function describe(this: { [IDENTITY]?: symbol }): string {
+  return `[mock ${this[IDENTITY]?.description}]`;
+}
+
+// The proxy's target inherits from this, not from the class: util.inspect bypasses traps and would run real code.
+const PRINTABLE = Object.create(Object.prototype, {
+  [INSPECT]: { value: describe, writable: true },
+  toString: { value: describe, writable: true },
+}) as object;
+
+// The language, printers and matchers call these whenever they exist, so even a class's own is never a stub.
+const CALLED_UNASKED = new Set<Member>([
+  'then',
+  'toJSON',
+  'asymmetricMatch',
+  Symbol.iterator,
+  Symbol.toPrimitive,
+  Symbol.toStringTag,
+  Symbol.for('chai/inspect'),
+]);
+
+// Libraries recognise DOM nodes, React elements, Immutable collections and their own mocks by these.
+const MARKER =
+  /^(?:@@|\$\$|__)|^(?:nodeType|nodeName|tagName|hasAttribute|isEqualNode|_isMockFunction|isSinonProxy)$/;
+
+/** The traps of an instance that runs none of its class's code. */
+export class InertObject<T extends object = object> implements ProxyHandler<T> {
+  readonly proxy: T;
+  private readonly members = new Map<Member, unknown>();
+  private readonly declared: object;
+  private inherited: { readonly from: object; readonly cover: object } | undefined;
+
+  constructor(
+    private readonly imitation: Imitation,
+    private readonly target: T = Object.create(PRINTABLE) as T,
+  ) {
+    if (typeof target === 'function') Reflect.setPrototypeOf(target, PRINTABLE);
+    Reflect.set(target, IDENTITY, Symbol(imitation.label));
+    this.declared = (imitation.type?.prototype as object | undefined) ?? Object.prototype;
+    this.proxy = new Proxy(target, this);
+  }
+
+  get(target: T, key: Member, receiver: unknown): unknown {
+    return Object.hasOwn(target, key)
+      ? Reflect.get(target, key, receiver)
+      : this.imitate(key, true);
+  }
+
+  has(target: T, key: Member): boolean {
+    if (Object.hasOwn(target, key) || key in PRINTABLE || this.members.has(key)) return true;
+    return !CALLED_UNASKED.has(key) && key in this.declared;
+  }
+
+  getPrototypeOf(target: T): object {
+    if (!Reflect.isExtensible(target)) return Reflect.getPrototypeOf(target)!;
+    const from = this.prototype();
+    if (this.inherited?.from !== from) this.inherited = { from, cover: this.cover(from) };
+    return this.inherited.cover;
+  }
+
+  // A proxy that cannot be extended must report its target's true prototype.
+  preventExtensions(target: T): boolean {
+    if (!Object.hasOwn(target, INSPECT))
+      Reflect.defineProperty(target, INSPECT, { value: describe });
+    return (
+      Reflect.setPrototypeOf(target, this.getPrototypeOf(target)) &&
+      Reflect.preventExtensions(target)
+    );
+  }
+
+  /** The value for a name that nobody has assigned. `isRead`: it is for the `get` trap. */
+  protected imitate(key: Member, isRead = false): unknown {
+    let member = this.members.get(key);
+    if (member) return member;
+    if (key === 'constructor') return this.prototype().constructor;
+    if (key in PRINTABLE) return Reflect.get(PRINTABLE, key, this.proxy);
+    if (CALLED_UNASKED.has(key)) return undefined;
+    const declared = findDescriptor(this.declared, key);
+    const isMember =
+      typeof declared?.value === 'function' || (declared?.get && this.imitation.deep);
+    if (declared && !isMember) return declared.value;
+    if (!declared && (typeof key === 'symbol' || MARKER.test(key))) return undefined;
+    if (!declared && isRead && this.isGuessed(key as string)) return undefined;
+    this.members.set(key, (member = this.imitation.member(key)));
+    return member;
+  }
+
+  private isGuessed(name: string): boolean {
+    const { type, replaced, deep, emitter = false } = this.imitation;
+    // What a token's bean declares is there, and so is what `emitter` adds.
+    if (name in this.prototype() || (emitter && isEmitterMethod(name))) return false;
+    const known = deep || !type ? undefined : (replaced?.() ?? type);
+    return isDuckTyping(name, known, emitter, this.get);
+  }
+
+  private prototype(): object {
+    const type = this.imitation.replaced?.() ?? this.imitation.type;
+    return (type ?? (typeof this.target === 'function' ? Function : Object)).prototype as object;
+  }
+
+  // It stands between the mock and the class's prototype. A runner's spyOn() looks for the method to
+  // wrap there, Vitest 5 diffs a copy that inherits from it, and libraries call the methods that they
+  // find there by their decorators' metadata: none of them may find real code.
+  private cover(prototype: object): object {
+    return new Proxy(Object.create(prototype) as object, {
+      get: (target, key, receiver): unknown => {
+        if (CALLED_UNASKED.has(key)) return undefined;
+        const real: unknown = Reflect.get(target, key, receiver);
+        if (!isMethod(key, real) || real === Reflect.get(Object.prototype, key)) return real;
+        const stub: unknown = Reflect.get(this.proxy, key);
+        return typeof stub === 'function' ? withMetadataOf(real, new Proxy(stub, {})) : stub;
+      },
+      getOwnPropertyDescriptor: (_, key) => {
+        const declared = findDescriptor(prototype, key);
+        const value = this.imitate(key);
+        if (declared?.get ?? declared?.set)
+          return { get: () => value, set: ignore, configurable: true };
+        return value === undefined ? undefined : { value, writable: true, configurable: true };
+      },
+    });
+  }
+}

@@ -1,0 +1,153 @@
+import { classOf, type Class } from '../../../container/definition/key.js';
+import { propertiesOf } from '../../../support/methods.js';
+import { guard } from '../../../support/sharing.js';
+import { isObject, type Callable } from '../../../support/values.js';
+import type { Member } from '../stubs/stubs.js';
+import { Changes } from './changes.js';
+import { fieldUsesOf } from './field-uses.js';
+import { renewalOf } from './renewal.js';
+import { Watch } from './watch.js';
+import { pastEndedSpies, wrapperOf } from './wrapper.js';
+
+const realGetters = new WeakMap<object, () => unknown>();
+
+/** The descriptor that puts a spy in a property's place, if it needs one. */
+function spied(
+  watch: Watch,
+  key: Member,
+  descriptor: PropertyDescriptor,
+): PropertyDescriptor | undefined {
+  if (!descriptor.get) {
+    const value = watch.member(watch.root, key, descriptor.value);
+    return value === descriptor.value ? undefined : { value };
+  }
+  const real = realGetters.get(descriptor.get) ?? descriptor.get;
+  function get(this: object): unknown {
+    const given: unknown = real.call(this);
+    const value = watch.member(watch.root, key, given);
+    // A binding decorator's getter puts the bound method in its own place.
+    if (value !== given && Reflect.getOwnPropertyDescriptor(this, key)?.value === given)
+      Reflect.defineProperty(this, key, { value });
+    return value;
+  }
+  realGetters.set(get, real);
+  const setter = descriptor.set;
+  function set(this: object, value: unknown): void {
+    const call = (): void => setter!.call(this, value);
+    const renewal = watch.renewals.get(this);
+    if (renewal) renewal(call, setter!, [value]);
+    else call();
+  }
+  return { get, set: setter && set };
+}
+
+function define(object: object, key: Member, descriptor: PropertyDescriptor): boolean {
+  const added = { configurable: true, ...('value' in descriptor && { writable: true }) };
+  const whole = Object.hasOwn(object, key) ? descriptor : { ...descriptor, ...added };
+  return Reflect.defineProperty(object, key, whole);
+}
+
+/**
+ * Runs the code that constructs a bean, with spies on its class for just that moment: what the
+ * constructor binds or hands out is then a spy already.
+ */
+export function constructWatched(watch: Watch, type: Class, make: () => unknown): unknown {
+  const prototype = type.prototype as object;
+  const changes = new Changes(prototype, watch.test);
+  const properties = propertiesOf(prototype);
+  const cover = (key: Member, descriptor: PropertyDescriptor | undefined): void => {
+    if (!descriptor) return;
+    changes.note(key);
+    define(prototype, key, descriptor);
+  };
+  for (const [key, descriptor] of properties) cover(key, spied(watch, key, descriptor));
+  for (const [key, uses] of fieldUsesOf(type))
+    if (uses.has('construction') && !properties.has(key)) cover(key, spyOnAssignment(watch, key));
+
+  const outer = watch.onEarlyCall;
+  const early: { self: object; key: Member; real: unknown; spy: unknown }[] = [];
+  // A method that the constructor calls may hand out the fields that are there by then.
+  watch.onEarlyCall = (self) => {
+    if (!isObject(self) || !(self instanceof type)) return;
+    for (const key of Reflect.ownKeys(self)) {
+      const real: unknown = Reflect.getOwnPropertyDescriptor(self, key)?.value;
+      if (typeof real !== 'function' || fieldUsesOf(type).get(key)?.has('construction')) continue;
+      const spy = watch.member(watch.root, key, real);
+      if (spy !== real && Reflect.defineProperty(self, key, { value: spy }))
+        early.push({ self, key, real, spy });
+    }
+  };
+  try {
+    return make();
+  } finally {
+    watch.onEarlyCall = outer;
+    changes.hide();
+    // The object may be some other instance. If it is the bean, `patch` puts the same spies back.
+    for (const { self, key, real, spy } of early)
+      if (Reflect.get(self, key) === spy) Reflect.defineProperty(self, key, { value: real });
+  }
+}
+
+function spyOnAssignment(watch: Watch, key: Member): PropertyDescriptor {
+  return {
+    set(this: object, given: unknown) {
+      const value = typeof given === 'function' ? watch.member(watch.root, key, given) : given;
+      const field = { value, writable: true, enumerable: true, configurable: true };
+      Reflect.defineProperty(this, key, field);
+    },
+  };
+}
+
+/**
+ * Puts spies in place of an instance's methods, and gives what to do when the test ends. If the
+ * instance does not take them, it is left as it was and the result is `undefined`.
+ */
+export function patch(watch: Watch, instance: object): (() => void) | undefined {
+  const changes = new Changes(instance, watch.test);
+  const type = classOf(instance);
+  const spies = new Map<Member, PropertyDescriptor>();
+  let found = false;
+  for (const [key, descriptor] of propertiesOf(instance)) {
+    const early = wrapperOf(descriptor.value)?.watcher === watch ? descriptor : undefined;
+    const spy = early ?? spied(watch, key, descriptor);
+    if (!spy) continue;
+    found = true;
+    if (!early && type && typeof descriptor.value === 'function' && Object.hasOwn(instance, key)) {
+      const uses = fieldUsesOf(type).get(key);
+      const field = {
+        instance,
+        key,
+        real: descriptor.value as Callable,
+        spy: spy.value as Callable,
+      };
+      if (uses?.has('construction') && !watch.handedOut.add(field, uses)) continue;
+    }
+    changes.note(key);
+    // A proxy may take the property, and yet give something else for it.
+    const taken =
+      define(instance, key, spy) && (spy.get ?? Reflect.get(instance, key) === spy.value);
+    if (taken) spies.set(key, Reflect.getOwnPropertyDescriptor(instance, key)!);
+    else if (!spy.get) return void changes.hide();
+  }
+  if (!found) return undefined;
+  changes.markAsPatches();
+  watch.renewals.set(instance, renewalOf(watch, instance, spies));
+  const removeGuard = guard(instance, () => unspied(watch, instance));
+  return () => {
+    removeGuard();
+    changes.forget();
+    // The test holds this very object and may still assert on it, so the spies stay, and pass calls on.
+    for (const [key, spy] of spies) {
+      const now = Reflect.getOwnPropertyDescriptor(instance, key);
+      const isReplaced = !isObject(now?.value) || wrapperOf(now.value)?.watcher !== watch;
+      if (isReplaced && typeof spy.value === 'function') Reflect.defineProperty(instance, key, spy);
+    }
+  };
+}
+
+/** What another context gets for an instance that has this test's spies on it. */
+function unspied({ root }: Watch, instance: object): object {
+  const passive = new Watch(root, false, undefined);
+  passive.close();
+  return passive.wrap(pastEndedSpies(instance), root);
+}

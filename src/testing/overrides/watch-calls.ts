@@ -1,0 +1,33 @@
+import { isMethod, propertiesOf, withMetadataOf } from '../../support/methods.js';
+import { isObject, type Callable } from '../../support/values.js';
+import { isMock } from '../doubles/mocks/inert-object.js';
+import { wasCalled } from '../doubles/mocks/mock.js';
+
+/** Watches the methods of a mock or of a hand-written fake. The function that it returns ends that, and says whether one was called. */
+export function watchCalls(fake: unknown): () => boolean {
+  if (!isObject(fake) || isMock(fake)) return () => wasCalled(fake);
+  // The calls of a function or a frozen object cannot be seen, so one is taken to be in use.
+  if (typeof fake === 'function' || !Object.isExtensible(fake)) return () => true;
+  let isCalled = false;
+  const apply = (method: Callable, self: unknown, args: unknown[]): unknown => {
+    isCalled = true;
+    return Reflect.apply(method, self, args);
+  };
+  const stops = [...propertiesOf(fake)].flatMap(([key, descriptor]) => {
+    if (!isMethod(key, descriptor.value)) return [];
+    const isOwn = Object.hasOwn(fake, key);
+    const value = withMetadataOf(descriptor.value, new Proxy(descriptor.value, { apply }));
+    Reflect.defineProperty(
+      fake,
+      key,
+      isOwn ? { value } : { value, writable: true, configurable: true },
+    );
+    return (): unknown =>
+      fake[key] === value &&
+      (isOwn ? Reflect.defineProperty(fake, key, descriptor) : Reflect.deleteProperty(fake, key));
+  });
+  return () => {
+    for (const stop of stops) stop();
+    return isCalled;
+  };
+}

@@ -1,0 +1,91 @@
+import { A_KEY_OR_SYMBOL, labelOf, type Key } from '../../container/definition/key.js';
+import { BeanError } from '../../support/errors/bean-error.js';
+import { checkOptions, checkValue, is } from '../../support/errors/options.js';
+import { captureSite } from '../../support/errors/site.js';
+import { ignore, type Awaitable } from '../../support/values.js';
+import type { Surrounding } from '../../container/wiring/graph.js';
+import { handOver, located, type Fixture, type OverrideTarget, type OwnSetup } from '../fixture.js';
+
+type Wrap<T> = (original: T, use: (bean: T) => Promise<void>) => unknown;
+
+/**
+ * Gives the application and the test what `wrap` passes to `use`, in place of a bean. The promise of
+ * `use` settles once the test's beans are destroyed, while the original is still open.
+ */
+export function wrapBean<T>(
+  key: Key<T> | symbol,
+  wrap: Wrap<T>,
+  options: OverrideTarget = {},
+): Fixture<T> {
+  checkValue('The key of wrapBean()', key, A_KEY_OR_SYMBOL);
+  const owner = `wrapBean(${labelOf(key)})`;
+  checkValue(`The second argument of ${owner}`, wrap, is.function);
+  checkOptions(owner, options, { name: is.name });
+  return located(captureSite(wrapBean), (test: OwnSetup) => {
+    const open = new Set<Surrounding>();
+    const surround = (bean: unknown): Awaitable<Surrounding> => {
+      const run = (): Awaitable<Surrounding> => begin(owner, wrap as Wrap<unknown>, bean, open);
+      return test.aside ? test.aside(run) : run();
+    };
+    const { get } = test.intercept(
+      key,
+      Object.assign((bean: T) => bean, { surround }),
+      options,
+    );
+    // Nobody destroys a prototype that was made for its caller's arguments.
+    test.onCleanup(() => Promise.all([...open].map((surrounding) => surrounding.end())));
+    return (context) => handOver(get(context)) as T;
+  });
+}
+
+/** Runs `wrap` up to its call of `use`. If it gets there at once, so does this. */
+function begin(
+  owner: string,
+  wrap: Wrap<unknown>,
+  original: unknown,
+  open: Set<Surrounding>,
+): Awaitable<Surrounding> {
+  let surrounding: Surrounding | undefined;
+  let arrived: (surrounding: Surrounding) => void = ignore;
+  let state: 'running' | 'returned' = 'running';
+  let early = false;
+  const misuse = (what: string): BeanError =>
+    new BeanError('FIXTURE_FAILED', `The function of ${owner} ${what}`);
+
+  function use(value: unknown): Promise<void> {
+    if (surrounding ?? state === 'returned')
+      throw misuse('called use() twice, or after it had returned. Call it once, and await it.');
+    if (value === undefined)
+      throw misuse('called use() with nothing. Pass the bean, or what stands for it.');
+    return new Promise((release) => {
+      const end = async (): Promise<void> => {
+        if (!open.delete(made)) return;
+        release();
+        await running;
+        if (early) throw misuse('ended before the test did. Await or return the promise of use().');
+      };
+      const made: Surrounding = (surrounding = { value, end });
+      open.add(made);
+      arrived(made);
+    });
+  }
+
+  const running = (async (): Promise<void> => {
+    try {
+      await wrap(original, use);
+    } finally {
+      state = 'returned';
+      early = !!surrounding && open.has(surrounding);
+    }
+    if (!surrounding)
+      throw misuse('returned without calling use(). Pass it what the application is to have.');
+  })();
+  running.catch(ignore);
+  return (
+    surrounding ??
+    new Promise<Surrounding>((resolve, reject) => {
+      arrived = resolve;
+      running.catch(reject);
+    })
+  );
+}

@@ -1,0 +1,177 @@
+import type { ApplicationContext } from '../../container/context/application-context.js';
+import { fixedProperties } from '../../container/context/properties.js';
+import type { ConfigEntry } from '../../container/definition/bean.js';
+import { flatten } from '../../container/environment/properties.js';
+import { BeanError } from '../../support/errors/bean-error.js';
+import { invalidOption, isRecord } from '../../support/errors/options.js';
+import { ignore } from '../../support/values.js';
+import { wishIn } from '../driver.js';
+import type { SharedOptions, TestOptions, TestValues } from './options.js';
+import { finishAll, Session } from './session.js';
+
+/** One `shared` option, with what it takes from the options beside it. */
+export interface SharedSpec {
+  readonly given: SharedOptions;
+  readonly options: TestOptions;
+  /** What tells apart two uses of the same `shared` object. */
+  readonly variant: string;
+  /** The modules from which its `providers` are built. */
+  readonly modules: readonly unknown[];
+  readonly outer: SharedSpec | undefined;
+}
+
+const SHARED_CALLBACK_TIMEOUT = 60_000;
+
+/** The shared context that `options` ask for, inside `outer`. */
+export function sharedSpec(
+  { shared, ...beside }: TestOptions,
+  outer?: SharedSpec,
+): SharedSpec | undefined {
+  if (!shared) return outer;
+  const { scope, ...own } = shared;
+  if (scope === 'worker' && outer && outer.given.scope !== 'worker') {
+    throw invalidOption(
+      `"shared" of test.with() has the scope "worker", but the shared context around it closes with the file. Give that one the scope "worker" too.`,
+    );
+  }
+  const { profiles, env, parent, propertyFiles, resourceRoots } = beside;
+  // A function is there to read from the shared context, so it cannot run before that starts.
+  const properties = fixedProperties(beside.properties);
+  const driven = own.providers
+    ? ((beside.config ?? []) as unknown[]).flat(Infinity).filter(wishIn)
+    : [];
+  if (own.providers && driven.length === 0) {
+    throw invalidOption(
+      '"providers" of "shared" is for a Nest application. Add nestModule(AppModule) to "config" beside it, or list beans in "config" of "shared".',
+    );
+  }
+  return {
+    given: shared,
+    modules: driven.map((entry) => (wishIn(entry) as { given?: unknown }).given),
+    options: {
+      profiles,
+      properties,
+      propertyFiles,
+      resourceRoots,
+      env,
+      parent,
+      callbackTimeout: SHARED_CALLBACK_TIMEOUT,
+      // Tells the container that the parent is a shared context, whose classes it reuses.
+      shared: outer?.given,
+      ...own,
+      ...(own.providers && { config: [...(driven as ConfigEntry[]), ...(own.config ?? [])] }),
+    },
+    variant: JSON.stringify([
+      profiles,
+      [...flatten(properties ?? {})],
+      propertyFiles,
+      resourceRoots,
+      env,
+    ]),
+    outer,
+  };
+}
+
+/** Whether a test with the spec `user` needs the context of `spec`. */
+export function needs(user: SharedSpec | undefined, spec: SharedSpec): boolean {
+  return !!user && (isSame(user, spec) || needs(user.outer, spec));
+}
+
+/** The names of a test's own fixtures and of its shared ones. */
+export function fixtureNames({ fixtures }: TestOptions, spec: SharedSpec | undefined): string[] {
+  return [...Object.keys(fixtures ?? {}), ...(spec ? fixtureNames(spec.options, spec.outer) : [])];
+}
+
+function isSame(a: SharedSpec | undefined, b: SharedSpec | undefined): boolean {
+  if (a === b || !a || !b) return a === b;
+  // Each file that spells out the options of a worker's context makes an object of its own.
+  const depth = a.given.scope === 'worker' ? 2 : 0;
+  return (
+    isAlike(a.given, b.given, depth) &&
+    a.variant === b.variant &&
+    isAlike(a.modules, b.modules, 1) &&
+    a.options.parent === b.options.parent &&
+    isSame(a.outer, b.outer)
+  );
+}
+
+function isAlike(a: unknown, b: unknown, depth: number): boolean {
+  if (a === b || depth === 0) return a === b;
+  const isPlain = (value: unknown): value is Record<string, unknown> =>
+    Array.isArray(value) || (isRecord(value) && Object.getPrototypeOf(value) === Object.prototype);
+  if (!isPlain(a) || !isPlain(b) || Object.keys(a).length !== Object.keys(b).length) return false;
+  return Object.keys(a).every((key) => key in b && isAlike(a[key], b[key], depth - 1));
+}
+
+/** A test's session under its shared context, if it has one. Its values include the shared fixtures. */
+export class SharingSession extends Session {
+  private readonly sharedValues: (() => Promise<TestValues>) | undefined;
+
+  constructor(options: TestOptions, spec: SharedSpec | undefined, contexts: SharedContexts) {
+    const values = spec && ((): Promise<TestValues> => contexts.get(spec));
+    super(options, values && (async (): Promise<ApplicationContext> => (await values()).context));
+    this.sharedValues = values;
+  }
+
+  override open(): Promise<TestValues> {
+    return this.sharedValues ? this.openWith(this.sharedValues()) : super.open();
+  }
+
+  private async openWith(shared: Promise<TestValues>): Promise<TestValues> {
+    const values: Record<string, unknown> = await super.open();
+    for (const [name, value] of Object.entries(await shared))
+      if (!Object.hasOwn(values, name)) values[name] = value;
+    return values as TestValues;
+  }
+}
+
+interface Started {
+  readonly spec: SharedSpec;
+  readonly values: Promise<TestValues>;
+  close(): Promise<void>;
+}
+
+/** The shared contexts that are open. Each starts once, and a failure to start is final. */
+export class SharedContexts {
+  private started: Started[] = [];
+
+  /** The context for a spec, with its fixtures. */
+  get(spec: SharedSpec): Promise<TestValues> {
+    return (this.started.find((entry) => isSame(entry.spec, spec)) ?? this.start(spec)).values;
+  }
+
+  /** Waits until a context has started or failed. The tests that need it report a failure. */
+  settled(spec: SharedSpec): Promise<void> {
+    return this.get(spec).then(ignore, ignore);
+  }
+
+  /** Closes, innermost first, the contexts that `keeps` does not accept. */
+  close(keeps: (spec: SharedSpec) => boolean = () => false): Promise<void> {
+    const ending = this.started.filter(({ spec }) => !keeps(spec)).reverse();
+    this.started = this.started.filter((entry) => !ending.includes(entry));
+    return finishAll(ending.map((entry) => entry.close));
+  }
+
+  private start(spec: SharedSpec): Started {
+    const outer = spec.outer && this.get(spec.outer);
+    const session = new SharingSession(spec.options, spec.outer, this);
+    let failed = false;
+    const values = session.open().catch(async (error: BeanError) => {
+      failed = true;
+      await outer;
+      const message = `The shared context failed to start, and is not tried again.\n\n${error.message}`;
+      throw new BeanError(error.code, message, {
+        cause: error.cause ?? error,
+        problems: error.problems,
+      });
+    });
+    values.catch(ignore);
+    const entry = {
+      spec,
+      values,
+      close: async (): Promise<void> => (failed ? undefined : session.close()),
+    };
+    this.started.push(entry);
+    return entry;
+  }
+}

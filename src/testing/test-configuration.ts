@@ -1,7 +1,0 @@
-import type { Decorator } from '../decorators/apply.js';
-import { component, type ConfigurationOptions } from '../decorators/components.js';
-
-/** A `@Configuration` that no scan picks up: only the tests that list it get it. */
-export function TestConfiguration(options?: string | ConfigurationOptions): Decorator {
-  return component(TestConfiguration, 'TestConfiguration', options);
-}
