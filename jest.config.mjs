@@ -5,11 +5,12 @@ const built = Object.fromEntries(
 );
 
 export default {
-  roots: ['<rootDir>/test/kit'],
+  roots: ['<rootDir>/test'],
   testMatch: ['**/*.suite.ts'],
   // Some tests take seconds, and several times that on a busy machine.
   testTimeout: 30_000,
   testPathIgnorePatterns: ['/node_modules/', '/fixtures/'],
+  modulePathIgnorePatterns: ['<rootDir>/test/(bench|e2e)/'],
   moduleNameMapper: {
     ...built,
     // In a DOM environment Jest would pick Sinon's browser build, which is not CommonJS.

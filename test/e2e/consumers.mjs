@@ -85,7 +85,7 @@ export const consumers = {
     nestSuites('vitest', vite),
     nestSuites('jest', swcWithNest),
     // On Node 20, Jest as ES modules cannot load Fastify, which requires an ES module.
-    nestSuites('jest', swcEsm, /^nest-graphs\.suite\.ts$/),
+    nestSuites('jest', swcEsm, /nest\/graphs\./),
     nestTypes,
   ],
   nest12node24: [nestSuites('jest', swcRequiringEsm), nestSuites('jest', swcEsm)],

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { root } from '../../../scripts/entries.mjs';
 import { assertPassed, runTests } from '../support/runners.mjs';
 
-const kit = join(root, 'test/kit');
-const SUITES = /^(sinon|clock|mock-bean|spy-bean|doubles-.+)\.suite\.ts$/;
+const FOLDERS = ['adapters', 'container', 'modules', 'support', 'testing'];
+const NOT_IMPORTED = /\.(suite|test)\.ts$|^adapters\/runners\/|^support\/runner\./;
+const SUITES = /\/(sinon\/|clock\/clock\.|doubles\/(?!stubbing))/;
 const LEAST_TESTS = 100;
 
 // What a suite may make doubles of. No peer is among them, so the checkout's copies will do.
@@ -30,17 +31,22 @@ export function linkClients(project) {
   }
 }
 
-/** Copies the suites with all that they can import, and gives their paths. */
+/** Copies the suites whose path below `test` matches, with all that they can import, and gives their paths. */
 function copySuites(project, pattern) {
-  const names = readdirSync(kit);
-  for (const name of names.filter((name) => !name.endsWith('.suite.ts'))) {
-    project.copy(join(kit, name), `test/kit/${name}`);
-  }
-  return names
-    .filter((name) => pattern.test(name))
+  const files = FOLDERS.flatMap((folder) =>
+    readdirSync(join(root, 'test', folder), { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map((entry) =>
+        relative(join(root, 'test'), join(entry.parentPath, entry.name)).replaceAll('\\', '/'),
+      ),
+  );
+  for (const name of files.filter((name) => !NOT_IMPORTED.test(name)))
+    project.copy(join(root, 'test', name), `test/${name}`);
+  return files
+    .filter((name) => name.endsWith('.suite.ts') && pattern.test(name))
     .map((name) => {
-      const path = `test/kit/${name.replace('.suite.', '.test.')}`;
-      project.copy(join(kit, name), path);
+      const path = `test/${name.replace('.suite.', '.test.')}`;
+      project.copy(join(root, 'test', name), path);
       return path;
     });
 }

@@ -9,7 +9,7 @@ import { withPostgres, withRedis } from '../support/servers.mjs';
 import { linkRunner, runSuites } from './kit.mjs';
 import { compile } from './package.mjs';
 
-const SUITES = /^nest-.+\.suite\.ts$/;
+const SUITES = /^adapters\/nest\//;
 const LEAST_TESTS = 40;
 const RECIPE_TESTS = 19;
 const LIBRARY_TESTS = 44;

@@ -88,7 +88,8 @@ export function fixtureTypes(runner, version, { skipLibCheck = false } = {}) {
     const project = consumer.variant('types');
     const files = ['inference.ts', 'contexts.ts'];
     if (consumer.has('sinon') && consumer.has('@testing-library/dom')) files.push('adapters.ts');
-    for (const file of files) project.copy(join(root, 'test/runners/fixtures/types', file), file);
+    for (const file of files)
+      project.copy(join(root, 'test/adapters/runners/fixtures/types', file), file);
     project.write({
       'package.json': { type: 'module', imports: { '#adapter': `beanbed/${runner}` } },
     });

@@ -6,8 +6,7 @@ import { attempt, run } from '../support/command.mjs';
 import { metadata, vite } from '../support/compilers.mjs';
 import { linkClients, runSuites } from './kit.mjs';
 
-const PARSING_SUITES =
-  /^(properties|property-(files|documents)|xml(-\w+)?|scan|doubles-spies)\.suite\.ts$/;
+const PARSING_SUITES = /environment\/(?!.*jsdom)|\/xml\/|config\/scan|doubles\/spies/;
 
 const EXTRACT = `
 const { extract } = require('beanbed/jest-dependencies');

@@ -1,0 +1,7 @@
+/**
+ * @vitest-environment happy-dom
+ * @jest-environment @happy-dom/jest-environment
+ */
+import { describeReact } from './react-behaviour.js';
+
+describeReact();

@@ -1,0 +1,7 @@
+/**
+ * @vitest-environment jsdom
+ * @jest-environment jsdom
+ */
+import { describeReact } from './react-behaviour.js';
+
+describeReact();

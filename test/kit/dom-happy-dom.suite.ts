@@ -1,7 +1,0 @@
-/**
- * @vitest-environment happy-dom
- * @jest-environment @happy-dom/jest-environment
- */
-import { describeDom } from './dom-behaviour.js';
-
-describeDom(/HappyDOM/);

@@ -1,7 +1,0 @@
-/**
- * @vitest-environment jsdom
- * @jest-environment jsdom
- */
-import { describeDom } from './dom-behaviour.js';
-
-describeDom(/jsdom/);

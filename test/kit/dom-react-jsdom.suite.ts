@@ -1,7 +1,0 @@
-/**
- * @vitest-environment jsdom
- * @jest-environment jsdom
- */
-import { describeReact } from './dom-react-behaviour.js';
-
-describeReact();

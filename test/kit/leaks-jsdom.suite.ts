@@ -1,7 +1,0 @@
-/**
- * @vitest-environment jsdom
- * @jest-environment jsdom
- */
-import { describeLeaks } from './leaks-behaviour.js';
-
-describeLeaks();

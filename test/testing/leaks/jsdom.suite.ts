@@ -1,0 +1,7 @@
+/**
+ * @vitest-environment jsdom
+ * @jest-environment jsdom
+ */
+import { describeLeaks } from './behaviour.js';
+
+describeLeaks();
