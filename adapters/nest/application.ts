@@ -25,7 +25,7 @@ import { serveHttp, serveMessages, type Serving } from './servers/servers.js';
 import { shieldShared } from './shared-providers.js';
 import { targetOf, unusedOverrides } from './overrides/targets.js';
 import type { TestSettings } from './settings/test-settings.js';
-import type { AppWish, FetchWish, MicroserviceWish } from './wishes.js';
+import type { AppWish, FetchWish, MicroserviceWish, Wish } from './wishes.js';
 
 /** What a Nest application is made from. */
 export interface Making {
@@ -60,6 +60,8 @@ export class NestApplication implements Running {
   private readonly beforeClose: (() => unknown)[] = [];
   /** Take back what the application has changed outside itself. */
   private readonly releases: (() => void)[] = [];
+  /** What the fixtures that start a server are to give the test. */
+  private readonly servers = new Map<Wish, object>();
   private started = false;
   private starting: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
@@ -117,6 +119,14 @@ export class NestApplication implements Running {
     return targetOf(this.plan, this.recipes, override);
   }
 
+  /** What the test is to get for a fixture's entry, in a box. */
+  resultOf(wish: Wish): readonly [unknown] | Promise<readonly [unknown]> {
+    if (wish.kind !== 'fetch') return [this.servers.get(wish)];
+    const { token, request } = wish;
+    const parts = this.plan.chosen.get(wish) ?? this.fetcher.partsFor(token, wish);
+    return this.fetcher.later(token, parts, wish, request);
+  }
+
   private async run(beforeCleanup: () => Promise<void>): Promise<void> {
     const { live, callbacks, plan, recipes, making } = this;
     const { own, http, microservice } = making;
@@ -146,8 +156,13 @@ export class NestApplication implements Running {
       close: (signal) => this.close(signal),
       beforeClose: (work) => void this.beforeClose.push(work),
     };
-    if (createApp) await serveHttp(serving, http, createApp(), microservice);
-    else if (microservice) await serveMessages(serving, microservice);
+    if (createApp) {
+      const app = createApp();
+      const service = await serveHttp(serving, http, app, microservice);
+      this.servers.set(http, app);
+      if (service) this.servers.set(microservice!, service);
+    } else if (microservice)
+      this.servers.set(microservice, await serveMessages(serving, microservice));
     else await callbacks.step('Nest could not start the application', () => live.testing.init());
     recipes.exposure.restore();
     this.started = true;

@@ -6,12 +6,14 @@ import { A_KEY_OR_SYMBOL, type Key } from '../../src/container/definition/key.js
 import type { FileResource } from '../../src/container/environment/resources.js';
 import { BeanError } from '../../src/support/errors/bean-error.js';
 import { checkValue, invalidOption } from '../../src/support/errors/options.js';
+import { inBothFormats } from '../../src/support/symbols.js';
 import type { ContextDescription } from '../../src/container/wiring/description.js';
 import { describePlan, namesOf, shownIn } from './plan/describe.js';
 import type { Fetcher } from './fetcher.js';
 import { labelOfToken, typeOf, type Part } from './graph/model.js';
 import { isHelper } from './own-beans.js';
 import type { Plan } from './plan/plan.js';
+import type { Wish } from './wishes.js';
 
 /** What a context needs of its application. */
 export interface Running {
@@ -20,7 +22,15 @@ export interface Running {
   readonly closed: boolean;
   readonly isShared: boolean;
   isCreated(part: Part): boolean;
+  resultOf(wish: Wish): readonly [unknown] | Promise<readonly [unknown]>;
   close(): Promise<void>;
+}
+
+const applications = inBothFormats('nest-applications', () => new WeakMap<object, Running>());
+
+/** What the application behind a context has for a fixture's entry, in a box. */
+export function resultIn(context: ApplicationContext, wish: Wish): ReturnType<Running['resultOf']> {
+  return applications.get(context)!.resultOf(wish);
 }
 
 /** A test's `context`: Nest's providers, and behind them beanbed's own beans. */
@@ -34,6 +44,7 @@ export class NestContext extends ApplicationContext {
     this.environment = own.environment;
     this.#nest = nest;
     this.#own = own;
+    applications.set(this, nest);
     // As a shared context, it is the parent of each test's own beans.
     if (nest.isShared) Object.defineProperty(this, RUNTIME, { value: runtimeOf(own) });
   }

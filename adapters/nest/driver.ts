@@ -94,9 +94,7 @@ export const nestDriver: Driver = {
     const { autoMock } = wishes;
     const mock = async (key: TypeKey): Promise<readonly Override[]> => {
       const made = own.overrides.filter((override) => override.automatic && override.key === key);
-      const before = wishes.overrides.length;
-      if (made.length === 0) await autoMock!(key);
-      return [...made, ...wishes.overrides.slice(before)];
+      return made.length > 0 ? made : autoMock!(key);
     };
     const plan = await planFor({
       wiring,
@@ -144,18 +142,12 @@ export const nestDriver: Driver = {
       refuse,
     });
     const { fetcher } = nest;
-    for (const wish of fetches) {
-      const { token, request } = wish;
-      wish.get = () =>
-        fetcher.later(token, plan.chosen.get(wish) ?? fetcher.partsFor(token, wish), wish, request);
-    }
     return {
       context: nest.context,
-      targets: wishes.overrides.map((override) =>
+      targetOf: (override) =>
         plan.overrides.includes(override)
           ? nest.targetOf(override)
-          : own.application.targets[own.overrides.indexOf(override)],
-      ),
+          : own.application.targetOf(override),
       async start(beforeCleanup) {
         const site = modules[0]?.site;
         warnOfReusedMocks(plan, site);
@@ -171,10 +163,12 @@ export const nestDriver: Driver = {
         share(context, new Map(tokens.map((token) => [token, fetcher.now(token)])));
       },
       get: async (position) => {
-        const { get, token } = requests[position]!;
-        return get ? get() : [await context.getBeanAsync(token as Key)];
+        const wish = requests[position]!;
+        return isOwn(wish.token)
+          ? [await context.getBeanAsync(wish.token as Key)]
+          : nest.resultOf(wish);
       },
-      replacement: (key, mocked) => replacementOf(plan, nest.context, own.application, key, mocked),
+      replacementOf: (key) => replacementOf(plan, nest.context, own.application, key),
       close: () => nest.close(),
     };
   },

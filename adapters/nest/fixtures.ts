@@ -12,6 +12,7 @@ import { captureSite } from '../../src/support/errors/site.js';
 import { hasFixedPrototype } from '../../src/support/classes.js';
 import { isObject } from '../../src/support/values.js';
 import type { Fixture } from '../../src/testing/fixture.js';
+import { resultIn } from './context.js';
 import { entryFor } from './driver.js';
 import { tapLogger, type LogEntry } from './logs.js';
 import type { AppWish, MicroserviceWish } from './wishes.js';
@@ -62,7 +63,7 @@ export function nestApp<App extends object>(given: NestAppOptions<App> = {}): Fi
     prepare({ name, add }) {
       const wish: AppWish = { kind: 'app', adapter, options, configure, fixture: name, site };
       add(entryFor(wish));
-      return () => wish.app as App;
+      return (context) => (resultIn(context, wish) as readonly [App])[0];
     },
   };
 }
@@ -117,7 +118,7 @@ export function nestMicroservice(
         site,
       };
       add(entryFor(wish));
-      return () => wish.value as RunningMicroservice;
+      return (context) => (resultIn(context, wish) as readonly [RunningMicroservice])[0];
     },
   };
 }

@@ -21,6 +21,7 @@ import { hasFixedPrototype } from '../../src/support/classes.js';
 import { inBothFormats } from '../../src/support/symbols.js';
 import { isObject, isThenable, listOf, type Awaitable } from '../../src/support/values.js';
 import { handOver, type Fixture } from '../../src/testing/fixture.js';
+import { resultIn } from './context.js';
 import { entryFor } from './driver.js';
 import { labelOfToken } from './graph/model.js';
 import type { FetchWish } from './wishes.js';
@@ -123,7 +124,7 @@ function fetching<T>(given: Omit<FetchWish, 'kind' | 'fixture'>): Fixture<T> {
     prepare({ name, add }) {
       const wish: FetchWish = { ...given, kind: 'fetch', fixture: name };
       add(entryFor(wish));
-      return async () => handOver((await wish.get!())[0]) as T;
+      return async (context) => handOver((await resultIn(context, wish))[0]) as T;
     },
   };
 }

@@ -21,7 +21,7 @@ export function isWrapped(entry: unknown): boolean {
 /** The container of beanbed's own beans beside a Nest application. */
 export interface OwnBeans {
   readonly application: Application;
-  /** The overrides that are its. `autoMock` has added to them. */
+  /** The overrides on its beans, those of `autoMock` too. */
   readonly overrides: readonly Override[];
   readonly keys: OwnKeys;
 }
@@ -53,16 +53,16 @@ export async function openOwnBeans(
   const application = await containerDriver.open({
     options: { ...wishes.options, config: [...config, ...helpers] },
     onCleanup: wishes.onCleanup,
-    overrides,
+    overrides: given,
     requests: [],
     thorough: wishes.thorough,
     inspection: wishes.inspection,
     autoMock:
       autoMock &&
       (async (key) => {
-        const before = wishes.overrides.length;
-        await autoMock(key);
-        overrides.push(...wishes.overrides.slice(before));
+        const added = await autoMock(key);
+        overrides.push(...added);
+        return added;
       }),
   });
   return { application, overrides, keys: nameOf };
@@ -89,8 +89,8 @@ export async function unknownToOwnBeans(
 }
 
 /** Whether an override has added a bean there which no other bean asks for. */
-export function isIdle({ application, overrides }: OwnBeans, override: Override): boolean {
-  const name = application.targets[overrides.indexOf(override)]?.added;
+export function isIdle({ application }: OwnBeans, override: Override): boolean {
+  const name = application.targetOf(override)?.added;
   if (name === undefined) return false;
   const { beans } = application.context.describe();
   return !beans.some(({ dependencies }) => dependencies.some(({ beans }) => beans.includes(name)));

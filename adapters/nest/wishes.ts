@@ -37,8 +37,6 @@ export interface FetchWish extends FixtureWish {
   readonly module?: Class;
   /** The request to resolve it for, in a box. */
   readonly request?: readonly [unknown];
-  /** Set by the driver. */
-  get?: () => Promise<readonly [unknown]>;
 }
 
 /** What `nestApp` asks for. */
@@ -47,8 +45,6 @@ export interface AppWish extends FixtureWish {
   readonly adapter: (() => unknown) | undefined;
   readonly options: NestApplicationOptions | undefined;
   readonly configure: ((app: never) => unknown) | undefined;
-  /** Set by the driver. */
-  app?: object;
 }
 
 /** What `nestMicroservice` asks for. */
@@ -61,8 +57,6 @@ export interface MicroserviceWish extends FixtureWish {
     readonly strategy?: object;
   };
   readonly configure: ((app: never) => unknown) | undefined;
-  /** Set by the driver. */
-  value?: object;
 }
 
 /** What an entry of `config` may tell the Nest driver. */

@@ -7,7 +7,6 @@ import type {
 } from '../../src/testing/doubles/stubs/mock-function.js';
 import { mockFunctions } from '../../src/testing/doubles/stubs/mock-functions.js';
 import type { Stubs } from '../../src/testing/doubles/stubs/stubs.js';
-import { isConcurrentStart } from './sweeps.js';
 
 /** A `vi.fn()` that one stub after another uses, as Vitest 3 and 4 never let go of one. */
 class Lease {
@@ -61,3 +60,28 @@ export const stubsFor: (test: FixtureSetup) => Stubs = mockFunctions({
     }
   },
 });
+
+interface WorkerState {
+  readonly current?: { readonly type: string; readonly concurrent?: boolean };
+}
+
+const FRAMES_TO_THE_RUNNER = 20;
+
+/**
+ * Whether the `clearMocks`, `mockReset` or `restoreMocks` setting is sweeping all mocks for a test
+ * that starts while others are running. Vitest has no public way to tell, so this reads the state of
+ * its worker and looks for its runner's hook on the stack. Without either, the answer is no.
+ */
+function isConcurrentStart(): boolean {
+  const { current } = (globalThis as { __vitest_worker__?: WorkerState }).__vitest_worker__ ?? {};
+  // The current task is a suite when a concurrent test has ended just now.
+  if (!current || (current.type === 'test' && !current.concurrent)) return false;
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  Error.stackTraceLimit = FRAMES_TO_THE_RUNNER;
+  Error.prepareStackTrace = (_, frames) => frames.map((frame) => frame.getFunctionName()).join();
+  try {
+    return String(new Error().stack).includes('onBeforeTryTask');
+  } finally {
+    Object.assign(Error, { stackTraceLimit, prepareStackTrace });
+  }
+}

@@ -1,5 +1,4 @@
-import { declaresClass } from '../container/config/scan/code.js';
-import { isScript } from '../container/config/scan/scripts.js';
+import { declaresClass, isScript } from '../container/config/scan/code.js';
 import { entryFiles, sourceFiles } from '../container/config/scan/source-files.js';
 import { builtin, withSlashes } from '../support/host.js';
 

@@ -1,7 +1,7 @@
 import { contextFor, readConfiguration } from '../container/context/prepare.js';
 import { bindingProblems } from '../container/context/properties.js';
 import { runtimeOf } from '../container/context/standard-context.js';
-import { A_KEY, isClass, labelOf, type Key } from '../container/definition/key.js';
+import { A_KEY, isClass } from '../container/definition/key.js';
 import type { BeanError } from '../support/errors/bean-error.js';
 import { checkValue, invalidOption } from '../support/errors/options.js';
 import { teardownError } from '../support/errors/teardown.js';
@@ -22,12 +22,15 @@ import { watchCalls } from './overrides/watch-calls.js';
 
 /** Drives beanbed's own container. */
 export const containerDriver: Driver = {
-  async open({ options, overrides, requests, autoMock, thorough, inspection }) {
+  async open({ options, overrides: given, requests, autoMock, thorough, inspection }) {
+    const overrides = [...given];
     for (const { key, fixture } of requests) refuseSymbol(fixture, key);
     for (const { key, fixture, source } of overrides)
       for (const one of [key, ...(source?.inject ?? NONE)]) refuseSymbol(fixture, one);
     const configured = await runAsync(readConfiguration(options));
-    if (autoMock) for (const key of unprovidedBy(configured, overrides)) await autoMock(key);
+    if (autoMock)
+      for (const key of unprovidedBy(configured, overrides))
+        overrides.push(...(await autoMock(key)));
     const needs = requests.map(({ key, fixture }) => requestFor(key, fixture));
     const lazy = options.lazy ?? false;
     const start = startFor(configured, { overrides, requests: needs, lazy, thorough });
@@ -53,18 +56,26 @@ export const containerDriver: Driver = {
     let idleOverrides: (() => BeanError[]) | undefined;
     return {
       context,
-      targets: start.plan.overrideTargets.map((node) => node && targetFor(runtime, node)),
+      targetOf(override) {
+        const node = start.plan.overrideTargets[overrides.indexOf(override)];
+        return node && targetFor(runtime, node);
+      },
       async start(beforeCleanup) {
         await context.start(start.roots, beforeCleanup);
         if (start.plan.unused.length > 0) idleOverrides = watchSuspects(runtime);
       },
       get: (position) => fetch(runtime, start.edges[position]!),
-      replacement(key, mocked) {
+      replacementOf(key) {
         checkValue('The key of mockOf()', key, A_KEY);
         const { targets, fault } = start.plan.request(key);
         if (targets[0]?.replacedBy ?? fault?.kind === 'ambiguous')
-          return runtime.suspects.unnoticed(() => context.getBean(key));
-        throw noMock(runtime, key, targets[0], mocked);
+          return [runtime.suspects.unnoticed(() => context.getBean(key))];
+        const real = targets[0] && beanRow('', targets[0]);
+        return {
+          words: { bean: 'bean', context: 'context' },
+          alternative: 'take it out of config',
+          real: real && { text: real.text, site: runtime.fill(real.site) },
+        };
       },
       async close() {
         const failures: BeanError[] = [];
@@ -136,22 +147,4 @@ function targetFor({ fill, suspects }: Runtime, node: Node): Target {
         : lazyProxy(fill(definition.type), scope ? get : memoized(get));
     },
   };
-}
-
-function noMock(
-  runtime: Runtime,
-  key: Key,
-  real: Node | undefined,
-  mocked: readonly Key[],
-): BeanError {
-  const label = labelOf(key);
-  return runtime.reporter.error({
-    code: 'NO_SUCH_BEAN',
-    headline: `No mock of ${label}: ${real ? 'the context has the real bean' : 'no bean depends on it, or autoMock is not set'}`,
-    rows: [
-      ...(real ? [beanRow('real', real)] : []),
-      ...mocked.map((other) => ({ label: 'mocked', text: labelOf(other) })),
-    ],
-    advice: `Add mockBean(${label}) to the fixtures${real ? ', or take it out of config' : ''}.`,
-  });
 }

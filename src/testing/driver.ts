@@ -5,6 +5,7 @@ import type { Class, Key, TypeKey } from '../container/definition/key.js';
 import type { Observed, Observer, Origin } from '../container/definition/observer.js';
 import { configSource } from '../container/definition/source.js';
 import { invalidOption } from '../support/errors/options.js';
+import type { Row } from '../support/errors/problem.js';
 import type { Site } from '../support/errors/site.js';
 import type { Override } from '../container/wiring/graph.js';
 
@@ -63,11 +64,10 @@ export interface Wishes {
   readonly recorders?: readonly ((event: unknown) => void)[];
   /** Registers what to do after the close, which happens also if the application is never started. */
   onCleanup(callback: () => unknown): void;
-  /** `autoMock` adds to this list. */
   readonly overrides: readonly Override[];
   readonly requests: readonly Request[];
-  /** Has a fixture stand in for a key that nothing provides. */
-  readonly autoMock: ((key: TypeKey) => Promise<void>) | undefined;
+  /** Gives the further overrides with which a fixture stands in for a key that nothing provides. */
+  readonly autoMock: ((key: TypeKey) => Promise<readonly Override[]>) | undefined;
   /** Whether to check all of the wiring, for an application that will not be started. */
   readonly thorough: boolean;
   readonly inspection?: Inspection | undefined;
@@ -86,17 +86,27 @@ export interface Target {
   get(context: ApplicationContext): unknown;
 }
 
+/** A key that no fixture has replaced. */
+export interface NotReplaced {
+  /** The container's own words for a bean and for itself, such as `provider` and `application`. */
+  readonly words: { readonly bean: string; readonly context: string };
+  /** The real bean that answers to the key, if one does. */
+  readonly real: Omit<Row, 'label'> | undefined;
+  /** How else than by a fixture a test can do without that bean. */
+  readonly alternative?: string;
+}
+
 /** One test's beans. Their wiring is checked, and nothing is built until `start`. */
 export interface Application {
   readonly context: ApplicationContext;
-  /** The bean of each override. */
-  readonly targets: readonly (Target | undefined)[];
+  /** The bean that an override is on. */
+  targetOf(override: Override): Target | undefined;
   /** If it fails, it calls `beforeCleanup` and then destroys what it had built. */
   start(beforeCleanup: () => Promise<void>): Promise<void>;
   /** The bean for the request at a position, in a box, since a bean may have a `then`. */
   get(position: number): readonly [unknown] | Promise<readonly [unknown]>;
-  /** What a fixture has put in the place of a key. If none has, the error lists the `mocked` keys. */
-  replacement(key: Key, mocked: readonly Key[]): unknown;
+  /** What a fixture has put in the place of a key, in a box, or else why there is nothing. */
+  replacementOf(key: Key): readonly [unknown] | NotReplaced;
   /** Rejects with a `BeanError` that has each failure among its `problems`. */
   close(): Promise<void>;
 }

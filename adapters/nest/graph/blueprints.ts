@@ -9,6 +9,7 @@ import { BeanError, messageOf } from '../../../src/support/errors/bean-error.js'
 import { errorFrom } from '../../../src/support/errors/problem.js';
 import { didYouMean } from '../../../src/support/errors/suggest.js';
 import { isObject } from '../../../src/support/values.js';
+import { explainTwice } from '../../../src/container/wiring/explain.js';
 import { Graph } from './graph.js';
 import { scan, type Scanned } from '../internals.js';
 import { nameOfToken, type Swap } from './model.js';
@@ -63,13 +64,7 @@ function refuseTwins(swaps: readonly SwapWish[]): void {
   for (const { original } of swaps) {
     const twins = swaps.filter((other) => other.original === original);
     if (twins.length < 2) continue;
-    throw errorFrom({
-      code: 'INVALID_OVERRIDE',
-      headline: `Two fixtures replace the module ${nameOfToken(classOfModule(original))}`,
-      rows: twins.map(({ fixture, site }) => ({ label: 'fixtures', text: fixture, site })),
-      advice:
-        'Keep one. In test.with(), give the new fixture the name of the one that it stands in for.',
-    });
+    throw errorFrom(explainTwice(`the module ${nameOfToken(classOfModule(original))}`, ...twins));
   }
 }
 

@@ -1,9 +1,9 @@
 import type { ApplicationContext } from '../../../src/container/context/application-context.js';
 import { isClass, type Key } from '../../../src/container/definition/key.js';
-import { errorFrom, type Problem } from '../../../src/support/errors/problem.js';
-import type { Application, Target } from '../../../src/testing/driver.js';
+import type { Problem } from '../../../src/support/errors/problem.js';
+import type { Application, NotReplaced, Target } from '../../../src/testing/driver.js';
 import type { Override } from '../../../src/container/wiring/graph.js';
-import { labelOfToken, typeOf, type Part } from '../graph/model.js';
+import { labelOfPart, typeOf, type Part } from '../graph/model.js';
 import type { Plan } from '../plan/plan.js';
 import { explainUnknown } from '../plan/problems.js';
 import type { Recipes } from './recipes.js';
@@ -30,19 +30,15 @@ export function replacementOf(
   context: ApplicationContext,
   own: Application,
   key: Key,
-  mocked: readonly Key[],
-): unknown {
+): readonly [unknown] | NotReplaced {
   const parts = wiring.matching(key);
   if (parts.some((part) => wiring.replacements.has(part) && !wiring.isShared(part)))
-    return context.getBean(key);
-  if (parts.length === 0 && typeof key !== 'symbol') return own.replacement(key, mocked);
-  const label = labelOfToken(key);
-  throw errorFrom({
-    code: 'NO_SUCH_BEAN',
-    headline: `No mock of ${label}: ${parts[0] ? 'the application has the real provider' : 'no provider depends on it, or autoMock is not set'}`,
-    rows: mocked.map((other) => ({ label: 'mocked', text: labelOfToken(other) })),
-    advice: `Add mockBean(${label}) to the fixtures.`,
-  });
+    return [context.getBean(key)];
+  if (parts.length === 0 && typeof key !== 'symbol') return own.replacementOf(key);
+  return {
+    words: { bean: 'provider', context: 'application' },
+    real: parts[0] && { text: labelOfPart(parts[0]) },
+  };
 }
 
 /** The overrides that were left for a lazily loaded module, and that none has had a use for. */

@@ -156,14 +156,3 @@ export function explainAmbiguous(token: unknown, parts: readonly Part[], asker: 
 export function explainOverride(asker: Asker, headline: string, advice: string): Problem {
   return { code: 'INVALID_OVERRIDE', headline, rows: askerRows(asker), advice };
 }
-
-/** Explains overrides that replace the same part. */
-export function explainTwice(part: Part, ...askers: Asker[]): Problem {
-  return {
-    code: 'INVALID_OVERRIDE',
-    headline: `Two fixtures replace ${labelOfPart(part)}`,
-    rows: askers.flatMap(askerRows).map((row) => ({ ...row, label: 'fixtures' })),
-    advice:
-      'Keep one. In test.with(), give the new fixture the name of the one that it stands in for.',
-  };
-}

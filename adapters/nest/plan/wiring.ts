@@ -2,8 +2,8 @@ import type { ApplicationContext } from '../../../src/container/context/applicat
 import { A_KEY, brandOf, type Class, type Key } from '../../../src/container/definition/key.js';
 import type { Problem } from '../../../src/support/errors/problem.js';
 import { NONE } from '../../../src/support/values.js';
+import { explainTwice } from '../../../src/container/wiring/explain.js';
 import type { Override } from '../../../src/container/wiring/graph.js';
-import { additionsUnit, addPart } from './additions.js';
 import type { Edge, Graph } from '../graph/graph.js';
 import { scopeOfClass, type Scanned } from '../internals.js';
 import {
@@ -15,7 +15,7 @@ import {
   type Part,
   type Unit,
 } from '../graph/model.js';
-import { explainAmbiguous, explainOverride, explainTwice } from './problems.js';
+import { explainAmbiguous, explainOverride } from './problems.js';
 
 /** An edge of one test's application. */
 export interface Link extends Edge {
@@ -169,7 +169,7 @@ export class Wiring {
     const type = source.class ?? (source.factory ? undefined : (override.key as Class));
     for (const part of parts) {
       const rival = this.replacers.get(part);
-      if (rival) return void this.problems.push(explainTwice(part, rival, override));
+      if (rival) return void this.problems.push(explainTwice(labelOfPart(part), rival, override));
       this.replacers.set(part, override);
       const earlier = this.targets.get(override) ?? [];
       this.targets.set(override, [...earlier, part]);
@@ -243,4 +243,54 @@ export class Wiring {
 /** The key inside `optional()`, `allOf()` and the like. */
 function innerKey(entry: unknown): unknown {
   return brandOf(entry) === 'dependency' ? innerKey((entry as { inner?: unknown }).inner) : entry;
+}
+
+class Fixtures {}
+
+/** A global module for the providers that only a test's fixtures have. */
+function additionsUnit(): Unit {
+  const unit: Unit = {
+    key: 'beanbed',
+    type: Fixtures,
+    global: true,
+    dynamic: false,
+    core: false,
+    distance: Number.MAX_VALUE,
+    imports: [],
+    ownImports: [],
+    exports: new Set(),
+    providers: new Map(),
+    parts: [],
+    written: [],
+  };
+  const part: Part = {
+    unit,
+    token: Fixtures,
+    kind: 'module',
+    way: 'class',
+    recipe: Fixtures,
+    scope: 'singleton',
+    needs: [],
+  };
+  unit.providers.set(Fixtures, part);
+  unit.parts.push(part);
+  return unit;
+}
+
+/** Gives that module a provider, for a replacement to take the place of. */
+function addPart(unit: Unit, token: unknown): Part {
+  const part: Part = {
+    unit,
+    token,
+    kind: 'provider',
+    way: 'value',
+    recipe: undefined,
+    scope: 'singleton',
+    needs: [],
+  };
+  unit.providers.set(token, part);
+  unit.parts.push(part);
+  unit.written.push([{ provide: token, useValue: undefined }, part]);
+  (unit.exports as Set<unknown>).add(token);
+  return part;
 }

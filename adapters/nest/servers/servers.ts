@@ -49,13 +49,13 @@ function configure(
   });
 }
 
-/** Starts the HTTP application, and the microservice beside it if there is one. */
+/** Starts the HTTP application, and the microservice beside it if there is one, which it gives with its client. */
 export async function serveHttp(
   serving: Serving,
   wish: AppWish,
   app: INestApplication,
   beside: MicroserviceWish | undefined,
-): Promise<void> {
+): Promise<object | undefined> {
   const { live, callbacks, plan } = serving;
   const { wiring } = plan;
   takeOver(serving, app);
@@ -71,19 +71,19 @@ export async function serveHttp(
   const idle = askers.filter(({ token }) => wiring.matching(token).length === 0);
   if (idle.length > 0)
     serving.refuse(idle.map((it) => explainUnknown(wiring.graph, it.token, it, NOT_APPLIED)));
-  if (service) await listenForMessages(serving, beside, service);
+  const running = service && (await listenForMessages(serving, beside, service));
   // Not interrupted, or the server could begin to listen after it was closed.
   const port = await listen(app);
   serving.inspection?.serves(`localhost:${port}`);
-  wish.app = app;
+  return running;
 }
 
-/** Starts a microservice that has no HTTP application. */
-export async function serveMessages(serving: Serving, wish: MicroserviceWish): Promise<void> {
+/** Starts a microservice that has no HTTP application, and gives it with its client. */
+export async function serveMessages(serving: Serving, wish: MicroserviceWish): Promise<object> {
   const service = await create(serving, wish, undefined);
   takeOver(serving, service);
   await configure(serving, wish, service);
-  await listenForMessages(serving, wish, service);
+  return listenForMessages(serving, wish, service);
 }
 
 function create(
@@ -100,7 +100,7 @@ async function listenForMessages(
   serving: Serving,
   wish: MicroserviceWish,
   app: INestMicroservice,
-): Promise<void> {
+): Promise<object> {
   const { callbacks } = serving;
   // listen() runs the hooks, each under its own limit. A failed start waits for it, and then closes the server.
   const listening = app.listen() as Promise<unknown>;
@@ -114,7 +114,7 @@ async function listenForMessages(
     serving.beforeClose(() => made.close());
     return made;
   });
-  wish.value = Object.defineProperty({ app }, 'client', {
+  return Object.defineProperty({ app }, 'client', {
     get: client,
     enumerable: !wish.given.strategy,
   });

@@ -6,7 +6,7 @@ import { isObject, type Callable, type Indexable } from '../../../src/support/va
 import type { Graph } from '../graph/graph.js';
 import type { Live } from '../internals.js';
 import { declaresAny, type Part } from '../graph/model.js';
-import type { Env } from './process-env.js';
+import type { Env } from './test-settings.js';
 
 type Path = readonly string[];
 type Setting = readonly [path: Path, value: unknown];

@@ -1,8 +1,7 @@
 import { BeanError } from '../../support/errors/bean-error.js';
 import { convert } from './convert.js';
 import { Expansion, keysIn, type RawProperties } from './placeholders.js';
-import { indexFor, uniform } from './source-index.js';
-import { hasList, nameIn, variableNames, type Source } from './source.js';
+import { hasList, indexFor, nameIn, uniform, variableNames, type Source } from './source.js';
 
 /** Where a key is set. */
 export interface Found {
@@ -128,4 +127,11 @@ function subject(properties: Lookup, text: string): string {
     return origin === 'properties' ? `"${key}"` : `"${key}" (${origin})`;
   });
   return keys.length > 0 ? `The value of ${keys.join(' and ')}` : 'The text of @Value';
+}
+
+/** Whether literal text is exactly the key of a property, so that its `${}` may have been forgotten. */
+export function isBareKey(sources: readonly Source[], text: string): boolean {
+  // Variables are left out, so that the outcome does not depend on the machine.
+  const source = sources.find((next) => !next.variables && next.get(text) !== undefined);
+  return source !== undefined && source.get(text) !== text;
 }

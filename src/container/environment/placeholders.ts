@@ -1,6 +1,6 @@
 import { BeanError } from '../../support/errors/bean-error.js';
 import { didYouMean } from '../../support/errors/suggest.js';
-import { uniform } from './source-index.js';
+import { uniform } from './source.js';
 
 /** Where placeholders get their values. */
 export interface RawProperties {

@@ -1,5 +1,5 @@
 import { InjectionPoint } from '../definition/injection-point.js';
-import { isBareKey } from '../environment/bare-key.js';
+import { isBareKey } from '../environment/lookup.js';
 import { evaluate } from '../environment/evaluate.js';
 import type { StandardEnvironment } from '../environment/standard-environment.js';
 import { BeanError, messageOf } from '../../support/errors/bean-error.js';

@@ -1,12 +1,9 @@
 import { answersTo, unscanned } from '../config/catalog.js';
-import { isClass, labelOf, type TypeKey } from '../definition/key.js';
+import { isClass, labelOf, lineageOf, type Class, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import type { Problem, Row } from '../../support/errors/problem.js';
 import { didYouMean } from '../../support/errors/suggest.js';
-import { addedNote, adviceOnAdded } from './explain-added.js';
-import { likelyImplementers, mayBeAbstract } from './explain-implements.js';
-import { explainUnknown } from './explain-unknown.js';
-import type { Edge, Node, Step } from './graph.js';
+import type { Edge, Node, Override, Step } from './graph.js';
 import { explainNestInject } from './nest-inject.js';
 import type { Registry } from './registry.js';
 
@@ -245,5 +242,137 @@ export function explainNoInjectionPoint(wanting: Edge, step: Step): Problem {
     advice: shared
       ? "Give it the scope 'prototype'."
       : 'Inject it into a bean, or take optional(InjectionPoint).',
+  };
+}
+
+/** Explains that nothing tells which bean an edge is for. */
+function explainUnknown(edge: Edge, path: Row[]): Problem {
+  const { place, type, text } = edge.need;
+  const typeName = isClass(type) ? type.name : undefined;
+  let key = 'Key';
+  if (typeName === 'Array') key = 'allOf(Key)';
+  else if (/undefined|forward/.test(text)) key = '() => Key';
+  let advice = `Name it with @Autowired(${key}), where Key is a class, a token or a bean name.`;
+  if (place.kind === 'lookup') advice = `Name it with @Lookup(${key}).`;
+  if (place.kind === 'argument') {
+    const onParameter =
+      place.member === 'factory' ? '' : `, or name this one with @Autowired(${key})`;
+    advice = `List the arguments in inject: [${key}, …]${onParameter}. Use a token for an interface.`;
+  }
+  if (typeName === 'String' || typeName === 'Number' || typeName === 'Boolean') {
+    const passed = edge.from?.singleton === false ? ', or pass it when you ask for the bean' : '';
+    advice = `Give it a property with @Value('\${key}'), name a bean with @Autowired(Key) or inject${passed}.`;
+  }
+  if (text.includes('"import type"'))
+    advice +=
+      ' If it is a class, import it without "type", and from its own file rather than an index file.';
+  else if (text.includes('import cycle'))
+    advice += ' Or end the cycle: import the class from its own file rather than an index file.';
+  if (edge.need.unlisted) advice = 'Add it to inject, or give the parameter a default value.';
+  return {
+    code: 'UNKNOWN_TYPE',
+    headline: `Cannot tell which bean is meant: ${text}`,
+    rows: path,
+    advice,
+  };
+}
+
+const MOST_SHOWN = 3;
+
+/**
+ * The beans that may have `implements key`, which leaves no trace: they have its methods, or else
+ * its name ends theirs.
+ */
+function likelyImplementers(nodes: readonly Node[], key: TypeKey): Node[] {
+  if (!isClass(key)) return [];
+  const label = labelOf(key);
+  const methods = methodsOf(key);
+  return nodes
+    .filter(({ definition: { type } }) => {
+      if (!type || type.name === label || key.prototype instanceof type) return false;
+      return methods.length > 0
+        ? methods.every((name) => name in type.prototype)
+        : type.name.endsWith(label) || type.name === `${label}Impl`;
+    })
+    .slice(0, MOST_SHOWN);
+}
+
+/** Whether a class may be all abstract, so that nothing tells which beans implement it. */
+function mayBeAbstract(key: TypeKey): boolean {
+  return isClass(key) && key.length === 0 && methodsOf(key).length === 0;
+}
+
+function methodsOf(type: Class): string[] {
+  return lineageOf(type)
+    .flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))
+    .filter((name) => name !== 'constructor');
+}
+
+/** What a row says of a bean that an override has added. */
+function addedNote({ added, replacedBy }: Node): string {
+  return added ? `, added by the fixture "${replacedBy!.fixture}"` : '';
+}
+
+/** The advice for a tie between a real bean and an override that was added beside it. */
+function adviceOnAdded(candidates: readonly Node[]): string | undefined {
+  const override = candidates.find(({ added }) => added)?.replacedBy;
+  const real = candidates.find(({ replacedBy }) => !replacedBy);
+  if (!override || !real) return undefined;
+  const { name } = real.definition;
+  return `The fixture "${override.fixture}" found no bean to replace, so it stands beside ${name}. To replace that bean, override the type that is needed here, or give { name: ${JSON.stringify(name)} }.`;
+}
+
+/** Explains why an override finds no single bean. */
+export function explainTarget(registry: Registry, override: Override, edge: Edge): Problem {
+  const problem = explainFault(registry, edge, undefined);
+  const { fault } = edge;
+  if (fault?.kind === 'ambiguous') {
+    const { name } = fault.candidates[0]!.definition;
+    return {
+      ...problem,
+      advice: `Say which one to override, such as { name: ${JSON.stringify(name)} }.`,
+    };
+  }
+  if (fault?.kind !== 'missing') return problem;
+  let advice = `An override by name needs a bean to replace, or a dependency that asks for that name. Correct the name, or override by type.`;
+  if (override.wrap) advice = `A spy needs a real bean. Add it to config, or use mockBean instead.`;
+  else if (override.mustExist) {
+    advice = `enforceOverride needs a bean to replace. Add ${labelOf(override.key)} to config, or drop that option.`;
+  }
+  return { ...problem, advice };
+}
+
+/** Explains an override of something that the context supplies itself. */
+export function explainNotABean({ key, fixture, site }: Override): Problem {
+  return {
+    code: 'INVALID_OVERRIDE',
+    headline: `${labelOf(key)} is not a bean, so it cannot be overridden this way`,
+    rows: [{ label: 'fixture', text: fixture, site }],
+    advice: 'Name a bean by its class, token or name. To watch events, use recordEvents().',
+  };
+}
+
+/** Explains fixtures that replace the same thing, in any container. `subject` names it, as in `the bean "mailer"`. */
+export function explainTwice(
+  subject: string,
+  ...fixtures: Pick<Override, 'fixture' | 'site'>[]
+): Problem {
+  return {
+    code: 'INVALID_OVERRIDE',
+    headline: `Two fixtures replace ${subject}`,
+    rows: fixtures.map(({ fixture, site }) => ({ label: 'fixtures', text: fixture, site })),
+    advice:
+      'Keep one. In test.with(), give the new fixture the name of the one that it stands in for.',
+  };
+}
+
+/** Explains an override by type, where a bean of no known type has the name that goes with it. */
+export function explainUntyped({ key, fixture, site }: Override, node: Node): Problem {
+  const { name, erased = 'it is declared by name alone' } = node.definition;
+  return {
+    code: 'UNKNOWN_TYPE',
+    headline: `Cannot tell whether ${name} is the ${labelOf(key)} to override: ${erased}`,
+    rows: [{ label: 'fixture', text: fixture, site }, beanRow('declared', node)],
+    advice: `Declare its type, or override it by name with { name: ${JSON.stringify(name)} }.`,
   };
 }

@@ -5,12 +5,7 @@ import type { Problem } from '../../support/errors/problem.js';
 import { NONE } from '../../support/values.js';
 import { Additions } from './additions.js';
 import { choose, conflicts, requestFor } from './choose.js';
-import {
-  explainNotABean,
-  explainTarget,
-  explainTwice,
-  explainUntyped,
-} from './explain-overrides.js';
+import { explainNotABean, explainTarget, explainTwice, explainUntyped } from './explain.js';
 import { nodeFor, wantsInjectionPoint, type Edge, type Node, type Override } from './graph.js';
 import { Registry } from './registry.js';
 
@@ -56,7 +51,8 @@ export function applyOverrides(
   const edges = overrides.map((override) => override.source && find(original, override));
   overrides.forEach((override, index) => {
     const node = (targets[index] = edges[index] && targetOf(override, edges[index], original));
-    if (node?.replacedBy) problems.push(explainTwice(node, node.replacedBy, override));
+    if (node?.replacedBy)
+      problems.push(explainTwice(`the bean "${node.definition.name}"`, node.replacedBy, override));
     else if (node) {
       const { definition } = node;
       replace(node, override);

@@ -8,7 +8,6 @@ import { siteOf, type Frame } from '../../support/frames.js';
 import type { Tracker } from '../leaks/tracker.js';
 import type { Account } from '../leaks/trails.js';
 import { watchOf, type Watch } from '../leaks/watch.js';
-import { covers, formatAddress, type Address } from './address.js';
 import { installGate, type Gate, type Listener } from './sockets.js';
 
 /** What one test's beans may reach, and what they have tried to. */
@@ -89,4 +88,28 @@ export function guardNetwork(test: OwnSetup): string[] {
     if (refusals[0]) throw refusals[0];
   });
   return guard.allowed;
+}
+
+/** Where a connection goes: a host and a port, or else the path of a socket. */
+export type Address = { readonly host: string; readonly port: number } | { readonly path: string };
+
+/** An address as messages show it, and as `allow` takes it. */
+function formatAddress(address: Address): string {
+  if ('path' in address) return address.path;
+  const { host, port } = address;
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+const THIS_MACHINE = /^(localhost|127\.0\.0\.1|::1|::|0\.0\.0\.0|::ffff:127\.0\.0\.1)$/;
+
+function plainHost(host: string): string {
+  const bare = host.replace(/^\[(.*)\]$/, '$1').toLowerCase();
+  return THIS_MACHINE.test(bare) ? 'localhost' : bare;
+}
+
+/** Whether an entry of `allow` covers an address. The names of this machine all count as one. */
+function covers(entry: string, address: Address): boolean {
+  if ('path' in address) return entry === address.path;
+  const [, host = entry, port] = /^([^:]+|\[.+\]):(\d+)$/.exec(entry) ?? [];
+  return plainHost(host) === plainHost(address.host) && (!port || Number(port) === address.port);
 }

@@ -4,7 +4,7 @@ import type { Agent, ClientRequest, RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
 import { builtin } from '../../support/host.js';
 import { isObject, type Callable, type Indexable } from '../../support/values.js';
-import type { Address } from './address.js';
+import type { Address } from './guard.js';
 
 /** A server or a UDP socket, which has an address once it listens. */
 export interface Listener {

@@ -1,12 +1,6 @@
 import type { ApplicationContext } from '../../container/context/application-context.js';
-import {
-  A_KEY_OR_SYMBOL,
-  labelOf,
-  type Key,
-  type TypeKey,
-} from '../../container/definition/key.js';
+import { labelOf, type Key, type TypeKey } from '../../container/definition/key.js';
 import { BeanError, messageOf } from '../../support/errors/bean-error.js';
-import { checkValue } from '../../support/errors/options.js';
 import { teardownError, withCleanupFailures } from '../../support/errors/teardown.js';
 import { race, waitsBegun } from '../../support/timers.js';
 import { isThenable, type Awaitable } from '../../support/values.js';
@@ -14,6 +8,7 @@ import { clockOf, type SessionClock } from '../clock/slot.js';
 import { containerDriver } from '../container-driver.js';
 import { driverIn, type Application, type Request } from '../driver.js';
 import { received } from '../fixture.js';
+import { mockOfFor } from '../overrides/mock-of.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
 import { withPendingTimers } from '../clock/pending-timers.js';
 import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
@@ -100,17 +95,20 @@ export class Session {
       fixtureEntries: entries,
       recorders: arrangements.recorders,
       onCleanup: (callback) => void arrangements.cleanups.push({ fixture: 'config', callback }),
-      overrides,
+      overrides: [...overrides],
       requests,
       thorough,
       inspection: arrangements.inspection,
       autoMock:
         autoMock &&
-        (async (key) =>
-          void this.autoMocks.set(key, await arrangements.prepareAutoMock(key, autoMock))),
+        (async (key) => {
+          const before = overrides.length;
+          this.autoMocks.set(key, await arrangements.prepareAutoMock(key, autoMock));
+          return overrides.slice(before);
+        }),
     });
     this.requireOpen();
-    arrangements.planned(application.targets);
+    arrangements.planned(overrides.map((override) => application.targetOf(override)));
     return application;
   }
 
@@ -146,11 +144,9 @@ export class Session {
       mocks.set(key, received(await valueFrom(labelOf(key), getter, context)));
     this.requireOpen();
     values.context = context;
-    function mockOf(key: Key): unknown {
-      checkValue('The key of mockOf()', key, A_KEY_OR_SYMBOL);
-      return mocks.has(key) ? mocks.get(key) : application.replacement(key, [...mocks.keys()]);
-    }
-    return Object.defineProperty(values, 'mockOf', { value: mockOf }) as TestValues;
+    return Object.defineProperty(values, 'mockOf', {
+      value: mockOfFor(application, mocks),
+    }) as TestValues;
   }
 
   private async abandon(error: unknown): Promise<unknown> {

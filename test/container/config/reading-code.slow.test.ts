@@ -1,12 +1,12 @@
+import * as code from '../../../src/container/config/scan/code.js';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { parse } from 'acorn';
 import { describe, expect, test } from 'vitest';
-import * as code from '../../../src/container/config/scan/code.js';
 import { loadSyntaxParser } from '../../../src/support/syntax-tree.js';
 import { tokenize } from '../../../src/support/tokens.js';
 import { fieldUsesOf } from '../../../src/testing/doubles/spies/field-uses.js';
-import { resembles } from '../../../src/container/wiring/resemblance.js';
+import { resembles } from '../../../src/container/wiring/lookalikes.js';
 import { FINISHES, run } from '../../support/builds.js';
 
 describe.for(Object.entries(FINISHES))('%s code', ([, finish]) => {

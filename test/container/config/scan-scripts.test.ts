@@ -3,8 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { scan } from 'beanbed';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { bareCode } from '../../../src/container/config/scan/code.js';
-import { isScript } from '../../../src/container/config/scan/scripts.js';
+import { bareCode, isScript } from '../../../src/container/config/scan/code.js';
 import { start } from '../support.js';
 
 test.each([

@@ -1,6 +1,5 @@
 // What a scan has to know about a file before it runs, told from its text, as written or as compiled.
 import { tokenize, type Token } from '../../../support/tokens.js';
-import { beginsStatement, topLevel } from './top-level.js';
 
 // The patterns are only ever tried on what `bareCode` gives.
 const CLASS = /\bclass(\s+[\w$]+)?\s*(\{|<|extends\b|implements\b)/;
@@ -104,4 +103,94 @@ export function exportsClass(code: string, className: string): boolean {
     `\\b_default\\s*=\\s*${name}`,
   ];
   return forms.some((form) => new RegExp(form).test(code));
+}
+
+const EXPORTS_NO_VALUE = /^export (\{ \}|type |interface |declare )/;
+// What compilers write into every file that had an import. The name is blank in bare code.
+const MODULE_FLAG = /^exports (, "" , \{ value : (true|! 0) \}|\. __esModule )/;
+
+/** Whether loading code can give a scan nothing: it exports no value, and decorates no import. */
+export function isScript(code: string): boolean {
+  const tokens = tokenize(code);
+  const textAt = (at: number): string => tokens[at]?.text ?? '';
+  const ahead = (at: number): string =>
+    tokens
+      .slice(at, at + 10)
+      .map(({ text }) => text)
+      .join(' ');
+  const exports = tokens.some(({ text }, at) => {
+    if (textAt(at - 1) === '.') return text === 'exports' && textAt(at - 2) === 'module';
+    if (text === 'export') return !EXPORTS_NO_VALUE.test(ahead(at));
+    if (text === 'exports') return !MODULE_FLAG.test(ahead(at));
+    // `module` may be handed on, but `require.main === module` only compares it.
+    const isCompared = /^[=!]=$/.test(textAt(at - 2) + textAt(at - 1));
+    return text === 'module' && !isCompared && !/^[.=!:]$/.test(textAt(at + 1));
+  });
+  // In CommonJS, `this` is `exports`.
+  const usesThis = (): boolean => topLevel(tokens).some((at) => /^this [.[,] /.test(ahead(at)));
+  return !exports && !usesThis() && !decoratesImport(tokens);
+}
+
+// `Service()(Mailer)` makes a component of a class that another file exports.
+function decoratesImport(tokens: readonly Token[]): boolean {
+  if (!tokens.some(({ text }) => text === '"beanbed"')) return false;
+  return tokens.some(({ text, end }, at) => {
+    if (text !== '(' || tokens[end + 1]?.text !== '(') return false;
+    const callee = tokens[at - 1]?.text === ')' ? tokens[at - 2] : tokens[at - 1];
+    const target = tokens[end + 2]?.text;
+    const isOwn = tokens.some(
+      (token, index) => token.text === 'class' && tokens[index + 1]?.text === target,
+    );
+    return /^[A-Z]/.test(callee?.text ?? '') && !isOwn;
+  });
+}
+
+const BEFORE_OBJECT = /^([=(,:[?]|\.\.\.|default|try)$/;
+const IN_TYPE = /^([:<|&,]|=>|extends)$/;
+
+/**
+ * The indexes of the tokens that run whenever a module is loaded: not those in functions, classes
+ * and conditional blocks.
+ */
+function topLevel(tokens: readonly Token[]): number[] {
+  const textAt = (index: number): string => tokens[index]?.text ?? '';
+  const indexes: number[] = [];
+  for (let at = 0; at < tokens.length; at++) {
+    const { text, end } = tokens[at]!;
+    const before = textAt(at - 1);
+    const declares = /^(function|class)$/.test(text) && before !== '.' && textAt(at + 1) !== ':';
+    const isMethod =
+      text === '(' && /^[{,]$/.test(textAt(at - 2)) && /^[{:]$/.test(textAt(end + 1));
+    if (declares || isMethod) at = endOfBody(tokens, at);
+    else if (text === '=>' && textAt(at + 1) !== '{') at = endOfExpression(tokens, at + 1);
+    else if (text === '{' && !BEFORE_OBJECT.test(before)) at = end;
+    else indexes.push(at);
+  }
+  return indexes;
+}
+
+/** Whether a token is the first of a statement, given that it is in no brackets. */
+function beginsStatement(tokens: readonly Token[], at: number): boolean {
+  const before = tokens[at - 1];
+  // A minifier joins statements with commas.
+  if (!before || /^[;},]$/.test(before.text)) return true;
+  return tokens[at]!.gap === '\n' && (before.kind !== 'mark' || /^[)\]>]$/.test(before.text));
+}
+
+// A declaration may have no body, and a brace may open a type.
+function endOfBody(tokens: readonly Token[], from: number): number {
+  for (let at = from; at < tokens.length; at = tokens[at]!.end + 1) {
+    const { text, end } = tokens[at]!;
+    if (text === ';' || (text === '{' && !IN_TYPE.test(tokens[at - 1]!.text))) return end;
+  }
+  return tokens.length;
+}
+
+function endOfExpression(tokens: readonly Token[], from: number): number {
+  for (let at = from; at < tokens.length; at = tokens[at]!.end + 1) {
+    const { text, kind, gap } = tokens[at]!;
+    const isNext = at > from && kind === 'word' && gap === '\n' && beginsStatement(tokens, at);
+    if (isNext || /^[,;)\]}]$/.test(text)) return at - 1;
+  }
+  return tokens.length;
 }

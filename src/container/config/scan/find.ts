@@ -11,10 +11,9 @@ import { builtin, pathOf, resolveFrom, withSlashes } from '../../../support/host
 import { restoreImports } from '../../../support/module-registry.js';
 import { race } from '../../../support/timers.js';
 import { append, isObject, listOf, type Indexable } from '../../../support/values.js';
-import { declaresClass } from './code.js';
+import { declaresClass, isScript } from './code.js';
 import { classesIn, exportedAmong, homesOf, type Exporter, type Found } from './exports.js';
 import { loadModule } from './load.js';
-import { isScript } from './scripts.js';
 import {
   entryFiles,
   isApplicationCode,

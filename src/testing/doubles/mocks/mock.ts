@@ -3,8 +3,7 @@ import { inBothFormats } from '../../../support/symbols.js';
 import { isObject, type Callable } from '../../../support/values.js';
 import { memberName, type Member, type Stubs } from '../stubs/stubs.js';
 import { emitterMethods } from './emitter.js';
-import { InertFunction } from './inert-function.js';
-import { InertObject, type Imitation } from './inert-object.js';
+import { InertFunction, InertObject, type Imitation } from './inert-object.js';
 
 /** What a mock stands in for. */
 export type MockSubject = Pick<Imitation, 'label' | 'type' | 'replaced' | 'emitter'>;
