@@ -13,27 +13,27 @@ import { explainFailure, originOf } from './plan/chain.js';
 import { isPartial, overriddenIn, pinsOf, promisedIn } from './plan/contents.js';
 import { NestContext, type Running } from './context.js';
 import { recordEventsOf } from './events.js';
-import { fence, leftToTiming, refuseLazyLoading } from './slices/fence.js';
+import { guardModuleRef, leftToTiming, refuseLazyLoading } from './slices/guards.js';
 import { Fetcher } from './fetcher.js';
 import { prepareApp } from './servers/http.js';
-import { Live } from './internals.js';
-import type { Part } from './graph/model.js';
+import { TestContainer } from './internals.js';
+import type { ProviderNode } from './graph/model.js';
 import { holdStrategies } from './settings/passport.js';
 import type { Plan } from './plan/plan.js';
-import { Recipes } from './overrides/recipes.js';
+import { OverrideInstaller } from './overrides/installer.js';
 import { serveHttp, serveMessages, type Serving } from './servers/servers.js';
 import { shieldShared } from './shared-providers.js';
 import { targetOf, unusedOverrides } from './overrides/targets.js';
 import type { TestSettings } from './settings/test-settings.js';
-import type { AppWish, FetchWish, MicroserviceWish, Wish } from './wishes.js';
+import type { AppSpec, FetchSpec, MicroserviceSpec, EntrySpec } from './specs.js';
 
 /** What a Nest application is made from. */
-export interface Making {
+export interface ApplicationInputs {
   readonly plan: Plan;
   readonly own: Application;
-  readonly http: AppWish | undefined;
-  readonly microservice: MicroserviceWish | undefined;
-  readonly fetches: readonly FetchWish[];
+  readonly http: AppSpec | undefined;
+  readonly microservice: MicroserviceSpec | undefined;
+  readonly fetches: readonly FetchSpec[];
   readonly settings: TestSettings;
   readonly recorders: readonly ((event: unknown) => void)[];
   readonly parent: ApplicationContext | undefined;
@@ -51,45 +51,51 @@ export class NestApplication implements Running {
   readonly fetcher: Fetcher;
   readonly isShared: boolean;
   closed = false;
-  private readonly live: Live;
-  private readonly recipes: Recipes;
+  private readonly testContainer: TestContainer;
+  private readonly installer: OverrideInstaller;
   private readonly callbacks: Callbacks;
   /** Closes Nest's side, once there is one. */
   private closeNest: ((signal?: string) => Promise<void>) | undefined;
-  private readonly adjusted: Iterable<Part>;
+  private readonly adjusted: Iterable<ProviderNode>;
   private readonly beforeClose: (() => unknown)[] = [];
-  /** Take back what the application has changed outside itself. */
+  /** Functions that undo the application's changes to global state. */
   private readonly releases: (() => void)[] = [];
   /** What the fixtures that start a server are to give the test. */
-  private readonly servers = new Map<Wish, object>();
+  private readonly servers = new Map<EntrySpec, object>();
   private started = false;
   private starting: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
 
-  constructor(private readonly making: Making) {
+  constructor(private readonly making: ApplicationInputs) {
     const { plan, own, callbackTimeout } = making;
     const { wiring, slice, lazy } = (this.plan = plan);
     this.callbacks = new Callbacks(
       callbackTimeout,
       () => void this.closeLatecomers(),
-      (part, error) => explainFailure(slice, part, error),
+      (node, error) => explainFailure(slice, node, error),
     );
-    this.live = new Live(wiring.graph.blueprint, {
-      units: slice.modules(),
+    this.testContainer = new TestContainer(wiring.graph.moduleScan, {
+      moduleNodes: slice.modules(),
       kept: slice.kept,
       changed: [...overriddenIn(plan), ...slice.omitted],
       options: making.http?.options ?? {},
       pinned: pinsOf(plan),
       making: (...args) => this.callbacks.making(...args),
-      originOf: (part) => originOf(slice, part),
+      originOf: (node) => originOf(slice, node),
       loadingLazily: () => (lazy ? refuseLazyLoading() : undefined),
-      loadedLazily: (parts) => this.override(parts),
+      loadedLazily: (nodes) => this.override(nodes),
     });
     const adjusters = making.settings.adjusters(plan);
     this.adjusted = adjusters.keys();
     this.isShared = making.isShared;
-    this.recipes = new Recipes(this.live, plan, own.context, making.parent, adjusters);
-    this.fetcher = new Fetcher(plan, this.live, this.recipes);
+    this.installer = new OverrideInstaller(
+      this.testContainer,
+      plan,
+      own.context,
+      making.parent,
+      adjusters,
+    );
+    this.fetcher = new Fetcher(plan, this.testContainer, this.installer);
     this.context = new NestContext(this, own.context);
   }
 
@@ -111,46 +117,46 @@ export class NestApplication implements Running {
     if (failures.length > 0) throw teardownError('The application did not close cleanly', failures);
   }
 
-  isCreated(part: Part): boolean {
-    return !!this.closeNest && !!this.live.singleton(part);
+  isCreated(node: ProviderNode): boolean {
+    return !!this.closeNest && !!this.testContainer.singleton(node);
   }
 
   targetOf(override: Override): Target {
-    return targetOf(this.plan, this.recipes, override);
+    return targetOf(this.plan, this.installer, override);
   }
 
-  /** What the test is to get for a fixture's entry, in a box. */
-  resultOf(wish: Wish): readonly [unknown] | Promise<readonly [unknown]> {
-    if (wish.kind !== 'fetch') return [this.servers.get(wish)];
-    const { token, request } = wish;
-    const parts = this.plan.chosen.get(wish) ?? this.fetcher.partsFor(token, wish);
-    return this.fetcher.later(token, parts, wish, request);
+  /** What the test is to get for a fixture's entry, in a one-element array, so that a `then` of its own is not awaited. */
+  resultOf(spec: EntrySpec): readonly [unknown] | Promise<readonly [unknown]> {
+    if (spec.kind !== 'fetch') return [this.servers.get(spec)];
+    const { token, request } = spec;
+    const nodes = this.plan.chosen.get(spec) ?? this.fetcher.nodesFor(token, spec);
+    return this.fetcher.later(token, nodes, spec, request);
   }
 
   private async run(beforeCleanup: () => Promise<void>): Promise<void> {
-    const { live, callbacks, plan, recipes, making } = this;
+    const { testContainer, callbacks, plan, installer, making } = this;
     const { own, http, microservice } = making;
     if (http ?? microservice) this.releases.push(withRealImmediates());
     await own.start(beforeCleanup);
-    const createApp = http && (await prepareApp(live, http));
-    await live.fill(making.inspection?.observer);
-    this.prepareParts();
-    this.adopt(live.testing);
+    const createApp = http && (await prepareApp(testContainer, http));
+    await testContainer.fill(making.inspection?.observer);
+    this.prepareNodes();
+    this.adopt(testContainer.testing);
     await callbacks.step('Nest could not build the application', () => {
-      for (const part of promisedIn(plan))
-        callbacks.making(() => part, part.recipe as Promise<unknown>, 'promise', true);
-      return live.build();
+      for (const node of promisedIn(plan))
+        callbacks.making(() => node, node.recipe as Promise<unknown>, 'promise', true);
+      return testContainer.build();
     });
-    const unsure = plan.lazy ? leftToTiming(plan, live) : [];
+    const unsure = plan.lazy ? leftToTiming(plan, testContainer) : [];
     if (unsure.length > 0) making.refuse(unsure);
-    making.settings.checkValidated(plan, live);
+    making.settings.checkValidated(plan, testContainer);
     if (making.recorders.length > 0)
-      this.releases.push(recordEventsOf(plan, live, making.recorders));
-    recipes.exposure.expose();
+      this.releases.push(recordEventsOf(plan, testContainer, making.recorders));
+    installer.exposure.expose();
     const serving: Serving = {
       ...making,
-      live,
-      recipes,
+      testContainer,
+      installer,
       callbacks,
       adopt: (context) => this.adopt(context),
       close: (signal) => this.close(signal),
@@ -163,20 +169,24 @@ export class NestApplication implements Running {
       if (service) this.servers.set(microservice!, service);
     } else if (microservice)
       this.servers.set(microservice, await serveMessages(serving, microservice));
-    else await callbacks.step('Nest could not start the application', () => live.testing.init());
-    recipes.exposure.restore();
+    else
+      await callbacks.step('Nest could not start the application', () =>
+        testContainer.testing.init(),
+      );
+    installer.exposure.restore();
     this.started = true;
   }
 
-  private prepareParts(): void {
-    const { live, plan, recipes, making } = this;
-    for (const part of new Set([...overriddenIn(plan), ...this.adjusted])) recipes.install(part);
-    for (const instance of recipes.borrowed) making.inspection?.spare(instance);
+  private prepareNodes(): void {
+    const { testContainer, plan, installer, making } = this;
+    for (const node of new Set([...overriddenIn(plan), ...this.adjusted])) installer.install(node);
+    for (const instance of installer.borrowed) making.inspection?.spare(instance);
     const isClosing = (): boolean => !!this.closing;
-    for (const unit of isPartial(plan) ? plan.slice.modules() : [])
-      fence(live.refOf(unit), plan, { unit, isClosing });
-    shieldShared(plan, live, {
-      isBorrowed: (instance) => recipes.borrowed.has(recipes.surroundings.originalOf(instance)),
+    for (const moduleNode of isPartial(plan) ? plan.slice.modules() : [])
+      guardModuleRef(testContainer.refOf(moduleNode), plan, { moduleNode, isClosing });
+    shieldShared(plan, testContainer, {
+      isBorrowed: (instance) =>
+        installer.borrowed.has(installer.activeWrappers.originalOf(instance)),
       // The shared context has run the module's start hooks on a provider, but not on a bean.
       isOffLimits: (owner) => isClosing() || (!this.started && plan.wiring.isShared(owner)),
     });
@@ -184,8 +194,8 @@ export class NestApplication implements Running {
   }
 
   private adopt(context: INestApplicationContext): void {
-    const lookAgain = this.live.guardHooks(context, (instance, part) =>
-      this.callbacks.guard(instance, part, this.recipes),
+    const lookAgain = this.testContainer.guardHooks(context, (instance, node) =>
+      this.callbacks.guard(instance, node, this.installer),
     );
     const close: (signal?: string) => Promise<void> = context.close.bind(context);
     this.closeNest = async (signal) => {
@@ -210,15 +220,15 @@ export class NestApplication implements Running {
       own
         .close()
         .catch((error: BeanError) => void callbacks.failures.push(...(error.problems ?? [error])));
-    // A start that has not reached Nest ends sooner for that.
+    // If Nest has built nothing yet, closing beanbed's own container is what interrupts the start.
     await Promise.all([this.starting?.catch(ignore), this.closeNest ? undefined : closeOwn()]);
     for (const work of this.beforeClose)
       await callbacks.closing(() => 'Closing the microservice failed', work);
     await this.closeNest?.(signal);
-    await this.recipes.surroundings.end((doing, work) => callbacks.closing(doing, work));
+    await this.installer.activeWrappers.end((doing, work) => callbacks.closing(doing, work));
     if (this.started) callbacks.failures.push(...unusedOverrides(this.plan).map(errorFrom));
     this.closed = true;
-    this.live.release();
+    this.testContainer.release();
     await closeOwn();
     for (const release of this.releases) release();
   }
@@ -228,10 +238,10 @@ export class NestApplication implements Running {
     await (this.closing = this.closing?.then(() => this.closeNest?.()));
   }
 
-  private async override(parts: readonly Part[]): Promise<void> {
+  private async override(nodes: readonly ProviderNode[]): Promise<void> {
     const { wiring, overrides } = this.plan;
-    await wiring.admit(parts, overrides);
+    await wiring.admit(nodes, overrides);
     if (wiring.problems.length > 0) this.making.refuse(wiring.problems.splice(0));
-    for (const part of parts) this.recipes.install(part);
+    for (const node of nodes) this.installer.install(node);
   }
 }

@@ -1,12 +1,12 @@
 import { BeanError, messageOf, type BeanErrorCode } from '../../src/support/errors/bean-error.js';
 import { nextTurn, race } from '../../src/support/timers.js';
 import { ignore, isThenable, type Callable } from '../../src/support/values.js';
-import { isMock } from '../../src/testing/doubles/mocks/inert-object.js';
-import { HOOKS, labelOfPart, STARTING_HOOKS, type Part } from './graph/model.js';
-import type { Recipes } from './overrides/recipes.js';
+import { isMock } from '../../src/testing/doubles/mocks/handlers.js';
+import { HOOKS, labelOfNode, STARTING_HOOKS, type ProviderNode } from './graph/model.js';
+import type { OverrideInstaller } from './overrides/installer.js';
 
 type Hooks = Record<string, Callable | undefined>;
-type Subject = () => Part | undefined;
+type Subject = () => ProviderNode | undefined;
 
 const TOLD_IN_FULL = new Set<BeanErrorCode>([
   'FIXTURE_FAILED',
@@ -15,7 +15,7 @@ const TOLD_IN_FULL = new Set<BeanErrorCode>([
   'NETWORK_ACCESS',
 ]);
 
-/** Watches the application's own code as Nest runs it: each failure is named, and none stops another. */
+/** Wraps the constructors, factories and lifecycle hooks that Nest calls, to name each failure and bound each wait. */
 export class Callbacks {
   /** What went wrong in closing. */
   readonly failures: BeanError[] = [];
@@ -32,8 +32,8 @@ export class Callbacks {
     private readonly limit: number,
     /** Runs when a factory or a hook that was given up on has finished after all. */
     private readonly late: () => void,
-    /** Adds to the error of a part that did not start. */
-    private readonly explain: (part: Part, error: BeanError) => BeanError,
+    /** Adds to the error of a node that did not start. */
+    private readonly explain: (node: ProviderNode, error: BeanError) => BeanError,
   ) {}
 
   /** Runs a step of the start. If it fails or is stopped, this waits for what is under way, and throws. */
@@ -71,7 +71,7 @@ export class Callbacks {
       );
   }
 
-  /** Runs a part of the start under the time limit. It never rejects: `step` throws for it. */
+  /** Runs one callback of the start under the time limit. It never rejects: `step` throws for it. */
   starting(doing: () => string, work: () => unknown, subject?: Subject): Promise<void> | undefined {
     const running = this.attempt(
       'CREATION_FAILED',
@@ -84,16 +84,16 @@ export class Callbacks {
     return running?.then(() => void this.pending.delete(running));
   }
 
-  /** Runs a part of the closing under the time limit, and notes a failure. */
+  /** Runs one callback of the close under the time limit, and notes a failure. */
   closing(doing: () => string, work: () => unknown): Promise<void> | undefined {
     return this.attempt('DESTROY_FAILED', doing, work, (error) => this.failures.push(error));
   }
 
-  /** What Nest is to call an instance's hooks on, if it is to call them. */
+  /** An object whose lifecycle hooks call those of an instance under the time limit, or nothing if Nest is to skip the instance. */
   guard(
     given: unknown,
     subject: Subject,
-    { finished, shared, behind }: Recipes,
+    { finished, shared, behind }: OverrideInstaller,
   ): object | undefined {
     const instance = (behind.get(given) ?? given) as Hooks | undefined;
     if (
@@ -131,8 +131,8 @@ export class Callbacks {
   }
 
   private fail(error: BeanError, subject?: Subject): void {
-    const part = TOLD_IN_FULL.has(error.code) ? undefined : subject?.();
-    this.failure ??= part ? this.explain(part, error) : error;
+    const node = TOLD_IN_FULL.has(error.code) ? undefined : subject?.();
+    this.failure ??= node ? this.explain(node, error) : error;
     this.stop();
   }
 
@@ -162,8 +162,8 @@ export class Callbacks {
 }
 
 function labelOf(subject: Subject): string {
-  const part = subject();
-  return part ? labelOfPart(part) : 'a provider of a lazy module';
+  const node = subject();
+  return node ? labelOfNode(node) : 'a provider of a lazy module';
 }
 
 function failed(code: BeanErrorCode, doing: string, cause: unknown): BeanError {

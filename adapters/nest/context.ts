@@ -10,10 +10,10 @@ import { inBothFormats } from '../../src/support/symbols.js';
 import type { ContextDescription } from '../../src/container/wiring/description.js';
 import { describePlan, namesOf, shownIn } from './plan/describe.js';
 import type { Fetcher } from './fetcher.js';
-import { labelOfToken, typeOf, type Part } from './graph/model.js';
+import { labelOfToken, typeOf, type ProviderNode } from './graph/model.js';
 import { isHelper } from './own-beans.js';
 import type { Plan } from './plan/plan.js';
-import type { Wish } from './wishes.js';
+import type { EntrySpec } from './specs.js';
 
 /** What a context needs of its application. */
 export interface Running {
@@ -21,16 +21,19 @@ export interface Running {
   readonly fetcher: Fetcher;
   readonly closed: boolean;
   readonly isShared: boolean;
-  isCreated(part: Part): boolean;
-  resultOf(wish: Wish): readonly [unknown] | Promise<readonly [unknown]>;
+  isCreated(node: ProviderNode): boolean;
+  resultOf(spec: EntrySpec): readonly [unknown] | Promise<readonly [unknown]>;
   close(): Promise<void>;
 }
 
 const applications = inBothFormats('nest-applications', () => new WeakMap<object, Running>());
 
-/** What the application behind a context has for a fixture's entry, in a box. */
-export function resultIn(context: ApplicationContext, wish: Wish): ReturnType<Running['resultOf']> {
-  return applications.get(context)!.resultOf(wish);
+/** What the application behind a context has for a fixture's entry, in a one-element array, so that a `then` of its own is not awaited. */
+export function resultIn(
+  context: ApplicationContext,
+  spec: EntrySpec,
+): ReturnType<Running['resultOf']> {
+  return applications.get(context)!.resultOf(spec);
 }
 
 /** A test's `context`: Nest's providers, and behind them beanbed's own beans. */
@@ -58,27 +61,27 @@ export class NestContext extends ApplicationContext {
   async getBeanAsync<T>(key: Key<T> | symbol, ...args: unknown[]): Promise<T> {
     if (this.#isOwn(key, args)) return this.#own.getBeanAsync(key, ...args);
     const { fetcher } = this.#nest;
-    return (await fetcher.later(key, fetcher.partsFor(key, {}), {}))[0] as T;
+    return (await fetcher.later(key, fetcher.nodesFor(key, {}), {}))[0] as T;
   }
 
   getBeansOfType<T>(key: Exclude<Key<T>, string>): Map<string, T> {
     const beans = this.#own.getBeansOfType(key);
     const names = namesOf(this.#nest.plan);
-    for (const part of this.#ofType(key))
-      beans.set(names.get(part)!, this.#nest.fetcher.now(key, [part]) as T);
+    for (const node of this.#ofType(key))
+      beans.set(names.get(node)!, this.#nest.fetcher.now(key, [node]) as T);
     return beans;
   }
 
   containsBean(key: Key | symbol): boolean {
     const { wiring, slice } = this.#nest.plan;
-    return this.#isOwn(key) || wiring.matching(key).some((part) => slice.kept.has(part));
+    return this.#isOwn(key) || wiring.matching(key).some((node) => slice.kept.has(node));
   }
 
   getBeanNames(key?: Exclude<Key, string>): string[] {
     const own = this.#own.getBeanNames(key).filter((name) => !isHelper(name));
     const names = namesOf(this.#nest.plan);
     return [
-      ...(key ? this.#ofType(key) : shownIn(this.#nest.plan)).map((part) => names.get(part)!),
+      ...(key ? this.#ofType(key) : shownIn(this.#nest.plan)).map((node) => names.get(node)!),
       ...own,
     ];
   }
@@ -109,7 +112,7 @@ export class NestContext extends ApplicationContext {
   describe(): ContextDescription {
     const own = this.#own.describe();
     const beans = own.beans.filter(({ name }) => !isHelper(name));
-    return describePlan(this.#nest.plan, { ...own, beans }, (part) => this.#nest.isCreated(part));
+    return describePlan(this.#nest.plan, { ...own, beans }, (node) => this.#nest.isCreated(node));
   }
 
   close(): Promise<void> {
@@ -135,11 +138,11 @@ export class NestContext extends ApplicationContext {
     return !isNests && this.#own.containsBean(key as Key);
   }
 
-  #ofType(key: Exclude<Key, string>): Part[] {
-    const isOne = (part: Part): boolean =>
-      part.token === key ||
-      (typeof key === 'function' && typeOf(part)?.prototype instanceof key) ||
-      typeOf(part) === key;
-    return shownIn(this.#nest.plan).filter((part) => part.way !== 'alias' && isOne(part));
+  #ofType(key: Exclude<Key, string>): ProviderNode[] {
+    const isOne = (node: ProviderNode): boolean =>
+      node.token === key ||
+      (typeof key === 'function' && typeOf(node)?.prototype instanceof key) ||
+      typeOf(node) === key;
+    return shownIn(this.#nest.plan).filter((node) => node.providerKind !== 'alias' && isOne(node));
   }
 }

@@ -6,7 +6,7 @@ import { drivenBy, type Driver } from '../../src/testing/driver.js';
 import { wiringError } from '../../src/container/wiring/check.js';
 import type { Override } from '../../src/container/wiring/graph.js';
 import { NestApplication } from './application.js';
-import { graphFor } from './graph/blueprints.js';
+import { graphFor } from './graph/scans.js';
 import { activeModules, readEntries } from './entries.js';
 import { readLists } from './slices/keep-omit.js';
 import { isIdle, openOwnBeans, unknownToOwnBeans } from './own-beans.js';
@@ -24,7 +24,7 @@ import { replacementOf } from './overrides/targets.js';
 import { TestSettings } from './settings/test-settings.js';
 import { warnOfUndecided } from './slices/undecided.js';
 import { SHARED, Wiring } from './plan/wiring.js';
-import type { FetchWish, Wish } from './wishes.js';
+import type { FetchSpec, EntrySpec } from './specs.js';
 
 /** Has Nest build a test's application, with beanbed's own container beside it. */
 export const nestDriver: Driver = {
@@ -32,17 +32,17 @@ export const nestDriver: Driver = {
     const entries = readEntries(given);
     const { config, swaps, http, microservice } = entries;
     const settings = new TestSettings(given, entries);
-    const wishes = { ...given, options: await settings.resolve() };
-    const { thorough } = wishes;
+    const driverOptions = { ...given, options: await settings.resolve() };
+    const { validateAll } = driverOptions;
     const { providers, parent, shared, properties } = given.options;
-    const modules = await activeModules(entries, wishes);
+    const modules = await activeModules(entries, driverOptions);
     const graph = await graphFor(modules, swaps, http?.options);
     const isComplete = swaps.length === 0 && modules.length === entries.modules.length;
     const lists = readLists(graph, modules, isComplete);
     // A shared context builds its providers as a slice, and leaves what is to be kept to each test.
     const lazy = !!providers || (given.options.lazy ?? false);
     const asked = [
-      ...wishes.requests.map(({ key }) => key),
+      ...driverOptions.requests.map(({ key }) => key),
       ...entries.fetches.map((it) => it.token),
     ];
     const loadsLazily = !lazy && hasLoader(graph, asked);
@@ -54,22 +54,24 @@ export const nestDriver: Driver = {
       graph.matching(key).length > 0 ||
       graph.lacks(key) ||
       mayBeMiddleware(graph, key);
-    const others = wishes.overrides.filter(({ key }) => !isKnown(key));
+    const others = driverOptions.overrides.filter(({ key }) => !isKnown(key));
     const unknown =
-      loadsLazily && others.length > 0 ? await unknownToOwnBeans(wishes, config, others) : [];
+      loadsLazily && others.length > 0
+        ? await unknownToOwnBeans(driverOptions, config, others)
+        : [];
     const isNests = (key: unknown): boolean => isKnown(key) || unknown.includes(key);
     const isReplaced = (key: unknown): boolean =>
-      wishes.overrides.some((it) => it.source && it.key === key);
+      driverOptions.overrides.some((it) => it.source && it.key === key);
     const overrides = [
       ...overridesFrom(parent).filter(
         ({ key }) => graph.matching(key).length > 0 && !isReplaced(key),
       ),
-      ...wishes.overrides.filter(({ key }) => isNests(key)),
+      ...driverOptions.overrides.filter(({ key }) => isNests(key)),
     ];
     const own = await openOwnBeans(
-      wishes,
+      driverOptions,
       config,
-      wishes.overrides.filter(({ key }) => !isNests(key)),
+      driverOptions.overrides.filter(({ key }) => !isNests(key)),
       overrides,
     );
     const { context } = own.application;
@@ -77,13 +79,13 @@ export const nestDriver: Driver = {
       typeof key !== 'symbol' &&
       graph.matching(key).length === 0 &&
       context.containsBean(key as Key);
-    const fetchOf = (fixture: string, token: unknown): FetchWish => ({
+    const fetchOf = (fixture: string, token: unknown): FetchSpec => ({
       kind: 'fetch',
       fixture,
       token,
       site: undefined,
     });
-    const requests = wishes.requests.map(({ fixture, key }) => fetchOf(fixture, key));
+    const requests = driverOptions.requests.map(({ fixture, key }) => fetchOf(fixture, key));
     const fetches = [
       ...requests.filter(({ token }) => !isOwn(token)),
       ...entries.fetches,
@@ -91,7 +93,7 @@ export const nestDriver: Driver = {
     ];
 
     const wiring = new Wiring(graph, context, own.keys);
-    const { autoMock } = wishes;
+    const { autoMock } = driverOptions;
     const mock = async (key: TypeKey): Promise<readonly Override[]> => {
       const made = own.overrides.filter((override) => override.automatic && override.key === key);
       return made.length > 0 ? made : autoMock!(key);
@@ -103,7 +105,7 @@ export const nestDriver: Driver = {
       lists: providers ? { ...lists, keep: new Set() } : lists,
       lazy,
       loadsLazily,
-      thorough,
+      validateAll,
       http: !!http,
       serves: !!(http ?? microservice),
       autoMock: autoMock && mock,
@@ -112,7 +114,7 @@ export const nestDriver: Driver = {
       [...wiring.replacements.values()].some(({ links }) => links.some((link) => link.own === key));
     const idle = own.overrides.filter((it) => !providers && isIdle(own, it) && !isInjected(it.key));
     function refuse(problems: readonly Problem[]): never {
-      const outcome = thorough ? 'The configuration is faulty' : 'The application cannot start';
+      const outcome = validateAll ? 'The configuration is faulty' : 'The application cannot start';
       throw wiringError(outcome, problems, context.environment as StandardEnvironment);
     }
     const problems = [
@@ -134,11 +136,11 @@ export const nestDriver: Driver = {
       microservice,
       fetches,
       settings,
-      recorders: wishes.recorders ?? [],
+      recorders: driverOptions.recorders ?? [],
       parent,
       isShared: !!providers,
       callbackTimeout,
-      inspection: wishes.inspection,
+      inspection: driverOptions.inspection,
       refuse,
     });
     const { fetcher } = nest;
@@ -163,10 +165,10 @@ export const nestDriver: Driver = {
         share(context, new Map(tokens.map((token) => [token, fetcher.now(token)])));
       },
       get: async (position) => {
-        const wish = requests[position]!;
-        return isOwn(wish.token)
-          ? [await context.getBeanAsync(wish.token as Key)]
-          : nest.resultOf(wish);
+        const spec = requests[position]!;
+        return isOwn(spec.token)
+          ? [await context.getBeanAsync(spec.token as Key)]
+          : nest.resultOf(spec);
       },
       replacementOf: (key) => replacementOf(plan, nest.context, own.application, key),
       close: () => nest.close(),
@@ -174,7 +176,7 @@ export const nestDriver: Driver = {
   },
 };
 
-/** An entry of `config` that chooses this driver, and tells it a wish. */
-export function entryFor(wish: Wish): ConfigSource {
-  return drivenBy(nestDriver, wish, 'nestModule()');
+/** An entry of `config` that chooses this driver, and carries a spec for it. */
+export function entryFor(spec: EntrySpec): ConfigSource {
+  return drivenBy(nestDriver, spec, 'nestModule()');
 }

@@ -3,43 +3,50 @@ import { readConfiguration } from '../../src/container/context/prepare.js';
 import type { ConfigEntry } from '../../src/container/definition/bean.js';
 import { invalidOption } from '../../src/support/errors/options.js';
 import { runAsync } from '../../src/support/routine.js';
-import { wishIn, type Wishes } from '../../src/testing/driver.js';
-import type { AppWish, FetchWish, MicroserviceWish, ModuleWish, SwapWish, Wish } from './wishes.js';
+import { specIn, type DriverOptions } from '../../src/testing/driver.js';
+import type {
+  AppSpec,
+  FetchSpec,
+  MicroserviceSpec,
+  ModuleSpec,
+  SwapSpec,
+  EntrySpec,
+} from './specs.js';
 
 /** The entries of a test's `config`, by their kind. */
 export interface Entries {
   /** Those for beanbed's own container. */
   readonly config: readonly ConfigEntry[];
-  readonly modules: readonly ModuleWish[];
-  readonly swaps: readonly SwapWish[];
-  readonly fetches: readonly FetchWish[];
-  readonly http: AppWish | undefined;
-  readonly microservice: MicroserviceWish | undefined;
+  readonly modules: readonly ModuleSpec[];
+  readonly swaps: readonly SwapSpec[];
+  readonly fetches: readonly FetchSpec[];
+  readonly http: AppSpec | undefined;
+  readonly microservice: MicroserviceSpec | undefined;
 }
 
 /** Sorts the entries, and refuses those that do not go together. */
-export function readEntries({ options }: Wishes): Entries {
+export function readEntries({ options }: DriverOptions): Entries {
   const entries = ((options.config ?? []) as unknown[]).flat(Infinity) as ConfigEntry[];
-  const all = entries.flatMap((entry) => (wishIn(entry) as Wish | undefined) ?? []);
-  const modules = all.filter((wish) => wish.kind === 'module');
+  const all = entries.flatMap((entry) => (specIn(entry) as EntrySpec | undefined) ?? []);
+  const modules = all.filter((spec) => spec.kind === 'module');
   if (modules.length === 0) {
-    const { fixture } = all[0] as FetchWish;
+    const { fixture } = all[0] as FetchSpec;
     throw invalidOption(
       `The fixture "${fixture}" is for a Nest application. Add nestModule(AppModule) to config.`,
     );
   }
   return {
-    config: entries.filter((entry) => !wishIn(entry)),
+    config: entries.filter((entry) => !specIn(entry)),
     modules,
-    swaps: all.filter((wish) => wish.kind === 'swap'),
-    fetches: all.filter((wish) => wish.kind === 'fetch'),
+    swaps: all.filter((spec) => spec.kind === 'swap'),
+    fetches: all.filter((spec) => spec.kind === 'fetch'),
     http: theOnly(
       'nestApp',
-      all.filter((wish) => wish.kind === 'app'),
+      all.filter((spec) => spec.kind === 'app'),
     ),
     microservice: theOnly(
       'nestMicroservice',
-      all.filter((wish) => wish.kind === 'microservice'),
+      all.filter((spec) => spec.kind === 'microservice'),
     ),
   };
 }
@@ -54,20 +61,20 @@ function theOnly<W extends { fixture: string }>(
   );
 }
 
-/** The modules whose profiles hold, with what its function gives for each that has one. */
+/** The modules whose profiles are active. For `nestModule(() => …)`, this calls the function. */
 export async function activeModules(
   { modules, config }: Entries,
-  { options }: Wishes,
-): Promise<ModuleWish[]> {
+  { options }: DriverOptions,
+): Promise<ModuleSpec[]> {
   const hasProfiles = modules.some(({ profiles }) => profiles.length > 0);
   const configured = hasProfiles
     ? await runAsync(readConfiguration({ ...options, config }))
     : undefined;
-  const active: ModuleWish[] = [];
-  for (const wish of modules) {
-    if (wish.profiles.length > 0 && !configured!.environment.matchesProfiles(...wish.profiles))
+  const active: ModuleSpec[] = [];
+  for (const spec of modules) {
+    if (spec.profiles.length > 0 && !configured!.environment.matchesProfiles(...spec.profiles))
       continue;
-    active.push(wish.make ? { ...wish, module: await wish.make() } : wish);
+    active.push(spec.make ? { ...spec, module: await spec.make() } : spec);
   }
   return active;
 }

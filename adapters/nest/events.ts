@@ -1,7 +1,7 @@
 import { isObject, type Callable } from '../../src/support/values.js';
 import type { Graph } from './graph/graph.js';
-import type { Live } from './internals.js';
-import { typeOf, type Part } from './graph/model.js';
+import type { TestContainer } from './internals.js';
+import { typeOf, type ProviderNode } from './graph/model.js';
 import type { Plan } from './plan/plan.js';
 
 /** For each method that publishes, the events among its arguments. */
@@ -17,36 +17,41 @@ const EVENT_BUS: Publishers = {
   publishAll: ([events]) => (events ?? []) as unknown[],
 };
 
-function publishersOf(part: Part): Publishers | undefined {
-  const prototype = (part.way !== 'alias' && typeOf(part)?.prototype) as object | undefined;
+function publishersOf(node: ProviderNode): Publishers | undefined {
+  const prototype = (node.providerKind !== 'alias' && typeOf(node)?.prototype) as
+    object | undefined;
   if (!prototype) return undefined;
   if ('emitAsync' in prototype && 'onAny' in prototype) return EMITTER;
   return 'publishAll' in prototype && 'registerSagas' in prototype ? EVENT_BUS : undefined;
 }
 
-function publishesEvents(_: Graph, part: Part): boolean {
-  return publishersOf(part) !== undefined;
+function publishesEvents(_: Graph, node: ProviderNode): boolean {
+  return publishersOf(node) !== undefined;
 }
 
 /** Reports what each `EventEmitter2` and CQRS `EventBus` publishes, until the function that it returns is called. */
 export function recordEventsOf(
   { wiring }: Plan,
-  live: Live,
+  testContainer: TestContainer,
   recorders: readonly ((event: unknown) => void)[],
 ): () => void {
   const record = (event: unknown): void => recorders.forEach((it) => it(event));
   const built = wiring.graph
     .select(publishesEvents)
-    .map((part) => [live.singleton(part)?.[0], part] as const);
-  const stops = Array.from(new Map(built), ([instance, part]) => tapEvents(part, instance, record));
+    .map((node) => [testContainer.singleton(node)?.[0], node] as const);
+  const stops = Array.from(new Map(built), ([instance, node]) => tapEvents(node, instance, record));
   return () => stops.forEach((stop) => stop());
 }
 
-// A listener would not do: it changes what `emit()` returns, and a custom publisher passes it by.
-function tapEvents(part: Part, instance: unknown, record: (event: unknown) => void): () => void {
+// The methods are patched, since a listener would change what `emit()` returns, and a custom publisher would bypass it.
+function tapEvents(
+  node: ProviderNode,
+  instance: unknown,
+  record: (event: unknown) => void,
+): () => void {
   if (!isObject(instance)) return () => {};
   let isOn = true;
-  const undo = Object.entries(publishersOf(part)!).map(([name, eventsIn]) => {
+  const undo = Object.entries(publishersOf(node)!).map(([name, eventsIn]) => {
     const [method, own] = [instance[name], Reflect.getOwnPropertyDescriptor(instance, name)];
     if (typeof method !== 'function') return undefined;
     const apply = (target: Callable, self: unknown, args: unknown[]): unknown => {

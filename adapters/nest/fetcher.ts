@@ -3,11 +3,11 @@ import { BeanError, messageOf } from '../../src/support/errors/bean-error.js';
 import { errorFrom } from '../../src/support/errors/problem.js';
 import { explainFailure, explainOutside } from './plan/chain.js';
 import { choose, theOne } from './plan/choose.js';
-import type { Live } from './internals.js';
-import { isPromised, labelOfPart, labelOfToken, type Part } from './graph/model.js';
+import type { TestContainer } from './internals.js';
+import { isPromised, labelOfNode, labelOfToken, type ProviderNode } from './graph/model.js';
 import type { Plan } from './plan/plan.js';
 import { askerRows, type Asker } from './plan/problems.js';
-import type { Recipes } from './overrides/recipes.js';
+import type { OverrideInstaller } from './overrides/installer.js';
 
 type Box = readonly [unknown];
 
@@ -18,84 +18,89 @@ export class Fetcher {
 
   constructor(
     private readonly plan: Plan,
-    private readonly live: Live,
-    private readonly recipes: Recipes,
+    private readonly testContainer: TestContainer,
+    private readonly installer: OverrideInstaller,
   ) {}
 
-  /** The built parts that give a token's object. */
-  partsFor(token: unknown, asker: Asker): readonly Part[] {
+  /** The built nodes that give a token's object. */
+  nodesFor(token: unknown, asker: Asker): readonly ProviderNode[] {
     const { wiring, slice } = this.plan;
-    const parts = choose(wiring, token, asker);
-    if (!Array.isArray(parts)) throw errorFrom(parts);
-    const kept = parts.filter((part) => slice.kept.has(part));
+    const nodes = choose(wiring, token, asker);
+    if (!Array.isArray(nodes)) throw errorFrom(nodes);
+    const kept = nodes.filter((node) => slice.kept.has(node));
     if (kept.length > 0) return kept;
     // All copies are one object, or `choose` would have refused.
     const copy = wiring
       .matching(token)
-      .find((part) => slice.kept.has(part) && part.kind === parts[0]!.kind);
+      .find((node) => slice.kept.has(node) && node.kind === nodes[0]!.kind);
     if (copy) return [copy];
-    throw errorFrom(explainOutside(slice, parts[0]!));
+    throw errorFrom(explainOutside(slice, nodes[0]!));
   }
 
-  /** A singleton. */
-  now(token: unknown, parts = this.partsFor(token, {})): unknown {
-    const boxes = parts.map((part) => {
-      const box = this.singleton(part);
+  /** The built singleton of a token. */
+  now(token: unknown, nodes = this.nodesFor(token, {})): unknown {
+    const boxes = nodes.map((node) => {
+      const box = this.singleton(node);
       if (box) return box;
       throw errorFrom({
         code: 'ASYNC_BEAN',
-        headline: `${labelOfPart(part)} is no singleton, and Nest makes such instances asynchronously`,
+        headline: `${labelOfNode(node)} is no singleton, and Nest makes such instances asynchronously`,
         advice: `Use getBeanAsync(${labelOfToken(token)}), or a fixture with inRequest().`,
       });
     });
-    return theOne(token, parts, boxes, {})[0];
+    return theOne(token, nodes, boxes, {})[0];
   }
 
   /** An instance of any scope. Without `request`, request scope lasts as long as the test. */
-  async later(token: unknown, parts: readonly Part[], asker: Asker, request?: Box): Promise<Box> {
+  async later(
+    token: unknown,
+    nodes: readonly ProviderNode[],
+    asker: Asker,
+    request?: Box,
+  ): Promise<Box> {
     const boxes: Box[] = [];
-    for (const part of parts) {
-      const box = this.singleton(part) ?? (await this.resolve(part, asker, request));
-      const isAwaited = isPromised(part) && !this.plan.wiring.replacements.has(part);
+    for (const node of nodes) {
+      const box = this.singleton(node) ?? (await this.resolve(node, asker, request));
+      const isAwaited = isPromised(node) && !this.plan.wiring.replacements.has(node);
       boxes.push(isAwaited ? [await box[0]] : box);
     }
-    return theOne(token, parts, boxes, asker);
+    return theOne(token, nodes, boxes, asker);
   }
 
-  private singleton(part: Part): Box | undefined {
-    const box = this.live.singleton(this.plan.wiring.pastAliases(part));
-    return box && [this.recipes.exposure.fronts.get(box[0]) ?? box[0]];
+  private singleton(node: ProviderNode): Box | undefined {
+    const box = this.testContainer.singleton(this.plan.wiring.pastAliases(node));
+    return box && [this.installer.exposure.fronts.get(box[0]) ?? box[0]];
   }
 
-  private async resolve(asked: Part, asker: Asker, request: Box | undefined): Promise<Box> {
-    const { live } = this;
+  private async resolve(asked: ProviderNode, asker: Asker, request: Box | undefined): Promise<Box> {
+    const { testContainer } = this;
     const { wiring, slice } = this.plan;
-    const part = wiring.pastAliases(asked);
+    const node = wiring.pastAliases(asked);
     if (
       !request &&
-      wiring.reachedFrom(part).some((it) => it.token === REQUEST && !wiring.replacements.has(it))
+      wiring.reachedFrom(node).some((it) => it.token === REQUEST && !wiring.replacements.has(it))
     ) {
       throw errorFrom({
         code: 'SCOPE_INACTIVE',
-        headline: `${labelOfPart(asked)} needs a request, and there is none`,
+        headline: `${labelOfNode(asked)} needs a request, and there is none`,
         rows: askerRows(asker),
         advice: `Give it one with inRequest(${labelOfToken(asked.token)}, request).`,
       });
     }
-    const ref = live.refOf(part.unit);
-    const isNew = wiring.scopeOf(part) === 'transient';
+    const ref = testContainer.refOf(node.moduleNode);
+    const isNew = wiring.scopeOf(node) === 'transient';
     const own = isNew ? ContextIdFactory.create() : this.contextId;
-    const contextId = request ? live.enter(request[0] as object, part) : own;
-    let failed: Part | undefined;
-    const stopWatching = live.onFailure((it) => (failed ??= it));
+    const contextId = request ? testContainer.enter(request[0] as object, node) : own;
+    let failed: ProviderNode | undefined;
+    const stopWatching = testContainer.onFailure((it) => (failed ??= it));
     try {
-      const instance: unknown = await ref.resolve(live.tokenOf(part) as string, contextId);
-      return [this.recipes.exposure.fronts.get(instance) ?? instance];
+      const instance: unknown = await ref.resolve(testContainer.tokenOf(node) as string, contextId);
+      return [this.installer.exposure.fronts.get(instance) ?? instance];
     } catch (cause) {
-      const message = `Creating ${labelOfPart(failed ?? part)} failed: ${messageOf(cause)}`;
+      const message = `Creating ${labelOfNode(failed ?? node)} failed: ${messageOf(cause)}`;
       throw explainFailure(
         slice,
-        failed ?? part,
+        failed ?? node,
         new BeanError('CREATION_FAILED', message, { cause }),
       );
     } finally {

@@ -15,7 +15,7 @@ import type { Fixture } from '../../src/testing/fixture.js';
 import { resultIn } from './context.js';
 import { entryFor } from './driver.js';
 import { tapLogger, type LogEntry } from './logs.js';
-import type { AppWish, MicroserviceWish } from './wishes.js';
+import type { AppSpec, MicroserviceSpec } from './specs.js';
 
 /** An HTTP adapter, such as Express's or Fastify's. */
 interface Adapter {
@@ -61,9 +61,9 @@ export function nestApp<App extends object>(given: NestAppOptions<App> = {}): Fi
   const site = captureSite(nestApp);
   return {
     prepare({ name, add }) {
-      const wish: AppWish = { kind: 'app', adapter, options, configure, fixture: name, site };
-      add(entryFor(wish));
-      return (context) => (resultIn(context, wish) as readonly [App])[0];
+      const spec: AppSpec = { kind: 'app', adapter, options, configure, fixture: name, site };
+      add(entryFor(spec));
+      return (context) => (resultIn(context, spec) as readonly [App])[0];
     },
   };
 }
@@ -110,15 +110,15 @@ export function nestMicroservice(
   const site = captureSite(nestMicroservice);
   return {
     prepare({ name, add }) {
-      const wish: MicroserviceWish = {
+      const spec: MicroserviceSpec = {
         kind: 'microservice',
         given,
         configure,
         fixture: name,
         site,
       };
-      add(entryFor(wish));
-      return (context) => (resultIn(context, wish) as readonly [RunningMicroservice])[0];
+      add(entryFor(spec));
+      return (context) => (resultIn(context, spec) as readonly [RunningMicroservice])[0];
     },
   };
 }

@@ -24,7 +24,7 @@ import { handOver, type Fixture } from '../../src/testing/fixture.js';
 import { resultIn } from './context.js';
 import { entryFor } from './driver.js';
 import { labelOfToken } from './graph/model.js';
-import type { FetchWish } from './wishes.js';
+import type { FetchSpec } from './specs.js';
 
 export { nestApp, nestLogger, nestMicroservice, type NestAppOptions } from './fixtures.js';
 
@@ -116,15 +116,15 @@ export function nestModule(
 /** What each fixture of `inModule` asks for. */
 const inModules = inBothFormats(
   'in-module',
-  () => new WeakMap<object, Pick<FetchWish, 'module' | 'token'>>(),
+  () => new WeakMap<object, Pick<FetchSpec, 'module' | 'token'>>(),
 );
 
-function fetching<T>(given: Omit<FetchWish, 'kind' | 'fixture'>): Fixture<T> {
+function fetching<T>(given: Omit<FetchSpec, 'kind' | 'fixture'>): Fixture<T> {
   return {
     prepare({ name, add }) {
-      const wish: FetchWish = { ...given, kind: 'fetch', fixture: name };
-      add(entryFor(wish));
-      return async (context) => handOver((await resultIn(context, wish))[0]) as T;
+      const spec: FetchSpec = { ...given, kind: 'fetch', fixture: name };
+      add(entryFor(spec));
+      return async (context) => handOver((await resultIn(context, spec))[0]) as T;
     },
   };
 }

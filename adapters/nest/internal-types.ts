@@ -97,7 +97,12 @@ export interface Injector {
   instanceDecorator?(instance: unknown): unknown;
   getClassDependencies(wrapper: Pick<Wrapper, 'metatype'>): [unknown[], number[]];
   reflectProperties(type: unknown): { key: string | symbol; name: unknown; isOptional: boolean }[];
-  lookupComponent(own: Wrappers, module: Module, need: object, consumer: Wrapper): Promise<Wrapper>;
+  lookupComponent(
+    own: Wrappers,
+    module: Module,
+    dependency: object,
+    consumer: Wrapper,
+  ): Promise<Wrapper>;
   lookupComponentInImports(
     from: object,
     token: unknown,

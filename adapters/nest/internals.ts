@@ -1,4 +1,4 @@
-// Everything that touches a private part of Nest is in this file.
+// Everything that touches Nest's private members is in this file.
 import { ConsoleLogger, Logger, Scope, type NestApplicationOptions } from '@nestjs/common';
 import {
   ApplicationConfig,
@@ -19,15 +19,15 @@ import type * as Nest from './internal-types.js';
 import type {
   Appearance,
   AsyncClass,
-  Blueprint,
+  ModuleScan,
   Lifetime,
-  Need,
-  Part,
+  Dependency,
+  ProviderNode,
   Redefinition,
   Swap,
-  Unit,
+  ModuleNode,
 } from './graph/model.js';
-import { labelOfPart, nameOfToken } from './graph/model.js';
+import { labelOfNode, nameOfToken } from './graph/model.js';
 import { unsupported } from './version.js';
 
 const METHODS = {
@@ -47,7 +47,7 @@ const METHODS = {
   TestingLogger: 'log',
 };
 
-// At once, and not on first use: after a runner's resetModules() they would be another copy's.
+// These load at once, since after a runner's resetModules() an import would give a second copy of Nest.
 const files = Promise.all([
   import('@nestjs/common/constants.js'),
   import('@nestjs/core/scanner.js'),
@@ -98,7 +98,7 @@ interface Instrumented {
 }
 
 /** The objects with which Nest's testing module compiles an application. */
-class Workshop {
+class ModuleCompiler {
   readonly config = new ApplicationConfig();
   readonly container: Nest.Container;
   readonly inspector: object;
@@ -154,29 +154,31 @@ class Workshop {
   }
 
   // On Nest 10 and 11, a wrapper is replaced by a copy when the build starts.
-  wrapperOf(part: Part, token = part.token): Nest.Wrapper | undefined {
-    return this.wrappersOf(part)?.get(token);
+  wrapperOf(node: ProviderNode, token = node.token): Nest.Wrapper | undefined {
+    return this.wrappersOf(node)?.get(token);
   }
 
-  wrappersOf({ unit, kind }: Part): Nest.Wrappers | undefined {
-    const module = this.container.getModules().get(unit.key);
+  wrappersOf({ moduleNode, kind }: ProviderNode): Nest.Wrappers | undefined {
+    const module = this.container.getModules().get(moduleNode.key);
     if (kind === 'controller') return module?.controllers;
     return kind === 'enhancer' ? module?.injectables : module?.providers;
   }
 
-  needsOf(type: unknown): Need[] {
+  declaredDependenciesOf(type: unknown): Dependency[] {
     const [params, optional] = this.injector.getClassDependencies({ metatype: type });
     return [
-      ...Array.from(params, (param, index) => need(param, index, optional.includes(index))),
-      ...this.injector.reflectProperties(type).map((it) => need(it.name, it.key, it.isOptional)),
+      ...Array.from(params, (param, index) => dependency(param, index, optional.includes(index))),
+      ...this.injector
+        .reflectProperties(type)
+        .map((it) => dependency(it.name, it.key, it.isOptional)),
     ];
   }
 
-  partOf(wrapper: Nest.Wrapper, unit: Unit, kind: Part['kind']): Part {
+  nodeOf(wrapper: Nest.Wrapper, moduleNode: ModuleNode, kind: ProviderNode['kind']): ProviderNode {
     const { token, metatype, inject, subtype } = wrapper;
     const role = this.scanner.applicationProvidersApplyMap.find((it) => it.providerKey === token);
     const common = {
-      unit,
+      moduleNode,
       token,
       kind,
       subtype,
@@ -184,29 +186,48 @@ class Workshop {
       scope: lifetimeOf(wrapper.scope),
     };
     if (!metatype || kind === 'builtin')
-      return { ...common, way: 'value', recipe: wrapper.instance, needs: [] };
+      return { ...common, providerKind: 'value', recipe: wrapper.instance, dependencies: [] };
     if (!inject)
-      return { ...common, way: 'class', recipe: metatype, needs: this.needsOf(metatype) };
-    const needs = Array.from(inject, (item, index) =>
+      return {
+        ...common,
+        providerKind: 'class',
+        recipe: metatype,
+        dependencies: this.declaredDependenciesOf(metatype),
+      };
+    const dependencies = Array.from(inject, (item, index) =>
       typeof item === 'object' && item && 'token' in item && 'optional' in item
-        ? need(item.token, index, !!item.optional)
-        : need(item, index, false),
+        ? dependency(item.token, index, !!item.optional)
+        : dependency(item, index, false),
     );
-    return { ...common, way: wrapper.isAlias ? 'alias' : 'factory', recipe: metatype, needs };
+    return {
+      ...common,
+      providerKind: wrapper.isAlias ? 'alias' : 'factory',
+      recipe: metatype,
+      dependencies,
+    };
   }
 
-  unitOf(module: Nest.Module): Unit {
+  moduleNodeOf(module: Nest.Module): ModuleNode {
     const { token: key, metatype: type, isGlobal: global, distance, exports } = module;
     const core = module === this.container.getInternalCoreModuleRef();
     const dynamic = this.container.dynamicModulesMetadata.has(key);
-    const lists = { imports: [], ownImports: [], providers: new Map(), parts: [], written: [] };
-    const unit: Unit = { key, type, global, dynamic, core, distance, exports, ...lists };
-    const enhancers = new Map<unknown, Part>();
+    const lists = { imports: [], ownImports: [], providers: new Map(), nodes: [], written: [] };
+    const moduleNode: ModuleNode = {
+      key,
+      type,
+      global,
+      dynamic,
+      core,
+      distance,
+      exports,
+      ...lists,
+    };
+    const enhancers = new Map<unknown, ProviderNode>();
     for (const [token, wrapper] of module.injectables)
-      enhancers.set(token, this.partOf(wrapper, unit, 'enhancer'));
+      enhancers.set(token, this.nodeOf(wrapper, moduleNode, 'enhancer'));
     const entries = module.entryProviders;
-    const read = (wrapper: Nest.Wrapper, kind: Part['kind']): Part => ({
-      ...this.partOf(wrapper, unit, kind),
+    const read = (wrapper: Nest.Wrapper, kind: ProviderNode['kind']): ProviderNode => ({
+      ...this.nodeOf(wrapper, moduleNode, kind),
       entry: kind === 'controller' || entries.includes(wrapper),
       enhancers: (wrapper.getEnhancersMetadata() ?? []).flatMap(
         (it) => enhancers.get(it.token) ?? [],
@@ -214,13 +235,13 @@ class Workshop {
     });
     for (const [token, wrapper] of module.providers) {
       const builtin = token === ModuleRef || token === ApplicationConfig;
-      unit.providers.set(
+      moduleNode.providers.set(
         token,
         read(wrapper, token === type ? 'module' : builtin ? 'builtin' : 'provider'),
       );
     }
     const controllers = Array.from(module.controllers.values(), (it) => read(it, 'controller'));
-    unit.parts.push(...unit.providers.values(), ...enhancers.values(), ...controllers);
+    moduleNode.nodes.push(...moduleNode.providers.values(), ...enhancers.values(), ...controllers);
     const roles = this.scanner.applicationProvidersApplyMap.filter((it) => it.moduleKey === key);
     for (const definition of [
       ...this.scanner.reflectMetadata('providers', type),
@@ -228,14 +249,14 @@ class Workshop {
     ]) {
       const given = (definition as { provide?: unknown }).provide ?? definition;
       const token = given === roles[0]?.type ? roles.shift()!.providerKey : given;
-      const part = unit.providers.get(token) ?? enhancers.get(token);
-      if (part) unit.written.push([definition, part]);
+      const node = moduleNode.providers.get(token) ?? enhancers.get(token);
+      if (node) moduleNode.written.push([definition, node]);
     }
-    return unit;
+    return moduleNode;
   }
 }
 
-function need(given: unknown, place: Need['place'], optional: boolean): Need {
+function dependency(given: unknown, place: Dependency['place'], optional: boolean): Dependency {
   const forward = isObject(given) && typeof given.forwardRef === 'function';
   return {
     token: forward ? (given.forwardRef as () => unknown)() : given,
@@ -269,15 +290,15 @@ export async function scan(
   options: NestApplicationOptions,
 ): Promise<Scanned> {
   const nest = await loadPrivates();
-  const fixedEnhancers: Blueprint['fixedEnhancers'][number][] = [];
-  const workshop = new Workshop(nest, options, {
+  const fixedEnhancers: ModuleScan['fixedEnhancers'][number][] = [];
+  const compiler = new ModuleCompiler(nest, options, {
     __proto__: nest.NoopGraphInspector,
     get insertEnhancerMetadataCache() {
       return ({ enhancerRef: instance, classRef: host }: Indexable) =>
         isObject(instance) && fixedEnhancers.push({ instance, host: host as Class });
     },
   });
-  const { scanner, container } = workshop;
+  const { scanner, container } = compiler;
   if (
     !container.moduleCompiler ||
     !container.dynamicModulesMetadata ||
@@ -293,36 +314,36 @@ export async function scan(
     bindGlobalScope();
   };
   if (swap) {
-    workshop.swapModules(swap);
+    compiler.swapModules(swap);
     const compile = container.moduleCompiler.compile.bind(container.moduleCompiler);
     container.moduleCompiler.compile = async (it) => compile((await swap.imported(it)) ?? it);
   }
   await scanner.scan(root);
-  return new Scanned(workshop, root, swap, fixedEnhancers, ownImports);
+  return new Scanned(compiler, root, swap, fixedEnhancers, ownImports);
 }
 
-/** A blueprint, with the container that it was read from. No user's code runs in that one. */
-export class Scanned implements Blueprint {
-  readonly units: readonly Unit[];
+/** A scan, with the Nest container that it was read from. None of the application's code runs in that container. */
+export class Scanned implements ModuleScan {
+  readonly moduleNodes: readonly ModuleNode[];
 
   constructor(
-    readonly workshop: Workshop,
+    readonly compiler: ModuleCompiler,
     readonly root: Class,
     readonly swap: Swap | undefined,
-    readonly fixedEnhancers: Blueprint['fixedEnhancers'],
+    readonly fixedEnhancers: ModuleScan['fixedEnhancers'],
     /** The imports of each module, before Nest added the global modules to them. */
     ownImports: ReadonlyMap<Nest.Module, Nest.Module['imports']>,
   ) {
-    const modules = [...workshop.container.getModules().values()];
-    const units = new Map(modules.map((module) => [module, workshop.unitOf(module)]));
-    const unitsOf = (imports: Nest.Module['imports']): Unit[] =>
-      [...imports].flatMap((it) => (it ? units.get(it)! : []));
-    for (const [module, unit] of units) {
-      unit.imports.push(...unitsOf(module.imports));
-      unit.ownImports.push(...unitsOf(ownImports.get(module)!));
+    const modules = [...compiler.container.getModules().values()];
+    const moduleNodes = new Map(modules.map((module) => [module, compiler.moduleNodeOf(module)]));
+    const moduleNodesOf = (imports: Nest.Module['imports']): ModuleNode[] =>
+      [...imports].flatMap((it) => (it ? moduleNodes.get(it)! : []));
+    for (const [module, moduleNode] of moduleNodes) {
+      moduleNode.imports.push(...moduleNodesOf(module.imports));
+      moduleNode.ownImports.push(...moduleNodesOf(ownImports.get(module)!));
     }
-    this.units = [...units.values()];
-    const { injector } = workshop;
+    this.moduleNodes = [...moduleNodes.values()];
+    const { injector } = compiler;
     const instantiate = injector.instantiateClass.bind(injector);
     // It reads the class or factory before its first await.
     injector.instantiateClass = (args, wrapper, target, ...rest) => {
@@ -336,64 +357,68 @@ export class Scanned implements Blueprint {
   }
 
   /** What Nest would give to a class. */
-  needsOf(type: Class): Need[] {
-    return this.workshop.needsOf(type);
+  declaredDependenciesOf(type: Class): Dependency[] {
+    return this.compiler.declaredDependenciesOf(type);
   }
 
-  async rehearse(): Promise<void> {
-    const { workshop } = this;
-    for (const part of this.units.flatMap(({ parts }) => parts))
-      workshop.wrapperOf(part)!.removeInstanceByContextId = ignore;
-    Reflect.deleteProperty(workshop.injector, 'loadProvider');
-    // Faults are the plan's to report, and a cycle may never end.
-    workshop.build({ log: ignore }).catch(ignore);
+  async dryRun(): Promise<void> {
+    const { compiler } = this;
+    for (const node of this.moduleNodes.flatMap(({ nodes }) => nodes))
+      compiler.wrapperOf(node)!.removeInstanceByContextId = ignore;
+    Reflect.deleteProperty(compiler.injector, 'loadProvider');
+    // The dry run ignores errors, which the plan reports, and does not wait for ever on a cycle.
+    compiler.build({ log: ignore }).catch(ignore);
     await nextTurn();
-    workshop.injector.loadProvider = () => Promise.resolve();
+    compiler.injector.loadProvider = () => Promise.resolve();
   }
 
-  async choice(part: Part, { token, place }: Need): Promise<Part | undefined> {
-    const { workshop } = this;
-    const module = workshop.container.getModules().get(part.unit.key)!;
-    const known = part.unit.parts.includes(part) && part.needs.some((it) => it.place === place);
-    const wrapper = workshop.wrapperOf(known ? part : part.unit.parts[0]!)!;
+  async choice(
+    node: ProviderNode,
+    { token, place }: Dependency,
+  ): Promise<ProviderNode | undefined> {
+    const { compiler } = this;
+    const module = compiler.container.getModules().get(node.moduleNode.key)!;
+    const known =
+      node.moduleNode.nodes.includes(node) && node.dependencies.some((it) => it.place === place);
+    const wrapper = compiler.wrapperOf(known ? node : node.moduleNode.nodes[0]!)!;
     const recorded =
       typeof place === 'number'
         ? wrapper.getCtorMetadata()?.[place]
         : wrapper.getPropertiesMetadata()?.findLast(({ key }) => key === place)?.wrapper;
     const found =
       (known ? recorded : undefined) ??
-      (await workshop.injector
+      (await compiler.injector
         .lookupComponent(module.providers, module, { name: token, key: 'asked' }, wrapper)
         .catch(() => undefined));
-    const unit = found && this.units.find(({ key }) => key === found.host?.token);
-    return unit ? unit.providers.get(found.token) : undefined;
+    const moduleNode = found && this.moduleNodes.find(({ key }) => key === found.host?.token);
+    return moduleNode ? moduleNode.providers.get(found.token) : undefined;
   }
 }
 
 /** What one test's container holds. */
 export interface Contents {
-  /** In the order of the blueprint. A module that has no kept part only passes exports on. */
-  readonly units: readonly Unit[];
-  readonly kept: ReadonlyMap<Part, unknown>;
-  /** The parts that are overridden or omitted, and have to stay so. */
-  readonly changed: readonly Part[];
+  /** In the order of the scan. A module that has no kept node only passes exports on. */
+  readonly moduleNodes: readonly ModuleNode[];
+  readonly kept: ReadonlyMap<ProviderNode, unknown>;
+  /** The nodes that are overridden or omitted, and have to stay so. */
+  readonly changed: readonly ProviderNode[];
   /** What `main.ts` passes to `NestFactory.create`. */
   readonly options: NestApplicationOptions;
   /** The module to take a token from, where Nest's own choice would depend on timing. */
-  readonly pinned: ((consumer: Part, token: unknown) => Unit | undefined) | undefined;
+  readonly pinned: ((consumer: ProviderNode, token: unknown) => ModuleNode | undefined) | undefined;
   /** Hears of each instance that is under way while the application starts. */
   making(
-    part: () => Part | undefined,
+    node: () => ProviderNode | undefined,
     instance: Promise<unknown>,
     by: 'factory' | 'constructor',
     mayWait: boolean,
   ): void;
-  /** The chain from a fixture to a part. */
-  originOf(part: Part): Origin;
+  /** The chain from a fixture to a node. */
+  originOf(node: ProviderNode): Origin;
   /** Runs before a `LazyModuleLoader` reads a module. */
   loadingLazily(): void;
-  /** Hears of the parts that a `LazyModuleLoader` is about to build. */
-  loadedLazily(parts: readonly Part[]): Promise<void>;
+  /** Hears of the nodes that a `LazyModuleLoader` is about to build. */
+  loadedLazily(nodes: readonly ProviderNode[]): Promise<void>;
 }
 
 type Instantiate = Nest.Injector['instantiateClass'];
@@ -491,14 +516,14 @@ export function portOf(service: object): number | undefined {
 }
 
 /** One test's Nest container. */
-export class Live {
+export class TestContainer {
   readonly testing: TestingModule;
   /** The options for the HTTP application. */
   readonly options: NestApplicationOptions;
-  private readonly workshop: Workshop;
+  private readonly compiler: ModuleCompiler;
   private readonly madeUp = new Map<unknown, unknown>();
-  private readonly refs = new Map<Unit, ModuleRef>();
-  private readonly lazyUnits = new Map<Nest.Module | undefined, Unit>();
+  private readonly refs = new Map<ModuleNode, ModuleRef>();
+  private readonly lazyModuleNodes = new Map<Nest.Module | undefined, ModuleNode>();
   private readonly contextIds = new Map<object, ContextId>();
   private readonly undecorated = new Set<unknown>();
   private readonly releases: (() => void)[] = [];
@@ -514,25 +539,25 @@ export class Live {
       ...contents.options,
       ...(instrument && { instrument: { instanceDecorator } }),
     };
-    const { container, config, inspector } = (this.workshop = new Workshop(
-      scanned.workshop.nest,
+    const { container, config, inspector } = (this.compiler = new ModuleCompiler(
+      scanned.compiler.nest,
       this.options,
     ));
     // The modules keep the keys that they were scanned under, which select() and lazy loading go by.
-    const { moduleCompiler, moduleTokenFactory } = scanned.workshop.container;
+    const { moduleCompiler, moduleTokenFactory } = scanned.compiler.container;
     Object.assign(container, { moduleCompiler, moduleTokenFactory });
     const Testing = TestingModule as unknown as Nest.Made<TestingModule>;
     this.testing = new Testing(container, inspector, undefined, config);
   }
 
-  /** Runs Nest's scanner, with the blueprint in place of its search for modules. */
+  /** Runs Nest's scanner, with the earlier scan in place of its search for modules. */
   async fill(observer?: Observer): Promise<void> {
-    const { workshop, contents, scanned } = this;
-    this.releases.push(useLogger(workshop.nest, contents.options));
+    const { compiler, contents, scanned } = this;
+    this.releases.push(useLogger(compiler.nest, contents.options));
     if (observer) this.observe(observer);
-    const { scanner, container } = workshop;
+    const { scanner, container } = compiler;
     const usual = Object.getPrototypeOf(scanner) as Nest.Scanner;
-    const { units, kept } = contents;
+    const { moduleNodes, kept } = contents;
     const modules = container.getModules();
     const blank = function () {};
     const replay: Partial<Nest.Scanner> = {
@@ -543,20 +568,20 @@ export class Live {
         return [];
       },
       scanModulesForDependencies: async () => {
-        for (const unit of units) if (!unit.core) await this.insert(unit);
-        for (const unit of units) {
-          const module = this.moduleOf(unit)!;
-          module.distance = unit.distance;
-          if (unit.core) continue;
-          for (const imported of unit.imports) module.imports.add(this.moduleOf(imported));
+        for (const moduleNode of moduleNodes) if (!moduleNode.core) await this.insert(moduleNode);
+        for (const moduleNode of moduleNodes) {
+          const module = this.moduleOf(moduleNode)!;
+          module.distance = moduleNode.distance;
+          if (moduleNode.core) continue;
+          for (const imported of moduleNode.imports) module.imports.add(this.moduleOf(imported));
           module.imports.delete(undefined);
-          for (const token of unit.exports) module.exports.add(token);
-          scanner.reflectProviders(blank, unit.key);
-          scanner.reflectControllers(blank, unit.key);
+          for (const token of moduleNode.exports) module.exports.add(token);
+          scanner.reflectProviders(blank, moduleNode.key);
+          scanner.reflectControllers(blank, moduleNode.key);
         }
       },
       insertInjectable: (enhancer, key, ...rest) =>
-        enhancers.some(({ token, unit }) => token === enhancer && unit.key === key) &&
+        enhancers.some(({ token, moduleNode }) => token === enhancer && moduleNode.key === key) &&
         usual.insertInjectable.call(scanner, enhancer, key, ...rest),
       calculateModulesDistance: ignore,
     };
@@ -564,25 +589,29 @@ export class Live {
     Object.assign(scanner, replay);
     await scanner.scan(scanned.root);
     for (const name in replay) Reflect.deleteProperty(scanner, name);
-    for (const part of enhancers)
-      if (!this.wrapperOf(part)) container.addInjectable(part.token, part.unit.key, part.subtype);
-    units
-      .flatMap(({ written }) => written.filter(([, part]) => part.role && kept.has(part)))
+    for (const node of enhancers)
+      if (!this.wrapperOf(node))
+        container.addInjectable(node.token, node.moduleNode.key, node.subtype);
+    moduleNodes
+      .flatMap(({ written }) => written.filter(([, node]) => node.role && kept.has(node)))
       .forEach(([, { token }], index) =>
         this.madeUp.set(token, scanner.applicationProvidersApplyMap[index]?.providerKey),
       );
-    for (const unit of units)
-      this.refs.set(unit, this.moduleOf(unit)!.providers.get(ModuleRef)!.instance as ModuleRef);
-    for (const part of kept.keys())
-      if (!this.wrapperOf(part)) throw unsupported('did not register a provider as its scan had');
+    for (const moduleNode of moduleNodes)
+      this.refs.set(
+        moduleNode,
+        this.moduleOf(moduleNode)!.providers.get(ModuleRef)!.instance as ModuleRef,
+      );
+    for (const node of kept.keys())
+      if (!this.wrapperOf(node)) throw unsupported('did not register a provider as its scan had');
     Object.assign(this.testing, { contextModule: modules.values().next().value });
     this.watch();
   }
 
   /** Builds the singletons. */
   async build(): Promise<void> {
-    await this.workshop.build();
-    this.workshop.scanner.applyApplicationProviders();
+    await this.compiler.build();
+    this.compiler.scanner.applyApplicationProviders();
   }
 
   /** Takes back what the container has changed outside itself. */
@@ -593,14 +622,14 @@ export class Live {
   /** Gives the container an HTTP adapter, which is Express's unless there is another. */
   async useHttpAdapter(given: object | undefined): Promise<object> {
     const adapter = given ?? (this.testing as unknown as Nest.Context).createHttpAdapter();
-    this.workshop.container.setHttpAdapter(adapter);
+    this.compiler.container.setHttpAdapter(adapter);
     await (adapter as { init?(): unknown }).init?.();
     return adapter;
   }
 
   /** What the option `instrument` makes of an instance that Nest has not made itself. */
   decorate(instance: unknown): unknown {
-    return this.workshop.injector.instanceDecorator?.(instance) ?? instance;
+    return this.compiler.injector.instanceDecorator?.(instance) ?? instance;
   }
 
   /** Keeps the option `instrument` off an object. */
@@ -608,43 +637,45 @@ export class Live {
     this.undecorated.add(instance);
   }
 
-  /** Registers a request for a part as Nest's router does, and gives its context id. */
-  enter(request: object, part: Part): ContextId {
-    const key = this.workshop.nest.REQUEST_CONTEXT_ID;
+  /** Registers a request for a node as Nest's router does, and gives its context id. */
+  enter(request: object, node: ProviderNode): ContextId {
+    const key = this.compiler.nest.REQUEST_CONTEXT_ID;
     let contextId = this.contextIds.get(request);
     if (!contextId) {
       this.contextIds.set(request, (contextId = ContextIdFactory.getByRequest(request)));
       this.releases.push(markRequest(request, key, contextId));
     }
     const { payload } = contextId;
-    const isDurable = payload !== undefined && this.wrapperOf(part)!.isDependencyTreeDurable();
-    this.refOf(part.unit).registerRequestByContextId(
+    const isDurable = payload !== undefined && this.wrapperOf(node)!.isDependencyTreeDurable();
+    this.refOf(node.moduleNode).registerRequestByContextId(
       isDurable ? payload : Object.assign(request, payload),
       contextId,
     );
     return contextId;
   }
 
-  /** Registers a part that the scan did not have, or that a slice had left out. */
-  register(part: Part): void {
-    const written = part.unit.written.findLast((entry) => entry[1] === part)?.[0];
-    const provider = written ?? { provide: part.token, useClass: part.recipe };
-    this.workshop.container.addProvider(provider, part.unit.key);
+  /** Registers a node that the scan did not have, or that a slice had left out. */
+  register(node: ProviderNode): void {
+    const written = node.moduleNode.written.findLast((entry) => entry[1] === node)?.[0];
+    const provider = written ?? { provide: node.token, useClass: node.recipe };
+    this.compiler.container.addProvider(provider, node.moduleNode.key);
   }
 
-  /** Builds parts that were registered late, or waits for those that are under way. */
-  async load(parts: readonly Part[], fresh = false): Promise<void> {
-    const { injector } = this.workshop;
-    for (const part of fresh ? parts : [])
-      injector.loadPrototype(this.wrapperOf(part)!, this.moduleOf(part.unit)!.providers);
+  /** Builds nodes that were registered late, or waits for those that are under way. */
+  async load(nodes: readonly ProviderNode[], fresh = false): Promise<void> {
+    const { injector } = this.compiler;
+    for (const node of fresh ? nodes : [])
+      injector.loadPrototype(this.wrapperOf(node)!, this.moduleOf(node.moduleNode)!.providers);
     await Promise.all(
-      parts.map((part) => injector.loadProvider(this.wrapperOf(part)!, this.moduleOf(part.unit)!)),
+      nodes.map((node) =>
+        injector.loadProvider(this.wrapperOf(node)!, this.moduleOf(node.moduleNode)!),
+      ),
     );
   }
 
-  /** Changes how a part is made, before it is. */
-  redefine(part: Part, to: Redefinition): void {
-    const wrapper = this.wrapperOf(part)!;
+  /** Changes how a node is made, before it is. */
+  redefine(node: ProviderNode, to: Redefinition): void {
+    const wrapper = this.wrapperOf(node)!;
     if ('make' in to) return this.makeAsync(wrapper, to);
     if ('class' in to) return void (wrapper.metatype = to.class);
     const given = 'value' in to;
@@ -654,15 +685,15 @@ export class Live {
     this.reset(wrapper, given ? 'singleton' : to.scope, given ? to : undefined);
   }
 
-  /** Changes what libraries take a part for. Unless it only loses metadata, its singleton has to be built. */
-  showAs(part: Part, appearance: Appearance): void {
-    const wrapper = this.wrapperOf(part)!;
+  /** Changes what libraries take a node for. Unless it only loses metadata, its singleton has to be built. */
+  showAs(node: ProviderNode, appearance: Appearance): void {
+    const wrapper = this.wrapperOf(node)!;
     if ('without' in appearance) {
       if (!wrapper.metatype) return;
       wrapper.metatype = standInFor(wrapper.metatype as Class);
       Reflect.defineMetadata(appearance.without, undefined, wrapper.metatype as Class);
       // For a factory, libraries would read the metadata of the instance's class.
-      if (this.singleton(part)) wrapper.inject = null;
+      if (this.singleton(node)) wrapper.inject = null;
     } else {
       wrapper.metatype = 'class' in appearance ? appearance.class : appearance.productOf;
       wrapper.inject = 'class' in appearance ? null : [];
@@ -670,19 +701,19 @@ export class Live {
   }
 
   /** Puts another object in the place of a built singleton. */
-  setSingleton(part: Part, instance: unknown): void {
-    this.hostOf(this.wrapperOf(part)!).instance = instance;
+  setSingleton(node: ProviderNode, instance: unknown): void {
+    this.hostOf(this.wrapperOf(node)!).instance = instance;
   }
 
   /** For a class with a `forwardRef`: what gives the object that Nest copies the instance under way to. */
-  premade(part: Part): () => object {
-    const current = currentHostOf(this.wrapperOf(part)!);
+  premade(node: ProviderNode): () => object {
+    const current = currentHostOf(this.wrapperOf(node)!);
     return () => current().instance as object;
   }
 
-  /** The singleton of a part, in a box, if it has one and that is built. */
-  singleton(part: Part): [unknown] | undefined {
-    const wrapper = this.wrapperOf(part);
+  /** The singleton of a node, in a box, if it has one and that is built. */
+  singleton(node: ProviderNode): [unknown] | undefined {
+    const wrapper = this.wrapperOf(node);
     const host = wrapper && !wrapper.isTransient && this.hostOf(wrapper);
     return host && host.isResolved && wrapper.isDependencyTreeStatic()
       ? [host.instance]
@@ -690,21 +721,21 @@ export class Live {
   }
 
   /** The empty object that Nest shows to libraries for a class provider that is no singleton. */
-  placeholder(part: Part): object | undefined {
-    const wrapper = this.wrapperOf(part)!;
+  placeholder(node: ProviderNode): object | undefined {
+    const wrapper = this.wrapperOf(node)!;
     const instance =
-      wrapper.metatype && !wrapper.inject && !this.singleton(part) && wrapper.instance;
+      wrapper.metatype && !wrapper.inject && !this.singleton(node) && wrapper.instance;
     return isObject(instance) ? instance : undefined;
   }
 
   /** The `ModuleRef` of a module. */
-  refOf(unit: Unit): ModuleRef {
-    return this.refs.get(unit)!;
+  refOf(moduleNode: ModuleNode): ModuleRef {
+    return this.refs.get(moduleNode)!;
   }
 
-  /** The token under which this container has a part. */
-  tokenOf(part: Part): unknown {
-    return this.madeUp.get(part.token) ?? part.token;
+  /** The token under which this container has a node. */
+  tokenOf(node: ProviderNode): unknown {
+    return this.madeUp.get(node.token) ?? node.token;
   }
 
   /** Loads what an HTTP application needs. */
@@ -718,7 +749,7 @@ export class Live {
    */
   guardHooks(
     context: object,
-    guard: (instance: unknown, part: () => Part | undefined) => object | undefined,
+    guard: (instance: unknown, node: () => ProviderNode | undefined) => object | undefined,
   ): () => void {
     const inner = context as Nest.Context;
     const inOrder = inner.getModulesToTriggerHooksOn.bind(inner);
@@ -732,7 +763,7 @@ export class Live {
           ? wrapper.getStaticTransientInstances()
           : [this.hostOf(wrapper)]) {
           const instance =
-            host?.isResolved && guard(host.instance, () => this.partFor(wrapper, module));
+            host?.isResolved && guard(host.instance, () => this.nodeFor(wrapper, module));
           if (instance) hosts.push({ instance });
         }
         if (hosts.length === 0) continue;
@@ -778,11 +809,11 @@ export class Live {
     inner.dispose = () => around(dispose);
   }
 
-  /** Reports each part whose constructor or factory fails, until the function that it returns is called. */
-  onFailure(report: (part: Part | undefined) => void): () => void {
-    return aroundInstances(this.workshop.nest, (wrapper, make) => {
+  /** Reports each node whose constructor or factory fails, until the function that it returns is called. */
+  onFailure(report: (node: ProviderNode | undefined) => void): () => void {
+    return aroundInstances(this.compiler.nest, (wrapper, make) => {
       const making = make();
-      making.catch(() => report(this.partFor(wrapper, wrapper.host)));
+      making.catch(() => report(this.nodeFor(wrapper, wrapper.host)));
       return making;
     });
   }
@@ -820,27 +851,27 @@ export class Live {
     wrapper.isAlias = false;
     if (wrapper.isTransient) wrapper.transientMap ??= new Map();
     const host = { instance: ready ? ready.value : null, isResolved: !!ready, isPending: false };
-    wrapper.setInstanceByContextId(this.workshop.nest.STATIC_CONTEXT, host);
+    wrapper.setInstanceByContextId(this.compiler.nest.STATIC_CONTEXT, host);
   }
 
-  private async insert({ key, type, global, written, parts }: Unit): Promise<void> {
+  private async insert({ key, type, global, written, nodes }: ModuleNode): Promise<void> {
     const { kept } = this.contents;
-    const providers = written.filter(([, part]) => kept.has(part)).map(([given]) => given);
-    const controllers = parts.filter((it) => it.kind === 'controller' && kept.has(it));
+    const providers = written.filter(([, node]) => kept.has(node)).map(([given]) => given);
+    const controllers = nodes.filter((it) => it.kind === 'controller' && kept.has(it));
     const dynamicMetadata = { global, providers, controllers: controllers.map((it) => it.token) };
-    await this.workshop.container.setModule({ token: key, type, dynamicMetadata }, []);
-    if (!kept.has(parts[0]!)) this.redefine(parts[0]!, { value: {}, type: null });
+    await this.compiler.container.setModule({ token: key, type, dynamicMetadata }, []);
+    if (!kept.has(nodes[0]!)) this.redefine(nodes[0]!, { value: {}, type: null });
   }
 
   private observe(observer: Observer): void {
-    const { nest, container } = this.workshop;
+    const { nest, container } = this.compiler;
     const stop = aroundInstances(nest, (wrapper, make) => {
       const { token } = wrapper;
       const host = wrapper.host ?? this.homeOfMiddleware(wrapper);
       if (!host || container.getModules().get(host.token) !== host) return make();
-      const part = wrapper.host ? this.partFor(wrapper, host) : this.middlewareFor(wrapper);
-      const bean = part
-        ? { name: labelOfPart(part), origin: () => this.contents.originOf(part) }
+      const node = wrapper.host ? this.nodeFor(wrapper, host) : this.middlewareFor(wrapper);
+      const bean = node
+        ? { name: labelOfNode(node), origin: () => this.contents.originOf(node) }
         : { name: `${nameOfToken(token)} in ${nameOfToken(host.metatype)}` };
       const making = observer.run(bean, make);
       if (!wrapper.isAlias) making.then((instance) => observer.made(bean, instance), ignore);
@@ -850,15 +881,15 @@ export class Live {
   }
 
   private watch(): void {
-    const { workshop, contents, scanned } = this;
-    const { injector, scanner } = workshop;
+    const { compiler, contents, scanned } = this;
+    const { injector, scanner } = compiler;
     const instantiate = injector.instantiateClass.bind(injector);
     injector.instantiateClass = (args, wrapper, ...rest) => {
       const making = instantiate(args, wrapper, ...rest);
       making.catch(() => this.keepFailures());
       const by = wrapper.inject ? 'factory' : 'constructor';
       contents.making(
-        () => this.partFor(wrapper, wrapper.host),
+        () => this.nodeFor(wrapper, wrapper.host),
         making,
         by,
         !!(wrapper.inject ?? wrapper.async),
@@ -868,27 +899,27 @@ export class Live {
     const lookUp = injector.lookupComponentInImports.bind(injector);
     if (contents.pinned) {
       injector.lookupComponentInImports = (from, token, consumer, ...rest) => {
-        const part = from === consumer.host && this.partFor(consumer, consumer.host);
-        const unit = part && contents.pinned!(part, token);
+        const node = from === consumer.host && this.nodeFor(consumer, consumer.host);
+        const moduleNode = node && contents.pinned!(node, token);
         return lookUp(
-          unit ? { imports: new Set([this.moduleOf(unit)]) } : from,
+          moduleNode ? { imports: new Set([this.moduleOf(moduleNode)]) } : from,
           token,
           consumer,
           ...rest,
         );
       };
     }
-    if (scanned.swap) workshop.swapModules(scanned.swap);
+    if (scanned.swap) compiler.swapModules(scanned.swap);
     const search = scanner.scanForModules.bind(scanner);
     scanner.scanForModules = (given) => (contents.loadingLazily(), search(given));
     const read = scanner.scanModulesForDependencies.bind(scanner);
     scanner.scanModulesForDependencies = async (modules = new Map()) => {
       // Before version 11.2, Nest registers anew the providers of each module that a lazy one imports.
-      const changed = contents.changed.map((part) => [part, this.wrapperOf(part)] as const);
+      const changed = contents.changed.map((node) => [node, this.wrapperOf(node)] as const);
       await read(modules);
-      for (const [part, wrapper] of changed) {
-        const wrappers = workshop.wrappersOf(part);
-        const token = this.tokenOf(part);
+      for (const [node, wrapper] of changed) {
+        const wrappers = compiler.wrappersOf(node);
+        const token = this.tokenOf(node);
         if (wrapper) wrappers?.set(token, wrapper);
         else wrappers?.delete(token);
       }
@@ -896,59 +927,64 @@ export class Live {
     };
   }
 
-  private readLazy(modules: readonly Nest.Module[]): Part[] {
-    const { lazyUnits } = this;
-    const fresh = modules.filter((it) => !this.unitFor(it));
-    for (const module of fresh) lazyUnits.set(module, this.workshop.unitOf(module));
+  private readLazy(modules: readonly Nest.Module[]): ProviderNode[] {
+    const { lazyModuleNodes } = this;
+    const fresh = modules.filter((it) => !this.moduleNodeFor(it));
+    for (const module of fresh) lazyModuleNodes.set(module, this.compiler.moduleNodeOf(module));
     return fresh.flatMap((module) => {
-      const { imports, parts } = lazyUnits.get(module)!;
+      const { imports, nodes } = lazyModuleNodes.get(module)!;
       imports.push(
-        ...[...module.imports].flatMap((it) => this.unitFor(it) ?? lazyUnits.get(it) ?? []),
+        ...[...module.imports].flatMap(
+          (it) => this.moduleNodeFor(it) ?? lazyModuleNodes.get(it) ?? [],
+        ),
       );
-      return parts;
+      return nodes;
     });
   }
 
   // Nest forgets a failed provider, and then hands out null for it or, in version 10, overflows the stack.
   private keepFailures(): void {
-    for (const part of this.contents.kept.keys()) {
-      const wrapper = this.wrapperOf(part);
+    for (const node of this.contents.kept.keys()) {
+      const wrapper = this.wrapperOf(node);
       if (wrapper) wrapper.removeInstanceByContextId = ignore;
     }
   }
 
   private hostOf(wrapper: Nest.Wrapper): Nest.Host {
-    return wrapper.getInstanceByContextId(this.workshop.nest.STATIC_CONTEXT);
+    return wrapper.getInstanceByContextId(this.compiler.nest.STATIC_CONTEXT);
   }
 
-  private moduleOf({ core, key }: Unit): Nest.Module | undefined {
-    const { container } = this.workshop;
+  private moduleOf({ core, key }: ModuleNode): Nest.Module | undefined {
+    const { container } = this.compiler;
     return core ? container.getInternalCoreModuleRef() : container.getModules().get(key);
   }
 
-  private wrapperOf(part: Part): Nest.Wrapper | undefined {
-    if (part.unit.core) return this.moduleOf(part.unit)!.providers.get(part.token);
-    return this.workshop.wrapperOf(part, this.tokenOf(part));
+  private wrapperOf(node: ProviderNode): Nest.Wrapper | undefined {
+    if (node.moduleNode.core) return this.moduleOf(node.moduleNode)!.providers.get(node.token);
+    return this.compiler.wrapperOf(node, this.tokenOf(node));
   }
 
   private homeOfMiddleware(wrapper: Nest.Wrapper): Nest.Module | undefined {
-    const modules = [...this.workshop.container.getModules().values()];
+    const modules = [...this.compiler.container.getModules().values()];
     return modules.find(({ middlewares }) => middlewares.get(wrapper.token) === wrapper);
   }
 
-  private middlewareFor(wrapper: Nest.Wrapper): Part | undefined {
+  private middlewareFor(wrapper: Nest.Wrapper): ProviderNode | undefined {
     const home = this.homeOfMiddleware(wrapper);
-    const unit = home && this.unitFor(home);
-    return unit && this.workshop.partOf(wrapper, unit, 'middleware');
+    const moduleNode = home && this.moduleNodeFor(home);
+    return moduleNode && this.compiler.nodeOf(wrapper, moduleNode, 'middleware');
   }
 
-  private unitFor(module: Nest.Module | undefined): Unit | undefined {
-    return this.contents.units.find((unit) => this.moduleOf(unit) === module);
+  private moduleNodeFor(module: Nest.Module | undefined): ModuleNode | undefined {
+    return this.contents.moduleNodes.find((moduleNode) => this.moduleOf(moduleNode) === module);
   }
 
-  private partFor(wrapper: Nest.Wrapper, module: Nest.Module | undefined): Part | undefined {
-    const unit = this.unitFor(module);
-    const isIt = (part: Part): boolean => this.tokenOf(part) === wrapper.token;
-    return unit?.providers.get(wrapper.token) ?? unit?.parts.find(isIt);
+  private nodeFor(
+    wrapper: Nest.Wrapper,
+    module: Nest.Module | undefined,
+  ): ProviderNode | undefined {
+    const moduleNode = this.moduleNodeFor(module);
+    const isIt = (node: ProviderNode): boolean => this.tokenOf(node) === wrapper.token;
+    return moduleNode?.providers.get(wrapper.token) ?? moduleNode?.nodes.find(isIt);
   }
 }

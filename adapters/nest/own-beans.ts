@@ -2,7 +2,7 @@ import { bean, type ConfigEntry } from '../../src/container/definition/bean.js';
 import type { Dependency } from '../../src/container/definition/dependency.js';
 import { brandOf, isClass, labelOf } from '../../src/container/definition/key.js';
 import { containerDriver } from '../../src/testing/container-driver.js';
-import type { Application, Wishes } from '../../src/testing/driver.js';
+import type { Application, DriverOptions } from '../../src/testing/driver.js';
 import type { Override } from '../../src/container/wiring/graph.js';
 import type { OwnKeys } from './plan/wiring.js';
 
@@ -26,9 +26,9 @@ export interface OwnBeans {
   readonly keys: OwnKeys;
 }
 
-/** Opens it. `replacements` are Nest's, and may inject its beans through `optional()` and the like. */
+/** Opens that container. `replacements` are the overrides of Nest's providers, which may inject its beans through `optional()` and the like. */
 export async function openOwnBeans(
-  wishes: Wishes,
+  driverOptions: DriverOptions,
   config: readonly ConfigEntry[],
   given: readonly Override[],
   replacements: readonly Override[],
@@ -43,20 +43,20 @@ export async function openOwnBeans(
   const helpers = replacements.flatMap((override) =>
     (override.source?.inject ?? []).flatMap((entry, index) => {
       const name = nameOf(override, index);
-      // In a box, so that it may be undefined, and is not closed a second time.
+      // The value is wrapped in an array, so that it may be undefined and is not closed a second time.
       const options = { inject: [entry], factory: (value: unknown) => [value] };
       return name ? bean<unknown, Dependency[]>(name, options) : [];
     }),
   );
   const overrides = [...given];
-  const { autoMock } = wishes;
+  const { autoMock } = driverOptions;
   const application = await containerDriver.open({
-    options: { ...wishes.options, config: [...config, ...helpers] },
-    onCleanup: wishes.onCleanup,
+    options: { ...driverOptions.options, config: [...config, ...helpers] },
+    onCleanup: driverOptions.onCleanup,
     overrides: given,
     requests: [],
-    thorough: wishes.thorough,
-    inspection: wishes.inspection,
+    validateAll: driverOptions.validateAll,
+    inspection: driverOptions.inspection,
     autoMock:
       autoMock &&
       (async (key) => {
@@ -70,12 +70,18 @@ export async function openOwnBeans(
 
 /** The keys of some overrides that none of beanbed's own beans has or asks for. Nothing is built to tell. */
 export async function unknownToOwnBeans(
-  wishes: Wishes,
+  driverOptions: DriverOptions,
   config: readonly ConfigEntry[],
   overrides: readonly Override[],
 ): Promise<unknown[]> {
-  const options = { ...wishes.options, lazy: true };
-  const plain = { ...wishes, options, thorough: false, autoMock: undefined, inspection: undefined };
+  const options = { ...driverOptions.options, lazy: true };
+  const plain = {
+    ...driverOptions,
+    options,
+    validateAll: false,
+    autoMock: undefined,
+    inspection: undefined,
+  };
   const { context } = (await openOwnBeans(plain, config, [], [])).application;
   const wanted = context
     .describe()

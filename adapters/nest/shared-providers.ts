@@ -10,16 +10,16 @@ import { isObject, type Callable, type Indexable } from '../../src/support/value
 import { warnOnce } from '../../src/support/warn.js';
 import type { Override } from '../../src/container/wiring/graph.js';
 import type { Entries } from './entries.js';
-import { NEVER_OPENED } from './slices/fence.js';
-import type { Live } from './internals.js';
+import { NEVER_OPENED } from './slices/guards.js';
+import type { TestContainer } from './internals.js';
 import {
   codeOfToken,
   declaresAny,
   HOOKS,
-  labelOfPart,
+  labelOfNode,
   labelOfToken,
   onlyCloses,
-  type Part,
+  type ProviderNode,
 } from './graph/model.js';
 import type { Plan } from './plan/plan.js';
 import { SHARED } from './plan/wiring.js';
@@ -58,13 +58,13 @@ export function warnOfPassedOver({ wiring }: Plan): void {
   const { graph } = wiring;
   for (const shared of [...wiring.replacements.keys()].filter((it) => wiring.isShared(it))) {
     const needed = new Set(graph.dependenciesOf(shared));
-    for (const part of needed) {
-      if (wiring.isShared(part)) continue;
-      for (const next of graph.dependenciesOf(part)) needed.add(next);
-      const fixture = wiring.replacements.get(part)?.override.fixture;
+    for (const node of needed) {
+      if (wiring.isShared(node)) continue;
+      for (const next of graph.dependenciesOf(node)) needed.add(next);
+      const fixture = wiring.replacements.get(node)?.override.fixture;
       if (fixture === undefined) continue;
       warnOnce(
-        `The fixture "${fixture}" replaces ${labelOfPart(part)}, but the shared ${labelOfToken(shared.token)} was built before the test, without it.\n` +
+        `The fixture "${fixture}" replaces ${labelOfNode(node)}, but the shared ${labelOfToken(shared.token)} was built before the test, without it.\n` +
           '   If that is to have it too, move the fixture to "fixtures" of "shared".',
       );
     }
@@ -76,17 +76,17 @@ export function faultsOfSharing(
   { wiring, chosen }: Plan,
   { http, microservice, fetches }: Entries,
 ): Problem[] {
-  const perTest = [http, microservice, ...fetches].flatMap((wish) => wish ?? []);
-  const scoped = [...chosen.values()].flat().filter((part) => wiring.scopeOf(part) !== 'singleton');
+  const perTest = [http, microservice, ...fetches].flatMap((spec) => spec ?? []);
+  const scoped = [...chosen.values()].flat().filter((node) => wiring.scopeOf(node) !== 'singleton');
   return [
-    ...perTest.map((wish): Problem => ({
+    ...perTest.map((spec): Problem => ({
       code: 'INVALID_OPTION',
-      headline: `The fixture "${wish.fixture}" belongs to one test's application, and cannot be shared`,
+      headline: `The fixture "${spec.fixture}" belongs to one test's application, and cannot be shared`,
       advice: 'Move it out of "shared".',
     })),
-    ...scoped.map((part): Problem => ({
+    ...scoped.map((node): Problem => ({
       code: 'INVALID_OPTION',
-      headline: `${labelOfPart(part)} has the scope "${wiring.scopeOf(part)}", so it has no one instance to share`,
+      headline: `${labelOfNode(node)} has the scope "${wiring.scopeOf(node)}", so it has no one instance to share`,
       advice: 'Share a singleton that it injects.',
     })),
   ];
@@ -101,10 +101,10 @@ export function shadowedBeans(
 ): Problem[] {
   const isInherited = (token: unknown): boolean =>
     isClass(token) && own.containsBean(token) && parent.containsBean(token);
-  const parts = [...slice.kept.keys()].filter(
+  const nodes = [...slice.kept.keys()].filter(
     (it) => it.kind === 'provider' && slice.isReal(it) && isInherited(it.token),
   );
-  if (parts.length === 0) return [];
+  if (nodes.length === 0) return [];
   const injected = [...wiring.replacements.values()].flatMap(({ links }) =>
     links.flatMap(({ own: key }) => key ?? []),
   );
@@ -116,13 +116,13 @@ export function shadowedBeans(
       typeof key === 'string' ? key : isTypeKey(key) ? own.getBeanNames(key) : [],
     ),
   ]);
-  return parts
+  return nodes
     .filter(({ token }) => !own.getBeanNames(token as Class).some((name) => used.has(name)))
-    .map((part) => {
-      const name = codeOfToken(part.token);
+    .map((node) => {
+      const name = codeOfToken(node.token);
       return {
         code: 'INVALID_OVERRIDE',
-        headline: `Nothing uses the shared ${name}: Nest builds its own, ${labelOfPart(part)}`,
+        headline: `Nothing uses the shared ${name}: Nest builds its own, ${labelOfNode(node)}`,
         advice: `To share Nest's, write shared: { providers: [${name}] }. To use the bean in its place, add replaceBean(${name}, { inject: [${name}], factory: (it) => it }) to the fixtures.`,
       };
     });
@@ -131,33 +131,37 @@ export function shadowedBeans(
 /** What a test's application knows of the objects that outlive it. */
 export interface Borrowing {
   isBorrowed(instance: unknown): boolean;
-  /** Whether a module's hooks are to leave alone, just now, what stands for one of its parts. */
-  isOffLimits(owner: Part): boolean;
+  /** Whether a module's hooks are to leave alone, just now, what stands for one of its nodes. */
+  isOffLimits(owner: ProviderNode): boolean;
 }
 
 /**
- * A module's class, or a closer beside it, often opens and closes one of the module's providers.
+ * A module's class, or a provider with only closing hooks, often opens and closes one of the module's providers.
  * Where that provider is shared, they get a view of it whose methods do nothing at such times.
  */
-export function shieldShared({ wiring, slice }: Plan, live: Live, borrowing: Borrowing): void {
+export function shieldShared(
+  { wiring, slice }: Plan,
+  testContainer: TestContainer,
+  borrowing: Borrowing,
+): void {
   const owners = [...wiring.replacements].filter(
-    ([part, { links }]) => wiring.isShared(part) || links.some(({ own }) => own),
+    ([node, { links }]) => wiring.isShared(node) || links.some(({ own }) => own),
   );
-  for (const [unit, owner] of new Map(owners.map(([part]) => [part.unit, part]))) {
+  for (const [moduleNode, owner] of new Map(owners.map(([node]) => [node.moduleNode, node]))) {
     const view = (given: unknown): unknown => {
       if (given instanceof ModuleRef) return viewOfRef(given, view);
       const isBorrowed = isObject(given) && borrowing.isBorrowed(given);
       return isBorrowed ? viewOf(given, () => borrowing.isOffLimits(owner)) : given;
     };
-    for (const part of unit.parts) {
+    for (const node of moduleNode.nodes) {
       const isKeeper =
-        part.kind === 'module'
-          ? declaresAny(part, HOOKS)
-          : onlyCloses(part) && wiring.graph.consumersOf(part).length === 0;
-      if (!isKeeper || !slice.isReal(part) || wiring.wraps.has(part)) continue;
+        node.kind === 'module'
+          ? declaresAny(node, HOOKS)
+          : onlyCloses(node) && wiring.graph.consumersOf(node).length === 0;
+      if (!isKeeper || !slice.isReal(node) || wiring.wraps.has(node)) continue;
       const construct = (type: Class, args: unknown[]): object =>
         Reflect.construct(type, args.map(view)) as object;
-      live.redefine(part, { class: standInFor(part.recipe as Class, { construct }) });
+      testContainer.redefine(node, { class: standInFor(node.recipe as Class, { construct }) });
     }
   }
 }

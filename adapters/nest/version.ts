@@ -1,7 +1,7 @@
 import { BeanError, messageOf } from '../../src/support/errors/bean-error.js';
 import { versionOf } from '../../src/support/peers.js';
 
-/** The error for a Nest whose private parts are not as the adapter knows them. */
+/** The error for a Nest whose private members are not as the adapter knows them. */
 export function unsupported(difference: string, cause?: unknown): BeanError {
   return new BeanError(
     'UNSUPPORTED_VERSION',

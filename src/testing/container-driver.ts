@@ -16,13 +16,13 @@ import { originIn } from '../container/wiring/origin.js';
 import { beanRow } from '../container/wiring/explain.js';
 import type { Edge, Node } from '../container/wiring/graph.js';
 import type { Driver, Inspected, Target } from './driver.js';
-import { isMock } from './doubles/mocks/inert-object.js';
+import { isMock } from './doubles/mocks/handlers.js';
 import { warnOfMockedSettings } from './overrides/mocked-settings.js';
 import { watchCalls } from './overrides/watch-calls.js';
 
 /** Drives beanbed's own container. */
 export const containerDriver: Driver = {
-  async open({ options, overrides: given, requests, autoMock, thorough, inspection }) {
+  async open({ options, overrides: given, requests, autoMock, validateAll, inspection }) {
     const overrides = [...given];
     for (const { key, fixture } of requests) refuseSymbol(fixture, key);
     for (const { key, fixture, source } of overrides)
@@ -33,9 +33,9 @@ export const containerDriver: Driver = {
         overrides.push(...(await autoMock(key)));
     const needs = requests.map(({ key, fixture }) => requestFor(key, fixture));
     const lazy = options.lazy ?? false;
-    const start = startFor(configured, { overrides, requests: needs, lazy, thorough });
+    const start = startFor(configured, { overrides, requests: needs, lazy, validateAll });
     if (autoMock) warnOfMockedSettings(overrides, start.plan, start.environment);
-    const context = thorough
+    const context = validateAll
       ? contextFor(
           start,
           options,

@@ -55,7 +55,7 @@ type SharedConfig = ContextOptions &
   Sharing & { readonly fixtures?: Readonly<Record<string, unknown>> };
 
 /** What a test wants of a container. */
-export interface Wishes {
+export interface DriverOptions {
   /** Its `config` ends with the entries that fixtures have added. */
   readonly options: ContextOptions & Sharing & { readonly shared?: SharedConfig };
   /** Those entries. */
@@ -69,7 +69,7 @@ export interface Wishes {
   /** Gives the further overrides with which a fixture stands in for a key that nothing provides. */
   readonly autoMock: ((key: TypeKey) => Promise<readonly Override[]>) | undefined;
   /** Whether to check all of the wiring, for an application that will not be started. */
-  readonly thorough: boolean;
+  readonly validateAll: boolean;
   readonly inspection?: Inspection | undefined;
 }
 
@@ -113,28 +113,28 @@ export interface Application {
 
 /** A kind of container. Fixtures reach one only through this. */
 export interface Driver {
-  open(wishes: Wishes): Promise<Application>;
+  open(driverOptions: DriverOptions): Promise<Application>;
 }
 
 const DRIVEN = Symbol.for('beanbed.driven.v1');
 
 interface Driven {
-  readonly [DRIVEN]?: { readonly driver: Driver; readonly wish: object };
+  readonly [DRIVEN]?: { readonly driver: Driver; readonly spec: object };
 }
 
-/** An entry of `config` that chooses a driver, and tells it `wish`. beanbed's own container refuses it. */
-export function drivenBy(driver: Driver, wish: object, label: string): ConfigSource {
+/** An entry of `config` that chooses a driver, and carries `spec` for it. beanbed's own container refuses it. */
+export function drivenBy(driver: Driver, spec: object, label: string): ConfigSource {
   const refuse = (): never => {
     throw invalidOption(
       `${label} belongs in the "config" of a test: of contextTest(), withContext(), openContext() or verifyWiring().`,
     );
   };
-  return Object.assign(configSource(refuse), { [DRIVEN]: { driver, wish } });
+  return Object.assign(configSource(refuse), { [DRIVEN]: { driver, spec } });
 }
 
 /** What an entry of `config` tells its driver, if it has one. */
-export function wishIn(entry: unknown): object | undefined {
-  return typeof entry === 'object' ? (entry as Driven | null)?.[DRIVEN]?.wish : undefined;
+export function specIn(entry: unknown): object | undefined {
+  return typeof entry === 'object' ? (entry as Driven | null)?.[DRIVEN]?.spec : undefined;
 }
 
 /** The driver that an entry of `config` chooses, if one does. */

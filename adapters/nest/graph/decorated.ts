@@ -1,7 +1,7 @@
 import type { Class } from '../../../src/container/definition/key.js';
 import { propertiesOf } from '../../../src/support/methods.js';
 import { isNestsKey } from '../internals.js';
-import type { Part } from './model.js';
+import type { ProviderNode } from './model.js';
 
 /** The metadata that decorators have put on a class, by which other providers find it and call it. */
 export interface Marks {
@@ -16,7 +16,7 @@ export interface Marks {
 const NO_MARKS: Marks = { methods: [], onClass: [], keys: [] };
 const known = new WeakMap<object, Marks>();
 
-/** The marks on a class. */
+/** The decorators' metadata on a class. */
 export function marksOn(type: Class | undefined): Marks {
   if (!type?.prototype) return NO_MARKS;
   let marks = known.get(type);
@@ -35,12 +35,12 @@ export function marksOn(type: Class | undefined): Marks {
 }
 
 /** The marks on the class of a provider. Only a class provider's class is known before it is built. */
-export function marksOf({ way, kind, recipe }: Part): Marks {
-  return way === 'class' && kind === 'provider' ? marksOn(recipe as Class) : NO_MARKS;
+export function marksOf({ providerKind, kind, recipe }: ProviderNode): Marks {
+  return providerKind === 'class' && kind === 'provider' ? marksOn(recipe as Class) : NO_MARKS;
 }
 
-/** Whether a provider has any mark. */
-export function isMarked(part: Part): boolean {
-  const { methods, onClass } = marksOf(part);
+/** Whether a provider has metadata by which a library may discover it. */
+export function isMarked(node: ProviderNode): boolean {
+  const { methods, onClass } = marksOf(node);
   return methods.length + onClass.length > 0;
 }

@@ -2,27 +2,27 @@
 import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import type { Class } from '../../../src/container/definition/key.js';
 import { marksOf, marksOn } from './decorated.js';
-import { declaresAny, takes, typeOf, type Part } from './model.js';
+import { declaresAny, takes, typeOf, type ProviderNode } from './model.js';
 
 /** Whether requests are routed to a class: a controller, a gateway, or a resolver, scalar or plugin of GraphQL. */
-export function handlesRequests(part: Part): boolean {
-  if (part.entry) return true;
-  if (part.kind !== 'provider' || part.way === 'alias') return false;
-  return marksOn(typeOf(part)).keys.some(
+export function handlesRequests(node: ProviderNode): boolean {
+  if (node.entry) return true;
+  if (node.kind !== 'provider' || node.providerKind === 'alias') return false;
+  return marksOn(typeOf(node)).keys.some(
     (key) => typeof key === 'string' && /^(graphql|websockets):/.test(key),
   );
 }
 
-/** Whether a part has work only in an application that serves requests. */
-export function servesRequests(part: Part): boolean {
-  if (part.kind === 'module')
-    return declaresAny(part, ['configure']) || takes(part, HttpAdapterHost, ModulesContainer);
-  return !!part.role || isPassportStrategy(part) || handlesRequests(part);
+/** Whether a node has work only in an application that serves requests. */
+export function servesRequests(node: ProviderNode): boolean {
+  if (node.kind === 'module')
+    return declaresAny(node, ['configure']) || takes(node, HttpAdapterHost, ModulesContainer);
+  return !!node.role || isPassportStrategy(node) || handlesRequests(node);
 }
 
-/** Whether a part is a Passport strategy. One registers itself as it is made, and guards find it by its name. */
-export function isPassportStrategy(part: Part): boolean {
-  return 'getPassportInstance' in ((typeOf(part)?.prototype ?? {}) as object);
+/** Whether a node is a Passport strategy. One registers itself as it is made, and guards find it by its name. */
+export function isPassportStrategy(node: ProviderNode): boolean {
+  return 'getPassportInstance' in ((typeOf(node)?.prototype ?? {}) as object);
 }
 
 const QUEUE_KEYS = [
@@ -32,10 +32,10 @@ const QUEUE_KEYS = [
 ];
 
 /** For a class that Bull would connect to a queue: the key of the metadata that says so, and the queue's token. */
-export function queueOf(part: Part): { key: string; token: string } | undefined {
-  const key = QUEUE_KEYS.find((it) => marksOf(part).onClass.includes(it));
+export function queueOf(node: ProviderNode): { key: string; token: string } | undefined {
+  const key = QUEUE_KEYS.find((it) => marksOf(node).onClass.includes(it));
   if (!key) return undefined;
-  const { name, queueName } = Reflect.getMetadata(key, part.recipe as Class) as Record<
+  const { name, queueName } = Reflect.getMetadata(key, node.recipe as Class) as Record<
     string,
     string | undefined
   >;

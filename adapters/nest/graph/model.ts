@@ -5,8 +5,8 @@ import { nameOf } from '../../../src/support/classes.js';
 /** How long an instance lasts, in the words of `describe()`. */
 export type Lifetime = 'singleton' | 'transient' | 'request';
 
-/** One thing that a part is given. */
-export interface Need {
+/** A constructor argument or property that Nest injects. */
+export interface Dependency {
   readonly token: unknown;
   /** The position of an argument, or the name of a property. */
   readonly place: number | string | symbol;
@@ -15,17 +15,17 @@ export interface Need {
   readonly forward: boolean;
 }
 
-/** Something that Nest makes: one module's copy of a provider, a controller, a guard and so on. */
-export interface Part {
-  readonly unit: Unit;
+/** A node of the module graph: one module's copy of a provider, controller, enhancer or middleware, or the module's class. */
+export interface ProviderNode {
+  readonly moduleNode: ModuleNode;
   readonly token: unknown;
   /** `enhancer`: a guard, pipe, interceptor or filter that Nest keeps apart from the providers. */
   readonly kind: 'module' | 'builtin' | 'provider' | 'controller' | 'enhancer' | 'middleware';
-  readonly way: 'class' | 'factory' | 'value' | 'alias';
+  readonly providerKind: 'class' | 'factory' | 'value' | 'alias';
   /** The class, the factory or the value. */
   readonly recipe: unknown;
   readonly scope: Lifetime;
-  readonly needs: readonly Need[];
+  readonly dependencies: readonly Dependency[];
   /** `APP_GUARD` or the like, for a global enhancer. Its token is then one that Nest made up. */
   readonly role?: string | undefined;
   /** For an enhancer, which of the four it is. */
@@ -33,11 +33,11 @@ export interface Part {
   /** Whether requests arrive at it, as at a controller or a gateway. */
   readonly entry?: boolean;
   /** The enhancers that its decorators name. */
-  readonly enhancers?: readonly Part[];
+  readonly enhancers?: readonly ProviderNode[];
 }
 
 /** A module, as Nest's scanner found it. */
-export interface Unit {
+export interface ModuleNode {
   readonly key: string;
   readonly type: Class;
   readonly global: boolean;
@@ -48,25 +48,25 @@ export interface Unit {
   /** Nest orders hooks and middleware by this. */
   readonly distance: number;
   /** In the order in which Nest searches them. Global modules are among them. */
-  readonly imports: Unit[];
+  readonly imports: ModuleNode[];
   /** Those that it lists itself. */
-  readonly ownImports: Unit[];
+  readonly ownImports: ModuleNode[];
   readonly exports: ReadonlySet<unknown>;
-  readonly providers: Map<unknown, Part>;
-  readonly parts: Part[];
-  /** Its `providers` as they were written, each with the part that has its token. */
-  readonly written: [definition: unknown, part: Part][];
+  readonly providers: Map<unknown, ProviderNode>;
+  readonly nodes: ProviderNode[];
+  /** Its `providers` as they were written, each with the node that has its token. */
+  readonly written: [definition: unknown, node: ProviderNode][];
 }
 
-/** An application's modules. Nothing in it belongs to one test. */
-export interface Blueprint {
-  readonly units: readonly Unit[];
+/** What Nest's scanner found in an application. All tests of that application share it. */
+export interface ModuleScan {
+  readonly moduleNodes: readonly ModuleNode[];
   /** The enhancers that decorators hold as instances, as `@UseGuards(new Guard())` does. */
   readonly fixedEnhancers: readonly { readonly instance: object; readonly host: Class }[];
-  /** Has Nest wire the modules with inert providers. Call it before `choice`, and at most once. */
-  rehearse(): Promise<void>;
-  /** The provider that Nest gives to a part. It may be what an alias stands for, not the alias. */
-  choice(part: Part, need: Need): Promise<Part | undefined>;
+  /** Has Nest wire the modules with providers that do nothing. Call it before `choice`, and at most once. */
+  dryRun(): Promise<void>;
+  /** The provider that Nest gives to a node. It may be what an alias stands for, not the alias. */
+  choice(node: ProviderNode, dependency: Dependency): Promise<ProviderNode | undefined>;
 }
 
 /** The modules that a test puts in the place of others. */
@@ -77,7 +77,7 @@ export interface Swap {
   exported(entry: unknown): unknown;
 }
 
-/** What Nest is to do for a part, in place of what was written. */
+/** What Nest is to do for a node, in place of what was written. */
 export type Redefinition =
   | { readonly value: unknown; readonly type: unknown }
   | { readonly factory: unknown; readonly inject: readonly unknown[]; readonly scope: Lifetime }
@@ -92,7 +92,7 @@ export interface AsyncClass {
   readonly scope: Lifetime;
 }
 
-/** How a built part looks to libraries: as a class provider, as a factory of a class, or without some metadata. */
+/** How a built node looks to libraries: as a class provider, as a factory of a class, or without some metadata. */
 export type Appearance =
   { readonly class: Class } | { readonly productOf: Class } | { readonly without: string };
 
@@ -113,43 +113,43 @@ export function nameOfToken(token: unknown): string {
   return typeof token === 'string' ? token : labelOfToken(token);
 }
 
-/** The class of a part, as far as that is known before it is built. */
-export function typeOf({ way, recipe, token }: Part): Class | undefined {
-  if (way === 'class') return recipe as Class;
+/** The class of a node, as far as that is known before it is built. */
+export function typeOf({ providerKind, recipe, token }: ProviderNode): Class | undefined {
+  if (providerKind === 'class') return recipe as Class;
   return typeof token === 'function' ? (token as Class) : undefined;
 }
 
-/** A part's name, without its module. */
-export function nameOfPart(part: Part): string {
-  if (part.kind === 'middleware') return nameOfToken(part.recipe);
-  if (!part.role) return nameOfToken(part.token);
-  return part.way === 'class' ? `${nameOfToken(part.recipe)} (${part.role})` : part.role;
+/** A node's name, without its module. */
+export function nameOfNode(node: ProviderNode): string {
+  if (node.kind === 'middleware') return nameOfToken(node.recipe);
+  if (!node.role) return nameOfToken(node.token);
+  return node.providerKind === 'class' ? `${nameOfToken(node.recipe)} (${node.role})` : node.role;
 }
 
-/** A part as messages show it. */
-export function labelOfPart(part: Part): string {
-  const name = nameOfPart(part);
-  return part.kind === 'module' ? name : `${name} in ${nameOfToken(part.unit.type)}`;
+/** A node as messages show it. */
+export function labelOfNode(node: ProviderNode): string {
+  const name = nameOfNode(node);
+  return node.kind === 'module' ? name : `${name} in ${nameOfToken(node.moduleNode.type)}`;
 }
 
-/** Whether a part is one of Nest's own, such as `ModuleRef`, `Reflector` or `DiscoveryService`. */
-export function isNests({ kind, unit }: Part): boolean {
-  return kind === 'builtin' || unit.core || unit.type === DiscoveryModule;
+/** Whether a node is one of Nest's own, such as `ModuleRef`, `Reflector` or `DiscoveryService`. */
+export function isNests({ kind, moduleNode }: ProviderNode): boolean {
+  return kind === 'builtin' || moduleNode.core || moduleNode.type === DiscoveryModule;
 }
 
-/** Whether a part is a value that Nest awaits. This reads no property, at which a library's proxy may throw. */
-export function isPromised({ way, recipe }: Part): boolean {
-  return way === 'value' && recipe instanceof Promise;
+/** Whether a node is a value that Nest awaits. This reads no property, at which a library's proxy may throw. */
+export function isPromised({ providerKind, recipe }: ProviderNode): boolean {
+  return providerKind === 'value' && recipe instanceof Promise;
 }
 
-/** Whether a part's module does not export it. */
-export function isPrivate({ unit, token }: Part): boolean {
-  return !unit.exports.has(token);
+/** Whether a node's module does not export it. */
+export function isPrivate({ moduleNode, token }: ProviderNode): boolean {
+  return !moduleNode.exports.has(token);
 }
 
-/** Whether a part asks for one of some tokens. */
-export function takes({ needs }: Part, ...tokens: unknown[]): boolean {
-  return needs.some(({ token }) => tokens.includes(token));
+/** Whether a node asks for one of some tokens. */
+export function takes({ dependencies }: ProviderNode, ...tokens: unknown[]): boolean {
+  return dependencies.some(({ token }) => tokens.includes(token));
 }
 
 /** The hooks that Nest calls while an application starts. */
@@ -170,13 +170,13 @@ export function declaresUse(token: unknown): boolean {
   return typeof token === 'function' && 'use' in ((token.prototype ?? {}) as object);
 }
 
-/** Whether the class of a part has a hook for the close, and none for the start. */
-export function onlyCloses(part: Part): boolean {
-  return declaresAny(part, CLOSING_HOOKS) && !declaresAny(part, STARTING_HOOKS);
+/** Whether the class of a node has a hook for the close, and none for the start. */
+export function onlyCloses(node: ProviderNode): boolean {
+  return declaresAny(node, CLOSING_HOOKS) && !declaresAny(node, STARTING_HOOKS);
 }
 
-/** Whether the class of a part has one of some methods. */
-export function declaresAny(part: Part, methods: readonly string[]): boolean {
-  const prototype = part.way === 'class' && ((part.recipe as Class).prototype as object);
+/** Whether the class of a node has one of some methods. */
+export function declaresAny(node: ProviderNode, methods: readonly string[]): boolean {
+  const prototype = node.providerKind === 'class' && ((node.recipe as Class).prototype as object);
   return !!prototype && methods.some((method) => method in prototype);
 }

@@ -1,103 +1,106 @@
 // What Nest and its libraries see of an overridden provider, when they look through the built container.
 import type { Class } from '../../../src/container/definition/key.js';
 import { isObject } from '../../../src/support/values.js';
-import { isMock } from '../../../src/testing/doubles/mocks/inert-object.js';
+import { isMock } from '../../../src/testing/doubles/mocks/handlers.js';
 import type { Override } from '../../../src/container/wiring/graph.js';
 import { overriddenIn } from '../plan/contents.js';
 import { isMarked, marksOf, marksOn } from '../graph/decorated.js';
-import type { Live } from '../internals.js';
+import type { TestContainer } from '../internals.js';
 import { handlesRequests, queueOf } from '../graph/libraries.js';
-import type { Part } from '../graph/model.js';
+import type { ProviderNode } from '../graph/model.js';
 import type { Plan } from '../plan/plan.js';
 import { dispatchFrom, frontFor } from './stand-ins.js';
 
-/** The class that Nest is to take a replaced part for, unless it is to be a factory or a value. */
-export function classFor(part: Part, { source, key }: Override): Class | undefined {
+/** The class that Nest is to take a replaced node for, unless it is to be a factory or a value. */
+export function classFor(node: ProviderNode, { source, key }: Override): Class | undefined {
   const { value, factory, class: type = key as Class } = source!;
   const isValue = 'value' in source!;
   const replacement = isValue || factory ? undefined : type;
-  if (part.way !== 'class' || !handlesRequests(part)) return replacement;
+  if (node.providerKind !== 'class' || !handlesRequests(node)) return replacement;
   // A value such as {} is there to switch a gateway or a resolver off.
   const answers = (name: string): boolean => isObject(value) && !!value[name];
-  if (isValue && part.kind !== 'controller' && !marksOf(part).methods.some(answers))
+  if (isValue && node.kind !== 'controller' && !marksOf(node).methods.some(answers))
     return undefined;
   const hasOwnRoutes =
-    part.kind !== 'controller' &&
+    node.kind !== 'controller' &&
     !!replacement &&
     marksOn(replacement).onClass.some((key) => Reflect.hasOwnMetadata(key, replacement));
-  return hasOwnRoutes ? replacement : (part.recipe as Class);
+  return hasOwnRoutes ? replacement : (node.recipe as Class);
 }
 
 /** Gives replacements the routes and the metadata of the classes that they stand for. */
 export class Exposure {
   /** The replacement behind each object that has a class's routes. */
   readonly fronts = new Map<unknown, unknown>();
-  private readonly classes = new Map<Part, Class>();
-  private readonly fronted = new Map<Part, unknown>();
+  private readonly classes = new Map<ProviderNode, Class>();
+  private readonly fronted = new Map<ProviderNode, unknown>();
   private isBuilt = false;
 
   constructor(
-    private readonly live: Live,
+    private readonly testContainer: TestContainer,
     private readonly plan: Plan,
   ) {}
 
-  /** Notes the class of a part that Nest makes through a stand-in for that class. */
-  note(part: Part, type: Class): void {
-    this.classes.set(part, type);
+  /** Notes the class of a node that Nest makes through a stand-in for that class. */
+  note(node: ProviderNode, type: Class): void {
+    this.classes.set(node, type);
   }
 
   /** What Nest is to hold for a new instance. A singleton provider's consumers get the replacement itself. */
-  handOver(part: Part, instance: unknown): unknown {
-    const isRouted = part.kind === 'controller' || (this.isBuilt && !this.plan.wiring.isLate(part));
-    return isRouted ? this.withRoutes(part, instance) : instance;
+  handOver(node: ProviderNode, instance: unknown): unknown {
+    const isRouted = node.kind === 'controller' || (this.isBuilt && !this.plan.wiring.isLate(node));
+    return isRouted ? this.withRoutes(node, instance) : instance;
   }
 
   /** Runs between the build and the start, in which libraries look for their providers. */
   expose(): void {
-    const { live, plan } = this;
+    const { testContainer, plan } = this;
     this.isBuilt = true;
-    for (const [part, type] of this.classes) {
-      const box = live.singleton(part);
+    for (const [node, type] of this.classes) {
+      const box = testContainer.singleton(node);
       if (!box) continue;
-      const original = part.recipe as Class;
-      const lacksMarks = isMarked(part) && marksOn(type).keys.length === 0 && type !== original;
-      live.showAs(part, lacksMarks ? { productOf: original } : { class: type });
-      const front = part.kind === 'controller' ? box[0] : this.withRoutes(part, box[0]);
+      const original = node.recipe as Class;
+      const lacksMarks = isMarked(node) && marksOn(type).keys.length === 0 && type !== original;
+      testContainer.showAs(node, lacksMarks ? { productOf: original } : { class: type });
+      const front = node.kind === 'controller' ? box[0] : this.withRoutes(node, box[0]);
       if (front === box[0]) continue;
-      this.fronted.set(part, box[0]);
-      live.setSingleton(part, front);
+      this.fronted.set(node, box[0]);
+      testContainer.setSingleton(node, front);
     }
-    for (const part of overriddenIn(plan)) {
-      const placeholder = live.placeholder(part);
+    for (const node of overriddenIn(plan)) {
+      const placeholder = testContainer.placeholder(node);
       if (placeholder) dispatchFrom(placeholder);
     }
-    if (plan.lazy) for (const part of plan.slice.kept.keys()) this.withholdFromQueue(part);
+    if (plan.lazy) for (const node of plan.slice.kept.keys()) this.withholdFromQueue(node);
   }
 
   /** Runs after the start. Libraries keep what they have found, and others get the replacements themselves. */
   restore(): void {
-    for (const [part, instance] of this.fronted) this.live.setSingleton(part, instance);
+    for (const [node, instance] of this.fronted) this.testContainer.setSingleton(node, instance);
   }
 
-  private withRoutes(part: Part, instance: unknown): unknown {
-    const type = this.classes.get(part);
-    if (!type || !handlesRequests(part) || !isObject(instance)) return instance;
+  private withRoutes(node: ProviderNode, instance: unknown): unknown {
+    const type = this.classes.get(node);
+    if (!type || !handlesRequests(node) || !isObject(instance)) return instance;
     const front = frontFor(type, instance);
     this.fronts.set(front, instance);
     return front;
   }
 
   // Bull would start a worker for every processor that it finds, whatever has become of its queue.
-  private withholdFromQueue(part: Part): void {
+  private withholdFromQueue(node: ProviderNode): void {
     const { wiring } = this.plan;
-    const queue = queueOf(part);
+    const queue = queueOf(node);
     if (!queue) return;
-    const isReal = (it: Part): boolean => {
-      const [built] = (this.live.singleton(it) ?? []) as [{ opts?: { connection?: unknown } }?];
+    const isReal = (it: ProviderNode): boolean => {
+      const [built] = (this.testContainer.singleton(it) ?? []) as [
+        { opts?: { connection?: unknown } }?,
+      ];
       return (
         !!built && (!wiring.replacements.has(it) || (!isMock(built) && !!built.opts?.connection))
       );
     };
-    if (!wiring.matching(queue.token).some(isReal)) this.live.showAs(part, { without: queue.key });
+    if (!wiring.matching(queue.token).some(isReal))
+      this.testContainer.showAs(node, { without: queue.key });
   }
 }

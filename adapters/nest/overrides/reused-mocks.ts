@@ -2,7 +2,7 @@ import { formatSite, type Site } from '../../../src/support/errors/site.js';
 import { isObject } from '../../../src/support/values.js';
 import { warnOnce } from '../../../src/support/warn.js';
 import type { Graph } from '../graph/graph.js';
-import { codeOfToken, labelOfPart, type Part } from '../graph/model.js';
+import { codeOfToken, labelOfNode, type ProviderNode } from '../graph/model.js';
 import type { Plan } from '../plan/plan.js';
 
 const DEPTH = 3;
@@ -15,9 +15,14 @@ function hasMockFunction(value: unknown, depth: number): boolean {
   return depth > 0 && Object.values(own).some((it) => hasMockFunction(it.value, depth - 1));
 }
 
-function isMockValue(_: Graph, { way, kind, recipe, unit }: Part): boolean {
+function isMockValue(_: Graph, { providerKind, kind, recipe, moduleNode }: ProviderNode): boolean {
   try {
-    return way === 'value' && kind === 'provider' && !unit.core && hasMockFunction(recipe, DEPTH);
+    return (
+      providerKind === 'value' &&
+      kind === 'provider' &&
+      !moduleNode.core &&
+      hasMockFunction(recipe, DEPTH)
+    );
   } catch {
     return false;
   }
@@ -27,12 +32,12 @@ const used = new WeakSet<object>();
 
 /** Warns of each `useValue` with the runner's mock functions that an earlier test has had too. */
 export function warnOfReusedMocks({ wiring, slice }: Plan, site: Site | undefined): void {
-  const parts = wiring.graph.select(isMockValue).filter((part) => slice.isReal(part));
-  for (const part of parts.filter(({ recipe }) => used.has(recipe as object))) {
+  const nodes = wiring.graph.select(isMockValue).filter((node) => slice.isReal(node));
+  for (const node of nodes.filter(({ recipe }) => used.has(recipe as object))) {
     warnOnce(
-      `The useValue of ${labelOfPart(part)} holds mock functions, and each test gets the same ones, with the calls and stubs of those before it.\n` +
-        `   Make them anew for each test with nestModule(() => ({ providers: […] })) at ${formatSite(site)}, or use mockBean(${codeOfToken(part.token)}).`,
+      `The useValue of ${labelOfNode(node)} holds mock functions, and each test gets the same ones, with the calls and stubs of those before it.\n` +
+        `   Make them anew for each test with nestModule(() => ({ providers: […] })) at ${formatSite(site)}, or use mockBean(${codeOfToken(node.token)}).`,
     );
   }
-  for (const { recipe } of parts) used.add(recipe as object);
+  for (const { recipe } of nodes) used.add(recipe as object);
 }

@@ -1,5 +1,5 @@
 import { errorFrom, type Problem } from '../../../src/support/errors/problem.js';
-import { nameOfToken, type Part } from '../graph/model.js';
+import { nameOfToken, type ProviderNode } from '../graph/model.js';
 import {
   askerRows,
   explainAmbiguous,
@@ -8,18 +8,18 @@ import {
   type Asker,
 } from './problems.js';
 import type { Wiring } from './wiring.js';
-import type { FetchWish } from '../wishes.js';
+import type { FetchSpec } from '../specs.js';
 
 /**
- * The parts that give the object of a token, or why there is no one such object. Several are
+ * The nodes that give the object of a token, or why there is no one such object. Several are
  * factories, of which only their products can tell whether they differ.
  */
-export function choose(wiring: Wiring, token: unknown, asker: Asker): Part[] | Problem {
+export function choose(wiring: Wiring, token: unknown, asker: Asker): ProviderNode[] | Problem {
   const matching = wiring.matching(token);
   if (matching.length === 0) return explainUnknown(wiring.graph, token, asker);
   // Each module has a ModuleRef, and the root's stands for the application.
   if (matching[0]!.kind === 'builtin') return [matching[1]!];
-  const isProvided = ({ kind, role }: Part): boolean =>
+  const isProvided = ({ kind, role }: ProviderNode): boolean =>
     kind !== 'enhancer' && kind !== 'middleware' && !role;
   return narrow(
     wiring,
@@ -30,15 +30,15 @@ export function choose(wiring: Wiring, token: unknown, asker: Asker): Part[] | P
 }
 
 /** The same for what the providers of one module are given. */
-export async function chooseIn(wiring: Wiring, wish: FetchWish): Promise<Part[] | Problem> {
+export async function chooseIn(wiring: Wiring, spec: FetchSpec): Promise<ProviderNode[] | Problem> {
   const { graph } = wiring;
-  const { module, token } = wish;
-  const units = graph.blueprint.units.filter(({ type }) => type === module);
-  if (units.length === 0) {
+  const { module, token } = spec;
+  const moduleNodes = graph.moduleScan.moduleNodes.filter(({ type }) => type === module);
+  if (moduleNodes.length === 0) {
     const problem = explainUnknown(
       graph,
       module,
-      wish,
+      spec,
       'Name a module that the application imports.',
     );
     return {
@@ -46,22 +46,25 @@ export async function chooseIn(wiring: Wiring, wish: FetchWish): Promise<Part[] 
       headline: problem.headline.replace('No module provides', 'Nothing imports the module'),
     };
   }
-  const parts: Part[] = [];
-  for (const unit of units) {
-    const own = wiring.matching(token).find((part) => part.unit === unit && !part.role);
+  const nodes: ProviderNode[] = [];
+  for (const moduleNode of moduleNodes) {
+    const own = wiring.matching(token).find((node) => node.moduleNode === moduleNode && !node.role);
     const isOwn = own && (own.kind !== 'enhancer' || graph.providersOf(token).length === 0);
-    const given = unit.parts
-      .flatMap((part) => graph.edgesOf(part))
-      .find(({ need }) => need.token === token);
-    const need = { token, place: 0, optional: false, forward: false };
-    const part =
+    const given = moduleNode.nodes
+      .flatMap((node) => graph.edgesOf(node))
+      .find(({ dependency }) => dependency.token === token);
+    const dependency = { token, place: 0, optional: false, forward: false };
+    const node =
       (isOwn ? own : undefined) ??
-      (given ?? (await graph.edgeFor({ ...unit.parts[0]!, needs: [need] }, need))).sight?.part ??
+      (
+        given ??
+        (await graph.edgeFor({ ...moduleNode.nodes[0]!, dependencies: [dependency] }, dependency))
+      ).visible?.node ??
       wiring.additions.providers.get(token);
-    if (part) parts.push(part);
+    if (node) nodes.push(node);
   }
-  if (parts.length === 0) return explainUnseen(graph, units[0]!, token, askerRows(wish));
-  const chosen = narrow(wiring, token, parts, wish);
+  if (nodes.length === 0) return explainUnseen(graph, moduleNodes[0]!, token, askerRows(spec));
+  const chosen = narrow(wiring, token, nodes, spec);
   const advice = `${nameOfToken(module)} is imported with several sets of options. Name a module that imports just one.`;
   return Array.isArray(chosen) ? chosen : { ...chosen, advice };
 }
@@ -69,31 +72,32 @@ export async function chooseIn(wiring: Wiring, wish: FetchWish): Promise<Part[] 
 function narrow(
   wiring: Wiring,
   token: unknown,
-  parts: readonly Part[],
+  nodes: readonly ProviderNode[],
   asker: Asker,
-): Part[] | Problem {
-  const distinct = new Map<unknown, Part>();
-  for (const part of parts) {
-    const real = wiring.pastAliases(part);
+): ProviderNode[] | Problem {
+  const distinct = new Map<unknown, ProviderNode>();
+  for (const node of nodes) {
+    const real = wiring.pastAliases(node);
     const replacement = wiring.replacements.get(real);
-    const identity = replacement?.override ?? (real.way === 'value' ? real.recipe : real);
-    if (!distinct.has(identity)) distinct.set(identity, part);
+    const identity = replacement?.override ?? (real.providerKind === 'value' ? real.recipe : real);
+    if (!distinct.has(identity)) distinct.set(identity, node);
   }
   const chosen = [...distinct.values()];
-  const isFactory = (part: Part): boolean => wiring.pastAliases(part).way === 'factory';
+  const isFactory = (node: ProviderNode): boolean =>
+    wiring.pastAliases(node).providerKind === 'factory';
   return chosen.length === 1 || chosen.every(isFactory)
     ? chosen
-    : explainAmbiguous(token, parts, asker);
+    : explainAmbiguous(token, nodes, asker);
 }
 
-/** The one object that some parts gave. */
+/** The one object that some nodes gave. */
 export function theOne(
   token: unknown,
-  parts: readonly Part[],
+  nodes: readonly ProviderNode[],
   boxes: readonly (readonly [unknown])[],
   asker: Asker,
 ): readonly [unknown] {
   const [first] = boxes[0]!;
   if (boxes.every(([other]) => Object.is(other, first))) return boxes[0]!;
-  throw errorFrom(explainAmbiguous(token, parts, asker));
+  throw errorFrom(explainAmbiguous(token, nodes, asker));
 }

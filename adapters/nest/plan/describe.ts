@@ -7,139 +7,142 @@ import { reasonFor } from './chain.js';
 import { marksOf } from '../graph/decorated.js';
 import {
   isNests,
-  labelOfPart,
+  labelOfNode,
   labelOfToken,
-  nameOfPart,
+  nameOfNode,
   nameOfToken,
   typeOf,
-  type Part,
+  type ProviderNode,
 } from '../graph/model.js';
 import type { Plan } from './plan.js';
 import { placeOf } from './problems.js';
 import { undecidedIn } from '../slices/undecided.js';
 
-/** A name for each part. It has the module in it where the token alone would not tell parts apart. */
-export function namesOf({ wiring, slice }: Plan): Map<Part, string> {
-  const parts = new Set([...wiring.graph.parts, ...slice.kept.keys()]);
+/** A name for each node. It has the module in it where the token alone would not tell nodes apart. */
+export function namesOf({ wiring, slice }: Plan): Map<ProviderNode, string> {
+  const nodes = new Set([...wiring.graph.nodes, ...slice.kept.keys()]);
   const counts = new Map<string, number>();
   const count = (name: string): number => counts.set(name, (counts.get(name) ?? 0) + 1).get(name)!;
-  for (const part of parts) count(nameOfPart(part));
-  const names = new Map<Part, string>();
-  for (const part of parts) {
-    const name = counts.get(nameOfPart(part)) === 1 ? nameOfPart(part) : labelOfPart(part);
+  for (const node of nodes) count(nameOfNode(node));
+  const names = new Map<ProviderNode, string>();
+  for (const node of nodes) {
+    const name = counts.get(nameOfNode(node)) === 1 ? nameOfNode(node) : labelOfNode(node);
     const number = count(`#${name}`);
-    names.set(part, number > 1 ? `${name} #${number}` : name);
+    names.set(node, number > 1 ? `${name} #${number}` : name);
   }
   return names;
 }
 
-/** The parts that a description shows: Nest's own only if something asks for them. */
-export function shownIn({ wiring, slice }: Plan): Part[] {
-  const isHidden = ({ kind, unit }: Part): boolean =>
+/** The nodes that a description shows: Nest's own only if something asks for them. */
+export function shownIn({ wiring, slice }: Plan): ProviderNode[] {
+  const isHidden = ({ kind, moduleNode }: ProviderNode): boolean =>
     kind === 'builtin' ||
-    unit.core ||
-    (kind === 'module' && unit === wiring.graph.blueprint.units[1]);
-  const kept = [...new Set([...wiring.graph.parts, ...slice.kept.keys()])].filter((it) =>
+    moduleNode.core ||
+    (kind === 'module' && moduleNode === wiring.graph.moduleScan.moduleNodes[1]);
+  const kept = [...new Set([...wiring.graph.nodes, ...slice.kept.keys()])].filter((it) =>
     slice.kept.has(it),
   );
   const asked = new Set(
-    kept.flatMap((part) =>
-      isHidden(part) ? [] : wiring.linksOf(part).map(({ sight }) => sight?.part),
+    kept.flatMap((node) =>
+      isHidden(node) ? [] : wiring.linksOf(node).map(({ visible }) => visible?.node),
     ),
   );
-  return kept.filter((part) => !isHidden(part) || asked.has(part) || wiring.replacements.has(part));
+  return kept.filter((node) => !isHidden(node) || asked.has(node) || wiring.replacements.has(node));
 }
 
 /** Describes an application after beanbed's own beans, and builds nothing. */
 export function describePlan(
   plan: Plan,
   own: Pick<ContextDescription, 'profiles' | 'beans' | 'leftOut' | 'ignored' | 'scripts'>,
-  isCreated: (part: Part) => boolean,
+  isCreated: (node: ProviderNode) => boolean,
 ): ContextDescription {
   const { wiring, slice } = plan;
   const names = namesOf(plan);
   const undecided = undecidedIn(slice);
-  const outside = wiring.graph.parts
-    .filter((part) => !slice.kept.has(part) && part.kind !== 'builtin')
-    .filter((part) => part.kind !== 'module' || part.unit !== wiring.graph.blueprint.units[1])
+  const outside = wiring.graph.nodes
+    .filter((node) => !slice.kept.has(node) && node.kind !== 'builtin')
+    .filter(
+      (node) =>
+        node.kind !== 'module' || node.moduleNode !== wiring.graph.moduleScan.moduleNodes[1],
+    )
     .sort((a, b) => +isListener(b) - +isListener(a))
-    .map((part) => ({
-      name: names.get(part)!,
-      source: sourceOf(part),
-      reason: slice.omitted.has(part) ? 'it is omitted' : whyOutside(part, undecided.get(part)),
-      ...(isNests(part) && { builtIn: true as const }),
+    .map((node) => ({
+      name: names.get(node)!,
+      source: sourceOf(node),
+      reason: slice.omitted.has(node) ? 'it is omitted' : whyOutside(node, undecided.get(node)),
+      ...(isNests(node) && { builtIn: true as const }),
     }));
   return descriptionOf({
     profiles: own.profiles,
     ignored: own.ignored,
     scripts: own.scripts,
     beans: [
-      ...shownIn(plan).map((part) => describePart(plan, part, names, isCreated(part))),
+      ...shownIn(plan).map((node) => describeNode(plan, node, names, isCreated(node))),
       ...own.beans,
     ],
     leftOut: [...outside, ...own.leftOut],
   });
 }
 
-function isListener(part: Part): boolean {
-  const { methods, onClass } = marksOf(part);
+function isListener(node: ProviderNode): boolean {
+  const { methods, onClass } = marksOf(node);
   return methods.length > 0 || onClass.some((key) => /handler|saga|processor/i.test(String(key)));
 }
 
-/** `effect` is what an undecided part would do in the whole application. */
-function whyOutside(part: Part, effect: string | undefined): string {
+/** `effect` is what an undecided node would do in the whole application. */
+function whyOutside(node: ProviderNode, effect: string | undefined): string {
   const outside = 'it is outside the slice';
-  if (!isListener(part)) return effect ? `${outside}, and undecided: it ${effect}` : outside;
-  const methods = marksOf(part)
+  if (!isListener(node)) return effect ? `${outside}, and undecided: it ${effect}` : outside;
+  const methods = marksOf(node)
     .methods.map((name) => `${name}()`)
     .join(', ');
   return `${outside}, so this listener will not run${methods && `: ${methods}`}`;
 }
 
-function sourceOf({ unit }: Part): string {
-  return nameOfToken(unit.type);
+function sourceOf({ moduleNode }: ProviderNode): string {
+  return nameOfToken(moduleNode.type);
 }
 
-function describePart(
+function describeNode(
   { wiring, slice, lazy }: Plan,
-  part: Part,
-  names: ReadonlyMap<Part, string>,
+  node: ProviderNode,
+  names: ReadonlyMap<ProviderNode, string>,
   created: boolean,
 ): BeanDescription {
-  const replacedBy = wiring.replacements.get(part)?.override;
-  const spiedBy = (wiring.wraps.get(part) ?? []).map(({ fixture }) => fixture);
+  const replacedBy = wiring.replacements.get(node)?.override;
+  const spiedBy = (wiring.wraps.get(node) ?? []).map(({ fixture }) => fixture);
   const source = replacedBy?.source;
-  const type = source?.class ?? typeOf(part);
-  const way = !source
-    ? part.way
+  const type = source?.class ?? typeOf(node);
+  const providerKind = !source
+    ? node.providerKind
     : 'value' in source
       ? 'value'
       : source.factory
         ? 'factory'
         : 'class';
   return {
-    name: names.get(part)!,
+    name: names.get(node)!,
     aliases: [],
     type: type && labelOfToken(type),
-    scope: wiring.scopeOf(part),
+    scope: wiring.scopeOf(node),
     lazy: false,
     primary: false,
     description: undefined,
-    origin: way === 'class' ? `class ${labelOfToken(type)}` : way,
-    source: sourceOf(part),
+    origin: providerKind === 'class' ? `class ${labelOfToken(type)}` : providerKind,
+    source: sourceOf(node),
     created,
     inherited: false,
     verdicts: [],
-    ...(lazy && { reason: reasonFor(slice, part) }),
-    ...(isNests(part) && !replacedBy && spiedBy.length === 0 && { builtIn: true }),
-    dependencies: wiring.linksOf(part).map(({ need, sight, own }) => ({
-      place: placeOf(need),
+    ...(lazy && { reason: reasonFor(slice, node) }),
+    ...(isNests(node) && !replacedBy && spiedBy.length === 0 && { builtIn: true }),
+    dependencies: wiring.linksOf(node).map(({ dependency, visible, own }) => ({
+      place: placeOf(dependency),
       kind: own ? 'builtin' : 'bean',
-      wants: nameOfToken(need.token),
-      beans: sight ? [names.get(sight.part)!] : [],
-      optional: need.optional,
+      wants: nameOfToken(dependency.token),
+      beans: visible ? [names.get(visible.node)!] : [],
+      optional: dependency.optional,
       deferred: undefined,
-      problem: sight || own || need.optional ? undefined : 'missing',
+      problem: visible || own || dependency.optional ? undefined : 'missing',
     })),
     override:
       replacedBy || spiedBy.length > 0

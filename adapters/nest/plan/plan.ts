@@ -1,7 +1,7 @@
 import { LazyModuleLoader } from '@nestjs/core';
 import type { TypeKey } from '../../../src/container/definition/key.js';
 import type { Problem, Row } from '../../../src/support/errors/problem.js';
-import type { Wishes } from '../../../src/testing/driver.js';
+import type { DriverOptions } from '../../../src/testing/driver.js';
 import type { Override } from '../../../src/container/wiring/graph.js';
 import { chainRows, WHOLE } from './chain.js';
 import { faultsOf } from './check.js';
@@ -9,12 +9,18 @@ import { choose, chooseIn } from './choose.js';
 import type { Graph } from '../graph/graph.js';
 import { faultsOfOmitting, type Lists } from '../slices/keep-omit.js';
 import { servesRequests } from '../graph/libraries.js';
-import { declaresAny, declaresUse, labelOfToken, nameOfToken, type Part } from '../graph/model.js';
+import {
+  declaresAny,
+  declaresUse,
+  labelOfToken,
+  nameOfToken,
+  type ProviderNode,
+} from '../graph/model.js';
 import { explainOverride, explainUnknown, isBlank } from './problems.js';
 import { Slice, type Reason } from '../slices/slice.js';
 import { completeSlice } from '../slices/uninjected.js';
 import type { Wiring } from './wiring.js';
-import type { FetchWish } from '../wishes.js';
+import type { FetchSpec } from '../specs.js';
 
 /** What one test builds, and the faults that it would meet. */
 export interface Plan {
@@ -22,20 +28,20 @@ export interface Plan {
   readonly slice: Slice;
   readonly lists: Lists;
   readonly lazy: boolean;
-  /** The overrides that are for Nest's parts. */
+  /** The overrides that are for Nest's nodes. */
   readonly overrides: readonly Override[];
   /** Those of them that only a lazily loaded module can have a provider for. */
   readonly deferred: readonly Override[];
-  /** The parts that each fixture gets. Middleware has none yet. */
-  readonly chosen: ReadonlyMap<FetchWish, readonly Part[]>;
+  /** The nodes that each fixture gets. Middleware has none yet. */
+  readonly chosen: ReadonlyMap<FetchSpec, readonly ProviderNode[]>;
   readonly problems: readonly Problem[];
 }
 
 /** What a plan is made from. */
-export interface Planning extends Pick<Wishes, 'thorough'> {
+export interface Planning extends Pick<DriverOptions, 'validateAll'> {
   readonly wiring: Wiring;
   readonly overrides: readonly Override[];
-  readonly fetches: readonly FetchWish[];
+  readonly fetches: readonly FetchSpec[];
   readonly lists: Lists;
   readonly lazy: boolean;
   readonly http: boolean;
@@ -49,7 +55,7 @@ export interface Planning extends Pick<Wishes, 'thorough'> {
 
 /** Whether a provider injects `LazyModuleLoader`, or it is among the tokens that fixtures ask for. */
 export function hasLoader(graph: Graph, asked: readonly unknown[]): boolean {
-  const isInjected = (part: Part): boolean => graph.consumersOf(part).length > 0;
+  const isInjected = (node: ProviderNode): boolean => graph.consumersOf(node).length > 0;
   return asked.includes(LazyModuleLoader) || graph.matching(LazyModuleLoader).some(isInjected);
 }
 
@@ -57,17 +63,17 @@ export function hasLoader(graph: Graph, asked: readonly unknown[]): boolean {
 export function mayBeMiddleware(graph: Graph, token: unknown): boolean {
   return (
     declaresUse(token) &&
-    graph.parts.some((part) => part.kind === 'module' && declaresAny(part, ['configure']))
+    graph.nodes.some((node) => node.kind === 'module' && declaresAny(node, ['configure']))
   );
 }
 
 /** Applies a test's overrides, works out what it builds, and checks that. */
 export async function planFor(planning: Planning): Promise<Plan> {
-  const { wiring, lists, lazy, http, thorough, fetches, autoMock } = planning;
+  const { wiring, lists, lazy, http, validateAll, fetches, autoMock } = planning;
   const { graph } = wiring;
   const overrides = [...planning.overrides];
   const waits = (token: unknown): boolean =>
-    (http || thorough) &&
+    (http || validateAll) &&
     wiring.matching(token).length === 0 &&
     !graph.lacks(token) &&
     mayBeMiddleware(graph, token);
@@ -81,16 +87,16 @@ export async function planFor(planning: Planning): Promise<Plan> {
   // A value is added at once, for a lazy module that only asks for it. The rest may need that module.
   const isReady = (it: Override): boolean => !deferred.includes(it) || 'value' in (it.source ?? {});
   await wiring.apply(overrides.filter((it) => !waits(it.key) && isReady(it)));
-  const chosen = new Map<FetchWish, readonly Part[]>();
+  const chosen = new Map<FetchSpec, readonly ProviderNode[]>();
   let slice: Slice;
   let unchosen: Problem[];
   for (const asked = new Set<unknown>(); ;) {
     unchosen = [];
-    for (const wish of fetches) {
-      if (waits(wish.token)) continue;
-      const parts = wish.module ? await chooseIn(wiring, wish) : choose(wiring, wish.token, wish);
-      if (Array.isArray(parts)) chosen.set(wish, parts);
-      else unchosen.push(parts);
+    for (const spec of fetches) {
+      if (waits(spec.token)) continue;
+      const nodes = spec.module ? await chooseIn(wiring, spec) : choose(wiring, spec.token, spec);
+      if (Array.isArray(nodes)) chosen.set(spec, nodes);
+      else unchosen.push(nodes);
     }
     slice = sliceFor(planning, chosen);
     const lacking = autoMock
@@ -109,12 +115,12 @@ export async function planFor(planning: Planning): Promise<Plan> {
       ...faultsOfOverride(wiring, override, waits(override.key) || deferred.includes(override)),
     );
   // Nest builds a transient or request-scoped provider only for a consumer.
-  const isBuilt = (part: Part): boolean =>
-    lazy || thorough || part.scope === 'singleton' || part.kind !== 'provider';
-  const all = [...graph.parts, ...wiring.additions.parts];
-  const built = all.filter((it) => (thorough || slice.kept.has(it)) && isBuilt(it));
-  const chainOf = (part: Part): Row[] =>
-    slice.chainTo(part).length > 1 ? chainRows(slice, part) : [];
+  const isBuilt = (node: ProviderNode): boolean =>
+    lazy || validateAll || node.scope === 'singleton' || node.kind !== 'provider';
+  const all = [...graph.nodes, ...wiring.additions.nodes];
+  const built = all.filter((it) => (validateAll || slice.kept.has(it)) && isBuilt(it));
+  const chainOf = (node: ProviderNode): Row[] =>
+    slice.chainTo(node).length > 1 ? chainRows(slice, node) : [];
   problems.push(
     ...wiring.problems.splice(0),
     ...unchosen,
@@ -122,7 +128,7 @@ export async function planFor(planning: Planning): Promise<Plan> {
     ...faultsOf(
       wiring,
       [...built, ...[...chosen.values()].flat()],
-      lazy && !thorough ? chainOf : undefined,
+      lazy && !validateAll ? chainOf : undefined,
     ),
   );
   return { wiring, slice, lists, lazy, overrides, deferred, chosen, problems };
@@ -133,7 +139,7 @@ function needsToken(
   source: NonNullable<Override['source']>,
   token: unknown,
 ): boolean {
-  const declared = source.class ? graph.blueprint.needsOf(source.class) : [];
+  const declared = source.class ? graph.moduleScan.declaredDependenciesOf(source.class) : [];
   return !!source.inject?.includes(token as never) || declared.some((it) => it.token === token);
 }
 
@@ -141,41 +147,42 @@ function needsToken(
 function sliceFor(planning: Planning, chosen: Plan['chosen']): Slice {
   const { wiring, lists, serves } = planning;
   const { graph } = wiring;
-  const isWhole = !planning.lazy || planning.thorough;
+  const isWhole = !planning.lazy || planning.validateAll;
   const named = new Set([...chosen.values(), ...wiring.targets.values()].flat());
   const omitted = new Set([...lists.omit.keys()].filter((it) => !named.has(it)));
   const slice = new Slice(wiring, omitted, serves || isWhole);
-  const forFixture = ({ fixture }: FetchWish | Override): Reason => ({
+  const forFixture = ({ fixture }: FetchSpec | Override): Reason => ({
     fixture,
     text: `the fixture "${fixture}" names it`,
   });
-  slice.keep(graph.blueprint.units[0]!.parts, { text: 'Nest provides it' });
-  for (const [wish, parts] of chosen) slice.keep(parts, forFixture(wish));
+  slice.keep(graph.moduleScan.moduleNodes[0]!.nodes, { text: 'Nest provides it' });
+  for (const [spec, nodes] of chosen) slice.keep(nodes, forFixture(spec));
   if (serves) slice.keep(graph.select(isServing), { text: 'it serves requests' });
   if (!isWhole) slice.keep(lists.keep, { text: '"keep" names it' });
   for (const [override, targets] of wiring.targets) {
     // A value costs nothing, and ModuleRef may be asked for any copy of it.
     if ('value' in (override.source ?? {})) slice.keep(targets, forFixture(override));
-    else if (!targets.some((part) => slice.kept.has(part)))
+    else if (!targets.some((node) => slice.kept.has(node)))
       slice.keep([targets[0]!], forFixture(override));
   }
   if (isWhole) {
     slice.keep(graph.select(isUninjected), WHOLE);
-    slice.keep([...graph.parts, ...wiring.additions.parts.slice(1)], WHOLE);
+    slice.keep([...graph.nodes, ...wiring.additions.nodes.slice(1)], WHOLE);
   } else completeSlice(slice);
   return slice;
 }
 
-const isServing = (_: Graph, part: Part): boolean => servesRequests(part);
-const isUninjected = (graph: Graph, part: Part): boolean => graph.consumersOf(part).length === 0;
+const isServing = (_: Graph, node: ProviderNode): boolean => servesRequests(node);
+const isUninjected = (graph: Graph, node: ProviderNode): boolean =>
+  graph.consumersOf(node).length === 0;
 
-function lackedBy(wiring: Wiring, parts: Iterable<Part>): Set<unknown> {
+function lackedBy(wiring: Wiring, nodes: Iterable<ProviderNode>): Set<unknown> {
   const tokens = new Set<unknown>();
-  for (const part of parts) {
-    for (const { sight, own, need } of wiring.linksOf(part)) {
-      if (sight || own || need.optional || isBlank(need.token)) continue;
-      // A provider that is only out of sight is a fault of the application, which a mock would hide.
-      if (wiring.graph.providersOf(need.token).length === 0) tokens.add(need.token);
+  for (const node of nodes) {
+    for (const { visible, own, dependency } of wiring.linksOf(node)) {
+      if (visible || own || dependency.optional || isBlank(dependency.token)) continue;
+      // A provider that is only not exported or imported is a fault of the application, which a mock would hide.
+      if (wiring.graph.providersOf(dependency.token).length === 0) tokens.add(dependency.token);
     }
   }
   return tokens;
@@ -195,7 +202,9 @@ function faultsOfOverride(wiring: Wiring, override: Override, waits: boolean): P
       ),
     ];
   }
-  const fixed = graph.blueprint.fixedEnhancers.find(({ instance }) => instance.constructor === key);
+  const fixed = graph.moduleScan.fixedEnhancers.find(
+    ({ instance }) => instance.constructor === key,
+  );
   if (fixed) {
     const headline = `A decorator of ${nameOfToken(fixed.host)} holds an instance of ${label}, which no override can reach`;
     return [
@@ -208,7 +217,7 @@ function faultsOfOverride(wiring: Wiring, override: Override, waits: boolean): P
   }
   if (waits || graph.matching(key).length > 0) return [];
   const isInjected = [...wiring.replacements.values()].some(({ links }) =>
-    links.some(({ need }) => need.token === key),
+    links.some(({ dependency }) => dependency.token === key),
   );
   if (
     wiring.targets.has(override) &&

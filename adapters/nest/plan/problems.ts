@@ -3,12 +3,12 @@ import type { Site } from '../../../src/support/errors/site.js';
 import { didYouMean } from '../../../src/support/errors/suggest.js';
 import type { Graph } from '../graph/graph.js';
 import {
-  labelOfPart,
+  labelOfNode,
   labelOfToken,
   nameOfToken,
-  type Need,
-  type Part,
-  type Unit,
+  type Dependency,
+  type ProviderNode,
+  type ModuleNode,
 } from '../graph/model.js';
 
 /** A fixture, or a call on the context. */
@@ -22,13 +22,13 @@ export function askerRows({ fixture, site }: Asker): Row[] {
   return fixture === undefined ? [] : [{ label: 'fixture', text: fixture, site }];
 }
 
-/** Where a part has a need, such as `argument 0`. */
-export function placeOf({ place }: Need): string {
+/** Where a dependency is injected, such as `argument 0`. */
+export function placeOf({ place }: Dependency): string {
   return typeof place === 'number' ? `argument ${place}` : `field ${String(place)}`;
 }
 
-function neededBy(part: Part, need: Need): Row {
-  return { label: 'needed by', text: `${labelOfPart(part)}, ${placeOf(need)}` };
+function neededBy(node: ProviderNode, dependency: Dependency): Row {
+  return { label: 'needed by', text: `${labelOfNode(node)}, ${placeOf(dependency)}` };
 }
 
 function nearNames(graph: Graph, token: unknown): string {
@@ -36,7 +36,7 @@ function nearNames(graph: Graph, token: unknown): string {
   const known = [...graph.tokens()];
   const namesake = known.find((other) => other !== token && nameOfToken(other) === name);
   if (namesake === undefined) return didYouMean(name, known.map(nameOfToken));
-  return ` A different ${typeof namesake === 'function' ? 'class' : typeof namesake} of that name is in ${nameOfToken(graph.matching(namesake)[0]!.unit.type)}.`;
+  return ` A different ${typeof namesake === 'function' ? 'class' : typeof namesake} of that name is in ${nameOfToken(graph.matching(namesake)[0]!.moduleNode.type)}.`;
 }
 
 /** Explains a token that a test names and no module has. */
@@ -57,13 +57,19 @@ export function explainUnknown(
 }
 
 /** Explains a token that a module cannot see. `rows` say who asks. */
-export function explainUnseen(graph: Graph, unit: Unit, token: unknown, rows: Row[]): Problem {
-  const [label, here] = [labelOfToken(token), nameOfToken(unit.type)];
-  const others = graph.providersOf(token).filter((part) => part.unit !== unit);
-  const isImported = ({ unit: other }: Part): boolean => unit.imports.includes(other);
-  const isExported = ({ unit: other }: Part): boolean => other.exports.has(token);
+export function explainUnseen(
+  graph: Graph,
+  moduleNode: ModuleNode,
+  token: unknown,
+  rows: Row[],
+): Problem {
+  const [label, here] = [labelOfToken(token), nameOfToken(moduleNode.type)];
+  const others = graph.providersOf(token).filter((node) => node.moduleNode !== moduleNode);
+  const isImported = ({ moduleNode: other }: ProviderNode): boolean =>
+    moduleNode.imports.includes(other);
+  const isExported = ({ moduleNode: other }: ProviderNode): boolean => other.exports.has(token);
   const nearest = others.find(isImported) ?? others.find(isExported) ?? others[0];
-  const there = nearest && nameOfToken(nearest.unit.type);
+  const there = nearest && nameOfToken(nearest.moduleNode.type);
   const steps = nearest && [
     ...(isExported(nearest) ? [] : [`${label} to the exports of ${there}`]),
     ...(isImported(nearest) ? [] : [`${there} to the imports of ${here}`]),
@@ -73,9 +79,9 @@ export function explainUnseen(graph: Graph, unit: Unit, token: unknown, rows: Ro
     headline: `No provider of ${label} in ${here}.${nearest ? '' : nearNames(graph, token)}`,
     rows: [
       ...rows,
-      ...others.map((part) => ({
+      ...others.map((node) => ({
         label: 'found',
-        text: `${labelOfPart(part)}, which ${isExported(part) ? 'exports' : 'does not export'} it`,
+        text: `${labelOfNode(node)}, which ${isExported(node) ? 'exports' : 'does not export'} it`,
       })),
     ],
     advice: steps?.length
@@ -94,21 +100,22 @@ export function isBlank(token: unknown): boolean {
   );
 }
 
-/** Explains a need that nothing meets. */
-export function explainMissing(graph: Graph, part: Part, need: Need): Problem {
-  const rows = [neededBy(part, need)];
-  if (need.token === part.token) {
+/** Explains a dependency that no provider meets. */
+export function explainMissing(graph: Graph, node: ProviderNode, dependency: Dependency): Problem {
+  const rows = [neededBy(node, dependency)];
+  if (dependency.token === node.token) {
     return {
       code: 'CIRCULAR_DEPENDENCY',
-      headline: `${labelOfPart(part)} asks for its own token, which Nest never gives`,
+      headline: `${labelOfNode(node)} asks for its own token, which Nest never gives`,
       rows,
       advice: 'Provide one of the two under another token.',
     };
   }
-  if (!isBlank(need.token)) return explainUnseen(graph, part.unit, need.token, rows);
+  if (!isBlank(dependency.token))
+    return explainUnseen(graph, node.moduleNode, dependency.token, rows);
   return {
     code: 'UNKNOWN_TYPE',
-    headline: `The type of a dependency is ${need.token ? `only known as ${labelOfToken(need.token)}` : 'undefined'}`,
+    headline: `The type of a dependency is ${dependency.token ? `only known as ${labelOfToken(dependency.token)}` : 'undefined'}`,
     rows,
     advice:
       'Name its token with @Inject(). For a class, import it without "type", or use forwardRef() if two files import each other.',
@@ -116,39 +123,43 @@ export function explainMissing(graph: Graph, part: Part, need: Need): Problem {
 }
 
 /** Explains a class whose constructor Nest would call without its arguments. */
-export function explainUnrecorded(part: Part): Problem {
+export function explainUnrecorded(node: ProviderNode): Problem {
   return {
     code: 'UNKNOWN_TYPE',
-    headline: `The types of the constructor of ${labelOfPart(part)} were not recorded, so Nest would pass undefined`,
+    headline: `The types of the constructor of ${labelOfNode(node)} were not recorded, so Nest would pass undefined`,
     advice:
       'Compile the tests with emitDecoratorMetadata. esbuild cannot: under Vitest, use unplugin-swc or Vite 8.',
   };
 }
 
-/** Explains parts that wait for each other. */
-export function explainCycle(cycle: readonly Part[]): Problem {
+/** Explains nodes that wait for each other. */
+export function explainCycle(cycle: readonly ProviderNode[]): Problem {
   return {
     code: 'CIRCULAR_DEPENDENCY',
     headline: 'Providers depend on each other',
-    rows: [...cycle, cycle[0]!].map((part, index) => ({
+    rows: [...cycle, cycle[0]!].map((node, index) => ({
       label: 'cycle',
-      text: `${index > 0 ? '→ ' : ''}${labelOfPart(part)}`,
+      text: `${index > 0 ? '→ ' : ''}${labelOfNode(node)}`,
     })),
     advice: 'Break the cycle, or inject the classes with forwardRef().',
   };
 }
 
 /** Explains a token that gives different objects in several modules. */
-export function explainAmbiguous(token: unknown, parts: readonly Part[], asker: Asker): Problem {
+export function explainAmbiguous(
+  token: unknown,
+  nodes: readonly ProviderNode[],
+  asker: Asker,
+): Problem {
   const label = labelOfToken(token);
   return {
     code: 'AMBIGUOUS_BEAN',
-    headline: `${parts.length} providers of ${label}, where one is needed`,
+    headline: `${nodes.length} providers of ${label}, where one is needed`,
     rows: [
       ...askerRows(asker),
-      ...parts.map((part) => ({ label: 'found', text: labelOfPart(part) })),
+      ...nodes.map((node) => ({ label: 'found', text: labelOfNode(node) })),
     ],
-    advice: `Choose one with inModule(${nameOfToken(parts[0]!.unit.type)}, ${label}).`,
+    advice: `Choose one with inModule(${nameOfToken(nodes[0]!.moduleNode.type)}, ${label}).`,
   };
 }
 

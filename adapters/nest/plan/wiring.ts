@@ -7,13 +7,13 @@ import type { Override } from '../../../src/container/wiring/graph.js';
 import type { Edge, Graph } from '../graph/graph.js';
 import { scopeOfClass, type Scanned } from '../internals.js';
 import {
-  labelOfPart,
+  labelOfNode,
   labelOfToken,
   takes,
   type Lifetime,
-  type Need,
-  type Part,
-  type Unit,
+  type Dependency,
+  type ProviderNode,
+  type ModuleNode,
 } from '../graph/model.js';
 import { explainAmbiguous, explainOverride } from './problems.js';
 
@@ -21,16 +21,16 @@ import { explainAmbiguous, explainOverride } from './problems.js';
 export interface Link extends Edge {
   /** Set if Nest would not find the provider from the consumer's module, so it is handed over. */
   readonly far?: boolean;
-  /** Set if one of beanbed's own beans meets the need. */
+  /** Set if one of beanbed's own beans meets the dependency. */
   readonly own?: Key;
 }
 
-/** How a test has a part made. */
+/** How a test has a node made. */
 export interface Replacement {
   readonly override: Override;
   readonly scope: Lifetime;
   readonly links: readonly Link[];
-  /** Whether it is one instance with the other singleton copies of the part. */
+  /** Whether it is one instance with the other singleton copies of the node. */
   readonly shared: boolean;
 }
 
@@ -43,14 +43,14 @@ export const SHARED = 'shared.providers';
 /** An application's graph with one test's overrides on it. */
 export class Wiring {
   readonly problems: Problem[] = [];
-  /** The parts that each override is on. */
-  readonly targets = new Map<Override, Part[]>();
-  readonly replacements = new Map<Part, Replacement>();
-  readonly wraps = new Map<Part, Override[]>();
+  /** The nodes that each override is on. */
+  readonly targets = new Map<Override, ProviderNode[]>();
+  readonly replacements = new Map<ProviderNode, Replacement>();
+  readonly wraps = new Map<ProviderNode, Override[]>();
   /** The module of the providers that are needed, and that only fixtures provide. */
-  readonly additions: Unit = additionsUnit();
-  private readonly late = new Map<Part, readonly Edge[]>();
-  private readonly replacers = new Map<Part, Override>();
+  readonly additions: ModuleNode = additionsModule();
+  private readonly late = new Map<ProviderNode, readonly Edge[]>();
+  private readonly replacers = new Map<ProviderNode, Override>();
 
   constructor(
     readonly graph: Graph<Scanned>,
@@ -58,8 +58,8 @@ export class Wiring {
     private readonly ownKeys: OwnKeys,
   ) {}
 
-  /** Each part that answers to a token. */
-  matching(token: unknown): readonly Part[] {
+  /** Each node that answers to a token. */
+  matching(token: unknown): readonly ProviderNode[] {
     const added = this.additions.providers.get(token);
     const late = [...this.late.keys()].filter(
       ({ kind, recipe }) => kind === 'middleware' && recipe === token,
@@ -67,11 +67,11 @@ export class Wiring {
     return added ? [added] : [...this.graph.matching(token), ...late];
   }
 
-  /** Puts overrides on the parts that answer to their keys. A replacement that finds none adds one. */
+  /** Puts overrides on the nodes that answer to their keys. A replacement that finds none adds one. */
   async apply(overrides: readonly Override[]): Promise<void> {
     const found = overrides.map((override) => {
-      const parts = this.matching(override.key);
-      return parts.length > 0 || !override.source ? parts : [addPart(this.additions, override.key)];
+      const nodes = this.matching(override.key);
+      return nodes.length > 0 || !override.source ? nodes : [addNode(this.additions, override.key)];
     });
     for (const [index, override] of overrides.entries())
       if (override.source) await this.replace(override, found[index]!);
@@ -79,125 +79,136 @@ export class Wiring {
       if (override.wrap) this.wrap(override, this.matching(override.key));
   }
 
-  /** Takes in parts that have turned up while the application runs, and puts their overrides on them. */
-  async admit(parts: readonly Part[], overrides: readonly Override[]): Promise<void> {
-    for (const part of parts) {
+  /** Adds the middleware and lazily loaded providers that appear while the application runs, and puts their overrides on them. */
+  async admit(nodes: readonly ProviderNode[], overrides: readonly Override[]): Promise<void> {
+    for (const node of nodes) {
       const edges: Edge[] = [];
-      for (const need of part.needs) edges.push(await this.graph.edgeFor(part, need));
-      this.late.set(part, edges);
+      for (const dependency of node.dependencies)
+        edges.push(await this.graph.edgeFor(node, dependency));
+      this.late.set(node, edges);
     }
-    for (const part of parts.filter(({ kind }) => kind !== 'builtin')) {
-      const byClass = part.kind === 'middleware' || part.role;
-      const own = overrides.filter(({ key }) => key === (byClass ? part.recipe : part.token));
-      for (const override of own) if (override.source) await this.replace(override, [part]);
-      for (const override of own) if (override.wrap) this.wrap(override, [part]);
+    for (const node of nodes.filter(({ kind }) => kind !== 'builtin')) {
+      const byClass = node.kind === 'middleware' || node.role;
+      const own = overrides.filter(({ key }) => key === (byClass ? node.recipe : node.token));
+      for (const override of own) if (override.source) await this.replace(override, [node]);
+      for (const override of own) if (override.wrap) this.wrap(override, [node]);
     }
   }
 
-  /** What a part is given. */
-  linksOf(part: Part): readonly Link[] {
+  /** What a node is given. */
+  linksOf(node: ProviderNode): readonly Link[] {
     const links: readonly Link[] =
-      this.replacements.get(part)?.links ?? this.late.get(part) ?? this.graph.edgesOf(part);
+      this.replacements.get(node)?.links ?? this.late.get(node) ?? this.graph.edgesOf(node);
     if (this.additions.providers.size < 2) return links;
     return links.map((link) => {
-      const added = !link.sight && !link.own && this.additions.providers.get(link.need.token);
-      return added && added !== part ? { ...link, sight: { part: added, via: NONE } } : link;
+      const added =
+        !link.visible && !link.own && this.additions.providers.get(link.dependency.token);
+      return added && added !== node ? { ...link, visible: { node: added, via: NONE } } : link;
     });
   }
 
-  /** The provider that an alias stands for in this test, or else the part itself. */
-  pastAliases(part: Part): Part {
-    const passed = new Set<Part>();
-    while (part.way === 'alias' && !this.replacers.has(part) && !passed.has(part)) {
-      passed.add(part);
-      part = this.linksOf(part)[0]?.sight?.part ?? part;
+  /** The provider that an alias stands for in this test, or else the node itself. */
+  pastAliases(node: ProviderNode): ProviderNode {
+    const passed = new Set<ProviderNode>();
+    while (node.providerKind === 'alias' && !this.replacers.has(node) && !passed.has(node)) {
+      passed.add(node);
+      node = this.linksOf(node)[0]?.visible?.node ?? node;
     }
-    return part;
+    return node;
   }
 
-  /** A part and all that it needs at any depth, as far as `follows` lets the search go. */
-  reachedFrom(part: Part, follows: (part: Part) => boolean = () => true): Part[] {
-    const reached = new Set([part]);
+  /** A node and all that it needs at any depth, as far as `follows` lets the search go. */
+  reachedFrom(
+    node: ProviderNode,
+    follows: (node: ProviderNode) => boolean = () => true,
+  ): ProviderNode[] {
+    const reached = new Set([node]);
     for (const next of reached)
-      for (const { sight } of this.linksOf(next))
-        if (sight && follows(sight.part)) reached.add(sight.part);
+      for (const { visible } of this.linksOf(next))
+        if (visible && follows(visible.node)) reached.add(visible.node);
     return [...reached];
   }
 
-  /** Whether each need of a part is met, or optional. */
-  isSatisfied(part: Part): boolean {
-    return this.linksOf(part).every(({ sight, own, need }) => sight ?? own ?? need.optional);
+  /** Whether each dependency of a node is met, or optional. */
+  isSatisfied(node: ProviderNode): boolean {
+    return this.linksOf(node).every(
+      ({ visible, own, dependency }) => visible ?? own ?? dependency.optional,
+    );
   }
 
-  /** Whether a mock or another ready-made value stands for a part. */
-  isMock(part: Part): boolean {
-    return 'value' in (this.replacements.get(part)?.override.source ?? {}) && !this.isShared(part);
+  /** Whether a mock or another ready-made value stands for a node. */
+  isMock(node: ProviderNode): boolean {
+    return 'value' in (this.replacements.get(node)?.override.source ?? {}) && !this.isShared(node);
   }
 
-  /** Whether a shared context has built a part. */
-  isShared(part: Part): boolean {
-    return this.replacements.get(part)?.override.fixture === SHARED;
+  /** Whether a shared context has built a node. */
+  isShared(node: ProviderNode): boolean {
+    return this.replacements.get(node)?.override.fixture === SHARED;
   }
 
-  /** Whether a part is not in the graph: it is middleware, or in a lazily loaded module. */
-  isLate(part: Part): boolean {
-    return this.late.has(part);
+  /** Whether a node was not in the scan: it is middleware, or in a lazily loaded module. */
+  isLate(node: ProviderNode): boolean {
+    return this.late.has(node);
   }
 
-  /** Whether such a part asks for a token. */
+  /** Whether such a node asks for a token. */
   isNeededLate(token: unknown): boolean {
-    return [...this.late.keys()].some((part) => takes(part, token));
+    return [...this.late.keys()].some((node) => takes(node, token));
   }
 
-  /** How long a part's instances last. Request scope spreads to consumers. */
-  scopeOf(part: Part): Lifetime {
-    const declared = (it: Part): Lifetime => this.replacements.get(it)?.scope ?? it.scope;
-    return this.reachedFrom(part).some((it) => declared(it) === 'request')
+  /** How long a node's instances last. Request scope spreads to consumers. */
+  scopeOf(node: ProviderNode): Lifetime {
+    const declared = (it: ProviderNode): Lifetime => this.replacements.get(it)?.scope ?? it.scope;
+    return this.reachedFrom(node).some((it) => declared(it) === 'request')
       ? 'request'
-      : declared(part);
+      : declared(node);
   }
 
-  private wrap(override: Override, matching: readonly Part[]): void {
-    for (const part of new Set(matching.map((it) => this.pastAliases(it)))) {
-      this.wraps.set(part, [...(this.wraps.get(part) ?? []), override]);
-      this.targets.set(override, [...(this.targets.get(override) ?? []), part]);
+  private wrap(override: Override, matching: readonly ProviderNode[]): void {
+    for (const node of new Set(matching.map((it) => this.pastAliases(it)))) {
+      this.wraps.set(node, [...(this.wraps.get(node) ?? []), override]);
+      this.targets.set(override, [...(this.targets.get(override) ?? []), node]);
     }
   }
 
-  private async replace(override: Override, parts: readonly Part[]): Promise<void> {
+  private async replace(override: Override, nodes: readonly ProviderNode[]): Promise<void> {
     const source = override.source!;
     const type = source.class ?? (source.factory ? undefined : (override.key as Class));
-    for (const part of parts) {
-      const rival = this.replacers.get(part);
-      if (rival) return void this.problems.push(explainTwice(labelOfPart(part), rival, override));
-      this.replacers.set(part, override);
+    for (const node of nodes) {
+      const rival = this.replacers.get(node);
+      if (rival) return void this.problems.push(explainTwice(labelOfNode(node), rival, override));
+      this.replacers.set(node, override);
       const earlier = this.targets.get(override) ?? [];
-      this.targets.set(override, [...earlier, part]);
+      this.targets.set(override, [...earlier, node]);
       if ('value' in source) {
         // Nest calls a global enhancer of a narrower scope only for controllers that share the scope.
-        const scope = part.role ? part.scope : 'singleton';
-        this.replacements.set(part, { override, scope, links: NONE, shared: true });
+        const scope = node.role ? node.scope : 'singleton';
+        this.replacements.set(node, { override, scope, links: NONE, shared: true });
         continue;
       }
-      const scope = (type && !part.role && scopeOfClass(type)) || part.scope;
+      const scope = (type && !node.role && scopeOfClass(type)) || node.scope;
       const leader = earlier.map((it) => this.replacements.get(it)!).find(({ shared }) => shared);
       const links =
         leader && scope === 'singleton'
           ? leader.links.map((link) => ({ ...link, far: true }))
-          : await this.linksFor(override, part, type);
-      this.replacements.set(part, { override, scope, links, shared: false });
-      if (this.scopeOf(part) === 'singleton')
-        this.replacements.set(part, { override, scope, links, shared: true });
+          : await this.linksFor(override, node, type);
+      this.replacements.set(node, { override, scope, links, shared: false });
+      if (this.scopeOf(node) === 'singleton')
+        this.replacements.set(node, { override, scope, links, shared: true });
     }
   }
 
-  private async linksFor(override: Override, part: Part, type: Class | undefined): Promise<Link[]> {
+  private async linksFor(
+    override: Override,
+    node: ProviderNode,
+    type: Class | undefined,
+  ): Promise<Link[]> {
     const { graph, own } = this;
     const { inject } = override.source!;
-    const declared = type ? graph.blueprint.needsOf(type) : [];
-    const needs = inject
+    const declared = type ? graph.moduleScan.declaredDependenciesOf(type) : [];
+    const dependencies = inject
       ? [
-          ...inject.map((token, place): Need => ({
+          ...inject.map((token, place): Dependency => ({
             token,
             place,
             optional: false,
@@ -206,19 +217,20 @@ export class Wiring {
           ...declared.filter(({ place }) => typeof place !== 'number'),
         ]
       : declared;
-    const unit = part.unit === this.additions ? graph.blueprint.units[0]! : part.unit;
+    const moduleNode =
+      node.moduleNode === this.additions ? graph.moduleScan.moduleNodes[0]! : node.moduleNode;
     const isOwn = (key: unknown): boolean => A_KEY.accepts(key) && own.containsBean(key as Key);
     const links: Link[] = [];
-    for (const need of needs) {
-      const { token, place } = need;
+    for (const dependency of dependencies) {
+      const { token, place } = dependency;
       const inner = innerKey(token);
       const key =
         (inject && typeof place === 'number' && this.ownKeys(override, place)) ||
         (isOwn(token) ? (token as Key) : undefined);
       const edge = key
-        ? { need, sight: undefined, contested: false, own: key }
-        : await graph.edgeFor({ ...part, unit, needs }, need);
-      const others = edge.sight || key || token === part.token ? [] : graph.providersOf(token);
+        ? { dependency, visible: undefined, contested: false, own: key }
+        : await graph.edgeFor({ ...node, moduleNode, dependencies }, dependency);
+      const others = edge.visible || key || token === node.token ? [] : graph.providersOf(token);
       const distinct = [...new Set(others.map((it) => graph.pastAliases(it)))];
       if (distinct.length > 1) {
         const advice =
@@ -231,10 +243,10 @@ export class Wiring {
       }
       const far = distinct[0];
       if (far && this.scopeOf(far) === 'request') {
-        const headline = `The replacement of ${labelOfPart(part)} needs ${labelOfToken(token)}, which is request-scoped and not visible there`;
+        const headline = `The replacement of ${labelOfNode(node)} needs ${labelOfToken(token)}, which is request-scoped and not visible there`;
         this.problems.push(explainOverride(override, headline, 'Export it to that module.'));
       }
-      links.push(far ? { ...edge, sight: { part: far, via: NONE }, far: true } : edge);
+      links.push(far ? { ...edge, visible: { node: far, via: NONE }, far: true } : edge);
     }
     return links;
   }
@@ -248,8 +260,8 @@ function innerKey(entry: unknown): unknown {
 class Fixtures {}
 
 /** A global module for the providers that only a test's fixtures have. */
-function additionsUnit(): Unit {
-  const unit: Unit = {
+function additionsModule(): ModuleNode {
+  const moduleNode: ModuleNode = {
     key: 'beanbed',
     type: Fixtures,
     global: true,
@@ -260,37 +272,37 @@ function additionsUnit(): Unit {
     ownImports: [],
     exports: new Set(),
     providers: new Map(),
-    parts: [],
+    nodes: [],
     written: [],
   };
-  const part: Part = {
-    unit,
+  const node: ProviderNode = {
+    moduleNode,
     token: Fixtures,
     kind: 'module',
-    way: 'class',
+    providerKind: 'class',
     recipe: Fixtures,
     scope: 'singleton',
-    needs: [],
+    dependencies: [],
   };
-  unit.providers.set(Fixtures, part);
-  unit.parts.push(part);
-  return unit;
+  moduleNode.providers.set(Fixtures, node);
+  moduleNode.nodes.push(node);
+  return moduleNode;
 }
 
 /** Gives that module a provider, for a replacement to take the place of. */
-function addPart(unit: Unit, token: unknown): Part {
-  const part: Part = {
-    unit,
+function addNode(moduleNode: ModuleNode, token: unknown): ProviderNode {
+  const node: ProviderNode = {
+    moduleNode,
     token,
     kind: 'provider',
-    way: 'value',
+    providerKind: 'value',
     recipe: undefined,
     scope: 'singleton',
-    needs: [],
+    dependencies: [],
   };
-  unit.providers.set(token, part);
-  unit.parts.push(part);
-  unit.written.push([{ provide: token, useValue: undefined }, part]);
-  (unit.exports as Set<unknown>).add(token);
-  return part;
+  moduleNode.providers.set(token, node);
+  moduleNode.nodes.push(node);
+  moduleNode.written.push([{ provide: token, useValue: undefined }, node]);
+  (moduleNode.exports as Set<unknown>).add(token);
+  return node;
 }

@@ -1,14 +1,17 @@
 import type { INestApplication } from '@nestjs/common';
 import { invalidOption } from '../../../src/support/errors/options.js';
-import { fixtureFailed } from '../../../src/testing/session/setup.js';
+import { fixtureFailed } from '../../../src/testing/session/fixture-registry.js';
 import type { Callbacks } from '../callbacks.js';
-import type { Live } from '../internals.js';
-import type { AppWish } from '../wishes.js';
+import type { TestContainer } from '../internals.js';
+import type { AppSpec } from '../specs.js';
 
 const usedAdapters = new WeakSet<object>();
 
-async function adapterFor(live: Live, { adapter }: AppWish): Promise<object | undefined> {
-  await live.preload();
+async function adapterFor(
+  testContainer: TestContainer,
+  { adapter }: AppSpec,
+): Promise<object | undefined> {
+  await testContainer.preload();
   if (!adapter) return undefined;
   const made = (await adapter()) as { patch?: unknown; initHttpServer?: unknown } | undefined;
   if (typeof made?.initHttpServer !== 'function') {
@@ -29,18 +32,21 @@ async function adapterFor(live: Live, { adapter }: AppWish): Promise<object | un
  * Gives a container its HTTP adapter, which providers may ask for as they are built. The function
  * that it returns makes the application once they are, and does not initialise it.
  */
-export async function prepareApp(live: Live, wish: AppWish): Promise<() => INestApplication> {
+export async function prepareApp(
+  testContainer: TestContainer,
+  spec: AppSpec,
+): Promise<() => INestApplication> {
   const fail = (error: unknown): never => {
-    throw fixtureFailed(wish.fixture, error);
+    throw fixtureFailed(spec.fixture, error);
   };
-  const adapter = await adapterFor(live, wish)
-    .then((given) => live.useHttpAdapter(given))
+  const adapter = await adapterFor(testContainer, spec)
+    .then((given) => testContainer.useHttpAdapter(given))
     .catch(fail);
   // The logger is set already, and a provider may have changed it since.
-  const options = { ...live.options, logger: undefined };
+  const options = { ...testContainer.options, logger: undefined };
   return () => {
     try {
-      return live.testing.createNestApplication(adapter as never, options);
+      return testContainer.testing.createNestApplication(adapter as never, options);
     } catch (error) {
       return fail(error);
     }
@@ -48,8 +54,12 @@ export async function prepareApp(live: Live, wish: AppWish): Promise<() => INest
 }
 
 /** Has an application drop its connections as it closes its server, which would wait for a request that hangs. */
-export function closeServerPromptly(app: INestApplication, live: Live, callbacks: Callbacks): void {
-  live.guardDisposal(app, async (dispose) => {
+export function closeServerPromptly(
+  app: INestApplication,
+  testContainer: TestContainer,
+  callbacks: Callbacks,
+): void {
+  testContainer.guardDisposal(app, async (dispose) => {
     await callbacks.closing(
       () => 'Closing the HTTP server failed',
       () => {

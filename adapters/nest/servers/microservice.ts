@@ -1,10 +1,10 @@
 import type { INestApplication, INestMicroservice } from '@nestjs/common';
 import { invalidOption } from '../../../src/support/errors/options.js';
-import { portOf, type Live } from '../internals.js';
-import type { MicroserviceWish } from '../wishes.js';
+import { portOf, type TestContainer } from '../internals.js';
+import type { MicroserviceSpec } from '../specs.js';
 
 /** The options of a microservice. Unless it has another transport, it is TCP on a free loopback port. */
-async function optionsOf({ given }: MicroserviceWish): Promise<object> {
+async function optionsOf({ given }: MicroserviceSpec): Promise<object> {
   const { Transport } = await import('@nestjs/microservices');
   const { transport = Transport.TCP, options, strategy } = given;
   if (strategy || transport !== Transport.TCP) return given;
@@ -15,29 +15,29 @@ async function optionsOf({ given }: MicroserviceWish): Promise<object> {
 
 /** Makes a microservice on a built container. Beside an HTTP application, it has that one's global guards and the like. */
 export async function createMicroservice(
-  live: Live,
-  wish: MicroserviceWish,
+  testContainer: TestContainer,
+  spec: MicroserviceSpec,
   app: INestApplication | undefined,
 ): Promise<INestMicroservice> {
-  const options = await optionsOf(wish);
-  await live.preload();
+  const options = await optionsOf(spec);
+  await testContainer.preload();
   return app
     ? app.connectMicroservice(options, { inheritAppConfig: true })
-    : live.testing.createNestMicroservice(options);
+    : testContainer.testing.createNestMicroservice(options);
 }
 
 /** Gives a function that makes a client for a microservice that listens. */
 export async function clientFactoryFor(
-  wish: MicroserviceWish,
+  spec: MicroserviceSpec,
   service: INestMicroservice,
 ): Promise<() => { close(): unknown }> {
   const { ClientProxyFactory } = await import('@nestjs/microservices');
-  const { transport, options } = (await optionsOf(wish)) as MicroserviceWish['given'];
+  const { transport, options } = (await optionsOf(spec)) as MicroserviceSpec['given'];
   const port = portOf(service);
   return () => {
-    if (wish.given.strategy) {
+    if (spec.given.strategy) {
       throw invalidOption(
-        `The fixture "${wish.fixture}" has a custom strategy, for which it cannot make a client. Make the strategy's own in the test.`,
+        `The fixture "${spec.fixture}" has a custom strategy, for which it cannot make a client. Make the strategy's own in the test.`,
       );
     }
     return ClientProxyFactory.create({

@@ -6,19 +6,19 @@ import type { Callbacks } from '../callbacks.js';
 import { chainRows } from '../plan/chain.js';
 import { faultsOf } from '../plan/check.js';
 import { isPartial } from '../plan/contents.js';
-import { scopeOfClass, type Live } from '../internals.js';
+import { scopeOfClass, type TestContainer } from '../internals.js';
 import { faultsOfOmitting } from '../slices/keep-omit.js';
-import { declaresUse, nameOfPart, type Part, type Unit } from '../graph/model.js';
+import { declaresUse, nameOfNode, type ProviderNode, type ModuleNode } from '../graph/model.js';
 import type { Plan } from '../plan/plan.js';
-import type { Recipes } from '../overrides/recipes.js';
+import type { OverrideInstaller } from '../overrides/installer.js';
 import { middlewareFront } from '../overrides/stand-ins.js';
 import { completeSlice } from '../slices/uninjected.js';
 
 /** What it takes to follow an application's middleware. */
 export interface Following {
   readonly plan: Plan;
-  readonly live: Live;
-  readonly recipes: Recipes;
+  readonly testContainer: TestContainer;
+  readonly installer: OverrideInstaller;
   readonly callbacks: Callbacks;
   /** The tokens that fixtures name. Such middleware becomes a provider, which overrides can reach. */
   readonly named: ReadonlySet<unknown>;
@@ -30,29 +30,29 @@ export interface Following {
  * to build what a slice lacks for that.
  */
 export function followMiddleware(following: Following): void {
-  const { plan, live, named, callbacks } = following;
+  const { plan, testContainer, named, callbacks } = following;
   const isChanged = isPartial(plan) || [...named].some(declaresUse);
   let turn: Promise<void> = Promise.resolve();
-  for (const unit of plan.wiring.graph.blueprint.units) {
-    const module = unit.parts[0]!;
-    const instance = live.singleton(module)?.[0] as Partial<NestModule> | undefined;
+  for (const moduleNode of plan.wiring.graph.moduleScan.moduleNodes) {
+    const module = moduleNode.nodes[0]!;
+    const instance = testContainer.singleton(module)?.[0] as Partial<NestModule> | undefined;
     if (typeof instance?.configure !== 'function') continue;
     const configure = instance.configure.bind(instance);
-    const applied = new Map<unknown, { part: Part; front: unknown }>();
+    const applied = new Map<unknown, { node: ProviderNode; front: unknown }>();
     const frontFor = (type: unknown): unknown => {
       if (typeof type !== 'function') return type;
       if (!hasFixedPrototype(type) && !declaresUse(type)) return type;
       if (!applied.has(type)) {
-        const part = partFor(plan, unit, type as Class);
-        const front = named.has(type) ? middlewareFront(type as Class, part.token as symbol) : type;
-        applied.set(type, { part, front });
+        const node = nodeFor(plan, moduleNode, type as Class);
+        const front = named.has(type) ? middlewareFront(type as Class, node.token as symbol) : type;
+        applied.set(type, { node, front });
       }
       return applied.get(type)!.front;
     };
     const value = async (consumer: MiddlewareConsumer): Promise<void> => {
       const apply = consumer.apply.bind(consumer);
       consumer.apply = (...list) => apply(...(list.flat().map(frontFor) as Class[]));
-      const doing = (): string => `Starting ${nameOfPart(module)} failed in configure()`;
+      const doing = (): string => `Starting ${nameOfNode(module)} failed in configure()`;
       await callbacks.starting(
         doing,
         () => configure(consumer),
@@ -63,7 +63,7 @@ export function followMiddleware(following: Following): void {
       await (turn = turn.then(() =>
         admit(
           following,
-          Array.from(applied.values(), ({ part }) => part),
+          Array.from(applied.values(), ({ node }) => node),
         ),
       ));
     };
@@ -71,36 +71,36 @@ export function followMiddleware(following: Following): void {
   }
 }
 
-function partFor({ wiring }: Plan, unit: Unit, type: Class): Part {
+function nodeFor({ wiring }: Plan, moduleNode: ModuleNode, type: Class): ProviderNode {
   return {
-    unit,
+    moduleNode,
     token: Symbol(type.name),
     kind: 'middleware',
-    way: 'class',
+    providerKind: 'class',
     recipe: type,
     scope: scopeOfClass(type) ?? 'singleton',
-    needs: wiring.graph.blueprint.needsOf(type),
+    dependencies: wiring.graph.moduleScan.declaredDependenciesOf(type),
   };
 }
 
-async function admit(following: Following, parts: readonly Part[]): Promise<void> {
-  const { plan, live, recipes, named } = following;
+async function admit(following: Following, nodes: readonly ProviderNode[]): Promise<void> {
+  const { plan, testContainer, installer, named } = following;
   const { wiring, slice } = plan;
-  await wiring.admit(parts, plan.overrides);
+  await wiring.admit(nodes, plan.overrides);
   const before = slice.kept.size;
-  for (const part of parts) slice.keep([part], slice.reasonOf(part)!);
+  for (const node of nodes) slice.keep([node], slice.reasonOf(node)!);
   if (plan.lazy) completeSlice(slice);
   const fresh = [...slice.kept.keys()].slice(before);
   const problems = [
     ...wiring.problems.splice(0),
-    ...faultsOfOmitting(wiring, slice.omitted, plan.lists, parts),
-    ...faultsOf(wiring, fresh, (part) => chainRows(slice, part)),
+    ...faultsOfOmitting(wiring, slice.omitted, plan.lists, nodes),
+    ...faultsOf(wiring, fresh, (node) => chainRows(slice, node)),
   ];
   if (problems.length > 0) following.refuse(problems);
   const ours = fresh.filter(({ kind, recipe }) =>
     kind === 'middleware' ? named.has(recipe) : kind !== 'builtin',
   );
-  for (const part of ours) live.register(part);
-  for (const part of ours) recipes.install(part);
-  await live.load(ours, true);
+  for (const node of ours) testContainer.register(node);
+  for (const node of ours) installer.install(node);
+  await testContainer.load(ours, true);
 }

@@ -1,22 +1,22 @@
 import type { INestApplication, INestApplicationContext, INestMicroservice } from '@nestjs/common';
 import type { Inspection } from '../../../src/testing/driver.js';
-import { fixtureFailed } from '../../../src/testing/session/setup.js';
+import { fixtureFailed } from '../../../src/testing/session/fixture-registry.js';
 import { memoized } from '../../../src/container/runtime/lazy-proxy.js';
 import { ignore } from '../../../src/support/values.js';
 import { isPartial } from '../plan/contents.js';
-import { fence } from '../slices/fence.js';
+import { guardModuleRef } from '../slices/guards.js';
 import { closeServerPromptly, listen } from './http.js';
 import { portOf } from '../internals.js';
 import { clientFactoryFor, createMicroservice } from './microservice.js';
 import { followMiddleware, type Following } from './middleware.js';
 import { explainUnknown } from '../plan/problems.js';
-import type { AppWish, FetchWish, MicroserviceWish } from '../wishes.js';
+import type { AppSpec, FetchSpec, MicroserviceSpec } from '../specs.js';
 
 /** What it takes to have a built application serve requests or messages. */
 export interface Serving extends Omit<Following, 'named'> {
-  readonly fetches: readonly FetchWish[];
+  readonly fetches: readonly FetchSpec[];
   readonly inspection: Inspection | undefined;
-  /** Makes a context the one whose hooks run, and which the test's close closes. */
+  /** Has the test run the lifecycle hooks of this Nest context, and close it at the end. */
   adopt(context: INestApplicationContext): void;
   close(signal?: string): Promise<void>;
   /** Runs before Nest closes. */
@@ -33,18 +33,18 @@ function takeOver(serving: Serving, context: INestApplicationContext): void {
     configurable: true,
     writable: true,
   });
-  if (isPartial(serving.plan)) fence(context, serving.plan);
+  if (isPartial(serving.plan)) guardModuleRef(context, serving.plan);
 }
 
 function configure(
   { callbacks }: Serving,
-  wish: AppWish | MicroserviceWish,
+  spec: AppSpec | MicroserviceSpec,
   app: object,
 ): Promise<void> {
   return callbacks.step('', async () => {
     await callbacks.starting(
-      () => `The fixture "${wish.fixture}" failed in configure()`,
-      () => wish.configure?.(app as never),
+      () => `The fixture "${spec.fixture}" failed in configure()`,
+      () => spec.configure?.(app as never),
     );
   });
 }
@@ -52,19 +52,19 @@ function configure(
 /** Starts the HTTP application, and the microservice beside it if there is one, which it gives with its client. */
 export async function serveHttp(
   serving: Serving,
-  wish: AppWish,
+  spec: AppSpec,
   app: INestApplication,
-  beside: MicroserviceWish | undefined,
+  beside: MicroserviceSpec | undefined,
 ): Promise<object | undefined> {
-  const { live, callbacks, plan } = serving;
+  const { testContainer, callbacks, plan } = serving;
   const { wiring } = plan;
   takeOver(serving, app);
-  closeServerPromptly(app, live, callbacks);
+  closeServerPromptly(app, testContainer, callbacks);
   const overrides = plan.overrides.filter((it) => !plan.deferred.includes(it));
   const askers = [...overrides.map((it) => ({ ...it, token: it.key })), ...serving.fetches];
   followMiddleware({ ...serving, named: new Set(askers.map(({ token }) => token)) });
-  live.watchMiddleware(app);
-  await configure(serving, wish, app);
+  testContainer.watchMiddleware(app);
+  await configure(serving, spec, app);
   const service = beside && (await create(serving, beside, app));
   if (service) await configure(serving, beside, service);
   await callbacks.step('Nest could not start the application', () => app.init());
@@ -79,26 +79,26 @@ export async function serveHttp(
 }
 
 /** Starts a microservice that has no HTTP application, and gives it with its client. */
-export async function serveMessages(serving: Serving, wish: MicroserviceWish): Promise<object> {
-  const service = await create(serving, wish, undefined);
+export async function serveMessages(serving: Serving, spec: MicroserviceSpec): Promise<object> {
+  const service = await create(serving, spec, undefined);
   takeOver(serving, service);
-  await configure(serving, wish, service);
-  return listenForMessages(serving, wish, service);
+  await configure(serving, spec, service);
+  return listenForMessages(serving, spec, service);
 }
 
 function create(
-  { live }: Serving,
-  wish: MicroserviceWish,
+  { testContainer }: Serving,
+  spec: MicroserviceSpec,
   app: INestApplication | undefined,
 ): Promise<INestMicroservice> {
-  return createMicroservice(live, wish, app).catch((error: unknown) => {
-    throw fixtureFailed(wish.fixture, error);
+  return createMicroservice(testContainer, spec, app).catch((error: unknown) => {
+    throw fixtureFailed(spec.fixture, error);
   });
 }
 
 async function listenForMessages(
   serving: Serving,
-  wish: MicroserviceWish,
+  spec: MicroserviceSpec,
   app: INestMicroservice,
 ): Promise<object> {
   const { callbacks } = serving;
@@ -108,7 +108,7 @@ async function listenForMessages(
   await callbacks.step('Nest could not start the microservice', () => listening);
   const port = portOf(app);
   if (port) serving.inspection?.serves(`localhost:${port}`);
-  const newClient = await clientFactoryFor(wish, app);
+  const newClient = await clientFactoryFor(spec, app);
   const client = memoized(() => {
     const made = newClient();
     serving.beforeClose(() => made.close());
@@ -116,6 +116,6 @@ async function listenForMessages(
   });
   return Object.defineProperty({ app }, 'client', {
     get: client,
-    enumerable: !wish.given.strategy,
+    enumerable: !spec.given.strategy,
   });
 }

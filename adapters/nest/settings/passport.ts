@@ -4,7 +4,7 @@ import type { Indexable } from '../../../src/support/values.js';
 import { warnOnce } from '../../../src/support/warn.js';
 import type { Graph } from '../graph/graph.js';
 import { isPassportStrategy } from '../graph/libraries.js';
-import { nameOfPart, typeOf, type Part } from '../graph/model.js';
+import { nameOfNode, typeOf, type ProviderNode } from '../graph/model.js';
 import type { Plan } from '../plan/plan.js';
 
 interface Holder {
@@ -18,10 +18,10 @@ const tables = inBothFormats(
   () => new WeakMap<object, { before: Indexable; holders: Set<Holder> }>(),
 );
 
-const isStrategy = (_: Graph, part: Part): boolean => isPassportStrategy(part);
+const isStrategy = (_: Graph, node: ProviderNode): boolean => isPassportStrategy(node);
 
-function tableOf(part: Part): Indexable | undefined {
-  const prototype = typeOf(part)!.prototype as {
+function tableOf(node: ProviderNode): Indexable | undefined {
+  const prototype = typeOf(node)!.prototype as {
     getPassportInstance(): { _strategies?: Indexable } | undefined;
   };
   try {
@@ -34,20 +34,20 @@ function tableOf(part: Part): Indexable | undefined {
 
 /** Notes Passport's strategies before a test adds its own, and gives what puts them back. */
 export function holdStrategies({ wiring, slice }: Plan, serves: boolean): () => void {
-  const parts = wiring.graph.select(isStrategy).filter((it) => serves || slice.isReal(it));
-  const holder: Holder = { strategies: new Map(parts.map((it) => [it.recipe, slice.isReal(it)])) };
-  const releases = [...new Set(parts.map(tableOf).filter((it) => it !== undefined))].map(
+  const nodes = wiring.graph.select(isStrategy).filter((it) => serves || slice.isReal(it));
+  const holder: Holder = { strategies: new Map(nodes.map((it) => [it.recipe, slice.isReal(it)])) };
+  const releases = [...new Set(nodes.map(tableOf).filter((it) => it !== undefined))].map(
     (table) => {
       const held = tables.get(table) ?? { before: { ...table }, holders: new Set<Holder>() };
       tables.set(table, held);
-      const isContested = (part: Part): boolean =>
+      const isContested = (node: ProviderNode): boolean =>
         [...held.holders].some(
           ({ strategies }) =>
-            strategies.has(part.recipe) && (strategies.get(part.recipe) || slice.isReal(part)),
+            strategies.has(node.recipe) && (strategies.get(node.recipe) || slice.isReal(node)),
         );
-      for (const part of parts.filter(isContested)) {
+      for (const node of nodes.filter(isContested)) {
         warnOnce(
-          `Two open tests share the Passport strategy ${nameOfPart(part)}. Passport keeps one for the process, so the requests of both go to the latest, with its mocks. Do not run these tests concurrently.`,
+          `Two open tests share the Passport strategy ${nameOfNode(node)}. Passport keeps one for the process, so the requests of both go to the latest, with its mocks. Do not run these tests concurrently.`,
         );
       }
       held.holders.add(holder);

@@ -4,8 +4,8 @@ import { leavesOf, type Properties } from '../../../src/container/environment/pr
 import { lineageOf } from '../../../src/support/classes.js';
 import { isObject, type Callable, type Indexable } from '../../../src/support/values.js';
 import type { Graph } from '../graph/graph.js';
-import type { Live } from '../internals.js';
-import { declaresAny, type Part } from '../graph/model.js';
+import type { TestContainer } from '../internals.js';
+import { declaresAny, type ProviderNode } from '../graph/model.js';
 import type { Env } from './test-settings.js';
 
 type Path = readonly string[];
@@ -40,26 +40,29 @@ function overlay(real: unknown, at: Path, settings: readonly Setting[]): unknown
 }
 
 /** The name that `registerAs()` has given a factory. */
-function namespaceOf({ way, recipe }: Part): unknown {
-  return way === 'factory' && (recipe as Indexable).PARTIAL_CONFIGURATION_KEY;
+function namespaceOf({ providerKind, recipe }: ProviderNode): unknown {
+  return providerKind === 'factory' && (recipe as Indexable).PARTIAL_CONFIGURATION_KEY;
 }
 
-function isConfigService(part: Part): boolean {
+function isConfigService(node: ProviderNode): boolean {
   return (
-    declaresAny(part, ['getOrThrow']) &&
-    lineageOf(part.recipe as Class).some(({ name }) => name === 'ConfigService')
+    declaresAny(node, ['getOrThrow']) &&
+    lineageOf(node.recipe as Class).some(({ name }) => name === 'ConfigService')
   );
 }
 
-/** Whether `properties` reach a part. */
-export function holdsSettings(_: Graph, part: Part): boolean {
-  return typeof namespaceOf(part) === 'string' || isConfigService(part);
+/** Whether `properties` reach a node. */
+export function holdsSettings(_: Graph, node: ProviderNode): boolean {
+  return typeof namespaceOf(node) === 'string' || isConfigService(node);
 }
 
 /** What puts properties on top of a `ConfigService` or a `registerAs()` object, as soon as that is made. */
-export function adjusterFor(part: Part, properties: Properties): (instance: unknown) => unknown {
+export function adjusterFor(
+  node: ProviderNode,
+  properties: Properties,
+): (instance: unknown) => unknown {
   const all = Array.from(leavesOf(properties), ([key, value]): Setting => [pathOf(key), value]);
-  const namespace = namespaceOf(part);
+  const namespace = namespaceOf(node);
   if (typeof namespace === 'string') return (object) => overlay(object, pathOf(namespace), all);
   return (service) => {
     const { get, set } = service as Record<'get' | 'set', Callable>;
@@ -74,7 +77,7 @@ export function adjusterFor(part: Part, properties: Properties): (instance: unkn
         const real = get.call(this, key, ...rest);
         return typeof key === 'string' ? overlay(real, pathOf(key), settings) : real;
       }),
-      // What the application or the test sets later has the last word.
+      // A value that the application or the test sets later wins.
       set: method(function (key, value) {
         const result = set.call(this, key, value);
         if (typeof key === 'string') settings = [...settings, [pathOf(key), value]];
@@ -85,9 +88,9 @@ export function adjusterFor(part: Part, properties: Properties): (instance: unkn
 }
 
 /** The variables of `env` for which `ConfigService` has another value, validated when `forRoot()` was called. */
-export function validatedOtherwise(graph: Graph, live: Live, env: Env): string[] {
-  return graph.select(isConfigHost).flatMap((part) => {
-    const host = live.singleton(part)?.[0];
+export function validatedOtherwise(graph: Graph, testContainer: TestContainer, env: Env): string[] {
+  return graph.select(isConfigHost).flatMap((node) => {
+    const host = testContainer.singleton(node)?.[0];
     return Object.keys(env).filter((name) => {
       const value = isObject(host) ? validatedIn(host, name) : undefined;
       return value !== undefined && `${value as string}` !== env[name];
@@ -95,8 +98,8 @@ export function validatedOtherwise(graph: Graph, live: Live, env: Env): string[]
   });
 }
 
-function isConfigHost(_: Graph, { unit, way }: Part): boolean {
-  return unit.type.name === 'ConfigHostModule' && way === 'factory';
+function isConfigHost(_: Graph, { moduleNode, providerKind }: ProviderNode): boolean {
+  return moduleNode.type.name === 'ConfigHostModule' && providerKind === 'factory';
 }
 
 function validatedIn(host: Indexable, name: string): unknown {

@@ -5,10 +5,10 @@ import type { Properties } from '../../../src/container/environment/properties.j
 import { invalidOption } from '../../../src/support/errors/options.js';
 import { runAsync } from '../../../src/support/routine.js';
 import { warnOnce } from '../../../src/support/warn.js';
-import type { Wishes } from '../../../src/testing/driver.js';
+import type { DriverOptions } from '../../../src/testing/driver.js';
 import type { Entries } from '../entries.js';
-import type { Live } from '../internals.js';
-import type { Part } from '../graph/model.js';
+import type { TestContainer } from '../internals.js';
+import type { ProviderNode } from '../graph/model.js';
 import { isWrapped } from '../own-beans.js';
 import type { Plan } from '../plan/plan.js';
 import { adjusterFor, holdsSettings, validatedOtherwise } from './settings.js';
@@ -23,31 +23,31 @@ export class TestSettings {
   private readonly mayBeForOwnBeans: boolean;
 
   constructor(
-    private readonly wishes: Wishes,
+    private readonly driverOptions: DriverOptions,
     private readonly entries: Entries,
   ) {
-    const { parent, shared } = wishes.options;
+    const { parent, shared } = driverOptions.options;
     // This variable chooses the test's modules. In process.env it would choose those of others too.
-    const { BEANBED_PROFILES: _, ...env } = wishes.options.env ?? {};
+    const { BEANBED_PROFILES: _, ...env } = driverOptions.options.env ?? {};
     const hasOwnParent = parent !== undefined && (!shared?.providers || !!shared.config?.length);
     this.mayBeForOwnBeans =
       hasOwnParent ||
-      entries.config.some((it) => !wishes.fixtureEntries?.includes(it)) ||
-      wishes.overrides.some(({ source }) =>
+      entries.config.some((it) => !driverOptions.fixtureEntries?.includes(it)) ||
+      driverOptions.overrides.some(({ source }) =>
         source?.inject?.some((it) => it === Environment || isWrapped(it)),
       );
-    const conflicts = wishes.thorough ? [] : conflictsOf(env);
+    const conflicts = driverOptions.validateAll ? [] : conflictsOf(env);
     if (conflicts.length > 0) {
       this.object(
         `This test's "env" differs in ${conflicts.join(', ')} from that of another Nest test, which is still open. Both would read one process.env. Do not run them concurrently, or use "properties".`,
       );
     }
-    wishes.onCleanup((this.release = layEnv(env)));
+    driverOptions.onCleanup((this.release = layEnv(env)));
   }
 
   /** The test's options, with the properties that a function among them gives. */
   async resolve(): Promise<ContextOptions> {
-    const { options } = this.wishes;
+    const { options } = this.driverOptions;
     const { properties: given, parent, callbackTimeout } = options;
     const properties =
       typeof given === 'function'
@@ -57,31 +57,31 @@ export class TestSettings {
     return { ...options, properties };
   }
 
-  /** What to do with each new instance of the parts that hold settings. */
-  adjusters({ wiring, slice }: Plan): Map<Part, (instance: unknown) => unknown> {
+  /** What to do with each new instance of the nodes that hold settings. */
+  adjusters({ wiring, slice }: Plan): Map<ProviderNode, (instance: unknown) => unknown> {
     const names = Object.keys(this.properties);
     if (names.length === 0) return new Map();
-    const parts = wiring.graph.select(holdsSettings);
-    if (parts.length === 0 && !this.mayBeForOwnBeans) {
+    const nodes = wiring.graph.select(holdsSettings);
+    if (nodes.length === 0 && !this.mayBeForOwnBeans) {
       warnOnce(
         `No provider gets the "properties" ${names.join(', ')}: the application has neither ConfigService nor registerAs(). Use "env", or replace the provider that holds its settings.`,
       );
     }
     return new Map(
-      parts.filter((it) => slice.isReal(it)).map((it) => [it, adjusterFor(it, this.properties)]),
+      nodes.filter((it) => slice.isReal(it)).map((it) => [it, adjusterFor(it, this.properties)]),
     );
   }
 
-  /** Objects to a variable that a built `ConfigService` would not give. */
-  checkValidated({ wiring: { graph } }: Plan, live: Live): void {
-    const { env } = this.wishes.options;
+  /** Refuses, or warns of, a variable of `env` that a built `ConfigService` would not give. */
+  checkValidated({ wiring: { graph } }: Plan, testContainer: TestContainer): void {
+    const { env } = this.driverOptions.options;
     // A function that calls forRoot() has had the test's variables validated, and perhaps converted.
     const isFresh =
       this.entries.modules.some(({ make }) => make) &&
-      graph.blueprint.units[1]!.ownImports.some(
+      graph.moduleScan.moduleNodes[1]!.ownImports.some(
         ({ dynamic, type }) => dynamic && type.name === 'ConfigModule',
       );
-    const stale = env && !isFresh ? validatedOtherwise(graph, live, env) : [];
+    const stale = env && !isFresh ? validatedOtherwise(graph, testContainer, env) : [];
     const names = stale.filter((name) => !(name in this.properties));
     if (names.length === 0) return;
     this.object(

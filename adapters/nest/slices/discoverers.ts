@@ -9,7 +9,7 @@ import {
   isPrivate,
   STARTING_HOOKS,
   takes,
-  type Part,
+  type ProviderNode,
 } from '../graph/model.js';
 import type { Slice } from './slice.js';
 
@@ -19,50 +19,52 @@ import type { Slice } from './slice.js';
  */
 export type Verdict = 'uses' | 'joins' | 'undecided' | 'out';
 
-const seesAll = (part: Part): boolean => takes(part, DiscoveryService, ModulesContainer);
+const seesAll = (node: ProviderNode): boolean => takes(node, DiscoveryService, ModulesContainer);
 
 /** Whether a provider has a start hook, and sees all providers itself or through one beside it. */
-function discoversAtStart(graph: Graph, part: Part): boolean {
-  const isHelper = (it: Part): boolean => it.unit === part.unit && seesAll(it);
+function discoversAtStart(graph: Graph, node: ProviderNode): boolean {
+  const isHelper = (it: ProviderNode): boolean => it.moduleNode === node.moduleNode && seesAll(it);
   return (
-    part.kind === 'provider' &&
-    declaresAny(part, STARTING_HOOKS) &&
-    (seesAll(part) || graph.dependenciesOf(part).some(isHelper))
+    node.kind === 'provider' &&
+    declaresAny(node, STARTING_HOOKS) &&
+    (seesAll(node) || graph.dependenciesOf(node).some(isHelper))
   );
 }
 
-/** Whether a part only lets others look through the providers. */
-function isDiscoveryHelper(part: Part): boolean {
-  return seesAll(part) && !declaresAny(part, HOOKS);
+/** Whether a node only lets others look through the providers. */
+function isDiscoveryHelper(node: ProviderNode): boolean {
+  return seesAll(node) && !declaresAny(node, HOOKS);
 }
 
-/** Whether a part looks for other providers on its own: in a hook, or as it is made. */
-export function isDiscoverer(graph: Graph, part: Part): boolean {
-  if (isNests(part) || part.role || part.entry || part.scope !== 'singleton') return false;
-  if (discoversAtStart(graph, part)) return true;
-  const starts = declaresAny(part, STARTING_HOOKS);
+/** Whether a node looks for other providers on its own: in a hook, or as it is made. */
+export function isDiscoverer(graph: Graph, node: ProviderNode): boolean {
+  if (isNests(node) || node.role || node.entry || node.scope !== 'singleton') return false;
+  if (discoversAtStart(graph, node)) return true;
+  const starts = declaresAny(node, STARTING_HOOKS);
   return (
-    graph.consumersOf(part).length === 0 &&
-    (seesAll(part) ||
+    graph.consumersOf(node).length === 0 &&
+    (seesAll(node) ||
       (starts &&
-        !isMarked(part) &&
-        graph.dependenciesOf(part).some((it) => !isNests(it) && isDiscoveryHelper(it))))
+        !isMarked(node) &&
+        graph.dependenciesOf(node).some((it) => !isNests(it) && isDiscoveryHelper(it))))
   );
 }
 
 /** Decides on a discoverer that the slice does not have yet. */
-export function verdictOn(discoverer: Part, slice: Slice): Verdict {
+export function verdictOn(discoverer: ProviderNode, slice: Slice): Verdict {
   const { wiring, kept, used } = slice;
-  const { unit } = discoverer;
+  const { moduleNode } = discoverer;
   const atStart = discoversAtStart(wiring.graph, discoverer);
-  if (atStart && used.has(unit)) return 'uses';
+  if (atStart && used.has(moduleNode)) return 'uses';
   const isMocked = isOnlyMocked(discoverer, slice);
-  if (isMocked && unit.dynamic) return 'out';
+  if (isMocked && moduleNode.dynamic) return 'out';
 
   const missing = wiring
     .reachedFrom(discoverer, (it) => !kept.has(it))
     .filter((it) => it !== discoverer && !isNests(it));
-  const isSelfContained = missing.every((it) => it.unit === unit || isDiscoveryHelper(it));
+  const isSelfContained = missing.every(
+    (it) => it.moduleNode === moduleNode || isDiscoveryHelper(it),
+  );
   const providers = [...kept.keys()].filter((it) => !wiring.replacements.get(it)?.shared);
   if (atStart && isSelfContained && providers.some((it) => marksOf(it).methods.length > 0))
     return 'uses';
@@ -71,31 +73,33 @@ export function verdictOn(discoverer: Part, slice: Slice): Verdict {
   // A library whose client or emitter is not built is not in use, and its discoverer has nothing to connect.
   const mayFetch = [discoverer, ...missing].some((it) => takes(it, ModuleRef));
   const needed = mayFetch
-    ? [...missing, ...unit.parts.filter((it) => !kept.has(it) && !isPrivate(it))]
+    ? [...missing, ...moduleNode.nodes.filter((it) => !kept.has(it) && !isPrivate(it))]
     : missing;
-  const factories = needed.filter(({ way }) => way === 'factory');
-  const lacksProduct = factories.some((it) => it.unit === unit && !isPrivate(it));
-  if (unit.dynamic && lacksProduct && !used.has(unit)) return 'out';
+  const factories = needed.filter(({ providerKind }) => providerKind === 'factory');
+  const lacksProduct = factories.some((it) => it.moduleNode === moduleNode && !isPrivate(it));
+  if (moduleNode.dynamic && lacksProduct && !used.has(moduleNode)) return 'out';
 
   const isFree =
     isSelfContained &&
-    (unit.dynamic ? !lacksProduct : factories.length === 0) &&
+    (moduleNode.dynamic ? !lacksProduct : factories.length === 0) &&
     [discoverer, ...missing].every((it) => wiring.isSatisfied(it));
-  const hasWork = used.has(unit) || providers.some(isMarked);
-  const isMarkedController = ({ kind, recipe }: Part): boolean =>
+  const hasWork = used.has(moduleNode) || providers.some(isMarked);
+  const isMarkedController = ({ kind, recipe }: ProviderNode): boolean =>
     kind === 'controller' && marksOn(recipe as Class).keys.length > 0;
   if (isFree && (hasWork || providers.some(isMarkedController))) return 'joins';
   // Libraries find providers by their decorators. The application's own code may go by anything.
-  return hasWork || (!unit.dynamic && discoverer.kind === 'provider') ? 'undecided' : 'out';
+  return hasWork || (!moduleNode.dynamic && discoverer.kind === 'provider') ? 'undecided' : 'out';
 }
 
-/** Whether a part is of a library that is not in real use, and of which fixtures mock an export. */
-function isOnlyMocked({ unit }: Part, { wiring, used }: Slice): boolean {
-  const library = wiring.graph.blueprint.units.filter(({ type }) => type === unit.type);
+/** Whether a node is of a library that is not in real use, and of which fixtures mock an export. */
+function isOnlyMocked({ moduleNode }: ProviderNode, { wiring, used }: Slice): boolean {
+  const library = wiring.graph.moduleScan.moduleNodes.filter(
+    ({ type }) => type === moduleNode.type,
+  );
   return (
     !library.some((it) => used.has(it)) &&
     [...wiring.replacements.keys()].some(
-      (it) => library.includes(it.unit) && !isPrivate(it) && wiring.isMock(it),
+      (it) => library.includes(it.moduleNode) && !isPrivate(it) && wiring.isMock(it),
     )
   );
 }

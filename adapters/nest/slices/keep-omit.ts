@@ -1,26 +1,26 @@
 import type { Problem, Row } from '../../../src/support/errors/problem.js';
 import type { Site } from '../../../src/support/errors/site.js';
 import type { Graph } from '../graph/graph.js';
-import { codeOfToken, labelOfPart, type Part } from '../graph/model.js';
+import { codeOfToken, labelOfNode, type ProviderNode } from '../graph/model.js';
 import { explainUnknown } from '../plan/problems.js';
 import type { Wiring } from '../plan/wiring.js';
-import type { ModuleWish } from '../wishes.js';
+import type { ModuleSpec } from '../specs.js';
 
-/** The parts that the options `keep` and `omit` name. */
+/** The nodes that the options `keep` and `omit` name. */
 export interface Lists {
-  readonly keep: ReadonlySet<Part>;
+  readonly keep: ReadonlySet<ProviderNode>;
   /** Each with the place of the `nestModule()` call that names it. */
-  readonly omit: ReadonlyMap<Part, Site>;
+  readonly omit: ReadonlyMap<ProviderNode, Site>;
   readonly problems: readonly Problem[];
 }
 
 const rowsFor = (option: string, site: Site): Row[] => [{ label: 'option', text: option, site }];
 
 /** A module's class, and those of its providers that nothing injects. Nest itself asks for a global enhancer. */
-function partsOfModule(graph: Graph, module: unknown): Part[] {
-  return graph.blueprint.units
+function nodesOfModule(graph: Graph, module: unknown): ProviderNode[] {
+  return graph.moduleScan.moduleNodes
     .filter(({ type }) => type === module)
-    .flatMap(({ parts: [own, ...others] }) => [
+    .flatMap(({ nodes: [own, ...others] }) => [
       own!,
       ...others.filter(
         (it) => it.kind === 'provider' && !it.role && graph.consumersOf(it).length === 0,
@@ -29,35 +29,35 @@ function partsOfModule(graph: Graph, module: unknown): Part[] {
 }
 
 /**
- * Finds the parts for the entries of both lists. A token beats a module, and `keep` beats `omit`.
+ * Finds the nodes for the entries of both lists. A token beats a module, and `keep` beats `omit`.
  * Unless the graph `isComplete`, an entry may be for a module that this test does not have.
  */
 export function readLists(
   graph: Graph,
-  modules: readonly ModuleWish[],
+  modules: readonly ModuleSpec[],
   isComplete: boolean,
 ): Lists {
-  const keep = new Set<Part>();
-  const omit = new Map<Part, Site>();
+  const keep = new Set<ProviderNode>();
+  const omit = new Map<ProviderNode, Site>();
   const problems: Problem[] = [];
   for (const byModule of [true, false]) {
     for (const option of ['omit', 'keep'] as const) {
       for (const { site, [option]: entries } of modules) {
         for (const entry of entries) {
-          const ofModule = partsOfModule(graph, entry);
+          const ofModule = nodesOfModule(graph, entry);
           if (byModule !== ofModule.length > 0) continue;
-          const parts = byModule ? ofModule : graph.matching(entry);
-          if (parts.length === 0 && isComplete) {
+          const nodes = byModule ? ofModule : graph.matching(entry);
+          if (nodes.length === 0 && isComplete) {
             const advice = `Name a provider or a module of the application, or take it out of "${option}".`;
             problems.push({
               ...explainUnknown(graph, entry, {}, advice),
               rows: rowsFor(option, site),
             });
           }
-          for (const part of parts) {
-            (option === 'keep' ? omit : keep).delete(part);
-            if (option === 'keep') keep.add(part);
-            else omit.set(part, site);
+          for (const node of nodes) {
+            (option === 'keep' ? omit : keep).delete(node);
+            if (option === 'keep') keep.add(node);
+            else omit.set(node, site);
           }
         }
       }
@@ -69,24 +69,25 @@ export function readLists(
 /** The faults of omitting what some of the `consumers` inject. */
 export function faultsOfOmitting(
   wiring: Wiring,
-  omitted: ReadonlySet<Part>,
+  omitted: ReadonlySet<ProviderNode>,
   { omit }: Lists,
-  consumers: readonly Part[],
+  consumers: readonly ProviderNode[],
 ): Problem[] {
-  const needers = new Map<Part, Set<Part>>();
+  const dependents = new Map<ProviderNode, Set<ProviderNode>>();
   for (const consumer of omitted.size > 0 ? consumers : []) {
     if (omitted.has(consumer)) continue;
-    const needed = wiring.linksOf(consumer).map(({ sight }) => sight?.part);
-    for (const part of [...needed, ...(consumer.enhancers ?? [])])
-      if (part && omitted.has(part)) needers.set(part, new Set(needers.get(part)).add(consumer));
+    const needed = wiring.linksOf(consumer).map(({ visible }) => visible?.node);
+    for (const node of [...needed, ...(consumer.enhancers ?? [])])
+      if (node && omitted.has(node))
+        dependents.set(node, new Set(dependents.get(node)).add(consumer));
   }
-  return Array.from(needers, ([part, needers]) => ({
+  return Array.from(dependents, ([node, dependents]) => ({
     code: 'INVALID_OPTION',
-    headline: `${labelOfPart(part)} cannot be omitted, as it is injected`,
+    headline: `${labelOfNode(node)} cannot be omitted, as it is injected`,
     rows: [
-      ...rowsFor('omit', omit.get(part)!),
-      ...Array.from(needers, (it) => ({ label: 'needed by', text: labelOfPart(it) })),
+      ...rowsFor('omit', omit.get(node)!),
+      ...Array.from(dependents, (it) => ({ label: 'needed by', text: labelOfNode(it) })),
     ],
-    advice: `Add mockBean(${codeOfToken(part.token)}) to the fixtures instead.`,
+    advice: `Add mockBean(${codeOfToken(node.token)}) to the fixtures instead.`,
   }));
 }

@@ -1,85 +1,86 @@
-import { isNests, nameOfPart, type Part, type Unit } from '../graph/model.js';
+import { isNests, nameOfNode, type ProviderNode, type ModuleNode } from '../graph/model.js';
 import type { Wiring } from '../plan/wiring.js';
 
-/** Why a part is built. */
+/** Why a node is built. */
 export interface Reason {
-  /** The part that brought it in, unless the test or the application asks for it directly. */
-  readonly from?: Part | undefined;
+  /** The node that brought it in, unless the test or the application asks for it directly. */
+  readonly from?: ProviderNode | undefined;
   /** Absent if `from` injects it. */
   readonly text?: string;
   /** The fixture that asks for it, if that is the reason. */
   readonly fixture?: string;
 }
 
-/** The parts that one test builds, each with its reason. Without `lazy`, that is all that is not omitted. */
+/** The nodes that one test builds, each with its reason. Without `lazy`, that is all that is not omitted. */
 export class Slice {
-  readonly kept = new Map<Part, Reason>();
+  readonly kept = new Map<ProviderNode, Reason>();
   /** The modules that are in real use, each with the first of its real providers that was asked for. */
-  readonly used = new Map<Unit, Part>();
-  private readonly units = new Set<Unit>();
+  readonly used = new Map<ModuleNode, ProviderNode>();
+  private readonly moduleNodes = new Set<ModuleNode>();
 
   constructor(
     readonly wiring: Wiring,
     /** What the option `omit` leaves out. */
-    readonly omitted: ReadonlySet<Part>,
+    readonly omitted: ReadonlySet<ProviderNode>,
     /** Whether guards and other enhancers are built, and every module is there for middleware to use. */
     readonly serves: boolean,
   ) {}
 
-  /** The modules that hold kept parts or pass them on, in Nest's order. */
-  modules(): Unit[] {
+  /** The modules that hold kept nodes or pass them on, in Nest's order. */
+  modules(): ModuleNode[] {
     const { graph, additions } = this.wiring;
-    const isNeeded = (unit: Unit): boolean => this.serves || unit.core || this.units.has(unit);
-    const added = additions.parts.length > 1 ? [additions] : [];
-    return [...graph.blueprint.units.filter(isNeeded), ...added];
+    const isNeeded = (moduleNode: ModuleNode): boolean =>
+      this.serves || moduleNode.core || this.moduleNodes.has(moduleNode);
+    const added = additions.nodes.length > 1 ? [additions] : [];
+    return [...graph.moduleScan.moduleNodes.filter(isNeeded), ...added];
   }
 
-  /** Keeps some parts and what they inject, and counts their modules as in real use. */
-  keep(parts: Iterable<Part>, reason: Reason): void {
-    this.add(parts, reason, true);
+  /** Keeps some nodes and what they inject, and counts their modules as in real use. */
+  keep(nodes: Iterable<ProviderNode>, reason: Reason): void {
+    this.add(nodes, reason, true);
   }
 
-  /** Keeps some parts and what they inject, but not as a reason to build more of their modules. */
-  join(parts: Iterable<Part>, reason: Reason): void {
-    this.add(parts, reason, false);
+  /** Keeps some nodes and what they inject, but not as a reason to build more of their modules. */
+  join(nodes: Iterable<ProviderNode>, reason: Reason): void {
+    this.add(nodes, reason, false);
   }
 
-  /** Whether a part is built as it is written, and is not Nest's own. */
-  isReal(part: Part): boolean {
-    return this.kept.has(part) && !this.wiring.replacements.has(part) && !isNests(part);
+  /** Whether a node is built as it is written, and is not Nest's own. */
+  isReal(node: ProviderNode): boolean {
+    return this.kept.has(node) && !this.wiring.replacements.has(node) && !isNests(node);
   }
 
-  /** Why a part is built. Middleware is built for its module, whether or not the slice has heard of it. */
-  reasonOf(part: Part): Reason | undefined {
-    if (part.kind !== 'middleware') return this.kept.get(part);
-    const from = part.unit.parts[0]!;
-    return { from, text: `${nameOfPart(from)} applies it as middleware` };
+  /** Why a node is built. Middleware is built for its module, whether or not the slice has heard of it. */
+  reasonOf(node: ProviderNode): Reason | undefined {
+    if (node.kind !== 'middleware') return this.kept.get(node);
+    const from = node.moduleNode.nodes[0]!;
+    return { from, text: `${nameOfNode(from)} applies it as middleware` };
   }
 
-  /** The parts that led to a kept one, from the first down to itself. */
-  chainTo(part: Part): Part[] {
-    const chain = [part];
+  /** The nodes that led to a kept one, from the first down to itself. */
+  chainTo(node: ProviderNode): ProviderNode[] {
+    const chain = [node];
     for (let from; (from = this.reasonOf(chain[0]!)?.from);) chain.unshift(from);
     return chain;
   }
 
-  // Breadth first, so that a part's reason is on the shortest chain.
-  private add(parts: Iterable<Part>, reason: Reason, uses: boolean): void {
-    const { kept, units, wiring } = this;
-    const queue = Array.from(parts, (part): [Part, Reason] => [part, reason]);
-    for (const [part, why] of queue) {
-      if (why === reason && this.omitted.has(part)) continue;
-      const isReal = part.kind !== 'builtin' && !wiring.replacements.has(part);
-      if (uses && isReal && !this.used.has(part.unit)) this.used.set(part.unit, part);
-      if (kept.has(part)) continue;
-      kept.set(part, why);
-      units.add(part.unit);
-      const injected = { from: part };
-      if (this.serves) for (const it of part.enhancers ?? []) queue.push([it, injected]);
-      for (const { sight, rivals } of wiring.linksOf(part)) {
-        for (const { part: needed, via } of rivals ?? (sight ? [sight] : [])) {
+  // Breadth first, so that a node's reason is on the shortest chain.
+  private add(nodes: Iterable<ProviderNode>, reason: Reason, uses: boolean): void {
+    const { kept, moduleNodes, wiring } = this;
+    const queue = Array.from(nodes, (node): [ProviderNode, Reason] => [node, reason]);
+    for (const [node, why] of queue) {
+      if (why === reason && this.omitted.has(node)) continue;
+      const isReal = node.kind !== 'builtin' && !wiring.replacements.has(node);
+      if (uses && isReal && !this.used.has(node.moduleNode)) this.used.set(node.moduleNode, node);
+      if (kept.has(node)) continue;
+      kept.set(node, why);
+      moduleNodes.add(node.moduleNode);
+      const injected = { from: node };
+      if (this.serves) for (const it of node.enhancers ?? []) queue.push([it, injected]);
+      for (const { visible, competingCandidates } of wiring.linksOf(node)) {
+        for (const { node: needed, via } of competingCandidates ?? (visible ? [visible] : [])) {
           queue.push([needed, injected]);
-          for (const unit of via) units.add(unit);
+          for (const moduleNode of via) moduleNodes.add(moduleNode);
         }
       }
     }

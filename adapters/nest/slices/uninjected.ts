@@ -10,13 +10,13 @@ import {
   HOOKS,
   isNests,
   isPrivate,
-  nameOfPart,
+  nameOfNode,
   nameOfToken,
   onlyCloses,
   STARTING_HOOKS,
   takes,
-  type Part,
-  type Unit,
+  type ProviderNode,
+  type ModuleNode,
 } from '../graph/model.js';
 import type { Slice } from './slice.js';
 
@@ -33,135 +33,146 @@ export function completeSlice(slice: Slice): void {
 }
 
 /** The discoverers of an application. */
-export function discoverersIn(graph: Graph): readonly Part[] {
+export function discoverersIn(graph: Graph): readonly ProviderNode[] {
   return graph.select(isDiscoverer);
 }
 
 function addModuleClasses(slice: Slice): void {
-  for (const [unit, from] of slice.used) {
-    const part = unit.parts[0]!;
-    if (slice.kept.has(part)) continue;
-    if (declaresAny(part, HOOKS) || isFree(slice, part))
-      slice.keep([part], { from, text: `it is the module of ${nameOfPart(from)}` });
+  for (const [moduleNode, from] of slice.used) {
+    const node = moduleNode.nodes[0]!;
+    if (slice.kept.has(node)) continue;
+    if (declaresAny(node, HOOKS) || isFree(slice, node))
+      slice.keep([node], { from, text: `it is the module of ${nameOfNode(from)}` });
   }
 }
 
 function addRestOfDynamicModules(slice: Slice): void {
   const { graph } = slice.wiring;
   const modules = new Map([...slice.used].filter(([it]) => it.dynamic));
-  for (const part of slice.wiring.replacements.keys())
-    if (part.unit.dynamic && slice.wiring.isShared(part)) modules.set(part.unit, part);
-  for (const { unit } of graph.select(isWrapperModule)) {
-    const source = unit.ownImports.find((it) => unit.exports.has(it.type) && slice.used.has(it));
-    if (source) modules.set(unit, slice.used.get(source)!);
+  for (const node of slice.wiring.replacements.keys())
+    if (node.moduleNode.dynamic && slice.wiring.isShared(node)) modules.set(node.moduleNode, node);
+  for (const { moduleNode } of graph.select(isWrapperModule)) {
+    const source = moduleNode.ownImports.find(
+      (it) => moduleNode.exports.has(it.type) && slice.used.has(it),
+    );
+    if (source) modules.set(moduleNode, slice.used.get(source)!);
   }
-  for (const [unit, from] of modules) {
-    for (const imported of unit.dynamic ? unit.ownImports : [])
+  for (const [moduleNode, from] of modules) {
+    for (const imported of moduleNode.dynamic ? moduleNode.ownImports : [])
       if (!graph.isInjectedFrom(imported) && !modules.has(imported)) modules.set(imported, from);
-    const text = `it is part of ${nameOfToken(unit.type)}, which belongs with ${nameOfPart(from)}`;
-    for (const part of unit.parts)
-      if (!slice.kept.has(part) && belongsToModule(slice, part)) slice.join([part], { from, text });
+    const text = `it is part of ${nameOfToken(moduleNode.type)}, which belongs with ${nameOfNode(from)}`;
+    for (const node of moduleNode.nodes)
+      if (!slice.kept.has(node) && belongsToModule(slice, node)) slice.join([node], { from, text });
   }
 }
 
-/** Whether a part is the class of a dynamic module with no providers. That is in use if what it re-exports is. */
-function isWrapperModule(_: Graph, { kind, unit }: Part): boolean {
-  return kind === 'module' && unit.dynamic && unit.written.length === 0;
+/** Whether a node is the class of a dynamic module with no providers. That is in use if what it re-exports is. */
+function isWrapperModule(_: Graph, { kind, moduleNode }: ProviderNode): boolean {
+  return kind === 'module' && moduleNode.dynamic && moduleNode.written.length === 0;
 }
 
-function belongsToModule(slice: Slice, part: Part): boolean {
+function belongsToModule(slice: Slice, node: ProviderNode): boolean {
   const { graph } = slice.wiring;
-  const { unit, kind } = part;
+  const { moduleNode, kind } = node;
   if (kind === 'module')
-    return (unit.dynamic || !servesRequests(part)) && isFree(slice, part, isHelper);
-  if (kind !== 'provider' || part.scope !== 'singleton' || servesRequests(part)) return false;
+    return (moduleNode.dynamic || !servesRequests(node)) && isFree(slice, node, isHelper);
+  if (kind !== 'provider' || node.scope !== 'singleton' || servesRequests(node)) return false;
   // The listeners, jobs and workers of a plain module are the application's, whoever imports it.
-  if (!unit.dynamic && isMarked(part)) return false;
-  if (graph.consumersOf(part).length === 0) return isFree(slice, part, isHelper);
+  if (!moduleNode.dynamic && isMarked(node)) return false;
+  if (graph.consumersOf(node).length === 0) return isFree(slice, node, isHelper);
   // Making a Mongoose discriminator changes the model that it is given, whoever injects the result.
-  const isProduct = (it: Part): boolean =>
-    it.way === 'factory' && it.unit === unit && !isPrivate(it);
+  const isProduct = (it: ProviderNode): boolean =>
+    it.providerKind === 'factory' && it.moduleNode === moduleNode && !isPrivate(it);
   return (
-    isProduct(part) &&
-    graph.dependenciesOf(part).some((it) => isProduct(it) && slice.isReal(it)) &&
-    isFree(slice, part)
+    isProduct(node) &&
+    graph.dependenciesOf(node).some((it) => isProduct(it) && slice.isReal(it)) &&
+    isFree(slice, node)
   );
 }
 
 /** Whether a provider only works for others in its module. */
-function isHelper(part: Part): boolean {
-  return part.way === 'value' || part.way === 'alias' || (isPrivate(part) && !starts(part));
+function isHelper(node: ProviderNode): boolean {
+  return (
+    node.providerKind === 'value' ||
+    node.providerKind === 'alias' ||
+    (isPrivate(node) && !starts(node))
+  );
 }
 
-function starts(part: Part): boolean {
-  return declaresAny(part, STARTING_HOOKS);
+function starts(node: ProviderNode): boolean {
+  return declaresAny(node, STARTING_HOOKS);
 }
 
 /**
  * Whether a factory is there for its effect on what it is given, as the loaders of @nestjs/config
  * are: nothing injects it, and it is private to a library or under a symbol, so no test can name it.
  */
-function isEffect(graph: Graph, part: Part): boolean {
-  const { way, scope, token, unit, role } = part;
-  const isHidden = isPrivate(part) && !role && (unit.dynamic || typeof token === 'symbol');
+function isEffect(graph: Graph, node: ProviderNode): boolean {
+  const { providerKind, scope, token, moduleNode, role } = node;
+  const isHidden = isPrivate(node) && !role && (moduleNode.dynamic || typeof token === 'symbol');
   return (
-    way === 'factory' &&
+    providerKind === 'factory' &&
     scope === 'singleton' &&
     isHidden &&
-    !graph.parts.some((it) => takes(it, token))
+    !graph.nodes.some((it) => takes(it, token))
   );
 }
 
-/** Whether a module of the same class as a part's is in use, and the part needs little beyond its own. */
-function isWithinLibraryInUse({ wiring, kept, used }: Slice, part: Part): boolean {
-  const { unit } = part;
-  const isNear = (it: Part): boolean =>
-    it.unit === unit ||
-    (it.unit.global && it.needs.length === 0 && unit.ownImports.includes(it.unit));
+/** Whether a module of the same class as a node's is in use, and the node needs little beyond its own. */
+function isWithinLibraryInUse({ wiring, kept, used }: Slice, node: ProviderNode): boolean {
+  const { moduleNode } = node;
+  const isNear = (it: ProviderNode): boolean =>
+    it.moduleNode === moduleNode ||
+    (it.moduleNode.global &&
+      it.dependencies.length === 0 &&
+      moduleNode.ownImports.includes(it.moduleNode));
   return (
-    [...used.keys()].some(({ type }) => type === unit.type) &&
-    wiring.reachedFrom(part, (it) => !kept.has(it)).every(isNear)
+    [...used.keys()].some(({ type }) => type === moduleNode.type) &&
+    wiring.reachedFrom(node, (it) => !kept.has(it)).every(isNear)
   );
 }
 
-function isCloser(_: Graph, part: Part): boolean {
-  return part.kind === 'provider' && onlyCloses(part);
+function isCloser(_: Graph, node: ProviderNode): boolean {
+  return node.kind === 'provider' && onlyCloses(node);
 }
 
 function addEffectsAndClosers(slice: Slice): void {
   const { graph } = slice.wiring;
-  const realGivenTo = (part: Part): Part[] =>
-    slice.kept.has(part) ? [] : graph.dependenciesOf(part).filter((it) => slice.isReal(it));
-  for (const part of graph.select(isEffect)) {
-    const [from] = realGivenTo(part);
-    if (from && (typeof part.token === 'symbol' || isWithinLibraryInUse(slice, part)))
-      slice.keep([part], { from, text: `it sets up ${nameOfPart(from)}` });
+  const realGivenTo = (node: ProviderNode): ProviderNode[] =>
+    slice.kept.has(node) ? [] : graph.dependenciesOf(node).filter((it) => slice.isReal(it));
+  for (const node of graph.select(isEffect)) {
+    const [from] = realGivenTo(node);
+    if (from && (typeof node.token === 'symbol' || isWithinLibraryInUse(slice, node)))
+      slice.keep([node], { from, text: `it sets up ${nameOfNode(from)}` });
   }
-  for (const part of graph.select(isCloser)) {
+  for (const node of graph.select(isCloser)) {
     // One that is given anything else may have opened what it closes.
-    const from = realGivenTo(part).find((it) => it.way === 'factory' && it.unit === part.unit);
-    if (from && isFree(slice, part))
-      slice.join([part], { from, text: `it may close ${nameOfPart(from)}` });
+    const from = realGivenTo(node).find(
+      (it) => it.providerKind === 'factory' && it.moduleNode === node.moduleNode,
+    );
+    if (from && isFree(slice, node))
+      slice.join([node], { from, text: `it may close ${nameOfNode(from)}` });
   }
 }
 
 function addDiscoverers(slice: Slice): void {
   const reason = { text: 'it discovers providers of the slice' };
-  for (const part of discoverersIn(slice.wiring.graph)) {
-    if (slice.kept.has(part) || slice.omitted.has(part)) continue;
-    const verdict = verdictOn(part, slice);
-    if (verdict === 'uses') slice.keep([part], reason);
+  for (const node of discoverersIn(slice.wiring.graph)) {
+    if (slice.kept.has(node) || slice.omitted.has(node)) continue;
+    const verdict = verdictOn(node, slice);
+    if (verdict === 'uses') slice.keep([node], reason);
     if (verdict !== 'joins') continue;
-    slice.join([part], reason);
-    const module = part.unit.parts[0]!;
+    slice.join([node], reason);
+    const module = node.moduleNode.nodes[0]!;
     if (!servesRequests(module) && isFree(slice, module))
-      slice.join([module], { from: part, text: `it is the module of ${nameOfPart(part)}` });
+      slice.join([module], { from: node, text: `it is the module of ${nameOfNode(node)}` });
   }
 }
 
-function takesModuleRef(_: Graph, part: Part): boolean {
+function takesModuleRef(_: Graph, node: ProviderNode): boolean {
   return (
-    takes(part, ModuleRef) && (part.unit.dynamic || declaresAny(part, [...HOOKS, 'configure']))
+    takes(node, ModuleRef) &&
+    (node.moduleNode.dynamic || declaresAny(node, [...HOOKS, 'configure']))
   );
 }
 
@@ -170,27 +181,27 @@ function addFetched(slice: Slice): void {
   const { graph } = slice.wiring;
   for (const from of graph.select(takesModuleRef)) {
     if (!slice.isReal(from)) continue;
-    const { unit } = from;
+    const { moduleNode } = from;
     const isOnlyAtClose = onlyCloses(from) && !declaresAny(from, ['configure']);
-    const fetchesAny = !isOnlyAtClose && (unit.dynamic || from.kind === 'module');
-    const mayFetch = (part: Part): boolean => {
-      if (slice.kept.has(part) || part.kind !== 'provider' || servesRequests(part)) return false;
-      if (part.way === 'value') return !hasHooks(part.recipe);
-      const isPassive = !isMarked(part) && (!starts(part) || typeof part.token !== 'function');
-      const isForIt = fetchesAny || graph.consumersOf(part).length === 0;
+    const fetchesAny = !isOnlyAtClose && (moduleNode.dynamic || from.kind === 'module');
+    const mayFetch = (node: ProviderNode): boolean => {
+      if (slice.kept.has(node) || node.kind !== 'provider' || servesRequests(node)) return false;
+      if (node.providerKind === 'value') return !hasHooks(node.recipe);
+      const isPassive = !isMarked(node) && (!starts(node) || typeof node.token !== 'function');
+      const isForIt = fetchesAny || graph.consumersOf(node).length === 0;
       return (
-        part.unit === unit &&
-        isPrivate(part) &&
+        node.moduleNode === moduleNode &&
+        isPrivate(node) &&
         isPassive &&
         isForIt &&
-        isFree(slice, part, isHelper)
+        isFree(slice, node, isHelper)
       );
     };
     // A library's options are often in another of its modules, as those of forRoot() are.
-    const isOfLibrary = (it: Unit): boolean => it.type === unit.type;
-    const parts = graph.blueprint.units.filter(isOfLibrary).flatMap(({ parts }) => parts);
-    const text = `${nameOfPart(from)} may fetch it through ModuleRef`;
-    slice.join(parts.filter(mayFetch), { from, text });
+    const isOfLibrary = (it: ModuleNode): boolean => it.type === moduleNode.type;
+    const nodes = graph.moduleScan.moduleNodes.filter(isOfLibrary).flatMap(({ nodes }) => nodes);
+    const text = `${nameOfNode(from)} may fetch it through ModuleRef`;
+    slice.join(nodes.filter(mayFetch), { from, text });
   }
 }
 
@@ -198,14 +209,18 @@ function hasHooks(value: unknown): boolean {
   return isObject(value) && HOOKS.some((hook) => hook in value);
 }
 
-/** Whether a part needs nothing that is not built, but for Nest's own and some of its module's providers. */
-function isFree(slice: Slice, part: Part, mayAdd?: (part: Part) => boolean): boolean {
+/** Whether a node needs nothing that is not built, but for Nest's own and some of its module's providers. */
+function isFree(
+  slice: Slice,
+  node: ProviderNode,
+  mayAdd?: (node: ProviderNode) => boolean,
+): boolean {
   const { wiring, kept } = slice;
-  const isAllowed = (it: Part): boolean =>
-    it === part ||
+  const isAllowed = (it: ProviderNode): boolean =>
+    it === node ||
     it.kind === 'builtin' ||
-    (!!mayAdd && (isNests(it) || (it.unit === part.unit && mayAdd(it))));
+    (!!mayAdd && (isNests(it) || (it.moduleNode === node.moduleNode && mayAdd(it))));
   return wiring
-    .reachedFrom(part, (it) => !kept.has(it))
+    .reachedFrom(node, (it) => !kept.has(it))
     .every((it) => isAllowed(it) && wiring.isSatisfied(it));
 }

@@ -9,8 +9,13 @@ import { contextFor, readConfiguration } from './prepare.js';
 /** Checks the wiring of a configuration, then builds and initialises its singletons. */
 export async function createContext(options: ContextOptions = {}): Promise<ApplicationContext> {
   checkOptions('createContext()', options, CONTEXT_RULES);
-  const purpose = { overrides: NONE, requests: NONE, lazy: options.lazy ?? false, thorough: false };
-  const start = startFor(await runAsync(readConfiguration(options)), purpose);
+  const startOptions = {
+    overrides: NONE,
+    requests: NONE,
+    lazy: options.lazy ?? false,
+    validateAll: false,
+  };
+  const start = startFor(await runAsync(readConfiguration(options)), startOptions);
   const context = contextFor(start, options);
   await context.start(start.roots);
   return context;

@@ -76,9 +76,9 @@ export class CachedPlan {
     return (this.missing ??= unprovidedKeys(this.plan));
   }
 
-  /** With `thorough`, the check also covers what any later use of the context could meet. */
-  route(requests: readonly Need[], lazy: boolean, thorough: boolean): Route {
-    const cacheKey: CacheKey = [lazy, thorough];
+  /** With `validateAll`, the check also covers what any later use of the context could meet. */
+  route(requests: readonly Need[], lazy: boolean, validateAll: boolean): Route {
+    const cacheKey: CacheKey = [lazy, validateAll];
     for (const { key, kind, text, place } of requests) cacheKey.push(key, kind, text, place.member);
     const known = this.routes.get(cacheKey);
     if (known) return known;
@@ -90,9 +90,12 @@ export class CachedPlan {
         singleton && (definition.recipe.kind === 'value' || !(definition.lazy || lazy)),
     );
     for (const node of plan.overrideTargets) if (node?.singleton) roots.push(node);
-    const check = new Check(plan, undefined, thorough).beans([...plan.processors.flat(), ...roots]);
+    const check = new Check(plan, undefined, validateAll).beans([
+      ...plan.processors.flat(),
+      ...roots,
+    ]);
     for (const edge of edges) check.edge(edge);
-    if (thorough) check.everything();
+    if (validateAll) check.everything();
     roots.push(...edges.flatMap((edge) => edge.targets).filter((node) => node.singleton));
     const route = { roots, edges, check };
     return check.hasFaults() ? route : this.routes.add(cacheKey, route);

@@ -9,13 +9,13 @@ import type { Configured } from './configure.js';
 export { configure, type Configuration, type Configured } from './configure.js';
 
 /** What one context is to do with a configuration. */
-export interface Purpose {
+export interface StartOptions {
   readonly overrides: readonly Override[];
   /** The beans that the test asks for. */
   readonly requests: readonly Need[];
   readonly lazy: boolean;
   /** Whether to check what any later use of the context could meet, too. */
-  readonly thorough: boolean;
+  readonly validateAll: boolean;
 }
 
 /** A shared plan, as one context is to run it. */
@@ -35,10 +35,10 @@ export interface Start {
 /** The plan for a configuration and a purpose, from the cache if it is there. */
 export function startFor(
   { environment, catalog, declarations }: Configured,
-  { overrides, requests, lazy, thorough }: Purpose,
+  { overrides, requests, lazy, validateAll }: StartOptions,
 ): Start {
   const [cached, given] = catalog.planFor(overrides, requests);
-  const { roots, edges, check } = cached.route(requests, lazy, thorough);
+  const { roots, edges, check } = cached.route(requests, lazy, validateAll);
   const fill = (item: unknown): unknown =>
     cached.placeholders.fill(catalog.placeholders.fill(item, declarations), given);
   const problems = check.problems(environment);

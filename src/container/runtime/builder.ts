@@ -62,9 +62,10 @@ export class Builder {
   /** Destroys what a failed job has made, if that may hold a resource. */
   *abandon(job: Job): Routine {
     const { disposer, instantiator } = this.parts;
-    const { salvage, step, made, task, build } = job;
-    if (!salvage) return;
-    const disposal = salvage === 'product' ? instantiator.disposalOf(step.node, made) : salvage;
+    const { cleanupOnFailure, step, made, task, build } = job;
+    if (!cleanupOnFailure) return;
+    const disposal =
+      cleanupOnFailure === 'product' ? instantiator.disposalOf(step.node, made) : cleanupOnFailure;
     yield disposer.discard(task, disposal, build);
   }
 
@@ -126,7 +127,7 @@ export class Builder {
       ? [...this.parts.processors.destructionHooks(hooks, node, instance), ...own]
       : own;
     const disposal = { node, instance, callbacks };
-    job.salvage = undefined;
+    job.cleanupOnFailure = undefined;
     const pending = this.callInit(job, disposal, init, 0);
     if (!pending) return this.parts.finisher.finish(job, disposal, hooks);
     return andThen(pending, () => this.parts.finisher.finish(job, disposal, hooks));

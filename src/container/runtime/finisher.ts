@@ -2,7 +2,7 @@ import type { BeanError } from '../../support/errors/bean-error.js';
 import type { Routine } from '../../support/routine.js';
 import { ignore, isObject, NONE } from '../../support/values.js';
 import { beanRow } from '../wiring/explain.js';
-import type { Node, Override, Surrounding } from '../wiring/graph.js';
+import type { Node, Override, ActiveWrapper } from '../wiring/graph.js';
 import type { Disposal } from './callbacks.js';
 import type { Calls } from './calls.js';
 import type { Disposer } from './disposer.js';
@@ -31,7 +31,7 @@ export class Finisher {
     const finishing = (hooks ?? this.hooksOfProduct(job))?.postProcessAfterInitialization;
     if (this.isSurrounded(job.step.node)) return this.surround(job, disposal, finishing);
     if (!finishing) return void this.parts.disposer.keep(job.build?.store, disposal);
-    job.salvage = disposal;
+    job.cleanupOnFailure = disposal;
     const pending = this.parts.processors.passThrough(job, finishing);
     return pending
       ? andThen(pending, () => this.settle(job, disposal))
@@ -79,22 +79,22 @@ export class Finisher {
   ): Routine {
     const { processors, calls, disposer, fill, plan, parent, reporter } = this.parts;
     const { node } = job.step;
-    let disposal = (job.salvage = given);
+    let disposal = (job.cleanupOnFailure = given);
     const finished = finishing && processors.passThrough(job, finishing);
     if (finished) yield finished;
     const original = job.bean;
     for (const { wrap, fixture } of node.interceptedBy.filter((it) => this.surrounds(it))) {
       const label = `the fixture "${fixture}"`;
       const endLate = (late: unknown): void =>
-        void Promise.resolve((late as Surrounding).end()).catch(ignore);
+        void Promise.resolve((late as ActiveWrapper).end()).catch(ignore);
       const pending = calls.attempt(job, label, () => fill(wrap)!.surround!(job.bean), endLate);
       if (pending) yield pending;
-      const surrounding = job.answer as Surrounding;
-      const end = { member: { key: 'end' }, label, target: surrounding };
+      const activeWrapper = job.answer as ActiveWrapper;
+      const end = { member: { key: 'end' }, label, target: activeWrapper };
       // The disposer tells instances apart by identity, which a primitive lacks.
-      const instance = isObject(disposal.instance) ? disposal.instance : surrounding;
-      job.salvage = disposal = { node, instance, callbacks: [end, ...disposal.callbacks] };
-      job.bean = surrounding.value;
+      const instance = isObject(disposal.instance) ? disposal.instance : activeWrapper;
+      job.cleanupOnFailure = disposal = { node, instance, callbacks: [end, ...disposal.callbacks] };
+      job.bean = activeWrapper.value;
     }
     const problem = job.bean !== original && ineffectiveOverride(plan, parent, node);
     if (problem) throw reporter.explained(problem);
@@ -119,7 +119,7 @@ export class Finisher {
       job.bean = build.early;
     }
     if (job.bean !== instance) this.parts.processors.noteReplacement(job.bean, instance);
-    job.salvage = undefined;
+    job.cleanupOnFailure = undefined;
     this.parts.disposer.keep(build?.store, disposal, job.bean);
   }
 

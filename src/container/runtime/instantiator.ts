@@ -27,9 +27,9 @@ import type { Reporter } from './reporter.js';
 import type { Store } from './store.js';
 
 /** What a child context needs of its parent. */
-export interface Lender {
+export interface ParentResolver {
   /** The parent's bean that a step stands for. The parent builds it, and owns it. */
-  lend(name: string, step: Step, args: readonly unknown[]): Routine<unknown>;
+  resolveForChild(name: string, step: Step, args: readonly unknown[]): Routine<unknown>;
   /** Whether an object is one of its beans, or of its own parent's. */
   hasBean(object: unknown): boolean;
 }
@@ -46,7 +46,7 @@ interface Parts {
   readonly reporter: Reporter;
   readonly resolver: Resolving;
   readonly processors: Processors;
-  readonly parent: Lender | undefined;
+  readonly parent: ParentResolver | undefined;
 }
 
 type Manufacture = Recipe & { kind: 'factory' | 'method' };
@@ -114,7 +114,7 @@ export class Instantiator {
   }
 
   private *borrow(job: Job, name: string, args: unknown[]): Routine {
-    job.made = yield this.parts.parent!.lend(name, job.step, args);
+    job.made = yield this.parts.parent!.resolveForChild(name, job.step, args);
   }
 
   private intercepted(node: Node, make: () => unknown): unknown {
@@ -201,7 +201,7 @@ export class Instantiator {
 
   private adopt(job: Job, product: object): undefined {
     const { plan, resolver, handles } = this.parts;
-    job.salvage = 'product';
+    job.cleanupOnFailure = 'product';
     const { node } = job.step;
     const type = classOf(product);
     if ((!type || type !== node.definition.type) && !node.replacedBy)

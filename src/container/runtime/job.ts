@@ -31,7 +31,7 @@ export class Job {
   /** Absent for an object that is someone else's, which is neither injected nor initialised. */
   members: Members<Edge> | undefined;
   /** How to destroy it if it fails now: as a factory's product, which may be open, or once it is initialised. */
-  salvage: 'product' | Disposal | undefined;
+  cleanupOnFailure: 'product' | Disposal | undefined;
   /** For another bean's object, the destroy callbacks that it would not get as that bean. */
   destroy: readonly Callback[] | undefined;
   /** The result of the users' code that was last called for it. */

@@ -11,7 +11,7 @@ import { Disposer } from './disposer.js';
 import { Finisher } from './finisher.js';
 import { Handles } from './handles.js';
 import { Injector } from './injector.js';
-import { Instantiator, type Lender } from './instantiator.js';
+import { Instantiator, type ParentResolver } from './instantiator.js';
 import type { Fill } from './job.js';
 import { Links } from './links.js';
 import { Suspects } from './lookalikes.js';
@@ -52,7 +52,7 @@ export interface Setting {
  * The parts that run one plan. It has no state of its own: each part keeps its own private, and
  * declares which of the others it uses.
  */
-export class Runtime implements Lender {
+export class Runtime implements ParentResolver {
   readonly plan: Plan;
   readonly environment: StandardEnvironment;
   readonly fill: Fill;
@@ -133,7 +133,11 @@ export class Runtime implements Lender {
     this.scopes.leaveAll();
   }
 
-  *lend(name: string, { edge: asked, up }: Step, args: readonly unknown[]): Routine<unknown> {
+  *resolveForChild(
+    name: string,
+    { edge: asked, up }: Step,
+    args: readonly unknown[],
+  ): Routine<unknown> {
     if (this.phase.stage === 'closed') {
       throw errorFrom({
         code: 'CONTEXT_CLOSED',

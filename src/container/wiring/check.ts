@@ -44,7 +44,7 @@ export class Check {
   constructor(
     private readonly plan: Plan,
     private readonly exists: (node: Node) => boolean = () => false,
-    private readonly thorough = false,
+    private readonly validateAll = false,
   ) {}
 
   /** Checks building beans that nothing has asked for. */
@@ -130,7 +130,7 @@ export class Check {
       if (this.stages.has(node)) return;
     }
     if (node.scope) yield this.follow(node.scope.edge, step, 0);
-    if (this.plan.checkedLate && !this.thorough) return void this.stages.set(node, 'done');
+    if (this.plan.checkedLate && !this.validateAll) return void this.stages.set(node, 'done');
     this.stages.set(node, 'preparing');
     const before = [...(node.owner ? [node.owner] : []), ...remainingArguments(node, supplied)];
     for (const edge of before) if (!edge.need.deferred) yield this.follow(edge, step, 0);

@@ -6,7 +6,7 @@ import type { Site } from '../../support/errors/site.js';
 import { NONE, type Awaitable } from '../../support/values.js';
 
 /** What stands for a bean until `end`, which runs after other beans are destroyed and before that one is. */
-export interface Surrounding {
+export interface ActiveWrapper {
   readonly value: unknown;
   end(): unknown;
 }
@@ -17,7 +17,7 @@ export interface Interceptor {
   /** Runs the bean's constructor or factory, which is `make`. */
   around?(make: () => unknown): unknown;
   /** Takes the finished bean, and gives what the application is to have for it. It may be async. */
-  surround?(bean: unknown): Awaitable<Surrounding>;
+  surround?(bean: unknown): Awaitable<ActiveWrapper>;
 }
 
 /** A test's change to one bean: a replacement (`source`) or a wrapper around the real one (`wrap`). */

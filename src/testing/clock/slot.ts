@@ -1,7 +1,7 @@
 import type { ApplicationContext } from '../../container/context/application-context.js';
 import { ignore } from '../../support/values.js';
 import type { FixtureSetup } from '../fixture.js';
-import type { Arrangements } from '../session/setup.js';
+import type { FixtureRegistry } from '../session/fixture-registry.js';
 
 /** What a clock needs to know of the teardown that it runs through. */
 export interface Teardown {
@@ -32,10 +32,10 @@ export function slotOf(test: FixtureSetup): { clock?: SessionClock } {
 }
 
 /** The clock that one of a test's fixtures has turned on. */
-export function clockOf(arrangements: Arrangements): SessionClock | undefined {
+export function clockOf(fixtureRegistry: FixtureRegistry): SessionClock | undefined {
   if (!(CLAIM in globalThis)) return undefined;
   let clock: SessionClock | undefined;
-  void arrangements.prepare('clock', {
+  void fixtureRegistry.prepare('clock', {
     prepare(test) {
       ({ clock } = slotOf(test));
       return ignore;

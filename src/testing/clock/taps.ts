@@ -18,7 +18,7 @@ import type { Origin, Origins } from './pending-timers.js';
 type Functions = Record<string, Callable>;
 
 /** A stretch of a parent's work, which is off the clock until it is over. */
-interface Leave {
+interface RealTimeSpan {
   over: boolean;
 }
 
@@ -58,7 +58,7 @@ export class ClockTaps implements Origins {
   private readonly attached = new WeakSet<FakeTimers>();
   private readonly diverted = new WeakSet<FakeTimers>();
   /** There only if the test has a parent, and the platform can follow an `await`. */
-  private trail: AsyncLocalStorage<Leave> | undefined;
+  private trail: AsyncLocalStorage<RealTimeSpan> | undefined;
   private readonly undo: (() => void)[] = [];
   private onStack = false;
   private removed = false;
@@ -107,12 +107,12 @@ export class ClockTaps implements Origins {
         if (!isForTest.has(task)) isForTest.set(task, !this.isOffClock());
         this.divertReadings(current());
         // It ends, or else a server that the bean opened would call the test's beans off the clock.
-        const leave = { over: false };
+        const span = { over: false };
         void task
           .ended()
           .then(nextTurn)
-          .then(() => (leave.over = true));
-        this.during(leave, advance);
+          .then(() => (span.over = true));
+        this.during(span, advance);
       };
     }
   }
@@ -132,14 +132,14 @@ export class ClockTaps implements Origins {
     return this.onStack || this.trail?.getStore()?.over === false;
   }
 
-  /** Runs work off the clock, or on it if the leave is over. */
-  private during(leave: Leave, work: () => unknown): unknown {
+  /** Runs work off the clock, or on it if the span is over. */
+  private during(span: RealTimeSpan, work: () => unknown): unknown {
     // Running the trail would switch it on again.
     if (this.removed) return work();
     const before = this.onStack;
-    this.onStack = !leave.over;
+    this.onStack = !span.over;
     try {
-      return this.trail ? this.trail.run(leave, work) : work();
+      return this.trail ? this.trail.run(span, work) : work();
     } finally {
       this.onStack = before;
     }

@@ -23,7 +23,7 @@ import {
 import { loadSpies } from './load-spies.js';
 import { noteBlankMock } from '../overrides/mocked-settings.js';
 import { createMock, type MockStyle, type MockSubject } from './mocks/mock.js';
-import { fixtureFailed } from '../session/setup.js';
+import { fixtureFailed } from '../session/fixture-registry.js';
 import type { Spy } from './spies/spy.js';
 import type { Stubs } from './stubs/stubs.js';
 

@@ -14,7 +14,7 @@ import { Tracker } from './tracker.js';
 import type { Account, Opened } from './trails.js';
 
 /** An observer whose handles go to an account. */
-class Bookkeeper implements Observer, Account {
+class HandleObserver implements Observer, Account {
   opened: Map<object, Opened> | undefined;
 
   constructor(
@@ -44,12 +44,12 @@ const WATCH = Symbol.for('beanbed.watch.v1');
 /** Follows the work of one test's beans, for the fixtures that check it. */
 export class Watch implements Inspection {
   readonly tracker = (shared.tracker ??= new Tracker());
-  readonly observer = new Bookkeeper(this.tracker, true);
+  readonly observer = new HandleObserver(this.tracker, true);
   /** They run after every other clean-up, and throw a `BeanError` for what they have found. */
   readonly checks: (() => unknown)[] = [];
   /** Where the servers listen that the driver has started. */
   readonly addresses: string[] = [];
-  private readonly spared = new Bookkeeper(this.tracker, false, 1);
+  private readonly spared = new HandleObserver(this.tracker, false, 1);
   private readonly releases: (() => void)[] = [];
   private container: Inspected | undefined;
 
@@ -141,7 +141,7 @@ export function watchOf(test: OwnSetup, maker: string): Watch {
 /** Keeps what a parent's beans open off the test's account, and gives the function that ends that. */
 function setApart(parent: Inspected, tracker: Tracker): () => void {
   const { calls } = parent;
-  const keeper = (calls.observer ??= new Bookkeeper(tracker, false)) as Bookkeeper;
+  const keeper = (calls.observer ??= new HandleObserver(tracker, false)) as HandleObserver;
   if (keeper.children++ === 0) parent.introduce(keeper);
   return () => {
     // A parent that has such a fixture of its own goes on being followed.

@@ -2,7 +2,7 @@ import type { Dependency } from '../../container/definition/dependency.js';
 import type { Key } from '../../container/definition/key.js';
 import { captureSite } from '../../support/errors/site.js';
 import { handOver, located, type Fixture, type ReplaceOptions } from '../fixture.js';
-import { checkReplacement } from '../session/setup.js';
+import { checkReplacement } from '../session/fixture-registry.js';
 
 /** Puts another class, factory or value in the place of a bean. The test receives that bean. */
 export function replaceBean<T, S extends T, const D extends readonly (Dependency | symbol)[] = []>(

@@ -1,6 +1,6 @@
 import { isMethod, propertiesOf, withMetadataOf } from '../../support/methods.js';
 import { isObject, type Callable } from '../../support/values.js';
-import { isMock } from '../doubles/mocks/inert-object.js';
+import { isMock } from '../doubles/mocks/handlers.js';
 import { wasCalled } from '../doubles/mocks/mock.js';
 
 /** Watches the methods of a mock or of a hand-written fake. The function that it returns ends that, and says whether one was called. */

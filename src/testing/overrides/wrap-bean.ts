@@ -3,7 +3,7 @@ import { BeanError } from '../../support/errors/bean-error.js';
 import { checkOptions, checkValue, is } from '../../support/errors/options.js';
 import { captureSite } from '../../support/errors/site.js';
 import { ignore, type Awaitable } from '../../support/values.js';
-import type { Surrounding } from '../../container/wiring/graph.js';
+import type { ActiveWrapper } from '../../container/wiring/graph.js';
 import { handOver, located, type Fixture, type OverrideTarget, type OwnSetup } from '../fixture.js';
 
 type Wrap<T> = (original: T, use: (bean: T) => Promise<void>) => unknown;
@@ -22,9 +22,9 @@ export function wrapBean<T>(
   checkValue(`The second argument of ${owner}`, wrap, is.function);
   checkOptions(owner, options, { name: is.name });
   return located(captureSite(wrapBean), (test: OwnSetup) => {
-    const open = new Set<Surrounding>();
-    const surround = (bean: unknown): Awaitable<Surrounding> => {
-      const run = (): Awaitable<Surrounding> => begin(owner, wrap as Wrap<unknown>, bean, open);
+    const open = new Set<ActiveWrapper>();
+    const surround = (bean: unknown): Awaitable<ActiveWrapper> => {
+      const run = (): Awaitable<ActiveWrapper> => begin(owner, wrap as Wrap<unknown>, bean, open);
       return test.aside ? test.aside(run) : run();
     };
     const { get } = test.intercept(
@@ -33,7 +33,7 @@ export function wrapBean<T>(
       options,
     );
     // Nobody destroys a prototype that was made for its caller's arguments.
-    test.onCleanup(() => Promise.all([...open].map((surrounding) => surrounding.end())));
+    test.onCleanup(() => Promise.all([...open].map((activeWrapper) => activeWrapper.end())));
     return (context) => handOver(get(context)) as T;
   });
 }
@@ -43,17 +43,17 @@ function begin(
   owner: string,
   wrap: Wrap<unknown>,
   original: unknown,
-  open: Set<Surrounding>,
-): Awaitable<Surrounding> {
-  let surrounding: Surrounding | undefined;
-  let arrived: (surrounding: Surrounding) => void = ignore;
+  open: Set<ActiveWrapper>,
+): Awaitable<ActiveWrapper> {
+  let activeWrapper: ActiveWrapper | undefined;
+  let arrived: (activeWrapper: ActiveWrapper) => void = ignore;
   let state: 'running' | 'returned' = 'running';
   let early = false;
   const misuse = (what: string): BeanError =>
     new BeanError('FIXTURE_FAILED', `The function of ${owner} ${what}`);
 
   function use(value: unknown): Promise<void> {
-    if (surrounding ?? state === 'returned')
+    if (activeWrapper ?? state === 'returned')
       throw misuse('called use() twice, or after it had returned. Call it once, and await it.');
     if (value === undefined)
       throw misuse('called use() with nothing. Pass the bean, or what stands for it.');
@@ -64,7 +64,7 @@ function begin(
         await running;
         if (early) throw misuse('ended before the test did. Await or return the promise of use().');
       };
-      const made: Surrounding = (surrounding = { value, end });
+      const made: ActiveWrapper = (activeWrapper = { value, end });
       open.add(made);
       arrived(made);
     });
@@ -75,15 +75,15 @@ function begin(
       await wrap(original, use);
     } finally {
       state = 'returned';
-      early = !!surrounding && open.has(surrounding);
+      early = !!activeWrapper && open.has(activeWrapper);
     }
-    if (!surrounding)
+    if (!activeWrapper)
       throw misuse('returned without calling use(). Pass it what the application is to have.');
   })();
   running.catch(ignore);
   return (
-    surrounding ??
-    new Promise<Surrounding>((resolve, reject) => {
+    activeWrapper ??
+    new Promise<ActiveWrapper>((resolve, reject) => {
       arrived = resolve;
       running.catch(reject);
     })

@@ -11,13 +11,13 @@ import { received } from '../fixture.js';
 import { mockOfFor } from '../overrides/mock-of.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
 import { withPendingTimers } from '../clock/pending-timers.js';
-import { Arrangements, fixtureFailed, type Getter, type Hook } from './setup.js';
+import { FixtureRegistry, fixtureFailed, type Getter, type Hook } from './fixture-registry.js';
 
 const CALLBACK_TIMEOUT = 10_000;
 
 /** One test's context and fixtures, from start to clean-up. It can be closed at any point. */
 export class Session {
-  private readonly arrangements = new Arrangements();
+  private readonly fixtureRegistry = new FixtureRegistry();
   private readonly callbackTimeout: number;
   private readonly failures: BeanError[] = [];
   /** For each fixture, what gives its value, or the position of its request. */
@@ -73,42 +73,43 @@ export class Session {
     throw withCleanupFailures(error, this.failures);
   }
 
-  private async prepare(thorough: boolean): Promise<Application> {
-    const { options, arrangements, callbackTimeout, getters } = this;
+  private async prepare(validateAll: boolean): Promise<Application> {
+    const { options, fixtureRegistry, callbackTimeout, getters } = this;
     // Before the fixtures, so that shared beans never start on one test's fake clock.
     const parent = this.sharedParent ? await this.sharedParent() : options.parent;
     const requests: Request[] = [];
     for (const [name, fixture] of Object.entries(options.fixtures ?? {})) {
       this.requireOpen();
       const getter = isFixture(fixture)
-        ? arrangements.prepare(name, fixture)
+        ? fixtureRegistry.prepare(name, fixture)
         : requests.push({ fixture: name, key: fixture as Key }) - 1;
       getters.set(name, isThenable(getter) ? await getter : getter);
-      if (!this.clock && (this.clock = clockOf(arrangements)) && parent) this.clock.spare(parent);
+      if (!this.clock && (this.clock = clockOf(fixtureRegistry)) && parent)
+        this.clock.spare(parent);
     }
 
-    const { entries, overrides } = arrangements;
+    const { entries, overrides } = fixtureRegistry;
     const config = entries.length > 0 ? [...(options.config ?? []), ...entries] : options.config;
     const { autoMock } = options;
     const application = await (driverIn(config) ?? containerDriver).open({
       options: Object.assign({}, options, { config, parent, callbackTimeout }),
       fixtureEntries: entries,
-      recorders: arrangements.recorders,
-      onCleanup: (callback) => void arrangements.cleanups.push({ fixture: 'config', callback }),
+      recorders: fixtureRegistry.recorders,
+      onCleanup: (callback) => void fixtureRegistry.cleanups.push({ fixture: 'config', callback }),
       overrides: [...overrides],
       requests,
-      thorough,
-      inspection: arrangements.inspection,
+      validateAll,
+      inspection: fixtureRegistry.inspection,
       autoMock:
         autoMock &&
         (async (key) => {
           const before = overrides.length;
-          this.autoMocks.set(key, await arrangements.prepareAutoMock(key, autoMock));
+          this.autoMocks.set(key, await fixtureRegistry.prepareAutoMock(key, autoMock));
           return overrides.slice(before);
         }),
     });
     this.requireOpen();
-    arrangements.planned(overrides.map((override) => application.targetOf(override)));
+    fixtureRegistry.planned(overrides.map((override) => application.targetOf(override)));
     return application;
   }
 
@@ -119,7 +120,7 @@ export class Session {
       await (this.starting = application.start(() => {
         this.pendingAtFailure = this.clock?.pending();
         this.runClock();
-        return this.runHooks(this.arrangements.beforeClose);
+        return this.runHooks(this.fixtureRegistry.beforeClose);
       }));
     } finally {
       if (!this.closing) this.starting = undefined;
@@ -153,7 +154,7 @@ export class Session {
     const interrupted = this.closing !== undefined;
     await (this.closing ??= this.tearDown());
     // A fixture that was still preparing when the session closed may have added a clean-up since.
-    await this.runHooks(this.arrangements.cleanups);
+    await this.runHooks(this.fixtureRegistry.cleanups);
     return interrupted ? error : withCleanupFailures(error, this.failures);
   }
 
@@ -164,13 +165,16 @@ export class Session {
 
   // Before any callback, whatever the order of the fixtures, as each may wait for a timer.
   private runClock(): void {
-    (this.clock ??= clockOf(this.arrangements))?.run({ limit: this.callbackTimeout, waitsBegun });
+    (this.clock ??= clockOf(this.fixtureRegistry))?.run({
+      limit: this.callbackTimeout,
+      waitsBegun,
+    });
   }
 
   private async tearDown(): Promise<void> {
-    const { arrangements, failures } = this;
+    const { fixtureRegistry, failures } = this;
     this.runClock();
-    if (arrangements.beforeClose.length > 0) await this.runHooks(arrangements.beforeClose);
+    if (fixtureRegistry.beforeClose.length > 0) await this.runHooks(fixtureRegistry.beforeClose);
     try {
       await this.application?.close();
     } catch (error) {
@@ -180,7 +184,7 @@ export class Session {
     await this.starting?.catch(
       (error: BeanError) => error.code === 'CONTEXT_CLOSED' || failures.unshift(error),
     );
-    if (arrangements.cleanups.length > 0) await this.runHooks(arrangements.cleanups);
+    if (fixtureRegistry.cleanups.length > 0) await this.runHooks(fixtureRegistry.cleanups);
   }
 
   private async runHooks(hooks: Hook[]): Promise<void> {

@@ -5,7 +5,7 @@ import { flatten } from '../../container/environment/properties.js';
 import { BeanError } from '../../support/errors/bean-error.js';
 import { invalidOption, isRecord } from '../../support/errors/options.js';
 import { ignore } from '../../support/values.js';
-import { wishIn } from '../driver.js';
+import { specIn } from '../driver.js';
 import type { SharedOptions, TestOptions, TestValues } from './options.js';
 import { finishAll, Session } from './session.js';
 
@@ -38,7 +38,7 @@ export function sharedSpec(
   // A function is there to read from the shared context, so it cannot run before that starts.
   const properties = fixedProperties(beside.properties);
   const driven = own.providers
-    ? ((beside.config ?? []) as unknown[]).flat(Infinity).filter(wishIn)
+    ? ((beside.config ?? []) as unknown[]).flat(Infinity).filter(specIn)
     : [];
   if (own.providers && driven.length === 0) {
     throw invalidOption(
@@ -47,7 +47,7 @@ export function sharedSpec(
   }
   return {
     given: shared,
-    modules: driven.map((entry) => (wishIn(entry) as { given?: unknown }).given),
+    modules: driven.map((entry) => (specIn(entry) as { given?: unknown }).given),
     options: {
       profiles,
       properties,

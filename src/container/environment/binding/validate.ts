@@ -128,9 +128,9 @@ function retype(
   const origin = texts.get(key)?.origin;
   const text = valueAt(data, path);
   const { expected } = issue as { expected?: unknown };
-  const wish = typeof expected === 'string' ? expected : issue.message;
-  const type = WANTED.find(([pattern]) => pattern.test(wish))?.[1];
-  const aboutType = typeof expected === 'string' || /expected|must be/i.test(wish);
+  const spec = typeof expected === 'string' ? expected : issue.message;
+  const type = WANTED.find(([pattern]) => pattern.test(spec))?.[1];
+  const aboutType = typeof expected === 'string' || /expected|must be/i.test(spec);
   if (origin === undefined || typeof text !== 'string' || !type || !aboutType) return false;
   try {
     const value = convert(text, type, () => key);

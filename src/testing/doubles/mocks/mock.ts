@@ -3,10 +3,10 @@ import { inBothFormats } from '../../../support/symbols.js';
 import { isObject, type Callable } from '../../../support/values.js';
 import { memberName, type Member, type Stubs } from '../stubs/stubs.js';
 import { emitterMethods } from './emitter.js';
-import { InertFunction, InertObject, type Imitation } from './inert-object.js';
+import { MockFunctionHandler, MockObjectHandler, type MockShape } from './handlers.js';
 
 /** What a mock stands in for. */
-export type MockSubject = Pick<Imitation, 'label' | 'type' | 'replaced' | 'emitter'>;
+export type MockSubject = Pick<MockShape, 'label' | 'type' | 'replaced' | 'emitter'>;
 
 /** The options that decide what a mock is like. */
 export interface MockStyle {
@@ -73,7 +73,7 @@ class MockParts {
 
   callable(subject: MockSubject, fallback?: Callable, member = this.member): Callable {
     const { stubs, style } = this;
-    return new InertFunction({
+    return new MockFunctionHandler({
       ...subject,
       stubs,
       deep: style.deep,
@@ -112,7 +112,7 @@ export function createMock(subject: MockSubject, stubs: Stubs, style: MockStyle)
     parts.member(owner, key, working?.(key) ?? fallback);
   const mock: object = style.callable
     ? parts.callable({ ...subject, emitter }, undefined, member)
-    : new InertObject({
+    : new MockObjectHandler({
         ...subject,
         emitter,
         deep: style.deep,

@@ -2,7 +2,7 @@ import type { Class } from '../../../container/definition/key.js';
 import { BeanError } from '../../../support/errors/bean-error.js';
 import { isShared } from '../../../support/sharing.js';
 import { isObject } from '../../../support/values.js';
-import { InertFunction, InertObject } from '../mocks/inert-object.js';
+import { MockFunctionHandler, MockObjectHandler } from '../mocks/handlers.js';
 import type { Stubs } from '../stubs/stubs.js';
 import { Changes } from './changes.js';
 import { Channel, standIns } from './channel.js';
@@ -65,11 +65,24 @@ export class Spy {
       const member = (key: string | symbol): object => holder(channel.member(key));
       const stub = (): Channel['stub'] => channel.stub;
       return remembered(
-        new InertFunction({ label, type: undefined, stubs, deep, certain: true, stub, member }),
+        new MockFunctionHandler({
+          label,
+          type: undefined,
+          stubs,
+          deep,
+          certain: true,
+          stub,
+          member,
+        }),
       );
     };
     return (this.madeStandIn ??= remembered(
-      new InertObject({ label: root.name, type, deep, member: (key) => holder(root.member(key)) }),
+      new MockObjectHandler({
+        label: root.name,
+        type,
+        deep,
+        member: (key) => holder(root.member(key)),
+      }),
     ));
   }
 

@@ -2,7 +2,7 @@ import { classOf } from '../../../container/definition/key.js';
 import { isMethod, propertiesOf, withMetadataOf } from '../../../support/methods.js';
 import { inBothFormats, INSPECT } from '../../../support/symbols.js';
 import { findDescriptor, isObject, type Callable } from '../../../support/values.js';
-import { isMock } from '../mocks/inert-object.js';
+import { isMock } from '../mocks/handlers.js';
 import { bareFunction, forward, type Member } from '../stubs/stubs.js';
 import type { Changes } from './changes.js';
 import type { Channel } from './channel.js';

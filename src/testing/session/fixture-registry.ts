@@ -57,7 +57,7 @@ export function checkReplacement(caller: string, key: Key, options: ReplaceOptio
 }
 
 /** What the fixtures of one test have asked for. */
-export class Arrangements {
+export class FixtureRegistry {
   readonly entries: ConfigEntry[] = [];
   readonly overrides: Override[] = [];
   readonly beforeClose: Hook[] = [];
@@ -69,7 +69,7 @@ export class Arrangements {
   private readonly waiting: (() => unknown)[] = [];
   private shared: Map<unknown, unknown> | undefined;
 
-  /** Lets a fixture make its arrangements, and gives the function that yields its value. */
+  /** Runs the `prepare` of a fixture, and gives the function that yields its value. */
   prepare(
     name: string,
     fixture: LocatedFixture<unknown>,

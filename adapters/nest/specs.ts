@@ -3,7 +3,7 @@ import type { Class } from '../../src/container/definition/key.js';
 import type { Site } from '../../src/support/errors/site.js';
 
 /** What `nestModule` puts in `config`. */
-export interface ModuleWish {
+export interface ModuleSpec {
   readonly kind: 'module';
   readonly module: object;
   /** The argument as it was given, by which two shared contexts are told to have the same wiring. */
@@ -17,30 +17,30 @@ export interface ModuleWish {
   readonly site: Site;
 }
 
-interface FixtureWish {
+interface FixtureSpec {
   readonly fixture: string;
   readonly site: Site | undefined;
 }
 
 /** What `replaceModule` asks for. */
-export interface SwapWish extends FixtureWish {
+export interface SwapSpec extends FixtureSpec {
   readonly kind: 'swap';
   readonly original: object;
   readonly replacement: object;
 }
 
 /** A provider that a fixture asks for. */
-export interface FetchWish extends FixtureWish {
+export interface FetchSpec extends FixtureSpec {
   readonly kind: 'fetch';
   readonly token: unknown;
-  /** The module through whose eyes to look. */
+  /** The module from which to resolve the token. */
   readonly module?: Class;
-  /** The request to resolve it for, in a box. */
+  /** The request to resolve it for, in a one-element array, so that a `then` of its own is not awaited. */
   readonly request?: readonly [unknown];
 }
 
 /** What `nestApp` asks for. */
-export interface AppWish extends FixtureWish {
+export interface AppSpec extends FixtureSpec {
   readonly kind: 'app';
   readonly adapter: (() => unknown) | undefined;
   readonly options: NestApplicationOptions | undefined;
@@ -48,7 +48,7 @@ export interface AppWish extends FixtureWish {
 }
 
 /** What `nestMicroservice` asks for. */
-export interface MicroserviceWish extends FixtureWish {
+export interface MicroserviceSpec extends FixtureSpec {
   readonly kind: 'microservice';
   /** What `main.ts` passes to `NestFactory.createMicroservice`. */
   readonly given: {
@@ -60,4 +60,4 @@ export interface MicroserviceWish extends FixtureWish {
 }
 
 /** What an entry of `config` may tell the Nest driver. */
-export type Wish = ModuleWish | SwapWish | FetchWish | AppWish | MicroserviceWish;
+export type EntrySpec = ModuleSpec | SwapSpec | FetchSpec | AppSpec | MicroserviceSpec;

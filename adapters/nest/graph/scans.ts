@@ -13,45 +13,45 @@ import { explainTwice } from '../../../src/container/wiring/explain.js';
 import { Graph } from './graph.js';
 import { scan, type Scanned } from '../internals.js';
 import { nameOfToken, type Swap } from './model.js';
-import type { ModuleWish, SwapWish } from '../wishes.js';
+import type { ModuleSpec, SwapSpec } from '../specs.js';
 
-/** A graph, and the modules in it that stand in for others. */
+/** A scanned graph, and the modules that `replaceModule` has replaced in it. */
 interface Reading {
   readonly graph: Graph<Scanned>;
   readonly swapped: ReadonlySet<unknown>;
 }
 
-interface Shelf {
-  /** By the options that decide which modules are the same. */
+interface ScanCache {
+  /** The scans of one list of modules, by the options that decide which modules Nest takes for the same. */
   readonly readings: Map<string, Promise<Reading>>;
-  readonly next: WeakMap<object, Shelf>;
+  readonly next: WeakMap<object, ScanCache>;
 }
 
-const newShelf = (): Shelf => ({ readings: new Map(), next: new WeakMap() });
-const readings = newShelf();
+const newCache = (): ScanCache => ({ readings: new Map(), next: new WeakMap() });
+const readings = newCache();
 const SWAPS = {};
 
 /** The graph of some modules. Nest scans them once, however many tests use them. */
 export async function graphFor(
-  modules: readonly ModuleWish[],
-  swaps: readonly SwapWish[],
+  modules: readonly ModuleSpec[],
+  swaps: readonly SwapSpec[],
   { moduleIdGeneratorAlgorithm, snapshot }: NestApplicationOptions = {},
 ): Promise<Graph<Scanned>> {
   const given = modules.map(({ module }) => module);
-  let shelf = readings;
+  let cache = readings;
   for (const key of [...given, SWAPS, ...swaps.flatMap((it) => [it.original, it.replacement])]) {
-    if (!shelf.next.has(key)) shelf.next.set(key, newShelf());
-    shelf = shelf.next.get(key)!;
+    if (!cache.next.has(key)) cache.next.set(key, newCache());
+    cache = cache.next.get(key)!;
   }
   refuseTwins(swaps);
   const options = { moduleIdGeneratorAlgorithm, snapshot };
   const key = JSON.stringify(options);
-  if (!shelf.readings.has(key)) shelf.readings.set(key, read(given, swaps, options));
-  const { graph, swapped } = await shelf.readings.get(key)!;
+  if (!cache.readings.has(key)) cache.readings.set(key, read(given, swaps, options));
+  const { graph, swapped } = await cache.readings.get(key)!;
   const idle = swaps.find(({ original }) => !swapped.has(original));
   if (!idle) return graph;
   const name = nameOfToken(classOfModule(idle.original));
-  const known = graph.blueprint.units.map(({ type }) => type.name);
+  const known = graph.moduleScan.moduleNodes.map(({ type }) => type.name);
   throw errorFrom({
     code: 'NO_SUCH_BEAN',
     headline: `Nothing imports the module ${name}.${didYouMean(name, known)}`,
@@ -60,7 +60,7 @@ export async function graphFor(
   });
 }
 
-function refuseTwins(swaps: readonly SwapWish[]): void {
+function refuseTwins(swaps: readonly SwapSpec[]): void {
   for (const { original } of swaps) {
     const twins = swaps.filter((other) => other.original === original);
     if (twins.length < 2) continue;
@@ -70,18 +70,18 @@ function refuseTwins(swaps: readonly SwapWish[]): void {
 
 async function read(
   given: readonly object[],
-  swaps: readonly SwapWish[],
+  swaps: readonly SwapSpec[],
   options: NestApplicationOptions,
 ): Promise<Reading> {
   const swapped = new Set<unknown>();
   const pairs = swaps.map(({ original, replacement }) => ({ original, replacement }));
   const swap = swaps.length > 0 ? await swapFor(pairs, swapped) : undefined;
-  const blueprint = await scan(rootFor(given), swap, options).catch((cause: unknown) => {
+  const moduleScan = await scan(rootFor(given), swap, options).catch((cause: unknown) => {
     if (cause instanceof BeanError) throw cause;
     const message = `Nest cannot read the modules: ${messageOf(cause)}`;
     throw new BeanError('INVALID_DEFINITION', message, { cause });
   });
-  return { graph: await Graph.of(blueprint), swapped };
+  return { graph: await Graph.of(moduleScan), swapped };
 }
 
 function rootFor(given: readonly object[]): Class {
@@ -118,7 +118,7 @@ function isGlobal(definition: unknown): boolean {
 }
 
 async function swapFor(
-  given: readonly Pick<SwapWish, 'original' | 'replacement'>[],
+  given: readonly Pick<SwapSpec, 'original' | 'replacement'>[],
   swapped: Set<unknown>,
 ): Promise<Swap> {
   const rules = await Promise.all(

@@ -2,8 +2,8 @@ import { BeanError } from '../../../src/support/errors/bean-error.js';
 import { errorFrom, type Problem } from '../../../src/support/errors/problem.js';
 import type { Callable } from '../../../src/support/values.js';
 import { explainOutside } from '../plan/chain.js';
-import type { Live } from '../internals.js';
-import { labelOfPart, type Unit } from '../graph/model.js';
+import type { TestContainer } from '../internals.js';
+import { labelOfNode, type ModuleNode } from '../graph/model.js';
 import type { Plan } from '../plan/plan.js';
 import { explainAmbiguous } from '../plan/problems.js';
 
@@ -14,7 +14,7 @@ interface Options {
 
 /** The module of a `ModuleRef`. */
 interface Home {
-  readonly unit: Unit;
+  readonly moduleNode: ModuleNode;
   isClosing(): boolean;
 }
 
@@ -32,16 +32,19 @@ export const NEVER_OPENED: object = new Proxy(function () {}, {
  * Has the `get` and `resolve` of a module's `ModuleRef`, or of an application, refuse what a test
  * has left out. Nest would say that there is no such provider, or give another module's copy.
  */
-export function fence(resolver: object, { wiring, slice }: Plan, home?: Home): void {
+export function guardModuleRef(resolver: object, { wiring, slice }: Plan, home?: Home): void {
   function standIn(token: unknown, { strict = !!home, each }: Options = {}): object | undefined {
-    const parts = wiring.graph
+    const nodes = wiring.graph
       .matching(token)
-      .filter((it) => !it.role && it.kind !== 'builtin' && (!strict || it.unit === home?.unit));
+      .filter(
+        (it) =>
+          !it.role && it.kind !== 'builtin' && (!strict || it.moduleNode === home?.moduleNode),
+      );
     // Nest gives a module's provider before its enhancer, and otherwise the last copy.
-    const wanted = each ? parts : strict ? parts.slice(0, 1) : parts.slice(-1);
-    const outside = wanted.find((part) => !slice.kept.has(part));
+    const wanted = each ? nodes : strict ? nodes.slice(0, 1) : nodes.slice(-1);
+    const outside = wanted.find((node) => !slice.kept.has(node));
     if (!outside) return undefined;
-    if (outside.unit === home?.unit && home.isClosing()) return NEVER_OPENED;
+    if (outside.moduleNode === home?.moduleNode && home.isClosing()) return NEVER_OPENED;
     throw errorFrom(explainOutside(slice, outside));
   }
   const { get, resolve } = resolver as Record<'get' | 'resolve', Callable>;
@@ -69,15 +72,15 @@ export function refuseLazyLoading(): never {
   );
 }
 
-/** The faults of a built slice in which timing has chosen between objects, and may have in another way. */
-export function leftToTiming({ wiring, slice }: Plan, live: Live): Problem[] {
-  return [...slice.kept.keys()].flatMap((part) =>
-    wiring.linksOf(part).flatMap(({ need, rivals = [] }) => {
-      const parts = rivals.map((sight) => sight.part);
-      const objects = parts.map((rival) => (live.singleton(rival) ?? [rival])[0]);
+/** The faults of a slice in which Nest chose between providers by which was built first, as the whole application might choose another. */
+export function leftToTiming({ wiring, slice }: Plan, testContainer: TestContainer): Problem[] {
+  return [...slice.kept.keys()].flatMap((node) =>
+    wiring.linksOf(node).flatMap(({ dependency, competingCandidates = [] }) => {
+      const nodes = competingCandidates.map((visible) => visible.node);
+      const objects = nodes.map((rival) => (testContainer.singleton(rival) ?? [rival])[0]);
       if (new Set(objects).size < 2) return [];
-      const advice = `Before 11.2, Nest chooses for each instance of ${labelOfPart(part)} by timing, which a slice changes. Import only one, or remove "lazy".`;
-      return { ...explainAmbiguous(need.token, parts, {}), advice };
+      const advice = `Before 11.2, Nest chooses for each instance of ${labelOfNode(node)} by timing, which a slice changes. Import only one, or remove "lazy".`;
+      return { ...explainAmbiguous(dependency.token, nodes, {}), advice };
     }),
   );
 }

@@ -6,8 +6,8 @@ import { bareFunction, forward, type Member, type Stubs } from '../stubs/stubs.j
 import { isDuckTyping } from './duck-typing.js';
 import { isEmitterMethod } from './emitter.js';
 
-/** What an inert object stands for, and what it has in place of that thing's code. */
-export interface Imitation {
+/** The class or token that a mock stands for, and how its members are made. */
+export interface MockShape {
   readonly label: string;
   /** The class that declares its members. A token has none. */
   readonly type: Class | undefined;
@@ -55,19 +55,19 @@ const MARKER =
   /^(?:@@|\$\$|__)|^(?:nodeType|nodeName|tagName|hasAttribute|isEqualNode|_isMockFunction|isSinonProxy)$/;
 
 /** The traps of an instance that runs none of its class's code. */
-export class InertObject<T extends object = object> implements ProxyHandler<T> {
+export class MockObjectHandler<T extends object = object> implements ProxyHandler<T> {
   readonly proxy: T;
   private readonly members = new Map<Member, unknown>();
   private readonly declared: object;
   private inherited: { readonly from: object; readonly cover: object } | undefined;
 
   constructor(
-    private readonly imitation: Imitation,
+    private readonly shape: MockShape,
     private readonly target: T = Object.create(PRINTABLE) as T,
   ) {
     if (typeof target === 'function') Reflect.setPrototypeOf(target, PRINTABLE);
-    Reflect.set(target, IDENTITY, Symbol(imitation.label));
-    this.declared = (imitation.type?.prototype as object | undefined) ?? Object.prototype;
+    Reflect.set(target, IDENTITY, Symbol(shape.label));
+    this.declared = (shape.type?.prototype as object | undefined) ?? Object.prototype;
     this.proxy = new Proxy(target, this);
   }
 
@@ -107,17 +107,16 @@ export class InertObject<T extends object = object> implements ProxyHandler<T> {
     if (key in PRINTABLE) return Reflect.get(PRINTABLE, key, this.proxy);
     if (CALLED_UNASKED.has(key)) return undefined;
     const declared = findDescriptor(this.declared, key);
-    const isMember =
-      typeof declared?.value === 'function' || (declared?.get && this.imitation.deep);
+    const isMember = typeof declared?.value === 'function' || (declared?.get && this.shape.deep);
     if (declared && !isMember) return declared.value;
     if (!declared && (typeof key === 'symbol' || MARKER.test(key))) return undefined;
     if (!declared && isRead && this.isGuessed(key as string)) return undefined;
-    this.members.set(key, (member = this.imitation.member(key)));
+    this.members.set(key, (member = this.shape.member(key)));
     return member;
   }
 
   private isGuessed(name: string): boolean {
-    const { type, replaced, deep, emitter = false } = this.imitation;
+    const { type, replaced, deep, emitter = false } = this.shape;
     // What a token's bean declares is there, and so is what `emitter` adds.
     if (name in this.prototype() || (emitter && isEmitterMethod(name))) return false;
     const known = deep || !type ? undefined : (replaced?.() ?? type);
@@ -125,7 +124,7 @@ export class InertObject<T extends object = object> implements ProxyHandler<T> {
   }
 
   private prototype(): object {
-    const type = this.imitation.replaced?.() ?? this.imitation.type;
+    const type = this.shape.replaced?.() ?? this.shape.type;
     return (type ?? (typeof this.target === 'function' ? Function : Object)).prototype as object;
   }
 
@@ -153,7 +152,7 @@ export class InertObject<T extends object = object> implements ProxyHandler<T> {
 }
 
 /** What a function with members is, beside an object. */
-export interface FunctionImitation extends Imitation {
+export interface FunctionMockShape extends MockShape {
   readonly stubs: Stubs;
   /** Whether it is known to be a function, so that `name`, `length`, `call` and the like are no members. */
   readonly certain: boolean;
@@ -166,10 +165,10 @@ export interface FunctionImitation extends Imitation {
 const OF_FUNCTIONS = new Set<Member>(['name', 'length', 'prototype', 'call', 'apply', 'bind']);
 
 /** The traps of a mock that is a stub and has members too. */
-export class InertFunction extends InertObject<Callable> {
+export class MockFunctionHandler extends MockObjectHandler<Callable> {
   private made: Callable | undefined;
 
-  constructor(private readonly kind: FunctionImitation) {
+  constructor(private readonly kind: FunctionMockShape) {
     const target = bareFunction();
     Reflect.deleteProperty(target, 'name');
     Reflect.deleteProperty(target, 'length');
