@@ -6,7 +6,9 @@ import { isObject, type Callable, type Indexable } from '../../../src/support/va
 import type { Graph } from '../graph/graph.js';
 import type { TestContainer } from '../internals.js';
 import { declaresAny, type ProviderNode } from '../graph/model.js';
-import type { Env } from './test-settings.js';
+
+/** Variables by name. `undefined` unsets one. */
+export type Env = Readonly<Record<string, string | undefined>>;
 
 type Path = readonly string[];
 type Setting = readonly [path: Path, value: unknown];

@@ -11,7 +11,7 @@ import type { TestContainer } from '../internals.js';
 import type { ProviderNode } from '../graph/model.js';
 import { isWrapped } from '../own-beans.js';
 import type { Plan } from '../plan/plan.js';
-import { adjusterFor, holdsSettings, validatedOtherwise } from './settings.js';
+import { adjusterFor, holdsSettings, validatedOtherwise, type Env } from './settings.js';
 import { inBothFormats } from '../../../src/support/symbols.js';
 
 /** The options `env` and `properties` of one test, from before its modules are read until it has closed. */
@@ -94,9 +94,6 @@ export class TestSettings {
     warnOnce(message);
   }
 }
-
-/** Variables by name. `undefined` unsets one. */
-export type Env = Readonly<Record<string, string | undefined>>;
 
 /** While Nest tests are open: how many, what they have laid over `process.env`, and what it was before. */
 const state = inBothFormats<{ open: number; laid: Env; before: Env }>('process-env', () => ({

@@ -8,7 +8,7 @@ import { siteOf, type Frame } from '../../support/frames.js';
 import type { Tracker } from '../leaks/tracker.js';
 import type { Account } from '../leaks/trails.js';
 import { watchOf, type Watch } from '../leaks/watch.js';
-import { installGate, type Gate, type Listener } from './sockets.js';
+import { installGate, type Address, type Gate, type Listener } from './sockets.js';
 
 /** What one test's beans may reach, and what they have tried to. */
 class Guard {
@@ -89,9 +89,6 @@ export function guardNetwork(test: OwnSetup): string[] {
   });
   return guard.allowed;
 }
-
-/** Where a connection goes: a host and a port, or else the path of a socket. */
-export type Address = { readonly host: string; readonly port: number } | { readonly path: string };
 
 /** An address as messages show it, and as `allow` takes it. */
 function formatAddress(address: Address): string {

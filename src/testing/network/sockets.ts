@@ -4,7 +4,9 @@ import type { Agent, ClientRequest, RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
 import { builtin } from '../../support/host.js';
 import { isObject, type Callable, type Indexable } from '../../support/values.js';
-import type { Address } from './guard.js';
+
+/** Where a connection goes: a host and a port, or else the path of a socket. */
+export type Address = { readonly host: string; readonly port: number } | { readonly path: string };
 
 /** A server or a UDP socket, which has an address once it listens. */
 export interface Listener {
