@@ -11,17 +11,17 @@ import type { Override } from '../../src/container/wiring/graph.js';
 import { Callbacks } from './callbacks.js';
 import { explainFailure, originOf } from './plan/chain.js';
 import { isPartial, overriddenIn, pinsOf, promisedIn } from './plan/contents.js';
-import { NestContext, type Running } from './context.js';
+import { NestContext, type RunningApplication } from './context.js';
 import { recordEventsOf } from './events.js';
-import { guardModuleRef, leftToTiming, refuseLazyLoading } from './slices/guards.js';
+import { guardModuleRef, racesIn, refuseLazyLoading } from './slices/guards.js';
 import { Fetcher } from './fetcher.js';
 import { prepareApp } from './servers/http.js';
 import { TestContainer } from './internals.js';
 import type { ProviderNode } from './graph/model.js';
-import { holdStrategies } from './settings/passport.js';
+import { snapshotStrategies } from './settings/passport.js';
 import type { Plan } from './plan/plan.js';
 import { OverrideInstaller } from './overrides/installer.js';
-import { serveHttp, serveMessages, type Serving } from './servers/servers.js';
+import { serveHttp, serveMessages, type ServerInputs } from './servers/servers.js';
 import { shieldShared } from './shared-providers.js';
 import { targetOf, unusedOverrides } from './overrides/targets.js';
 import type { TestSettings } from './settings/test-settings.js';
@@ -45,7 +45,7 @@ export interface ApplicationInputs {
 }
 
 /** One test's Nest application, from its start to its end. */
-export class NestApplication implements Running {
+export class NestApplication implements RunningApplication {
   readonly plan: Plan;
   readonly context: NestContext;
   readonly fetcher: Fetcher;
@@ -66,33 +66,33 @@ export class NestApplication implements Running {
   private starting: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
 
-  constructor(private readonly making: ApplicationInputs) {
-    const { plan, own, callbackTimeout } = making;
+  constructor(private readonly inputs: ApplicationInputs) {
+    const { plan, own, callbackTimeout } = inputs;
     const { wiring, slice, lazy } = (this.plan = plan);
     this.callbacks = new Callbacks(
       callbackTimeout,
-      () => void this.closeLatecomers(),
+      () => void this.closeLateInstances(),
       (node, error) => explainFailure(slice, node, error),
     );
     this.testContainer = new TestContainer(wiring.graph.moduleScan, {
       moduleNodes: slice.modules(),
       kept: slice.kept,
       changed: [...overriddenIn(plan), ...slice.omitted],
-      options: making.http?.options ?? {},
+      options: inputs.http?.options ?? {},
       pinned: pinsOf(plan),
-      making: (...args) => this.callbacks.making(...args),
+      onCreation: (...args) => this.callbacks.watchCreation(...args),
       originOf: (node) => originOf(slice, node),
       loadingLazily: () => (lazy ? refuseLazyLoading() : undefined),
       loadedLazily: (nodes) => this.override(nodes),
     });
-    const adjusters = making.settings.adjusters(plan);
+    const adjusters = inputs.settings.adjusters(plan);
     this.adjusted = adjusters.keys();
-    this.isShared = making.isShared;
+    this.isShared = inputs.isShared;
     this.installer = new OverrideInstaller(
       this.testContainer,
       plan,
       own.context,
-      making.parent,
+      inputs.parent,
       adjusters,
     );
     this.fetcher = new Fetcher(plan, this.testContainer, this.installer);
@@ -134,27 +134,27 @@ export class NestApplication implements Running {
   }
 
   private async run(beforeCleanup: () => Promise<void>): Promise<void> {
-    const { testContainer, callbacks, plan, installer, making } = this;
-    const { own, http, microservice } = making;
+    const { testContainer, callbacks, plan, installer, inputs } = this;
+    const { own, http, microservice } = inputs;
     if (http ?? microservice) this.releases.push(withRealImmediates());
     await own.start(beforeCleanup);
     const createApp = http && (await prepareApp(testContainer, http));
-    await testContainer.fill(making.inspection?.observer);
+    await testContainer.fill(inputs.inspection?.observer);
     this.prepareNodes();
     this.adopt(testContainer.testing);
     await callbacks.step('Nest could not build the application', () => {
       for (const node of promisedIn(plan))
-        callbacks.making(() => node, node.recipe as Promise<unknown>, 'promise', true);
+        callbacks.watchCreation(() => node, node.recipe as Promise<unknown>, 'promise', true);
       return testContainer.build();
     });
-    const unsure = plan.lazy ? leftToTiming(plan, testContainer) : [];
-    if (unsure.length > 0) making.refuse(unsure);
-    making.settings.checkValidated(plan, testContainer);
-    if (making.recorders.length > 0)
-      this.releases.push(recordEventsOf(plan, testContainer, making.recorders));
+    const races = plan.lazy ? racesIn(plan, testContainer) : [];
+    if (races.length > 0) inputs.refuse(races);
+    inputs.settings.checkValidated(plan, testContainer);
+    if (inputs.recorders.length > 0)
+      this.releases.push(recordEventsOf(plan, testContainer, inputs.recorders));
     installer.exposure.expose();
-    const serving: Serving = {
-      ...making,
+    const serverInputs: ServerInputs = {
+      ...inputs,
       testContainer,
       installer,
       callbacks,
@@ -164,11 +164,11 @@ export class NestApplication implements Running {
     };
     if (createApp) {
       const app = createApp();
-      const service = await serveHttp(serving, http, app, microservice);
+      const service = await serveHttp(serverInputs, http, app, microservice);
       this.servers.set(http, app);
       if (service) this.servers.set(microservice!, service);
     } else if (microservice)
-      this.servers.set(microservice, await serveMessages(serving, microservice));
+      this.servers.set(microservice, await serveMessages(serverInputs, microservice));
     else
       await callbacks.step('Nest could not start the application', () =>
         testContainer.testing.init(),
@@ -178,9 +178,9 @@ export class NestApplication implements Running {
   }
 
   private prepareNodes(): void {
-    const { testContainer, plan, installer, making } = this;
+    const { testContainer, plan, installer, inputs } = this;
     for (const node of new Set([...overriddenIn(plan), ...this.adjusted])) installer.install(node);
-    for (const instance of installer.borrowed) making.inspection?.spare(instance);
+    for (const instance of installer.borrowed) inputs.inspection?.spare(instance);
     const isClosing = (): boolean => !!this.closing;
     for (const moduleNode of isPartial(plan) ? plan.slice.modules() : [])
       guardModuleRef(testContainer.refOf(moduleNode), plan, { moduleNode, isClosing });
@@ -190,16 +190,16 @@ export class NestApplication implements Running {
       // The shared context has run the module's start hooks on a provider, but not on a bean.
       isOffLimits: (owner) => isClosing() || (!this.started && plan.wiring.isShared(owner)),
     });
-    this.releases.push(holdStrategies(plan, !!making.http));
+    this.releases.push(snapshotStrategies(plan, !!inputs.http));
   }
 
   private adopt(context: INestApplicationContext): void {
-    const lookAgain = this.testContainer.guardHooks(context, (instance, node) =>
+    const guardNewInstances = this.testContainer.guardHooks(context, (instance, node) =>
       this.callbacks.guard(instance, node, this.installer),
     );
     const close: (signal?: string) => Promise<void> = context.close.bind(context);
     this.closeNest = async (signal) => {
-      lookAgain();
+      guardNewInstances();
       await close(signal).catch((cause: unknown) =>
         this.callbacks.closing(
           () => 'Closing Nest failed',
@@ -215,7 +215,7 @@ export class NestApplication implements Running {
   private async shutDown(signal?: string): Promise<void> {
     const { callbacks } = this;
     callbacks.stop();
-    const own = this.making.own;
+    const own = this.inputs.own;
     const closeOwn = (): Promise<void> =>
       own
         .close()
@@ -233,7 +233,7 @@ export class NestApplication implements Running {
     for (const release of this.releases) release();
   }
 
-  private async closeLatecomers(): Promise<void> {
+  private async closeLateInstances(): Promise<void> {
     await nextTurn();
     await (this.closing = this.closing?.then(() => this.closeNest?.()));
   }
@@ -241,7 +241,7 @@ export class NestApplication implements Running {
   private async override(nodes: readonly ProviderNode[]): Promise<void> {
     const { wiring, overrides } = this.plan;
     await wiring.admit(nodes, overrides);
-    if (wiring.problems.length > 0) this.making.refuse(wiring.problems.splice(0));
+    if (wiring.problems.length > 0) this.inputs.refuse(wiring.problems.splice(0));
     for (const node of nodes) this.installer.install(node);
   }
 }

@@ -6,7 +6,7 @@ import { HOOKS, labelOfNode, STARTING_HOOKS, type ProviderNode } from './graph/m
 import type { OverrideInstaller } from './overrides/installer.js';
 
 type Hooks = Record<string, Callable | undefined>;
-type Subject = () => ProviderNode | undefined;
+type NodeGetter = () => ProviderNode | undefined;
 
 const TOLD_IN_FULL = new Set<BeanErrorCode>([
   'FIXTURE_FAILED',
@@ -62,7 +62,12 @@ export class Callbacks {
   }
 
   /** Follows an instance that Nest is making. */
-  making(subject: Subject, instance: Promise<unknown>, by: string, mayWait: boolean): void {
+  watchCreation(
+    subject: NodeGetter,
+    instance: Promise<unknown>,
+    by: string,
+    mayWait: boolean,
+  ): void {
     const doing = (): string => `Creating ${labelOf(subject)} failed in its ${by}`;
     if (mayWait) void this.starting(doing, () => instance, subject);
     else
@@ -72,7 +77,11 @@ export class Callbacks {
   }
 
   /** Runs one callback of the start under the time limit. It never rejects: `step` throws for it. */
-  starting(doing: () => string, work: () => unknown, subject?: Subject): Promise<void> | undefined {
+  starting(
+    doing: () => string,
+    work: () => unknown,
+    subject?: NodeGetter,
+  ): Promise<void> | undefined {
     const running = this.attempt(
       'CREATION_FAILED',
       doing,
@@ -92,7 +101,7 @@ export class Callbacks {
   /** An object whose lifecycle hooks call those of an instance under the time limit, or nothing if Nest is to skip the instance. */
   guard(
     given: unknown,
-    subject: Subject,
+    subject: NodeGetter,
     { finished, shared, behind }: OverrideInstaller,
   ): object | undefined {
     const instance = (behind.get(given) ?? given) as Hooks | undefined;
@@ -130,7 +139,7 @@ export class Callbacks {
     for (const instance of this.guards.keys()) this.closed.add(instance);
   }
 
-  private fail(error: BeanError, subject?: Subject): void {
+  private fail(error: BeanError, subject?: NodeGetter): void {
     const node = TOLD_IN_FULL.has(error.code) ? undefined : subject?.();
     this.failure ??= node ? this.explain(node, error) : error;
     this.stop();
@@ -161,7 +170,7 @@ export class Callbacks {
   }
 }
 
-function labelOf(subject: Subject): string {
+function labelOf(subject: NodeGetter): string {
   const node = subject();
   return node ? labelOfNode(node) : 'a provider of a lazy module';
 }

@@ -11,12 +11,12 @@ import type { ContextDescription } from '../../src/container/wiring/description.
 import { describePlan, namesOf, shownIn } from './plan/describe.js';
 import type { Fetcher } from './fetcher.js';
 import { labelOfToken, typeOf, type ProviderNode } from './graph/model.js';
-import { isHelper } from './own-beans.js';
+import { isInjectHelper } from './own-beans.js';
 import type { Plan } from './plan/plan.js';
 import type { EntrySpec } from './specs.js';
 
 /** What a context needs of its application. */
-export interface Running {
+export interface RunningApplication {
   readonly plan: Plan;
   readonly fetcher: Fetcher;
   readonly closed: boolean;
@@ -26,23 +26,26 @@ export interface Running {
   close(): Promise<void>;
 }
 
-const applications = inBothFormats('nest-applications', () => new WeakMap<object, Running>());
+const applications = inBothFormats(
+  'nest-applications',
+  () => new WeakMap<object, RunningApplication>(),
+);
 
 /** What the application behind a context has for a fixture's entry, in a one-element array, so that a `then` of its own is not awaited. */
 export function resultIn(
   context: ApplicationContext,
   spec: EntrySpec,
-): ReturnType<Running['resultOf']> {
+): ReturnType<RunningApplication['resultOf']> {
   return applications.get(context)!.resultOf(spec);
 }
 
 /** A test's `context`: Nest's providers, and behind them beanbed's own beans. */
 export class NestContext extends ApplicationContext {
   readonly environment: Environment;
-  readonly #nest: Running;
+  readonly #nest: RunningApplication;
   readonly #own: ApplicationContext;
 
-  constructor(nest: Running, own: ApplicationContext) {
+  constructor(nest: RunningApplication, own: ApplicationContext) {
     super();
     this.environment = own.environment;
     this.#nest = nest;
@@ -78,7 +81,7 @@ export class NestContext extends ApplicationContext {
   }
 
   getBeanNames(key?: Exclude<Key, string>): string[] {
-    const own = this.#own.getBeanNames(key).filter((name) => !isHelper(name));
+    const own = this.#own.getBeanNames(key).filter((name) => !isInjectHelper(name));
     const names = namesOf(this.#nest.plan);
     return [
       ...(key ? this.#ofType(key) : shownIn(this.#nest.plan)).map((node) => names.get(node)!),
@@ -111,7 +114,7 @@ export class NestContext extends ApplicationContext {
 
   describe(): ContextDescription {
     const own = this.#own.describe();
-    const beans = own.beans.filter(({ name }) => !isHelper(name));
+    const beans = own.beans.filter(({ name }) => !isInjectHelper(name));
     return describePlan(this.#nest.plan, { ...own, beans }, (node) => this.#nest.isCreated(node));
   }
 
@@ -130,12 +133,12 @@ export class NestContext extends ApplicationContext {
         'CONTEXT_CLOSED',
         `Cannot get ${labelOfToken(key)}: the context is closed.`,
       );
-    const isNests = typeof key === 'symbol' || this.#nest.plan.wiring.matching(key).length > 0;
-    if (isNests && args.length > 0)
+    const isProvider = typeof key === 'symbol' || this.#nest.plan.wiring.matching(key).length > 0;
+    if (isProvider && args.length > 0)
       throw invalidOption(
         `${labelOfToken(key)} is Nest's, which passes no arguments to a provider.`,
       );
-    return !isNests && this.#own.containsBean(key as Key);
+    return !isProvider && this.#own.containsBean(key as Key);
   }
 
   #ofType(key: Exclude<Key, string>): ProviderNode[] {

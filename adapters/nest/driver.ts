@@ -1,16 +1,17 @@
-import type { ConfigSource } from '../../src/container/definition/bean.js';
+import type { ConfigEntry, ConfigSource } from '../../src/container/definition/bean.js';
 import type { Key, TypeKey } from '../../src/container/definition/key.js';
 import type { StandardEnvironment } from '../../src/container/environment/standard-environment.js';
 import type { Problem } from '../../src/support/errors/problem.js';
-import { drivenBy, type Driver } from '../../src/testing/driver.js';
+import { drivenBy, type Driver, type DriverOptions } from '../../src/testing/driver.js';
 import { wiringError } from '../../src/container/wiring/check.js';
 import type { Override } from '../../src/container/wiring/graph.js';
 import { NestApplication } from './application.js';
+import type { Graph } from './graph/graph.js';
 import { graphFor } from './graph/scans.js';
 import { activeModules, readEntries } from './entries.js';
-import { readLists } from './slices/keep-omit.js';
-import { isIdle, openOwnBeans, unknownToOwnBeans } from './own-beans.js';
-import { adviceForIdle, hasLoader, mayBeMiddleware, planFor } from './plan/plan.js';
+import { readKeepAndOmit } from './slices/keep-omit.js';
+import { isUnusedAddition, openOwnBeans, unknownToOwnBeans } from './own-beans.js';
+import { adviceForUnused, hasLoader, mayBeMiddleware, planFor } from './plan/plan.js';
 import { explainUnknown } from './plan/problems.js';
 import { warnOfReusedMocks } from './overrides/reused-mocks.js';
 import {
@@ -18,7 +19,7 @@ import {
   overridesFrom,
   shadowedBeans,
   share,
-  warnOfPassedOver,
+  warnOfOverridesBelowShared,
 } from './shared-providers.js';
 import { replacementOf } from './overrides/targets.js';
 import { TestSettings } from './settings/test-settings.js';
@@ -38,7 +39,7 @@ export const nestDriver: Driver = {
     const modules = await activeModules(entries, driverOptions);
     const graph = await graphFor(modules, swaps, http?.options);
     const isComplete = swaps.length === 0 && modules.length === entries.modules.length;
-    const lists = readLists(graph, modules, isComplete);
+    const lists = readKeepAndOmit(graph, modules, isComplete);
     // A shared context builds its providers as a slice, and leaves what is to be kept to each test.
     const lazy = !!providers || (given.options.lazy ?? false);
     const asked = [
@@ -47,33 +48,9 @@ export const nestDriver: Driver = {
     ];
     const loadsLazily = !lazy && hasLoader(graph, asked);
 
-    const hasOwnBeans = config.length > 0 || parent !== undefined;
-    const isKnown = (key: unknown): boolean =>
-      !hasOwnBeans ||
-      typeof key === 'symbol' ||
-      graph.matching(key).length > 0 ||
-      graph.lacks(key) ||
-      mayBeMiddleware(graph, key);
-    const others = driverOptions.overrides.filter(({ key }) => !isKnown(key));
-    const unknown =
-      loadsLazily && others.length > 0
-        ? await unknownToOwnBeans(driverOptions, config, others)
-        : [];
-    const isNests = (key: unknown): boolean => isKnown(key) || unknown.includes(key);
-    const isReplaced = (key: unknown): boolean =>
-      driverOptions.overrides.some((it) => it.source && it.key === key);
-    const overrides = [
-      ...overridesFrom(parent).filter(
-        ({ key }) => graph.matching(key).length > 0 && !isReplaced(key),
-      ),
-      ...driverOptions.overrides.filter(({ key }) => isNests(key)),
-    ];
-    const own = await openOwnBeans(
-      driverOptions,
-      config,
-      driverOptions.overrides.filter(({ key }) => !isNests(key)),
-      overrides,
-    );
+    const divided = await divideOverrides(driverOptions, config, graph, loadsLazily);
+    const overrides = divided.onProviders;
+    const own = await openOwnBeans(driverOptions, config, divided.onBeans, overrides);
     const { context } = own.application;
     const isOwn = (key: unknown): boolean =>
       typeof key !== 'symbol' &&
@@ -112,13 +89,15 @@ export const nestDriver: Driver = {
     });
     const isInjected = (key: unknown): boolean =>
       [...wiring.replacements.values()].some(({ links }) => links.some((link) => link.own === key));
-    const idle = own.overrides.filter((it) => !providers && isIdle(own, it) && !isInjected(it.key));
+    const unused = own.overrides.filter(
+      (it) => !providers && isUnusedAddition(own, it) && !isInjected(it.key),
+    );
     function refuse(problems: readonly Problem[]): never {
       const outcome = validateAll ? 'The configuration is faulty' : 'The application cannot start';
       throw wiringError(outcome, problems, context.environment as StandardEnvironment);
     }
     const problems = [
-      ...idle.map((it) => explainUnknown(graph, it.key, it, adviceForIdle(graph, it.key))),
+      ...unused.map((it) => explainUnknown(graph, it.key, it, adviceForUnused(graph, it.key))),
       ...plan.problems,
       ...(providers ? faultsOfSharing(plan, entries) : []),
       // A function of properties may fetch a shared bean, and there is no telling which.
@@ -153,7 +132,7 @@ export const nestDriver: Driver = {
       async start(beforeCleanup) {
         const site = modules[0]?.site;
         warnOfReusedMocks(plan, site);
-        warnOfPassedOver(plan);
+        warnOfOverridesBelowShared(plan);
         await nest.start(beforeCleanup).finally(() => {
           // Afterwards, since middleware adds to a slice as it starts.
           if (lazy && !providers && modules.every(({ warn }) => warn))
@@ -175,6 +154,36 @@ export const nestDriver: Driver = {
     };
   },
 };
+
+/**
+ * Divides a test's overrides between Nest's providers and beanbed's own beans. The first also get an
+ * override for each shared provider that the test does not replace.
+ */
+async function divideOverrides(
+  driverOptions: DriverOptions,
+  config: readonly ConfigEntry[],
+  graph: Graph,
+  loadsLazily: boolean,
+): Promise<{ onProviders: Override[]; onBeans: Override[] }> {
+  const { overrides, options } = driverOptions;
+  const hasOwnBeans = config.length > 0 || options.parent !== undefined;
+  const isNestToken = (key: unknown): boolean =>
+    typeof key === 'symbol' ||
+    graph.matching(key).length > 0 ||
+    graph.lacks(key) ||
+    mayBeMiddleware(graph, key);
+  let onBeans = hasOwnBeans ? overrides.filter(({ key }) => !isNestToken(key)) : [];
+  // A key that neither container knows may belong to a module that Nest loads later.
+  if (loadsLazily && onBeans.length > 0) {
+    const unknown = await unknownToOwnBeans(driverOptions, config, onBeans);
+    onBeans = onBeans.filter(({ key }) => !unknown.includes(key));
+  }
+  const shared = overridesFrom(options.parent).filter(
+    ({ key }) =>
+      graph.matching(key).length > 0 && !overrides.some((it) => it.source && it.key === key),
+  );
+  return { onProviders: [...shared, ...overrides.filter((it) => !onBeans.includes(it))], onBeans };
+}
 
 /** An entry of `config` that chooses this driver, and carries a spec for it. */
 export function entryFor(spec: EntrySpec): ConfigSource {

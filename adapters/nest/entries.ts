@@ -40,18 +40,18 @@ export function readEntries({ options }: DriverOptions): Entries {
     modules,
     swaps: all.filter((spec) => spec.kind === 'swap'),
     fetches: all.filter((spec) => spec.kind === 'fetch'),
-    http: theOnly(
+    http: atMostOne(
       'nestApp',
       all.filter((spec) => spec.kind === 'app'),
     ),
-    microservice: theOnly(
+    microservice: atMostOne(
       'nestMicroservice',
       all.filter((spec) => spec.kind === 'microservice'),
     ),
   };
 }
 
-function theOnly<W extends { fixture: string }>(
+function atMostOne<W extends { fixture: string }>(
   maker: string,
   [first, second]: W[],
 ): W | undefined {

@@ -2,11 +2,11 @@ import { ContextIdFactory, REQUEST } from '@nestjs/core';
 import { BeanError, messageOf } from '../../src/support/errors/bean-error.js';
 import { errorFrom } from '../../src/support/errors/problem.js';
 import { explainFailure, explainOutside } from './plan/chain.js';
-import { choose, theOne } from './plan/choose.js';
+import { choose, singleInstance } from './plan/choose.js';
 import type { TestContainer } from './internals.js';
 import { isPromised, labelOfNode, labelOfToken, type ProviderNode } from './graph/model.js';
 import type { Plan } from './plan/plan.js';
-import { askerRows, type Asker } from './plan/problems.js';
+import { requesterRows, type Requester } from './plan/problems.js';
 import type { OverrideInstaller } from './overrides/installer.js';
 
 type Box = readonly [unknown];
@@ -23,9 +23,9 @@ export class Fetcher {
   ) {}
 
   /** The built nodes that give a token's object. */
-  nodesFor(token: unknown, asker: Asker): readonly ProviderNode[] {
+  nodesFor(token: unknown, requester: Requester): readonly ProviderNode[] {
     const { wiring, slice } = this.plan;
-    const nodes = choose(wiring, token, asker);
+    const nodes = choose(wiring, token, requester);
     if (!Array.isArray(nodes)) throw errorFrom(nodes);
     const kept = nodes.filter((node) => slice.kept.has(node));
     if (kept.length > 0) return kept;
@@ -48,34 +48,38 @@ export class Fetcher {
         advice: `Use getBeanAsync(${labelOfToken(token)}), or a fixture with inRequest().`,
       });
     });
-    return theOne(token, nodes, boxes, {})[0];
+    return singleInstance(token, nodes, boxes, {})[0];
   }
 
   /** An instance of any scope. Without `request`, request scope lasts as long as the test. */
   async later(
     token: unknown,
     nodes: readonly ProviderNode[],
-    asker: Asker,
+    requester: Requester,
     request?: Box,
   ): Promise<Box> {
     const boxes: Box[] = [];
     for (const node of nodes) {
-      const box = this.singleton(node) ?? (await this.resolve(node, asker, request));
+      const box = this.singleton(node) ?? (await this.resolve(node, requester, request));
       const isAwaited = isPromised(node) && !this.plan.wiring.replacements.has(node);
       boxes.push(isAwaited ? [await box[0]] : box);
     }
-    return theOne(token, nodes, boxes, asker);
+    return singleInstance(token, nodes, boxes, requester);
   }
 
   private singleton(node: ProviderNode): Box | undefined {
-    const box = this.testContainer.singleton(this.plan.wiring.pastAliases(node));
+    const box = this.testContainer.singleton(this.plan.wiring.resolveAlias(node));
     return box && [this.installer.exposure.fronts.get(box[0]) ?? box[0]];
   }
 
-  private async resolve(asked: ProviderNode, asker: Asker, request: Box | undefined): Promise<Box> {
+  private async resolve(
+    asked: ProviderNode,
+    requester: Requester,
+    request: Box | undefined,
+  ): Promise<Box> {
     const { testContainer } = this;
     const { wiring, slice } = this.plan;
-    const node = wiring.pastAliases(asked);
+    const node = wiring.resolveAlias(asked);
     if (
       !request &&
       wiring.reachedFrom(node).some((it) => it.token === REQUEST && !wiring.replacements.has(it))
@@ -83,7 +87,7 @@ export class Fetcher {
       throw errorFrom({
         code: 'SCOPE_INACTIVE',
         headline: `${labelOfNode(asked)} needs a request, and there is none`,
-        rows: askerRows(asker),
+        rows: requesterRows(requester),
         advice: `Give it one with inRequest(${labelOfToken(asked.token)}, request).`,
       });
     }

@@ -141,22 +141,22 @@ export interface Microservice {
 }
 
 /** The static state of Nest's `Logger`. */
-export interface Logging {
+export interface LoggerState {
   staticInstanceRef: object | undefined;
   logLevels: unknown;
 }
 
 /** A class of Nest's, whose arguments are private too. */
-export type Made<T> = new (...args: unknown[]) => T;
+export type PrivateClass<T> = new (...args: unknown[]) => T;
 
 /** What Nest's private files export. */
 export interface Privates {
-  readonly DependenciesScanner: Made<Scanner>;
-  readonly Injector: Made<Injector>;
-  readonly InstanceLoader: Made<{ createInstancesOfDependencies(): Promise<void> }>;
-  readonly GraphInspector: Made<object>;
+  readonly DependenciesScanner: PrivateClass<Scanner>;
+  readonly Injector: PrivateClass<Injector>;
+  readonly InstanceLoader: PrivateClass<{ createInstancesOfDependencies(): Promise<void> }>;
+  readonly GraphInspector: PrivateClass<object>;
   readonly NoopGraphInspector: object;
   readonly REQUEST_CONTEXT_ID: symbol;
   readonly STATIC_CONTEXT: unknown;
-  readonly TestingLogger: Made<never>;
+  readonly TestingLogger: PrivateClass<never>;
 }

@@ -66,7 +66,7 @@ files.catch(ignore);
 let nestsKeys: ReadonlySet<unknown> = new Set();
 
 /** Whether a key of metadata is a compiler's, or one of `@nestjs/common`. Ask after a scan. */
-export function isNestsKey(key: unknown): boolean {
+export function isBuiltInMetadata(key: unknown): boolean {
   return nestsKeys.has(key) || (typeof key === 'string' && key.startsWith('design:'));
 }
 
@@ -111,10 +111,9 @@ class ModuleCompiler {
     inspector?: object,
   ) {
     const { config } = this;
-    const container = (this.container = new (NestContainer as unknown as Nest.Made<Nest.Container>)(
-      config,
-      options,
-    ));
+    const container = (this.container = new (
+      NestContainer as unknown as Nest.PrivateClass<Nest.Container>
+    )(config, options));
     this.inspector =
       inspector ??
       (options.snapshot ? new nest.GraphInspector(container) : nest.NoopGraphInspector);
@@ -349,9 +348,9 @@ export class Scanned implements ModuleScan {
     injector.instantiateClass = (args, wrapper, target, ...rest) => {
       const real = wrapper.metatype;
       wrapper.metatype = target.metatype = function () {};
-      const making = instantiate(args, wrapper, target, ...rest);
+      const creation = instantiate(args, wrapper, target, ...rest);
       wrapper.metatype = target.metatype = real;
-      return making;
+      return creation;
     };
     injector.loadProvider = () => Promise.resolve();
   }
@@ -407,7 +406,7 @@ export interface Contents {
   /** The module to take a token from, where Nest's own choice would depend on timing. */
   readonly pinned: ((consumer: ProviderNode, token: unknown) => ModuleNode | undefined) | undefined;
   /** Hears of each instance that is under way while the application starts. */
-  making(
+  onCreation(
     node: () => ProviderNode | undefined,
     instance: Promise<unknown>,
     by: 'factory' | 'constructor',
@@ -476,11 +475,11 @@ function markRequest(request: object, key: symbol, value: ContextId): () => void
 }
 
 /** How many applications are open, and how logging was set up before the first of them. */
-let logging: { open: number; readonly before: Nest.Logging } | undefined;
+let logging: { open: number; readonly before: Nest.LoggerState } | undefined;
 
 /** Sets Nest's global logger up for an application, and gives what puts it back. */
 function useLogger({ TestingLogger }: Nest.Privates, options: NestApplicationOptions): () => void {
-  const state = Logger as unknown as Nest.Logging;
+  const state = Logger as unknown as Nest.LoggerState;
   const { staticInstanceRef, logLevels } = state;
   (logging ??= { open: 0, before: { staticInstanceRef, logLevels } }).open++;
   const { logger, bufferLogs, forceConsole } = options as NestApplicationOptions & {
@@ -504,7 +503,7 @@ function useLogger({ TestingLogger }: Nest.Privates, options: NestApplicationOpt
 /** Whether the global logger is the one that a test has unless it sets another. */
 export function printsOnlyErrors(): boolean {
   return (
-    (Logger as unknown as Nest.Logging).staticInstanceRef?.constructor.name === 'TestingLogger'
+    (Logger as unknown as Nest.LoggerState).staticInstanceRef?.constructor.name === 'TestingLogger'
   );
 }
 
@@ -546,7 +545,7 @@ export class TestContainer {
     // The modules keep the keys that they were scanned under, which select() and lazy loading go by.
     const { moduleCompiler, moduleTokenFactory } = scanned.compiler.container;
     Object.assign(container, { moduleCompiler, moduleTokenFactory });
-    const Testing = TestingModule as unknown as Nest.Made<TestingModule>;
+    const Testing = TestingModule as unknown as Nest.PrivateClass<TestingModule>;
     this.testing = new Testing(container, inspector, undefined, config);
   }
 
@@ -812,9 +811,9 @@ export class TestContainer {
   /** Reports each node whose constructor or factory fails, until the function that it returns is called. */
   onFailure(report: (node: ProviderNode | undefined) => void): () => void {
     return aroundInstances(this.compiler.nest, (wrapper, make) => {
-      const making = make();
-      making.catch(() => report(this.nodeFor(wrapper, wrapper.host)));
-      return making;
+      const creation = make();
+      creation.catch(() => report(this.nodeFor(wrapper, wrapper.host)));
+      return creation;
     });
   }
 
@@ -823,11 +822,11 @@ export class TestContainer {
     const { injector } = app as Nest.Context;
     const instantiate = injector.instantiateClass.bind(injector);
     injector.instantiateClass = (args, wrapper, ...rest) => {
-      const making = instantiate(args, wrapper, ...rest);
+      const creation = instantiate(args, wrapper, ...rest);
       // Providers have a host. Those that this injector makes are for a request, which a failure answers.
       if (!wrapper.host && wrapper.isDependencyTreeStatic())
-        this.contents.making(() => this.middlewareFor(wrapper), making, 'constructor', false);
-      return making;
+        this.contents.onCreation(() => this.middlewareFor(wrapper), creation, 'constructor', false);
+      return creation;
     };
   }
 
@@ -873,9 +872,9 @@ export class TestContainer {
       const bean = node
         ? { name: labelOfNode(node), origin: () => this.contents.originOf(node) }
         : { name: `${nameOfToken(token)} in ${nameOfToken(host.metatype)}` };
-      const making = observer.run(bean, make);
-      if (!wrapper.isAlias) making.then((instance) => observer.made(bean, instance), ignore);
-      return making;
+      const creation = observer.run(bean, make);
+      if (!wrapper.isAlias) creation.then((instance) => observer.made(bean, instance), ignore);
+      return creation;
     });
     this.releases.push(stop);
   }
@@ -885,16 +884,16 @@ export class TestContainer {
     const { injector, scanner } = compiler;
     const instantiate = injector.instantiateClass.bind(injector);
     injector.instantiateClass = (args, wrapper, ...rest) => {
-      const making = instantiate(args, wrapper, ...rest);
-      making.catch(() => this.keepFailures());
+      const creation = instantiate(args, wrapper, ...rest);
+      creation.catch(() => this.keepFailures());
       const by = wrapper.inject ? 'factory' : 'constructor';
-      contents.making(
+      contents.onCreation(
         () => this.nodeFor(wrapper, wrapper.host),
-        making,
+        creation,
         by,
         !!(wrapper.inject ?? wrapper.async),
       );
-      return making;
+      return creation;
     };
     const lookUp = injector.lookupComponentInImports.bind(injector);
     if (contents.pinned) {

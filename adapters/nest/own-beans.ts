@@ -6,15 +6,15 @@ import type { Application, DriverOptions } from '../../src/testing/driver.js';
 import type { Override } from '../../src/container/wiring/graph.js';
 import type { OwnKeys } from './plan/wiring.js';
 
-const HELPER = 'inject of the fixture ';
+const INJECT_HELPER = 'inject of the fixture ';
 
 /** Whether a bean is only there to fetch an entry of a replacement's `inject`. */
-export function isHelper(name: string): boolean {
-  return name.startsWith(HELPER);
+export function isInjectHelper(name: string): boolean {
+  return name.startsWith(INJECT_HELPER);
 }
 
 /** Whether an entry of `inject` is one that only beanbed understands, such as `optional()` or `property()`. */
-export function isWrapped(entry: unknown): boolean {
+export function isBeanbedDependency(entry: unknown): boolean {
   return brandOf(entry) === 'dependency' || (typeof entry === 'function' && !isClass(entry));
 }
 
@@ -36,8 +36,8 @@ export async function openOwnBeans(
   const nameOf: OwnKeys = (override, index) => {
     const entry = override.source!.inject![index];
     const position = replacements.indexOf(override);
-    return isWrapped(entry) && position >= 0
-      ? `${HELPER}${override.fixture} (${position}, ${index})`
+    return isBeanbedDependency(entry) && position >= 0
+      ? `${INJECT_HELPER}${override.fixture} (${position}, ${index})`
       : undefined;
   };
   const helpers = replacements.flatMap((override) =>
@@ -95,7 +95,7 @@ export async function unknownToOwnBeans(
 }
 
 /** Whether an override has added a bean there which no other bean asks for. */
-export function isIdle({ application }: OwnBeans, override: Override): boolean {
+export function isUnusedAddition({ application }: OwnBeans, override: Override): boolean {
   const name = application.targetOf(override)?.added;
   if (name === undefined) return false;
   const { beans } = application.context.describe();

@@ -54,7 +54,7 @@ export function overridesFrom(parent: ApplicationContext | undefined): Override[
 }
 
 /** Warns of each override on something that a shared provider was built with, and still has. */
-export function warnOfPassedOver({ wiring }: Plan): void {
+export function warnOfOverridesBelowShared({ wiring }: Plan): void {
   const { graph } = wiring;
   for (const shared of [...wiring.replacements.keys()].filter((it) => wiring.isShared(it))) {
     const needed = new Set(graph.dependenciesOf(shared));
@@ -129,7 +129,7 @@ export function shadowedBeans(
 }
 
 /** What a test's application knows of the objects that outlive it. */
-export interface Borrowing {
+export interface SharedObjects {
   isBorrowed(instance: unknown): boolean;
   /** Whether a module's hooks are to leave alone, just now, what stands for one of its nodes. */
   isOffLimits(owner: ProviderNode): boolean;
@@ -142,7 +142,7 @@ export interface Borrowing {
 export function shieldShared(
   { wiring, slice }: Plan,
   testContainer: TestContainer,
-  borrowing: Borrowing,
+  borrowing: SharedObjects,
 ): void {
   const owners = [...wiring.replacements].filter(
     ([node, { links }]) => wiring.isShared(node) || links.some(({ own }) => own),

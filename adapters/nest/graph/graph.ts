@@ -175,7 +175,7 @@ export class Graph<B extends ModuleScan = ModuleScan> {
   }
 
   /** The provider that an alias stands for, or else the node itself. */
-  pastAliases(node: ProviderNode): ProviderNode {
+  resolveAlias(node: ProviderNode): ProviderNode {
     const passed = new Set<ProviderNode>();
     while (node.providerKind === 'alias' && !passed.has(node)) {
       passed.add(node);

@@ -1,14 +1,14 @@
 // What the module graph does not show about Nest's own libraries. None of them is imported.
 import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import type { Class } from '../../../src/container/definition/key.js';
-import { marksOf, marksOn } from './decorated.js';
+import { marksOf, metadataOn } from './decorated.js';
 import { declaresAny, takes, typeOf, type ProviderNode } from './model.js';
 
 /** Whether requests are routed to a class: a controller, a gateway, or a resolver, scalar or plugin of GraphQL. */
 export function handlesRequests(node: ProviderNode): boolean {
   if (node.entry) return true;
   if (node.kind !== 'provider' || node.providerKind === 'alias') return false;
-  return marksOn(typeOf(node)).keys.some(
+  return metadataOn(typeOf(node)).keys.some(
     (key) => typeof key === 'string' && /^(graphql|websockets):/.test(key),
   );
 }

@@ -133,7 +133,7 @@ export function labelOfNode(node: ProviderNode): string {
 }
 
 /** Whether a node is one of Nest's own, such as `ModuleRef`, `Reflector` or `DiscoveryService`. */
-export function isNests({ kind, moduleNode }: ProviderNode): boolean {
+export function isBuiltIn({ kind, moduleNode }: ProviderNode): boolean {
   return kind === 'builtin' || moduleNode.core || moduleNode.type === DiscoveryModule;
 }
 

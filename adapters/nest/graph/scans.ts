@@ -16,14 +16,14 @@ import { nameOfToken, type Swap } from './model.js';
 import type { ModuleSpec, SwapSpec } from '../specs.js';
 
 /** A scanned graph, and the modules that `replaceModule` has replaced in it. */
-interface Reading {
+interface ScanResult {
   readonly graph: Graph<Scanned>;
   readonly swapped: ReadonlySet<unknown>;
 }
 
 interface ScanCache {
   /** The scans of one list of modules, by the options that decide which modules Nest takes for the same. */
-  readonly readings: Map<string, Promise<Reading>>;
+  readonly readings: Map<string, Promise<ScanResult>>;
   readonly next: WeakMap<object, ScanCache>;
 }
 
@@ -43,24 +43,24 @@ export async function graphFor(
     if (!cache.next.has(key)) cache.next.set(key, newCache());
     cache = cache.next.get(key)!;
   }
-  refuseTwins(swaps);
+  refuseDuplicateSwaps(swaps);
   const options = { moduleIdGeneratorAlgorithm, snapshot };
   const key = JSON.stringify(options);
   if (!cache.readings.has(key)) cache.readings.set(key, read(given, swaps, options));
   const { graph, swapped } = await cache.readings.get(key)!;
-  const idle = swaps.find(({ original }) => !swapped.has(original));
-  if (!idle) return graph;
-  const name = nameOfToken(classOfModule(idle.original));
+  const unused = swaps.find(({ original }) => !swapped.has(original));
+  if (!unused) return graph;
+  const name = nameOfToken(classOfModule(unused.original));
   const known = graph.moduleScan.moduleNodes.map(({ type }) => type.name);
   throw errorFrom({
     code: 'NO_SUCH_BEAN',
     headline: `Nothing imports the module ${name}.${didYouMean(name, known)}`,
-    rows: [{ label: 'fixture', text: idle.fixture, site: idle.site }],
+    rows: [{ label: 'fixture', text: unused.fixture, site: unused.site }],
     advice: 'Name the class of a module that the application imports, or remove the fixture.',
   });
 }
 
-function refuseTwins(swaps: readonly SwapSpec[]): void {
+function refuseDuplicateSwaps(swaps: readonly SwapSpec[]): void {
   for (const { original } of swaps) {
     const twins = swaps.filter((other) => other.original === original);
     if (twins.length < 2) continue;
@@ -72,7 +72,7 @@ async function read(
   given: readonly object[],
   swaps: readonly SwapSpec[],
   options: NestApplicationOptions,
-): Promise<Reading> {
+): Promise<ScanResult> {
   const swapped = new Set<unknown>();
   const pairs = swaps.map(({ original, replacement }) => ({ original, replacement }));
   const swap = swaps.length > 0 ? await swapFor(pairs, swapped) : undefined;

@@ -4,12 +4,12 @@ import { isObject } from '../../../src/support/values.js';
 import { isMock } from '../../../src/testing/doubles/mocks/handlers.js';
 import type { Override } from '../../../src/container/wiring/graph.js';
 import { overriddenIn } from '../plan/contents.js';
-import { isMarked, marksOf, marksOn } from '../graph/decorated.js';
+import { hasDiscoveryMetadata, marksOf, metadataOn } from '../graph/decorated.js';
 import type { TestContainer } from '../internals.js';
 import { handlesRequests, queueOf } from '../graph/libraries.js';
 import type { ProviderNode } from '../graph/model.js';
 import type { Plan } from '../plan/plan.js';
-import { dispatchFrom, frontFor } from './stand-ins.js';
+import { dispatchFrom, facadeFor } from './stand-ins.js';
 
 /** The class that Nest is to take a replaced node for, unless it is to be a factory or a value. */
 export function classFor(node: ProviderNode, { source, key }: Override): Class | undefined {
@@ -24,7 +24,7 @@ export function classFor(node: ProviderNode, { source, key }: Override): Class |
   const hasOwnRoutes =
     node.kind !== 'controller' &&
     !!replacement &&
-    marksOn(replacement).onClass.some((key) => Reflect.hasOwnMetadata(key, replacement));
+    metadataOn(replacement).onClass.some((key) => Reflect.hasOwnMetadata(key, replacement));
   return hasOwnRoutes ? replacement : (node.recipe as Class);
 }
 
@@ -60,7 +60,8 @@ export class Exposure {
       const box = testContainer.singleton(node);
       if (!box) continue;
       const original = node.recipe as Class;
-      const lacksMarks = isMarked(node) && marksOn(type).keys.length === 0 && type !== original;
+      const lacksMarks =
+        hasDiscoveryMetadata(node) && metadataOn(type).keys.length === 0 && type !== original;
       testContainer.showAs(node, lacksMarks ? { productOf: original } : { class: type });
       const front = node.kind === 'controller' ? box[0] : this.withRoutes(node, box[0]);
       if (front === box[0]) continue;
@@ -82,7 +83,7 @@ export class Exposure {
   private withRoutes(node: ProviderNode, instance: unknown): unknown {
     const type = this.classes.get(node);
     if (!type || !handlesRequests(node) || !isObject(instance)) return instance;
-    const front = frontFor(type, instance);
+    const front = facadeFor(type, instance);
     this.fronts.set(front, instance);
     return front;
   }

@@ -10,8 +10,8 @@ import { classFor, Exposure } from './exposure.js';
 import { asWritten, intercept } from './intercept.js';
 import type { TestContainer } from '../internals.js';
 import { labelOfNode, labelOfToken, typeOf, type ProviderNode } from '../graph/model.js';
-import { isHelper } from '../own-beans.js';
-import { askerRows } from '../plan/problems.js';
+import { isInjectHelper } from '../own-beans.js';
+import { requesterRows } from '../plan/problems.js';
 import type { Plan } from '../plan/plan.js';
 import { exposeSpies, factoryLike } from './stand-ins.js';
 import { ActiveWrappers } from './active-wrappers.js';
@@ -38,7 +38,7 @@ export class OverrideInstaller {
   };
   private readonly wiring: Wiring;
   private readonly firsts = new Map<Override, Box>();
-  private readonly makings = new Map<Override, Promise<Box>>();
+  private readonly creations = new Map<Override, Promise<Box>>();
   private readonly wrapped = new Map<Override, Map<unknown, unknown>>();
 
   constructor(
@@ -84,7 +84,7 @@ export class OverrideInstaller {
       throw errorFrom({
         code: 'SCOPE_INACTIVE',
         headline: `${labelOfNode(node)} has no single instance that this fixture could give`,
-        rows: askerRows(override),
+        rows: requesterRows(override),
         advice: 'Add a fixture with inRequest(), or with its token alone.',
       });
     };
@@ -108,7 +108,7 @@ export class OverrideInstaller {
       throw errorFrom({
         code: 'NO_SUCH_BEAN',
         headline: `No module that is loaded so far provides ${labelOfToken(key)}`,
-        rows: askerRows(override),
+        rows: requesterRows(override),
         advice: 'Use this fixture after LazyModuleLoader has loaded its module.',
       });
     });
@@ -156,9 +156,9 @@ export class OverrideInstaller {
       return this.activeWrappers.begin(node, [instance], (value) => this.wrap(node, value, false));
     };
     const provide = async (args: unknown[]): Promise<unknown> => {
-      const making = (shared && this.makings.get(override)) || make(args);
-      if (shared) this.makings.set(override, making);
-      const [instance] = await making;
+      const creation = (shared && this.creations.get(override)) || make(args);
+      if (shared) this.creations.set(override, creation);
+      const [instance] = await creation;
       if (shared) this.shared.add(this.behind.get(instance));
       return hand(instance);
     };
@@ -234,5 +234,5 @@ export class OverrideInstaller {
 }
 
 function unboxed(key: Key, bean: unknown): unknown {
-  return typeof key === 'string' && isHelper(key) ? (bean as Box)[0] : bean;
+  return typeof key === 'string' && isInjectHelper(key) ? (bean as Box)[0] : bean;
 }

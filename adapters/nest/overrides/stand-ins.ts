@@ -8,7 +8,7 @@ import {
 } from '../../../src/support/methods.js';
 import { isObject, type Callable } from '../../../src/support/values.js';
 import { wrapperOf } from '../../../src/testing/doubles/spies/wrapper.js';
-import { marksOn } from '../graph/decorated.js';
+import { metadataOn } from '../graph/decorated.js';
 
 type Methods = Record<PropertyKey, Callable>;
 
@@ -18,9 +18,9 @@ function likeMethod(real: Callable, method: Callable): Callable {
 }
 
 /** An object with the routes and handlers of a class, which `replacement` answers. */
-export function frontFor(type: Class, replacement: object): object {
+export function facadeFor(type: Class, replacement: object): object {
   const prototype = Object.create(type.prototype as object) as Methods;
-  const routes = marksOn(type).methods;
+  const routes = metadataOn(type).methods;
   for (const [key, descriptor] of propertiesOf(type.prototype as object)) {
     const real: unknown = descriptor.value;
     if (!isMethod(key, real)) continue;
@@ -45,7 +45,7 @@ export function frontFor(type: Class, replacement: object): object {
 
 /** A copy of a prototype that inherits from it, with other functions for the decorated methods that `swap` has. */
 function withMethods(prototype: Methods, swap: (name: string) => unknown): object | undefined {
-  const swapped = marksOn(prototype.constructor as Class).methods.flatMap((name) => {
+  const swapped = metadataOn(prototype.constructor as Class).methods.flatMap((name) => {
     const value = swap(name);
     return value ? [[name, { value, writable: true, configurable: true }] as const] : [];
   });
@@ -105,14 +105,14 @@ export function factoryLike(type: Class, make: Callable, mock?: object): unknown
 }
 
 /** A middleware class that passes each request to the provider of a token. */
-export function middlewareFront(type: Class, token: symbol): Class {
-  class Front {
+export function middlewareFacade(type: Class, token: symbol): Class {
+  class Facade {
     constructor(private readonly target: Methods) {}
 
     use(...args: unknown[]): unknown {
       return this.target.use!(...args);
     }
   }
-  Inject(token)(Front, undefined, 0);
-  return Object.defineProperty(Front, 'name', { value: type.name });
+  Inject(token)(Facade, undefined, 0);
+  return Object.defineProperty(Facade, 'name', { value: type.name });
 }

@@ -1,11 +1,11 @@
 import { errorFrom, type Problem } from '../../../src/support/errors/problem.js';
 import { nameOfToken, type ProviderNode } from '../graph/model.js';
 import {
-  askerRows,
+  requesterRows,
   explainAmbiguous,
   explainUnknown,
   explainUnseen,
-  type Asker,
+  type Requester,
 } from './problems.js';
 import type { Wiring } from './wiring.js';
 import type { FetchSpec } from '../specs.js';
@@ -14,9 +14,13 @@ import type { FetchSpec } from '../specs.js';
  * The nodes that give the object of a token, or why there is no one such object. Several are
  * factories, of which only their products can tell whether they differ.
  */
-export function choose(wiring: Wiring, token: unknown, asker: Asker): ProviderNode[] | Problem {
+export function choose(
+  wiring: Wiring,
+  token: unknown,
+  requester: Requester,
+): ProviderNode[] | Problem {
   const matching = wiring.matching(token);
-  if (matching.length === 0) return explainUnknown(wiring.graph, token, asker);
+  if (matching.length === 0) return explainUnknown(wiring.graph, token, requester);
   // Each module has a ModuleRef, and the root's stands for the application.
   if (matching[0]!.kind === 'builtin') return [matching[1]!];
   const isProvided = ({ kind, role }: ProviderNode): boolean =>
@@ -25,7 +29,7 @@ export function choose(wiring: Wiring, token: unknown, asker: Asker): ProviderNo
     wiring,
     token,
     matching.some(isProvided) ? matching.filter(isProvided) : matching,
-    asker,
+    requester,
   );
 }
 
@@ -63,7 +67,7 @@ export async function chooseIn(wiring: Wiring, spec: FetchSpec): Promise<Provide
       wiring.additions.providers.get(token);
     if (node) nodes.push(node);
   }
-  if (nodes.length === 0) return explainUnseen(graph, moduleNodes[0]!, token, askerRows(spec));
+  if (nodes.length === 0) return explainUnseen(graph, moduleNodes[0]!, token, requesterRows(spec));
   const chosen = narrow(wiring, token, nodes, spec);
   const advice = `${nameOfToken(module)} is imported with several sets of options. Name a module that imports just one.`;
   return Array.isArray(chosen) ? chosen : { ...chosen, advice };
@@ -73,31 +77,31 @@ function narrow(
   wiring: Wiring,
   token: unknown,
   nodes: readonly ProviderNode[],
-  asker: Asker,
+  requester: Requester,
 ): ProviderNode[] | Problem {
   const distinct = new Map<unknown, ProviderNode>();
   for (const node of nodes) {
-    const real = wiring.pastAliases(node);
+    const real = wiring.resolveAlias(node);
     const replacement = wiring.replacements.get(real);
     const identity = replacement?.override ?? (real.providerKind === 'value' ? real.recipe : real);
     if (!distinct.has(identity)) distinct.set(identity, node);
   }
   const chosen = [...distinct.values()];
   const isFactory = (node: ProviderNode): boolean =>
-    wiring.pastAliases(node).providerKind === 'factory';
+    wiring.resolveAlias(node).providerKind === 'factory';
   return chosen.length === 1 || chosen.every(isFactory)
     ? chosen
-    : explainAmbiguous(token, nodes, asker);
+    : explainAmbiguous(token, nodes, requester);
 }
 
 /** The one object that some nodes gave. */
-export function theOne(
+export function singleInstance(
   token: unknown,
   nodes: readonly ProviderNode[],
   boxes: readonly (readonly [unknown])[],
-  asker: Asker,
+  requester: Requester,
 ): readonly [unknown] {
   const [first] = boxes[0]!;
   if (boxes.every(([other]) => Object.is(other, first))) return boxes[0]!;
-  throw errorFrom(explainAmbiguous(token, nodes, asker));
+  throw errorFrom(explainAmbiguous(token, nodes, requester));
 }

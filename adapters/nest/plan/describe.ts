@@ -6,7 +6,7 @@ import type {
 import { reasonFor } from './chain.js';
 import { marksOf } from '../graph/decorated.js';
 import {
-  isNests,
+  isBuiltIn,
   labelOfNode,
   labelOfToken,
   nameOfNode,
@@ -70,7 +70,7 @@ export function describePlan(
       name: names.get(node)!,
       source: sourceOf(node),
       reason: slice.omitted.has(node) ? 'it is omitted' : whyOutside(node, undecided.get(node)),
-      ...(isNests(node) && { builtIn: true as const }),
+      ...(isBuiltIn(node) && { builtIn: true as const }),
     }));
   return descriptionOf({
     profiles: own.profiles,
@@ -134,7 +134,7 @@ function describeNode(
     inherited: false,
     verdicts: [],
     ...(lazy && { reason: reasonFor(slice, node) }),
-    ...(isNests(node) && !replacedBy && spiedBy.length === 0 && { builtIn: true }),
+    ...(isBuiltIn(node) && !replacedBy && spiedBy.length === 0 && { builtIn: true }),
     dependencies: wiring.linksOf(node).map(({ dependency, visible, own }) => ({
       place: placeOf(dependency),
       kind: own ? 'builtin' : 'bean',

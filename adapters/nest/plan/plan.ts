@@ -7,7 +7,7 @@ import { chainRows, WHOLE } from './chain.js';
 import { faultsOf } from './check.js';
 import { choose, chooseIn } from './choose.js';
 import type { Graph } from '../graph/graph.js';
-import { faultsOfOmitting, type Lists } from '../slices/keep-omit.js';
+import { faultsOfOmitting, type KeepAndOmit } from '../slices/keep-omit.js';
 import { servesRequests } from '../graph/libraries.js';
 import {
   declaresAny,
@@ -16,7 +16,7 @@ import {
   nameOfToken,
   type ProviderNode,
 } from '../graph/model.js';
-import { explainOverride, explainUnknown, isBlank } from './problems.js';
+import { explainOverride, explainUnknown, isErasedType } from './problems.js';
 import { Slice, type Reason } from '../slices/slice.js';
 import { completeSlice } from '../slices/uninjected.js';
 import type { Wiring } from './wiring.js';
@@ -26,7 +26,7 @@ import type { FetchSpec } from '../specs.js';
 export interface Plan {
   readonly wiring: Wiring;
   readonly slice: Slice;
-  readonly lists: Lists;
+  readonly lists: KeepAndOmit;
   readonly lazy: boolean;
   /** The overrides that are for Nest's nodes. */
   readonly overrides: readonly Override[];
@@ -38,11 +38,11 @@ export interface Plan {
 }
 
 /** What a plan is made from. */
-export interface Planning extends Pick<DriverOptions, 'validateAll'> {
+export interface PlanInputs extends Pick<DriverOptions, 'validateAll'> {
   readonly wiring: Wiring;
   readonly overrides: readonly Override[];
   readonly fetches: readonly FetchSpec[];
-  readonly lists: Lists;
+  readonly lists: KeepAndOmit;
   readonly lazy: boolean;
   readonly http: boolean;
   /** Whether the application serves requests or messages. */
@@ -68,7 +68,7 @@ export function mayBeMiddleware(graph: Graph, token: unknown): boolean {
 }
 
 /** Applies a test's overrides, works out what it builds, and checks that. */
-export async function planFor(planning: Planning): Promise<Plan> {
+export async function planFor(planning: PlanInputs): Promise<Plan> {
   const { wiring, lists, lazy, http, validateAll, fetches, autoMock } = planning;
   const { graph } = wiring;
   const overrides = [...planning.overrides];
@@ -100,7 +100,7 @@ export async function planFor(planning: Planning): Promise<Plan> {
     }
     slice = sliceFor(planning, chosen);
     const lacking = autoMock
-      ? [...lackedBy(wiring, slice.kept.keys())].filter((it) => !asked.has(it))
+      ? [...missingTokensOf(wiring, slice.kept.keys())].filter((it) => !asked.has(it))
       : [];
     if (lacking.length === 0) break;
     for (const token of lacking) {
@@ -144,7 +144,7 @@ function needsToken(
 }
 
 /** The first rule of a slice: it builds what fixtures inject, and with `nestApp()` what serves requests. */
-function sliceFor(planning: Planning, chosen: Plan['chosen']): Slice {
+function sliceFor(planning: PlanInputs, chosen: Plan['chosen']): Slice {
   const { wiring, lists, serves } = planning;
   const { graph } = wiring;
   const isWhole = !planning.lazy || planning.validateAll;
@@ -176,11 +176,11 @@ const isServing = (_: Graph, node: ProviderNode): boolean => servesRequests(node
 const isUninjected = (graph: Graph, node: ProviderNode): boolean =>
   graph.consumersOf(node).length === 0;
 
-function lackedBy(wiring: Wiring, nodes: Iterable<ProviderNode>): Set<unknown> {
+function missingTokensOf(wiring: Wiring, nodes: Iterable<ProviderNode>): Set<unknown> {
   const tokens = new Set<unknown>();
   for (const node of nodes) {
     for (const { visible, own, dependency } of wiring.linksOf(node)) {
-      if (visible || own || dependency.optional || isBlank(dependency.token)) continue;
+      if (visible || own || dependency.optional || isErasedType(dependency.token)) continue;
       // A provider that is only not exported or imported is a fault of the application, which a mock would hide.
       if (wiring.graph.providersOf(dependency.token).length === 0) tokens.add(dependency.token);
     }
@@ -225,11 +225,11 @@ function faultsOfOverride(wiring: Wiring, override: Override, waits: boolean): P
     (graph.lacks(key) || isInjected)
   )
     return [];
-  return [explainUnknown(graph, key, override, adviceForIdle(graph, key))];
+  return [explainUnknown(graph, key, override, adviceForUnused(graph, key))];
 }
 
 /** What to do about an override that reaches nothing. */
-export function adviceForIdle(graph: Graph, key: unknown): string {
+export function adviceForUnused(graph: Graph, key: unknown): string {
   return mayBeMiddleware(graph, key)
     ? 'Nest makes middleware only for an HTTP application, and only if a module applies it. Add nestApp() to the fixtures, or remove this one.'
     : 'The override would reach nothing. Name a token that the application provides or asks for, or remove the fixture.';

@@ -12,13 +12,13 @@ import {
 } from '../graph/model.js';
 
 /** A fixture, or a call on the context. */
-export interface Asker {
+export interface Requester {
   readonly fixture?: string | undefined;
   readonly site?: Site | undefined;
 }
 
 /** The row that names a fixture, if there is one. */
-export function askerRows({ fixture, site }: Asker): Row[] {
+export function requesterRows({ fixture, site }: Requester): Row[] {
   return fixture === undefined ? [] : [{ label: 'fixture', text: fixture, site }];
 }
 
@@ -43,13 +43,13 @@ function nearNames(graph: Graph, token: unknown): string {
 export function explainUnknown(
   graph: Graph,
   token: unknown,
-  asker: Asker,
+  requester: Requester,
   advice?: string,
 ): Problem {
   return {
     code: 'NO_SUCH_BEAN',
     headline: `No module provides ${labelOfToken(token)}.${nearNames(graph, token)}`,
-    rows: askerRows(asker),
+    rows: requesterRows(requester),
     advice:
       advice ??
       'Name a token that the application provides. Tokens match exactly: a subclass does not answer for its base.',
@@ -91,7 +91,7 @@ export function explainUnseen(
 }
 
 /** Whether a recorded type is what a compiler leaves of an interface, a primitive or an early import. */
-export function isBlank(token: unknown): boolean {
+export function isErasedType(token: unknown): boolean {
   const erased = /^(Object|Function|Array|String|Number|Boolean|Promise|Symbol|BigInt)$/;
   return (
     token === undefined ||
@@ -111,7 +111,7 @@ export function explainMissing(graph: Graph, node: ProviderNode, dependency: Dep
       advice: 'Provide one of the two under another token.',
     };
   }
-  if (!isBlank(dependency.token))
+  if (!isErasedType(dependency.token))
     return explainUnseen(graph, node.moduleNode, dependency.token, rows);
   return {
     code: 'UNKNOWN_TYPE',
@@ -149,14 +149,14 @@ export function explainCycle(cycle: readonly ProviderNode[]): Problem {
 export function explainAmbiguous(
   token: unknown,
   nodes: readonly ProviderNode[],
-  asker: Asker,
+  requester: Requester,
 ): Problem {
   const label = labelOfToken(token);
   return {
     code: 'AMBIGUOUS_BEAN',
     headline: `${nodes.length} providers of ${label}, where one is needed`,
     rows: [
-      ...askerRows(asker),
+      ...requesterRows(requester),
       ...nodes.map((node) => ({ label: 'found', text: labelOfNode(node) })),
     ],
     advice: `Choose one with inModule(${nameOfToken(nodes[0]!.moduleNode.type)}, ${label}).`,
@@ -164,6 +164,6 @@ export function explainAmbiguous(
 }
 
 /** Explains an override that cannot apply. */
-export function explainOverride(asker: Asker, headline: string, advice: string): Problem {
-  return { code: 'INVALID_OVERRIDE', headline, rows: askerRows(asker), advice };
+export function explainOverride(requester: Requester, headline: string, advice: string): Problem {
+  return { code: 'INVALID_OVERRIDE', headline, rows: requesterRows(requester), advice };
 }

@@ -108,7 +108,7 @@ export class Wiring {
   }
 
   /** The provider that an alias stands for in this test, or else the node itself. */
-  pastAliases(node: ProviderNode): ProviderNode {
+  resolveAlias(node: ProviderNode): ProviderNode {
     const passed = new Set<ProviderNode>();
     while (node.providerKind === 'alias' && !this.replacers.has(node) && !passed.has(node)) {
       passed.add(node);
@@ -165,7 +165,7 @@ export class Wiring {
   }
 
   private wrap(override: Override, matching: readonly ProviderNode[]): void {
-    for (const node of new Set(matching.map((it) => this.pastAliases(it)))) {
+    for (const node of new Set(matching.map((it) => this.resolveAlias(it)))) {
       this.wraps.set(node, [...(this.wraps.get(node) ?? []), override]);
       this.targets.set(override, [...(this.targets.get(override) ?? []), node]);
     }
@@ -231,7 +231,7 @@ export class Wiring {
         ? { dependency, visible: undefined, contested: false, own: key }
         : await graph.edgeFor({ ...node, moduleNode, dependencies }, dependency);
       const others = edge.visible || key || token === node.token ? [] : graph.providersOf(token);
-      const distinct = [...new Set(others.map((it) => graph.pastAliases(it)))];
+      const distinct = [...new Set(others.map((it) => graph.resolveAlias(it)))];
       if (distinct.length > 1) {
         const advice =
           'Inject a provider that has this one, or export it to the module of what is replaced.';

@@ -11,11 +11,11 @@ import { faultsOfOmitting } from '../slices/keep-omit.js';
 import { declaresUse, nameOfNode, type ProviderNode, type ModuleNode } from '../graph/model.js';
 import type { Plan } from '../plan/plan.js';
 import type { OverrideInstaller } from '../overrides/installer.js';
-import { middlewareFront } from '../overrides/stand-ins.js';
+import { middlewareFacade } from '../overrides/stand-ins.js';
 import { completeSlice } from '../slices/uninjected.js';
 
 /** What it takes to follow an application's middleware. */
-export interface Following {
+export interface MiddlewareInputs {
   readonly plan: Plan;
   readonly testContainer: TestContainer;
   readonly installer: OverrideInstaller;
@@ -29,8 +29,8 @@ export interface Following {
  * Hears each module's `configure`: to name it if it fails or hangs, to override its middleware, and
  * to build what a slice lacks for that.
  */
-export function followMiddleware(following: Following): void {
-  const { plan, testContainer, named, callbacks } = following;
+export function followMiddleware(inputs: MiddlewareInputs): void {
+  const { plan, testContainer, named, callbacks } = inputs;
   const isChanged = isPartial(plan) || [...named].some(declaresUse);
   let turn: Promise<void> = Promise.resolve();
   for (const moduleNode of plan.wiring.graph.moduleScan.moduleNodes) {
@@ -39,19 +39,21 @@ export function followMiddleware(following: Following): void {
     if (typeof instance?.configure !== 'function') continue;
     const configure = instance.configure.bind(instance);
     const applied = new Map<unknown, { node: ProviderNode; front: unknown }>();
-    const frontFor = (type: unknown): unknown => {
+    const facadeFor = (type: unknown): unknown => {
       if (typeof type !== 'function') return type;
       if (!hasFixedPrototype(type) && !declaresUse(type)) return type;
       if (!applied.has(type)) {
         const node = nodeFor(plan, moduleNode, type as Class);
-        const front = named.has(type) ? middlewareFront(type as Class, node.token as symbol) : type;
+        const front = named.has(type)
+          ? middlewareFacade(type as Class, node.token as symbol)
+          : type;
         applied.set(type, { node, front });
       }
       return applied.get(type)!.front;
     };
     const value = async (consumer: MiddlewareConsumer): Promise<void> => {
       const apply = consumer.apply.bind(consumer);
-      consumer.apply = (...list) => apply(...(list.flat().map(frontFor) as Class[]));
+      consumer.apply = (...list) => apply(...(list.flat().map(facadeFor) as Class[]));
       const doing = (): string => `Starting ${nameOfNode(module)} failed in configure()`;
       await callbacks.starting(
         doing,
@@ -62,7 +64,7 @@ export function followMiddleware(following: Following): void {
       // In turn, since Nest orders middleware by when each module has finished.
       await (turn = turn.then(() =>
         admit(
-          following,
+          inputs,
           Array.from(applied.values(), ({ node }) => node),
         ),
       ));
@@ -83,8 +85,8 @@ function nodeFor({ wiring }: Plan, moduleNode: ModuleNode, type: Class): Provide
   };
 }
 
-async function admit(following: Following, nodes: readonly ProviderNode[]): Promise<void> {
-  const { plan, testContainer, installer, named } = following;
+async function admit(inputs: MiddlewareInputs, nodes: readonly ProviderNode[]): Promise<void> {
+  const { plan, testContainer, installer, named } = inputs;
   const { wiring, slice } = plan;
   await wiring.admit(nodes, plan.overrides);
   const before = slice.kept.size;
@@ -96,7 +98,7 @@ async function admit(following: Following, nodes: readonly ProviderNode[]): Prom
     ...faultsOfOmitting(wiring, slice.omitted, plan.lists, nodes),
     ...faultsOf(wiring, fresh, (node) => chainRows(slice, node)),
   ];
-  if (problems.length > 0) following.refuse(problems);
+  if (problems.length > 0) inputs.refuse(problems);
   const ours = fresh.filter(({ kind, recipe }) =>
     kind === 'middleware' ? named.has(recipe) : kind !== 'builtin',
   );

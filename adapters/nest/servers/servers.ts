@@ -8,12 +8,12 @@ import { guardModuleRef } from '../slices/guards.js';
 import { closeServerPromptly, listen } from './http.js';
 import { portOf } from '../internals.js';
 import { clientFactoryFor, createMicroservice } from './microservice.js';
-import { followMiddleware, type Following } from './middleware.js';
+import { followMiddleware, type MiddlewareInputs } from './middleware.js';
 import { explainUnknown } from '../plan/problems.js';
 import type { AppSpec, FetchSpec, MicroserviceSpec } from '../specs.js';
 
 /** What it takes to have a built application serve requests or messages. */
-export interface Serving extends Omit<Following, 'named'> {
+export interface ServerInputs extends Omit<MiddlewareInputs, 'named'> {
   readonly fetches: readonly FetchSpec[];
   readonly inspection: Inspection | undefined;
   /** Has the test run the lifecycle hooks of this Nest context, and close it at the end. */
@@ -26,18 +26,18 @@ export interface Serving extends Omit<Following, 'named'> {
 const NOT_APPLIED =
   'No module applies it as middleware. Name a class that one does, or remove the fixture.';
 
-function takeOver(serving: Serving, context: INestApplicationContext): void {
-  serving.adopt(context);
+function takeOver(inputs: ServerInputs, context: INestApplicationContext): void {
+  inputs.adopt(context);
   Object.defineProperty(context, 'close', {
-    value: serving.close,
+    value: inputs.close,
     configurable: true,
     writable: true,
   });
-  if (isPartial(serving.plan)) guardModuleRef(context, serving.plan);
+  if (isPartial(inputs.plan)) guardModuleRef(context, inputs.plan);
 }
 
 function configure(
-  { callbacks }: Serving,
+  { callbacks }: ServerInputs,
   spec: AppSpec | MicroserviceSpec,
   app: object,
 ): Promise<void> {
@@ -51,43 +51,43 @@ function configure(
 
 /** Starts the HTTP application, and the microservice beside it if there is one, which it gives with its client. */
 export async function serveHttp(
-  serving: Serving,
+  inputs: ServerInputs,
   spec: AppSpec,
   app: INestApplication,
   beside: MicroserviceSpec | undefined,
 ): Promise<object | undefined> {
-  const { testContainer, callbacks, plan } = serving;
+  const { testContainer, callbacks, plan } = inputs;
   const { wiring } = plan;
-  takeOver(serving, app);
+  takeOver(inputs, app);
   closeServerPromptly(app, testContainer, callbacks);
   const overrides = plan.overrides.filter((it) => !plan.deferred.includes(it));
-  const askers = [...overrides.map((it) => ({ ...it, token: it.key })), ...serving.fetches];
-  followMiddleware({ ...serving, named: new Set(askers.map(({ token }) => token)) });
+  const askers = [...overrides.map((it) => ({ ...it, token: it.key })), ...inputs.fetches];
+  followMiddleware({ ...inputs, named: new Set(askers.map(({ token }) => token)) });
   testContainer.watchMiddleware(app);
-  await configure(serving, spec, app);
-  const service = beside && (await create(serving, beside, app));
-  if (service) await configure(serving, beside, service);
+  await configure(inputs, spec, app);
+  const service = beside && (await create(inputs, beside, app));
+  if (service) await configure(inputs, beside, service);
   await callbacks.step('Nest could not start the application', () => app.init());
-  const idle = askers.filter(({ token }) => wiring.matching(token).length === 0);
-  if (idle.length > 0)
-    serving.refuse(idle.map((it) => explainUnknown(wiring.graph, it.token, it, NOT_APPLIED)));
-  const running = service && (await listenForMessages(serving, beside, service));
+  const unused = askers.filter(({ token }) => wiring.matching(token).length === 0);
+  if (unused.length > 0)
+    inputs.refuse(unused.map((it) => explainUnknown(wiring.graph, it.token, it, NOT_APPLIED)));
+  const running = service && (await listenForMessages(inputs, beside, service));
   // Not interrupted, or the server could begin to listen after it was closed.
   const port = await listen(app);
-  serving.inspection?.serves(`localhost:${port}`);
+  inputs.inspection?.serves(`localhost:${port}`);
   return running;
 }
 
 /** Starts a microservice that has no HTTP application, and gives it with its client. */
-export async function serveMessages(serving: Serving, spec: MicroserviceSpec): Promise<object> {
-  const service = await create(serving, spec, undefined);
-  takeOver(serving, service);
-  await configure(serving, spec, service);
-  return listenForMessages(serving, spec, service);
+export async function serveMessages(inputs: ServerInputs, spec: MicroserviceSpec): Promise<object> {
+  const service = await create(inputs, spec, undefined);
+  takeOver(inputs, service);
+  await configure(inputs, spec, service);
+  return listenForMessages(inputs, spec, service);
 }
 
 function create(
-  { testContainer }: Serving,
+  { testContainer }: ServerInputs,
   spec: MicroserviceSpec,
   app: INestApplication | undefined,
 ): Promise<INestMicroservice> {
@@ -97,21 +97,21 @@ function create(
 }
 
 async function listenForMessages(
-  serving: Serving,
+  inputs: ServerInputs,
   spec: MicroserviceSpec,
   app: INestMicroservice,
 ): Promise<object> {
-  const { callbacks } = serving;
+  const { callbacks } = inputs;
   // listen() runs the hooks, each under its own limit. A failed start waits for it, and then closes the server.
   const listening = app.listen() as Promise<unknown>;
-  serving.beforeClose(() => listening.catch(ignore));
+  inputs.beforeClose(() => listening.catch(ignore));
   await callbacks.step('Nest could not start the microservice', () => listening);
   const port = portOf(app);
-  if (port) serving.inspection?.serves(`localhost:${port}`);
+  if (port) inputs.inspection?.serves(`localhost:${port}`);
   const newClient = await clientFactoryFor(spec, app);
   const client = memoized(() => {
     const made = newClient();
-    serving.beforeClose(() => made.close());
+    inputs.beforeClose(() => made.close());
     return made;
   });
   return Object.defineProperty({ app }, 'client', {

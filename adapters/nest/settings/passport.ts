@@ -33,7 +33,7 @@ function tableOf(node: ProviderNode): Indexable | undefined {
 }
 
 /** Notes Passport's strategies before a test adds its own, and gives what puts them back. */
-export function holdStrategies({ wiring, slice }: Plan, serves: boolean): () => void {
+export function snapshotStrategies({ wiring, slice }: Plan, serves: boolean): () => void {
   const nodes = wiring.graph.select(isStrategy).filter((it) => serves || slice.isReal(it));
   const holder: Holder = { strategies: new Map(nodes.map((it) => [it.recipe, slice.isReal(it)])) };
   const releases = [...new Set(nodes.map(tableOf).filter((it) => it !== undefined))].map(

@@ -9,7 +9,7 @@ import type { DriverOptions } from '../../../src/testing/driver.js';
 import type { Entries } from '../entries.js';
 import type { TestContainer } from '../internals.js';
 import type { ProviderNode } from '../graph/model.js';
-import { isWrapped } from '../own-beans.js';
+import { isBeanbedDependency } from '../own-beans.js';
 import type { Plan } from '../plan/plan.js';
 import { adjusterFor, holdsSettings, validatedOtherwise, type Env } from './settings.js';
 import { inBothFormats } from '../../../src/support/symbols.js';
@@ -34,7 +34,7 @@ export class TestSettings {
       hasOwnParent ||
       entries.config.some((it) => !driverOptions.fixtureEntries?.includes(it)) ||
       driverOptions.overrides.some(({ source }) =>
-        source?.inject?.some((it) => it === Environment || isWrapped(it)),
+        source?.inject?.some((it) => it === Environment || isBeanbedDependency(it)),
       );
     const conflicts = driverOptions.validateAll ? [] : conflictsOf(env);
     if (conflicts.length > 0) {
@@ -42,7 +42,7 @@ export class TestSettings {
         `This test's "env" differs in ${conflicts.join(', ')} from that of another Nest test, which is still open. Both would read one process.env. Do not run them concurrently, or use "properties".`,
       );
     }
-    driverOptions.onCleanup((this.release = layEnv(env)));
+    driverOptions.onCleanup((this.release = applyEnv(env)));
   }
 
   /** The test's options, with the properties that a function among them gives. */
@@ -121,7 +121,7 @@ function conflictsOf(env: Env): string[] {
  * Lays variables over `process.env`, unless another test is open. The function that it returns puts
  * all of `process.env` back, once each open test has called its own.
  */
-function layEnv(env: Env): () => void {
+function applyEnv(env: Env): () => void {
   if (state.open++ === 0) {
     Object.assign(state, { laid: env, before: { ...process.env } });
     assign(env);

@@ -1,11 +1,11 @@
 import { DiscoveryService, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import type { Class } from '../../../src/container/definition/key.js';
-import { isMarked, marksOf, marksOn } from '../graph/decorated.js';
+import { hasDiscoveryMetadata, marksOf, metadataOn } from '../graph/decorated.js';
 import type { Graph } from '../graph/graph.js';
 import {
   declaresAny,
   HOOKS,
-  isNests,
+  isBuiltIn,
   isPrivate,
   STARTING_HOOKS,
   takes,
@@ -38,15 +38,15 @@ function isDiscoveryHelper(node: ProviderNode): boolean {
 
 /** Whether a node looks for other providers on its own: in a hook, or as it is made. */
 export function isDiscoverer(graph: Graph, node: ProviderNode): boolean {
-  if (isNests(node) || node.role || node.entry || node.scope !== 'singleton') return false;
+  if (isBuiltIn(node) || node.role || node.entry || node.scope !== 'singleton') return false;
   if (discoversAtStart(graph, node)) return true;
   const starts = declaresAny(node, STARTING_HOOKS);
   return (
     graph.consumersOf(node).length === 0 &&
     (seesAll(node) ||
       (starts &&
-        !isMarked(node) &&
-        graph.dependenciesOf(node).some((it) => !isNests(it) && isDiscoveryHelper(it))))
+        !hasDiscoveryMetadata(node) &&
+        graph.dependenciesOf(node).some((it) => !isBuiltIn(it) && isDiscoveryHelper(it))))
   );
 }
 
@@ -61,7 +61,7 @@ export function verdictOn(discoverer: ProviderNode, slice: Slice): Verdict {
 
   const missing = wiring
     .reachedFrom(discoverer, (it) => !kept.has(it))
-    .filter((it) => it !== discoverer && !isNests(it));
+    .filter((it) => it !== discoverer && !isBuiltIn(it));
   const isSelfContained = missing.every(
     (it) => it.moduleNode === moduleNode || isDiscoveryHelper(it),
   );
@@ -79,14 +79,14 @@ export function verdictOn(discoverer: ProviderNode, slice: Slice): Verdict {
   const lacksProduct = factories.some((it) => it.moduleNode === moduleNode && !isPrivate(it));
   if (moduleNode.dynamic && lacksProduct && !used.has(moduleNode)) return 'out';
 
-  const isFree =
+  const needsNothingMore =
     isSelfContained &&
     (moduleNode.dynamic ? !lacksProduct : factories.length === 0) &&
     [discoverer, ...missing].every((it) => wiring.isSatisfied(it));
-  const hasWork = used.has(moduleNode) || providers.some(isMarked);
+  const hasWork = used.has(moduleNode) || providers.some(hasDiscoveryMetadata);
   const isMarkedController = ({ kind, recipe }: ProviderNode): boolean =>
-    kind === 'controller' && marksOn(recipe as Class).keys.length > 0;
-  if (isFree && (hasWork || providers.some(isMarkedController))) return 'joins';
+    kind === 'controller' && metadataOn(recipe as Class).keys.length > 0;
+  if (needsNothingMore && (hasWork || providers.some(isMarkedController))) return 'joins';
   // Libraries find providers by their decorators. The application's own code may go by anything.
   return hasWork || (!moduleNode.dynamic && discoverer.kind === 'provider') ? 'undecided' : 'out';
 }

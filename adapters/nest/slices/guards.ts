@@ -13,7 +13,7 @@ interface Options {
 }
 
 /** The module of a `ModuleRef`. */
-interface Home {
+interface ModuleRefOwner {
   readonly moduleNode: ModuleNode;
   isClosing(): boolean;
 }
@@ -32,7 +32,11 @@ export const NEVER_OPENED: object = new Proxy(function () {}, {
  * Has the `get` and `resolve` of a module's `ModuleRef`, or of an application, refuse what a test
  * has left out. Nest would say that there is no such provider, or give another module's copy.
  */
-export function guardModuleRef(resolver: object, { wiring, slice }: Plan, home?: Home): void {
+export function guardModuleRef(
+  resolver: object,
+  { wiring, slice }: Plan,
+  home?: ModuleRefOwner,
+): void {
   function standIn(token: unknown, { strict = !!home, each }: Options = {}): object | undefined {
     const nodes = wiring.graph
       .matching(token)
@@ -73,7 +77,7 @@ export function refuseLazyLoading(): never {
 }
 
 /** The faults of a slice in which Nest chose between providers by which was built first, as the whole application might choose another. */
-export function leftToTiming({ wiring, slice }: Plan, testContainer: TestContainer): Problem[] {
+export function racesIn({ wiring, slice }: Plan, testContainer: TestContainer): Problem[] {
   return [...slice.kept.keys()].flatMap((node) =>
     wiring.linksOf(node).flatMap(({ dependency, competingCandidates = [] }) => {
       const nodes = competingCandidates.map((visible) => visible.node);

@@ -7,7 +7,7 @@ import type { Wiring } from '../plan/wiring.js';
 import type { ModuleSpec } from '../specs.js';
 
 /** The nodes that the options `keep` and `omit` name. */
-export interface Lists {
+export interface KeepAndOmit {
   readonly keep: ReadonlySet<ProviderNode>;
   /** Each with the place of the `nestModule()` call that names it. */
   readonly omit: ReadonlyMap<ProviderNode, Site>;
@@ -32,11 +32,11 @@ function nodesOfModule(graph: Graph, module: unknown): ProviderNode[] {
  * Finds the nodes for the entries of both lists. A token beats a module, and `keep` beats `omit`.
  * Unless the graph `isComplete`, an entry may be for a module that this test does not have.
  */
-export function readLists(
+export function readKeepAndOmit(
   graph: Graph,
   modules: readonly ModuleSpec[],
   isComplete: boolean,
-): Lists {
+): KeepAndOmit {
   const keep = new Set<ProviderNode>();
   const omit = new Map<ProviderNode, Site>();
   const problems: Problem[] = [];
@@ -70,7 +70,7 @@ export function readLists(
 export function faultsOfOmitting(
   wiring: Wiring,
   omitted: ReadonlySet<ProviderNode>,
-  { omit }: Lists,
+  { omit }: KeepAndOmit,
   consumers: readonly ProviderNode[],
 ): Problem[] {
   const dependents = new Map<ProviderNode, Set<ProviderNode>>();

@@ -1,4 +1,4 @@
-import { isNests, nameOfNode, type ProviderNode, type ModuleNode } from '../graph/model.js';
+import { isBuiltIn, nameOfNode, type ProviderNode, type ModuleNode } from '../graph/model.js';
 import type { Wiring } from '../plan/wiring.js';
 
 /** Why a node is built. */
@@ -47,7 +47,7 @@ export class Slice {
 
   /** Whether a node is built as it is written, and is not Nest's own. */
   isReal(node: ProviderNode): boolean {
-    return this.kept.has(node) && !this.wiring.replacements.has(node) && !isNests(node);
+    return this.kept.has(node) && !this.wiring.replacements.has(node) && !isBuiltIn(node);
   }
 
   /** Why a node is built. Middleware is built for its module, whether or not the slice has heard of it. */

@@ -2,7 +2,7 @@
 import { HttpAdapterHost } from '@nestjs/core';
 import { formatSite, type Site } from '../../../src/support/errors/site.js';
 import { isObject } from '../../../src/support/values.js';
-import { isMarked } from '../graph/decorated.js';
+import { hasDiscoveryMetadata } from '../graph/decorated.js';
 import { verdictOn } from './discoverers.js';
 import { servesRequests } from '../graph/libraries.js';
 import {
@@ -10,7 +10,7 @@ import {
   declaresAny,
   declaresUse,
   HOOKS,
-  isNests,
+  isBuiltIn,
   labelOfNode,
   nameOfNode,
   onlyCloses,
@@ -29,7 +29,7 @@ export function undecidedIn(slice: Slice): Map<ProviderNode, string> {
   // From each real provider up through its consumers that are not built.
   const reached = new Map<ProviderNode, ProviderNode>();
   for (const node of kept.keys())
-    if (!isNests(node) && !wiring.isMock(wiring.pastAliases(node))) reached.set(node, node);
+    if (!isBuiltIn(node) && !wiring.isMock(wiring.resolveAlias(node))) reached.set(node, node);
   for (const [node, real] of reached) {
     for (const consumer of graph.consumersOf(node))
       if (isOut(consumer) && !reached.has(consumer) && !wiring.replacements.has(consumer))
@@ -61,7 +61,7 @@ export function undecidedIn(slice: Slice): Map<ProviderNode, string> {
   };
   // The shared context that built a provider also runs the hooks that open and close it.
   const managesShared = (node: ProviderNode): boolean => {
-    const given = graph.dependenciesOf(node).filter((it) => !isNests(it));
+    const given = graph.dependenciesOf(node).filter((it) => !isBuiltIn(it));
     const isShared = (it: ProviderNode): boolean =>
       it.moduleNode === node.moduleNode && wiring.isShared(it);
     return node.kind === 'module'
@@ -74,7 +74,7 @@ export function undecidedIn(slice: Slice): Map<ProviderNode, string> {
     if (!effect || servesRequests(node) || isEnhancer(node) || isOfIdleLibrary(node)) continue;
     if (reached.has(node) && managesShared(node)) continue;
     // Nest makes a provider of another scope only for a consumer, or for a library that finds its decorators.
-    if (node.scope === 'singleton' || isMarked(node)) undecided.set(node, effect);
+    if (node.scope === 'singleton' || hasDiscoveryMetadata(node)) undecided.set(node, effect);
   }
   for (const node of discoverersIn(graph))
     if (isOut(node) && verdictOn(node, slice) === 'undecided')

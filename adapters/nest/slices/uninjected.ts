@@ -1,14 +1,14 @@
 // The second rule of a slice: which providers join it though nothing in it injects them.
 import { ModuleRef } from '@nestjs/core';
 import { isObject } from '../../../src/support/values.js';
-import { isMarked } from '../graph/decorated.js';
+import { hasDiscoveryMetadata } from '../graph/decorated.js';
 import { isDiscoverer, verdictOn } from './discoverers.js';
 import type { Graph } from '../graph/graph.js';
 import { servesRequests } from '../graph/libraries.js';
 import {
   declaresAny,
   HOOKS,
-  isNests,
+  isBuiltIn,
   isPrivate,
   nameOfNode,
   nameOfToken,
@@ -41,7 +41,7 @@ function addModuleClasses(slice: Slice): void {
   for (const [moduleNode, from] of slice.used) {
     const node = moduleNode.nodes[0]!;
     if (slice.kept.has(node)) continue;
-    if (declaresAny(node, HOOKS) || isFree(slice, node))
+    if (declaresAny(node, HOOKS) || needsNothingMore(slice, node))
       slice.keep([node], { from, text: `it is the module of ${nameOfNode(from)}` });
   }
 }
@@ -75,18 +75,18 @@ function belongsToModule(slice: Slice, node: ProviderNode): boolean {
   const { graph } = slice.wiring;
   const { moduleNode, kind } = node;
   if (kind === 'module')
-    return (moduleNode.dynamic || !servesRequests(node)) && isFree(slice, node, isHelper);
+    return (moduleNode.dynamic || !servesRequests(node)) && needsNothingMore(slice, node, isHelper);
   if (kind !== 'provider' || node.scope !== 'singleton' || servesRequests(node)) return false;
   // The listeners, jobs and workers of a plain module are the application's, whoever imports it.
-  if (!moduleNode.dynamic && isMarked(node)) return false;
-  if (graph.consumersOf(node).length === 0) return isFree(slice, node, isHelper);
+  if (!moduleNode.dynamic && hasDiscoveryMetadata(node)) return false;
+  if (graph.consumersOf(node).length === 0) return needsNothingMore(slice, node, isHelper);
   // Making a Mongoose discriminator changes the model that it is given, whoever injects the result.
   const isProduct = (it: ProviderNode): boolean =>
     it.providerKind === 'factory' && it.moduleNode === moduleNode && !isPrivate(it);
   return (
     isProduct(node) &&
     graph.dependenciesOf(node).some((it) => isProduct(it) && slice.isReal(it)) &&
-    isFree(slice, node)
+    needsNothingMore(slice, node)
   );
 }
 
@@ -150,7 +150,7 @@ function addEffectsAndClosers(slice: Slice): void {
     const from = realGivenTo(node).find(
       (it) => it.providerKind === 'factory' && it.moduleNode === node.moduleNode,
     );
-    if (from && isFree(slice, node))
+    if (from && needsNothingMore(slice, node))
       slice.join([node], { from, text: `it may close ${nameOfNode(from)}` });
   }
 }
@@ -164,7 +164,7 @@ function addDiscoverers(slice: Slice): void {
     if (verdict !== 'joins') continue;
     slice.join([node], reason);
     const module = node.moduleNode.nodes[0]!;
-    if (!servesRequests(module) && isFree(slice, module))
+    if (!servesRequests(module) && needsNothingMore(slice, module))
       slice.join([module], { from: node, text: `it is the module of ${nameOfNode(node)}` });
   }
 }
@@ -187,14 +187,15 @@ function addFetched(slice: Slice): void {
     const mayFetch = (node: ProviderNode): boolean => {
       if (slice.kept.has(node) || node.kind !== 'provider' || servesRequests(node)) return false;
       if (node.providerKind === 'value') return !hasHooks(node.recipe);
-      const isPassive = !isMarked(node) && (!starts(node) || typeof node.token !== 'function');
+      const isPassive =
+        !hasDiscoveryMetadata(node) && (!starts(node) || typeof node.token !== 'function');
       const isForIt = fetchesAny || graph.consumersOf(node).length === 0;
       return (
         node.moduleNode === moduleNode &&
         isPrivate(node) &&
         isPassive &&
         isForIt &&
-        isFree(slice, node, isHelper)
+        needsNothingMore(slice, node, isHelper)
       );
     };
     // A library's options are often in another of its modules, as those of forRoot() are.
@@ -210,7 +211,7 @@ function hasHooks(value: unknown): boolean {
 }
 
 /** Whether a node needs nothing that is not built, but for Nest's own and some of its module's providers. */
-function isFree(
+function needsNothingMore(
   slice: Slice,
   node: ProviderNode,
   mayAdd?: (node: ProviderNode) => boolean,
@@ -219,7 +220,7 @@ function isFree(
   const isAllowed = (it: ProviderNode): boolean =>
     it === node ||
     it.kind === 'builtin' ||
-    (!!mayAdd && (isNests(it) || (it.moduleNode === node.moduleNode && mayAdd(it))));
+    (!!mayAdd && (isBuiltIn(it) || (it.moduleNode === node.moduleNode && mayAdd(it))));
   return wiring
     .reachedFrom(node, (it) => !kept.has(it))
     .every((it) => isAllowed(it) && wiring.isSatisfied(it));
