@@ -38,7 +38,7 @@ const OPTIONS = new Map<string, Reader>([
   ['resourceRoots', (syntax, value) => pathsIn(syntax, value).flatMap(readRoot)],
 ]);
 
-/** Whether code is worth parsing: a declaration cannot be written without one of these words, or an `import()` of more than a string. */
+/** A cheap check before parsing: whether the code has a name such as `scan`, or a computed `import()`. */
 export function mayDeclare(code: string): boolean {
   const words = [...READERS.keys(), ...OPTIONS.keys()];
   return (
@@ -47,7 +47,7 @@ export function mayDeclare(code: string): boolean {
   );
 }
 
-/** The syntax of a file, unless it is broken. */
+/** Parses a file, or returns `undefined` if it has a syntax error. */
 export function syntaxOf(file: string, code: string): Syntax | undefined {
   try {
     return new Syntax(file, code);
@@ -56,7 +56,7 @@ export function syntaxOf(file: string, code: string): Syntax | undefined {
   }
 }
 
-/** What the declarations of a file read. A file that cannot be understood may read anything. */
+/** The inputs that a file declares. A file that cannot be analysed is assumed to read anything. */
 export function declaredIn(syntax: Syntax | undefined): Input[] {
   try {
     return syntax ? syntax.nodes.flatMap((node) => inputsAt(syntax, node)) : [ANYTHING];
@@ -92,12 +92,12 @@ function readCall(syntax: Syntax, { callee, arguments: [argument] }: CallExpress
     return readGlobs(syntax, argument);
   const origin = syntax.originOf(callee);
   const inputs = (origin && READERS.get(origin.name)?.(syntax, argument)) ?? [];
-  // A module of the user's may pass on beanbed's `scan`, but RxJS has one of its own.
+  // Any imported `scan` counts, as a user's module may re-export beanbed's. RxJS's operator is the exception.
   const isForeign = origin?.name === 'scan' && /^rxjs\b/.test(origin.source);
   return isForeign ? [] : inputs;
 }
 
-// As in `folders.map(scan)` or `export { scan as find }`, after which its calls cannot be told.
+// Detects `folders.map(scan)`, `export { scan as find }` and the like, where the calls cannot be traced.
 function isPassedOn(syntax: Syntax, node: Node): boolean {
   const parent = syntax.parentOf(node)!;
   if (node.type === 'ExportSpecifier') {
@@ -122,7 +122,7 @@ function propertiesIn(syntax: Syntax, node: Node | undefined, base: string | und
   return pathsIn(syntax, node).flatMap((path) => propertyInputs(base, path));
 }
 
-// An XML file that says `classpath:` may mean any file of a root, and one of those may scan.
+// `classpath:` may refer to any file under a resource root, and an XML file there may scan any folder.
 function readRoot(path: string): Input[] {
   if (isUnknown(path)) return [ANYTHING];
   const input = dataBelow(resolveFrom(undefined, path));
@@ -156,7 +156,7 @@ function readScan(syntax: Syntax, argument: Node | undefined): Input[] {
     (name) => options.get(name),
   );
   const bases = relativeTo ? pathsIn(syntax, relativeTo) : [syntax.file];
-  // `modules` are imports, which the runner follows.
+  // The `modules` option holds ordinary imports, which the runner already tracks.
   const byDefault = classes || options.has('modules') ? [] : ['.'];
   const folders = packages ? pathsIn(syntax, packages) : byDefault;
   const list = classes && unwrapped(classes);

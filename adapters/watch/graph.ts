@@ -7,19 +7,19 @@ import { declaredIn, mayDeclare, syntaxOf } from './declarations.js';
 import { covers, filesOf, type Input } from './inputs.js';
 import { moduleLoadedBy } from './syntax.js';
 
-/** The runner's answer to which file an import means. */
+/** Resolves an import specifier to a file, using the runner's resolver. */
 export type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
 
-/** What a test reads besides its imports. */
+/** The files that a test depends on through scans, property files and XML, rather than through imports. */
 export interface Reach {
   readonly inputs: ReadonlySet<Input>;
-  /** The files that the inputs cover today, and what those import. */
+  /** The existing files that match the inputs, and their transitive imports. */
   readonly files: ReadonlySet<string>;
 }
 
 interface Module {
   readonly imports: readonly string[];
-  /** Relative imports whose file is not there. */
+  /** Relative imports that do not resolve, so that creating the file counts as a change. */
   readonly missing: readonly Input[];
   readonly inputs: readonly Input[];
   readonly reads: readonly string[];
@@ -27,16 +27,16 @@ interface Module {
 
 const LEAF: Module = { imports: [], missing: [], inputs: [], reads: [] };
 
-// Parsing is most of the work, and between two changes nearly all files stay the same.
+// Caches each file's import specifiers: parsing is the main cost, and few files change between runs.
 const parsed = new Map<string, { code: string; specifiers: string[] }>();
 
-/** The modules of a project, as they are at one moment. */
+/** A snapshot of a project's module graph, read on demand. */
 export class Graph {
   private readonly modules = new Map<string, Promise<Module>>();
 
   constructor(private readonly resolve: Resolve) {}
 
-  /** Follows imports and declarations from some files. */
+  /** Collects the inputs declared by the root files and by everything that they import or scan. */
   async reachOf(roots: readonly string[]): Promise<Reach> {
     const inputs = new Set<Input>();
     const files = new Set<string>();

@@ -7,9 +7,9 @@ import { resolveFrom } from '../../src/support/host.js';
 import { decode, LATIN_1, readBytes } from '../../src/support/text-file.js';
 import { isUnknown, UNKNOWN } from './paths.js';
 
-/** Files that a context may read, those that do not exist yet included. */
+/** A pattern for files that a context may read. It also matches files that do not exist yet. */
 export interface Input {
-  /** Where they are. Without it they may be anywhere. */
+  /** The folder that holds the files. If absent, they may be anywhere. */
   readonly folder?: string;
   /** Whether subfolders count. */
   readonly deep: boolean;
@@ -22,22 +22,22 @@ export function isDataFile(path: string): boolean {
   return /\.(properties|ya?ml|jsonc?|env|xml)$|(^|\/)\.env\.[^/]+$/i.test(path);
 }
 
-/** For a property file whose path is not known. */
+/** Matches every property and XML file. Used when a property file's path is known only at run time. */
 export const ANY_DATA: Input = { deep: true, accepts: isDataFile };
 
-/** For a scan or an XML file whose path is not known, as either may lead to any other file. */
+/** Matches all code and data files. Used for a scan or XML file of unknown path, which may load any other. */
 export const ANYTHING: Input = {
   deep: true,
   accepts: (path) => isApplicationCode(path) || isDataFile(path),
 };
 
-/** What a scan of a folder reads. */
+/** The input for a component scan of a folder. */
 export function scanned(base: string, path: string): Input {
   if (isUnknown(base + path)) return ANYTHING;
   return { folder: resolveFrom(base, path), deep: true, accepts: isApplicationCode };
 }
 
-/** What `import()` of a path may load, where parts of the path are not known. An alias may lead anywhere. */
+/** The files that a partly computed `import()` may load. A path alias may point to any folder. */
 export function importedBy(importer: string, specifier: string): Input[] {
   const start = /^(?:(?!\$\{)[^])*\//.exec(specifier)?.[0];
   if (start === undefined) return [];
@@ -52,7 +52,7 @@ export function importedBy(importer: string, specifier: string): Input[] {
   return [{ ...(isRelative && { folder: resolveFrom(importer, start) }), deep: true, accepts }];
 }
 
-/** Exactly one file. */
+/** An input that matches exactly one file. */
 export function oneFile(path: string): Input {
   return { folder: dirname(path), deep: false, accepts: (name) => name === basename(path) };
 }
@@ -73,7 +73,7 @@ export function withVariants(base: string | undefined, written: string): Input {
   return { folder: dirname(path), deep: false, accepts };
 }
 
-/** What a path of `@PropertySource` or `propertyFiles` reads. */
+/** The inputs for one location given to `@PropertySource` or `propertyFiles`. */
 export function propertyInputs(base: string | undefined, written: string): Input[] {
   const location = written.replace(/^optional:/, '');
   if (isUnknown(location) || isOnClasspath(location)) return [ANY_DATA];
@@ -90,7 +90,7 @@ export function dataBelow(folder: string): Input {
   return { folder, deep: true, accepts: isDataFile };
 }
 
-/** An input, and any property file at all if one of its files may import others. */
+/** Returns the input, plus `ANY_DATA` if one of its files may use `spring.config.import`. */
 export function withImports(input: Input): Input[] {
   return filesOf(input).some(mayImport) ? [input, ANY_DATA] : [input];
 }
@@ -116,7 +116,7 @@ export function covers({ folder, deep, accepts }: Input, path: string): boolean 
   });
 }
 
-/** The real paths of the files that an input covers today. Of one without a folder, none. */
+/** The real paths of the existing files that match an input. Empty if the input has no folder. */
 export function filesOf({ folder, deep, accepts }: Input): string[] {
   if (folder === undefined || !isFolder(folder)) return [];
   const names = readdirSync(folder).filter((name) => !deep || name.startsWith('.env'));

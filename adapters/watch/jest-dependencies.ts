@@ -9,7 +9,7 @@ import { declaredIn, mayDeclare, syntaxOf } from './declarations.js';
 import { covers, filesOf, mayImport, type Input } from './inputs.js';
 import { projectFiles } from './project.js';
 
-/** The files that there were when Jest started, or that it has shown since. Unset in its workers. */
+/** The files present when Jest started, plus those passed to `extract` since. Unset in Jest's workers. */
 let known: Set<string> | undefined;
 let startedAt = Infinity;
 
@@ -30,8 +30,8 @@ export function extract(
 }
 
 /**
- * Jest keeps what `extract` gave until that file changes. The answer also depends on which files
- * exist and on what XML files and imports say, so those are the key.
+ * Jest caches the result of `extract` until the file changes. That result also depends on which files exist,
+ * and on the content of XML files and of property files that import others, so the key hashes those.
  */
 export function getCacheKey(): string {
   const files = projectFiles(true);
@@ -50,14 +50,14 @@ function inputsOf(file: string, code: string): Input[] {
   return isCode(file) && mayDeclare(code) ? declaredIn(syntaxOf(file, code)) : [];
 }
 
-// Jest tells an extractor nothing of its options. Where its configuration or a tool turns watching on, its watchers show that.
+// Jest passes no options to an extractor. If a config or tool enables watch mode, only open file watchers show it.
 function isWatching(): boolean {
   const hasFlag = process.argv.some((it) => /^--watch(All|-all)?(=true)?$/.test(it));
   return hasFlag || process.getActiveResourcesInfo().includes('FSEventWrap');
 }
 
-// In watch mode Jest asks for no key again, and shows only the file that has changed. A new time on
-// the files that declare it is the one way to make Jest ask about those.
+// In watch mode Jest does not call `getCacheKey` again, and calls `extract` only for the changed file.
+// Touching the files whose declarations match it is the only way to make Jest extract those again.
 function noteChange(files: Set<string>, file: string): void {
   const { mtimeMs, ctimeMs } = statSync(file, { throwIfNoEntry: false }) ?? {};
   const isFresh = Math.max(mtimeMs ?? 0, ctimeMs ?? 0) > startedAt;
@@ -73,13 +73,13 @@ function noteChange(files: Set<string>, file: string): void {
       rmSync(linkOf(path), { force: true });
       symlinkSync(file, linkOf(path));
     } catch {
-      // Windows may refuse a link. The next run then has the file.
+      // Windows may refuse to create a symlink. The file is then picked up by the next run.
     }
   }
 }
 
-// The new time reaches Jest only when the run for the new file has begun, and Jest starts no run for
-// a change during one. So a declaring file also depends on a link, which Jest follows anew each run.
+// Jest sees the touch only after the run for the new file has begun, and a change during a run starts no other.
+// So a declaring file also depends on a symlink to the new file, which Jest resolves again on each run.
 function linkOf(declaring: string): string {
   return join(tmpdir(), `beanbed-${createHash('sha256').update(declaring).digest('hex')}`);
 }

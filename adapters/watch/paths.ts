@@ -1,9 +1,10 @@
+// Evaluates path expressions and option objects statically, from the syntax tree.
 import { dirname, join, resolve } from 'node:path';
 import type { Node } from '@babel/types';
 import { pathOf, resolveFrom } from '../../src/support/host.js';
 import { keyOf, unwrapped, type Syntax } from './syntax.js';
 
-/** Stands for what only the running program knows, as a placeholder in a path does. */
+/** Marks a part of a path that is known only at run time. It has the form of a `${…}` placeholder. */
 export const UNKNOWN = '${}';
 
 const MOST_DEPTH = 12;
@@ -13,7 +14,7 @@ export function isUnknown(path: string): boolean {
   return path.includes('${');
 }
 
-/** Every path that an expression may give or list. Nothing is run. */
+/** Every path that an expression may evaluate to, or contain if it is an array. No code is run. */
 export function pathsIn(syntax: Syntax, given: Node | null | undefined, depth = 0): string[] {
   if (!given || depth > MOST_DEPTH) return [UNKNOWN];
   const of = (node: Node | null | undefined): string[] => pathsIn(syntax, node, depth + 1);
@@ -48,7 +49,7 @@ export function pathsIn(syntax: Syntax, given: Node | null | undefined, depth = 
     case 'NewExpression': {
       const [path = UNKNOWN, base = UNKNOWN] = node.arguments.map(one);
       const isUrl = node.callee.type === 'Identifier' && node.callee.name === 'URL';
-      // The base of a URL is known to be a file only where it is this one.
+      // `new URL(path, base)` is resolved only if the base is the current file, as with `import.meta.url`.
       if (!isUrl || base !== syntax.file || isUnknown(path) || /[%?#:]/.test(path))
         return [UNKNOWN];
       return [resolveFrom(base, path) + (/(^|\/)\.{0,2}$/.test(path) ? '/' : '')];
@@ -79,7 +80,7 @@ function called(syntax: Syntax, callee: Node, parts: string[]): string {
   }
 }
 
-/** The options that an expression gives: none if it is no object, and `UNKNOWN` if some are hidden. */
+/** An object literal's properties: `undefined` for other expressions, `UNKNOWN` with a spread or computed key. */
 export function optionsIn(
   syntax: Syntax,
   given: Node,

@@ -6,11 +6,11 @@ import { isFolder } from '../../src/support/files.js';
 import { resolveFrom } from '../../src/support/host.js';
 import { isDataFile } from './inputs.js';
 
-// A listing serves one pass of Jest over its files, and not a later change in watch mode.
+// The file list is cached long enough for one pass of Jest, but expires before a later change in watch mode.
 const KEPT_FOR = 1_000;
 let last: { files: string[]; at: number } | undefined;
 
-/** The code and data files around where Jest runs, as Jest does not tell an extractor its roots. */
+/** The code and data files of the project that Jest runs in. Jest does not give an extractor its `roots`. */
 export function projectFiles(afresh = false): string[] {
   if (afresh || !last || Date.now() - last.at > KEPT_FOR)
     last = { files: [...new Set(startFolders().map(rootOf))].flatMap(filesIn), at: Date.now() };
@@ -46,7 +46,7 @@ function filesIn(folder: string): string[] {
   });
 }
 
-// Jest passes over a folder that it may not read, too.
+// Skips unreadable folders, as Jest does.
 function entriesOf(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true });

@@ -8,7 +8,7 @@ export interface Origin {
   readonly name: string;
 }
 
-/** A parsed file, with what its names stand for. Scopes are not told apart. */
+/** A parsed file that traces identifiers to their constants and imports. Lexical scopes are ignored. */
 export class Syntax {
   readonly nodes: Node[];
   private readonly parents = new Map<Node, Node>();
@@ -33,7 +33,7 @@ export class Syntax {
     try {
       this.nodes = [read(plugins)];
     } catch {
-      // Only the standard syntax has `export @Service() class`.
+      // Only Babel's standard decorators plugin parses `export @Service() class`.
       this.nodes = [read(plugins.with(1, 'decorators'))];
     }
     for (const node of this.nodes) {
@@ -50,7 +50,7 @@ export class Syntax {
     return this.parents.get(node);
   }
 
-  /** Whether an identifier names a member, and no variable. */
+  /** Whether an identifier is a property name rather than a variable. */
   isKey(node: Node): boolean {
     const parent = this.parentOf(node);
     if (!parent || ('computed' in parent && parent.computed)) return false;
@@ -60,7 +60,7 @@ export class Syntax {
     );
   }
 
-  /** The value of a constant, if the file binds its name once and cannot change what it holds. */
+  /** A variable's initializer, if the file binds the name only once and does not appear to mutate the value. */
   constant(name: string): Node | undefined {
     const uses = this.uses.get(name) ?? [];
     const [binding, rival] = uses.filter((use) => this.binds(use));
@@ -73,7 +73,7 @@ export class Syntax {
     return mayChange ? undefined : value;
   }
 
-  /** The import or `require` that an expression goes back to. */
+  /** The import or `require` that an expression's value comes from. */
   originOf(given: Node): Origin | undefined {
     const node = unwrapped(given);
     const source = moduleLoadedBy(node);
@@ -120,7 +120,7 @@ export class Syntax {
   }
 }
 
-/** An expression without type assertions, `await`, and the `(0, f)` of compilers. */
+/** Strips type assertions, `await`, and the `(0, f)` that compilers emit, from an expression. */
 export function unwrapped(node: Node): Node {
   if (node.type === 'SequenceExpression') return unwrapped(node.expressions.at(-1)!);
   if (node.type === 'AwaitExpression') return unwrapped(node.argument);
@@ -140,7 +140,7 @@ function nameIn(node: Node): string | undefined {
   return node.type === 'StringLiteral' ? node.value : undefined;
 }
 
-/** The module that a node loads when the file runs. */
+/** The specifier that an import, re-export or `require` loads at run time. Type-only imports load nothing. */
 export function moduleLoadedBy(node: Node): string | undefined {
   const text = (source: Node | null | undefined): string | undefined =>
     source?.type === 'StringLiteral' ? source.value : undefined;

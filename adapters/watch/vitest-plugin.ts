@@ -5,7 +5,7 @@ import { BeanError, messageOf } from '../../src/support/errors/bean-error.js';
 import { withSlashes } from '../../src/support/host.js';
 import { Graph, reaches, type Reach } from './graph.js';
 
-/** The members of Vitest that pick tests. It has no public way to add to their choice. */
+/** The private members of Vitest that select tests. It has no public API for adding to the selection. */
 interface Internals {
   readonly specifications?: {
     filterTestsBySource?: (all: TestSpecification[]) => Promise<TestSpecification[]>;
@@ -17,7 +17,7 @@ interface Internals {
   };
 }
 
-// Each project that lists the plugin calls it, and one call serves them all.
+// Vitest calls the plugin once per project that lists it, but the hooks must be installed only once.
 const served = new WeakSet<object>();
 
 /**
@@ -41,7 +41,7 @@ export default function beanbed(): { name: string; configureVitest(context: obje
       served.add(vitest.vite);
       specifications.filterTestsBySource = async (all) => {
         const picked = new Set(await filter(all));
-        // For --changed, the filter has just filled this in.
+        // With --changed, Vitest's own filter has just filled in `config.related`.
         const changed = vitest.config.related?.map(withSlashes) ?? [];
         const others = changed.length > 0 ? all.filter((test) => !picked.has(test)) : [];
         for (const test of await affected(others, changed)) picked.add(test);
@@ -83,7 +83,7 @@ function rerunOnChange(vitest: Vitest, watcher: Required<NonNullable<Internals['
   for (const event of ['add', 'change', 'unlink'] as const) vitest.vite.watcher.on(event, note);
 }
 
-// A test whose paths are not known would otherwise be run again by the report of its own run.
+// Ignores reports and node_modules: a test with unknown inputs would otherwise be rerun by its own report.
 function mayBeInput({ config }: Vitest, path: string): boolean {
   const { outputFile, coverage, root } = config;
   const reports = typeof outputFile === 'string' ? [outputFile] : Object.values(outputFile ?? {});

@@ -63,7 +63,7 @@ export function xmlInputs(declaredIn: string, written: string): Input[] {
   return inputs;
 }
 
-// Which reading holds depends on the folders that exist, so all count.
+// `base-package` may be a path or a dotted package name, depending on which folders exist, so watch every form.
 function foldersIn(packages: string): string[] {
   const names = packages.split(/[,;\n]/).flatMap((name) => [name.trim(), ...name.split(/\s+/)]);
   const dotted = names.filter((name) => /^\w+(\.\w+)+$/.test(name));
@@ -72,7 +72,7 @@ function foldersIn(packages: string): string[] {
   );
 }
 
-/** The paths that a location may mean, or for a pattern the data files below its fixed part. */
+/** The paths that a location may resolve to. For a glob, the data files under the folder before the wildcard. */
 function placesOf(location: string, file: string, first: string): (string | Input)[] {
   const base = location.startsWith('classpath') ? first : file;
   const path = location.replace(/^(classpath\*?:|file:(?!\/))/, '');

@@ -16,11 +16,11 @@ import { MessageSource, type MessageOptions } from './message-source.js';
 
 type Locale = MessageOptions['locale'];
 
-// By its tag, as a test environment may have an Intl of its own.
+// Avoids `instanceof`, as a test environment may have its own `Intl`.
 const isIntlLocale = (value: unknown): boolean =>
   Object.prototype.toString.call(value) === '[object Intl.Locale]';
 
-/** The rule for locales. */
+/** The validation rule for a locale option or argument. */
 export const A_LOCALE = rule(
   'a string such as "de-CH", or an Intl.Locale',
   (value) => typeof value === 'string' || isIntlLocale(value),
@@ -28,7 +28,7 @@ export const A_LOCALE = rule(
 
 const MESSAGE_RULES = { locale: A_LOCALE, defaultMessage: is.string };
 
-/** A `MessageSource` over bundles that have been read. It keeps nothing for a requested locale. */
+/** A `MessageSource` backed by bundles that are already loaded. It caches nothing per requested locale. */
 export class BundleMessageSource extends MessageSource {
   readonly #families: readonly Family[];
   readonly #defaultLocale: Intl.Locale | undefined;

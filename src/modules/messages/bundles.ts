@@ -13,14 +13,14 @@ export interface Bundle {
   readonly entries: ReadonlyMap<string, FileEntry>;
 }
 
-/** The bundles of one basename, by language tag. That of the base bundle is `''`. */
+/** The bundles of one basename, by language tag. The base bundle's tag is `''`. */
 export type Family = ReadonlyMap<string, Bundle>;
 
 const EXTENSION = /\.properties$/i;
 
 /**
  * Reads every bundle of a basename, so that a requested locale never becomes part of a path.
- * What is unchanged since `earlier` is not parsed again, and is the same object.
+ * Bundles that are unchanged since `earlier` are reused. If nothing has changed, `earlier` itself is returned.
  */
 export async function readFamily(base: string, earlier: Family | undefined): Promise<Family> {
   const { basename, dirname } = builtin('path');

@@ -14,7 +14,7 @@ export interface MessageSourceOptions {
   basename?: string | URL | readonly (string | URL)[];
   /** The locale to use when none is given, and to try before the base bundle. */
   defaultLocale?: string | Intl.Locale;
-  /** Applies the quoting rules to messages without arguments too. */
+  /** Applies MessageFormat's quoting rules (`''` for `'`) even to messages without arguments. */
   alwaysUseMessageFormat?: boolean;
   /** The bean's name. The default is `messageSource`. */
   name?: string;
@@ -55,7 +55,7 @@ export function messageSource(options: MessageSourceOptions = {}): ConfigSource 
       families.push(
         await readFamily(resolveFrom(declaredIn, resolve(base)), last?.families[index]),
       );
-    // While the declaration is the same object, contexts share one plan.
+    // Reuse the declaration while nothing changes: contexts share a cached plan only if it is the same object.
     if (!last || !isSame(last, families, locale)) {
       const factory = (): MessageSource =>
         new BundleMessageSource(families, locale, alwaysUseMessageFormat);

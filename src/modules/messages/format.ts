@@ -1,4 +1,4 @@
-/** A pattern that cannot be used. Whoever catches it knows where the pattern came from. */
+/** A message pattern that cannot be formatted. The caller catches it and adds the key, file and line. */
 export class PatternError extends Error {}
 
 type Formatter = (value: unknown, locales: readonly string[]) => string | undefined;

@@ -2,10 +2,10 @@ import { inBothFormats } from '../../support/symbols.js';
 import * as declaring from './declare.js';
 import * as source from './message-source.js';
 
-// The class is a key, so a context must see one copy of it.
+// `MessageSource` is an injection key, so the ESM and CommonJS builds must share one copy of it.
 const messages = inBothFormats('messages', () => ({ ...declaring, ...source }));
 
-/** Texts by key and locale. Declare it with `messageSource()`, and inject it by this class. */
+/** Looks up messages by key and locale. Declare it with `messageSource()`, and inject it by this class. */
 export const MessageSource: typeof source.MessageSource = messages.MessageSource;
 export type MessageSource = source.MessageSource;
 

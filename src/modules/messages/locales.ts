@@ -1,6 +1,6 @@
 const LONGEST_HEADER = 256;
 
-/** The locale for `de-CH`, `de_CH` or `de_CH.UTF-8`, or `undefined` if the text is none. */
+/** Parses `de-CH`, `de_CH` or `de_CH.UTF-8`. Returns `undefined` if the text is not a locale. */
 export function parseLocale(text: string): Intl.Locale | undefined {
   const tag = /^([a-z]{2,3}(?:[-_][a-z\d]{1,8}){0,8})(?:[.@][\w@-]+)?$/i.exec(text.trim())?.[1];
   if (tag && isOldNynorsk(tag)) return new Intl.Locale('nn-NO');
@@ -14,7 +14,7 @@ export function parseLocale(text: string): Intl.Locale | undefined {
 /** The well-formed locales of an `Accept-Language` header, the most wanted first. */
 export function acceptedLocales(header: string): Intl.Locale[] {
   const entries = header.slice(0, LONGEST_HEADER).split(',');
-  // The last one may have been cut in two.
+  // Truncating the header may have cut its last entry short.
   if (header.length > LONGEST_HEADER) entries.pop();
   return entries
     .map((entry) => {
@@ -26,10 +26,10 @@ export function acceptedLocales(header: string): Intl.Locale[] {
     .flatMap(({ locale }) => locale ?? []);
 }
 
-/** Java's old name for Nynorsk, which is no language tag. */
+/** Java's legacy name for Norwegian Nynorsk, which is not a valid language tag. */
 export const OLD_NYNORSK = 'no-NO-NY';
 
-/** Whether a text is that name. */
+/** Whether a text is `no-NO-NY`, written with hyphens or underscores. */
 export function isOldNynorsk(text: string): boolean {
   return /^no[-_]NO[-_]NY$/i.test(text);
 }
@@ -37,11 +37,11 @@ export function isOldNynorsk(text: string): boolean {
 // Older Chinese bundles are named by a region that stands for a script.
 const REGIONS: Record<string, string | undefined> = { Hans: 'CN', Hant: 'TW' };
 
-/** The tags of the bundles that serve a locale, the most specific first, as Java's `ResourceBundle` has them. */
+/** The language tags to try for a locale, most specific first, in the order of Java's `ResourceBundle`. */
 export function fallbackTags(locale: Intl.Locale): string[] {
   const { baseName, language } = locale;
   const region = locale.region ?? (language === 'zh' ? REGIONS[locale.script ?? ''] : undefined);
-  // So that zh-TW finds a bundle for zh-Hant.
+  // Infer the script, so that zh-TW finds a bundle for zh-Hant.
   const { script } = locale.maximize();
   const shorter = [
     [language, script, locale.region],

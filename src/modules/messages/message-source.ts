@@ -6,7 +6,7 @@ export interface MessageOptions {
   defaultMessage?: string | undefined;
 }
 
-/** Texts by key and locale. Declare it with `messageSource()`, and inject it by this class. */
+/** Looks up messages by key and locale. Declare it with `messageSource()`, and inject it by this class. */
 export abstract class MessageSource {
   /** The text for a key, with `{0}`, `{1}` and so on filled in from `args`. */
   abstract getMessage(

@@ -15,12 +15,12 @@ export class SessionCookie {
     this.#name = options.name ?? 'beanbed.sid';
   }
 
-  /** Whether the response can still take a cookie. */
+  /** Whether a cookie can still be set, that is, the headers have not been sent. */
   get writable(): boolean {
     return !this.response.headersSent;
   }
 
-  /** The ids that the client sent. There are several if other paths or domains use the name too. */
+  /** The session ids that the client sent. There are several if other paths or domains use the same cookie name. */
   received(): string[] {
     const start = `${this.#name}=`;
     return (this.request.headers.cookie ?? '')
@@ -30,7 +30,7 @@ export class SessionCookie {
       .map((pair) => pair.slice(start.length));
   }
 
-  /** Sends an id with the response, or with `undefined` tells the client to drop its own. */
+  /** Sets the session cookie on the response. `undefined` tells the client to delete the cookie. */
   send(id: string | undefined): void {
     if (!this.writable) return;
     if (this.#pending === undefined) addLast(this.response, () => this.#pending!);
@@ -49,12 +49,12 @@ export class SessionCookie {
   }
 }
 
-// Express's `secure` takes a trusted proxy's word for it.
+// Express's `req.secure` is also true behind a trusted proxy that terminates TLS.
 function isOverTls(request: { secure?: unknown; socket?: object }): boolean {
   return request.secure === true || (request.socket !== undefined && 'encrypted' in request.socket);
 }
 
-// A handler that sets a cookie of its own would overwrite one that was added any earlier.
+// Adds the cookie in `writeHead`: any earlier, a handler that sets its own `Set-Cookie` would overwrite it.
 function addLast(response: ServerResponse, cookie: () => string): void {
   const writeHead = response.writeHead as Callable;
   response.writeHead = ((status: number, ...rest: unknown[]) => {

@@ -4,7 +4,7 @@ import type { Exchange, WebRuntime } from './runtime.js';
 import { REQUEST_HINT, SESSION_HINT } from './scopes.js';
 import type { Visit } from './visit.js';
 
-/** The request that the running code is in. Inject it by this class, into a bean of any scope. */
+/** Gives access to the current HTTP request. Inject it by this class, into a bean of any scope. */
 export class CurrentRequest {
   readonly #runtime: WebRuntime;
 
@@ -27,7 +27,7 @@ export class CurrentRequest {
     return this.#exchange().response;
   }
 
-  /** The id of the session, if one has begun. Reading it begins none. */
+  /** The session's id, if there is a session. Reading it does not create one. */
   get sessionId(): string | undefined {
     return this.#runtime.session(false)?.id;
   }
@@ -40,7 +40,7 @@ export class CurrentRequest {
     return Array.isArray(value) ? value.join(', ') : value;
   }
 
-  /** Ends the session and destroys its beans. A later use begins a new one. */
+  /** Ends the session and destroys its beans. Using a session-scoped bean afterwards starts a new session. */
   invalidateSession(): Promise<void> {
     return this.#visit().invalidate();
   }

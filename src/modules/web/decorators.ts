@@ -23,17 +23,17 @@ function scoped(
   };
 }
 
-/** One bean for each request, injected as a proxy unless `proxy` is `false`. */
+/** Gives a bean one instance per request, injected as a scoped proxy unless `proxy` is `false`. */
 export function RequestScope(options: { proxy?: boolean } = {}): Decorator {
   return scoped(RequestScope, 'RequestScope', 'request', options);
 }
 
-/** One bean for each session, injected as a proxy unless `proxy` is `false`. */
+/** Gives a bean one instance per session, injected as a scoped proxy unless `proxy` is `false`. */
 export function SessionScope(options: { proxy?: boolean } = {}): Decorator {
   return scoped(SessionScope, 'SessionScope', 'session', options);
 }
 
-/** One bean for as long as the context is open, built on first use. */
+/** Gives a bean one instance for the life of the context, created on first use. */
 export function ApplicationScope(options: { proxy?: boolean } = {}): Decorator {
   return scoped(ApplicationScope, 'ApplicationScope', 'application', options);
 }

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { invalidOption } from '../../support/errors/options.js';
 import type { Frame, WebRuntime } from './runtime.js';
 
-/** A middleware as Express and Connect take it. */
+/** An Express or Connect middleware function. */
 export type Middleware = (
   request: IncomingMessage,
   response: ServerResponse,
@@ -47,18 +47,18 @@ function enter(runtime: WebRuntime, request: IncomingMessage, response: ServerRe
   };
   unfinished.add(end);
   response.once('finish', end).once('close', end);
-  // An earlier middleware may have waited for so long that those events are past.
+  // After a slow earlier middleware, `finish` or `close` may already have fired.
   if (response.writableFinished || response.destroyed || request.socket.destroyed) end();
   return frame;
 }
 
-// Events come from the connection, which knows nothing of the scope in which a listener was added.
+// Runs listeners in the request's scopes. Events come from the socket, outside the request's async context.
 function bindEvents(runtime: WebRuntime, frame: Frame, emitter: EventEmitter): void {
   const { emit } = emitter;
   emitter.emit = (...args) => runtime.run(frame, () => emit.apply(emitter, args));
 }
 
-// A pipelined response that waits for its turn gets no event when the connection is lost.
+// Ends a socket's open requests when it closes, as a queued pipelined response gets no `close` event of its own.
 function unfinishedOn(runtime: WebRuntime, socket: EventEmitter): Set<() => void> {
   const known = runtime.unfinished.get(socket);
   if (known) return known;

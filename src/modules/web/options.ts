@@ -21,22 +21,22 @@ export interface CookieOptions {
 export interface WebOptions {
   /** The milliseconds without a request after which a session ends. The default is 30 minutes. */
   sessionTimeout?: number;
-  /** How many sessions there may be before the one idle for longest ends. The default is 10,000. */
+  /** The session limit. Beyond it, the session that has been idle longest is evicted. The default is 10,000. */
   maxSessions?: number;
   /** How the session cookie is written. */
   cookie?: CookieOptions;
-  /** The id of the application's own session, which it has verified. No cookie is then set. */
+  /** Returns the verified id of a session that the application manages itself. If given, no cookie is set. */
   sessionId?(request: IncomingMessage): string | undefined;
-  /** Takes errors of handlers and destroy callbacks that have no caller. The default is `console.error`. */
+  /** Receives errors from handlers and destroy callbacks that no caller can catch. The default is `console.error`. */
   onError?(error: unknown, request: IncomingMessage | undefined): unknown;
 }
 
-/** The key of the bean that holds the options, for making them from properties or other beans. */
+/** The token of the options bean. Declare that bean to build the options from properties or other beans. */
 export const WebOptions: Token<WebOptions> = token('WebOptions');
 
-/** What a request with no server looks like. */
+/** The options of `inRequest()`, which describe the simulated request. */
 export interface RequestOptions {
-  /** The id of the session to run in. It begins if there is none. */
+  /** The id of the session to run in. The session is created if it does not exist. */
   session?: string;
   /** The default is `GET`. */
   method?: string;
@@ -72,7 +72,7 @@ const COOKIE_RULES = {
   secure: is.boolean,
 };
 
-/** The rules for `RequestOptions`. */
+/** The validation rules for `RequestOptions`. */
 export const REQUEST_RULES = {
   session: is.name,
   method: is.name,
@@ -107,7 +107,7 @@ export function checkWebOptions(owner: string, options: WebOptions): void {
   }
 }
 
-/** Whether browsers take the cookie only if it is `Secure`. */
+/** Whether browsers accept the cookie only if it is `Secure`. */
 export function mustBeSecure({ name = '', sameSite }: CookieOptions): boolean {
   return sameSite === 'None' || /^__(Host|Secure)-/i.test(name);
 }

@@ -13,11 +13,11 @@ export interface Exchange {
   readonly scope: ScopeInstance;
 }
 
-/** Where the running code is. */
+/** The current request and session, as stored in `AsyncLocalStorage`. */
 export interface Frame {
   readonly exchange?: Exchange;
   readonly visit?: Visit;
-  /** The id that `inSession` was given, for the requests inside it. */
+  /** The session id passed to `inSession()` or `inRequest()`, which nested `inRequest()` calls inherit. */
   readonly sessionId?: string;
   /** The session whose destroy callbacks are running. */
   readonly ending?: Session;
@@ -28,7 +28,7 @@ export class WebRuntime {
   readonly sessions: Sessions;
   /** The frames of the requests that the middleware has seen. */
   readonly served = new WeakMap<IncomingMessage, Frame>();
-  /** What ends each unfinished request of a connection. */
+  /** For each socket, the callbacks that end its unfinished requests. */
   readonly unfinished = new WeakMap<object, Set<() => void>>();
   readonly #storage = new AsyncLocalStorage<Frame | undefined>();
   readonly #options: WebOptions;
@@ -58,11 +58,11 @@ export class WebRuntime {
   }
 
   run<T>(frame: Frame | undefined, body: () => T): T {
-    // Running would turn the storage on again.
+    // After close, `storage.run()` would re-enable the disabled `AsyncLocalStorage`.
     return this.#closed ? body() : this.#storage.run(frame, body);
   }
 
-  /** The session of the running code, which with `begin` is made if there is none. */
+  /** The current session. With `begin`, one is created if there is none. */
   session(begin: boolean): Session | undefined {
     const { ending, visit } = this.frame ?? {};
     return ending ?? visit?.session(begin);
@@ -83,7 +83,7 @@ export class WebRuntime {
     };
   }
 
-  /** Destroys a request's beans, whose callbacks may still use its session, and then lets that go. */
+  /** Destroys a request's beans and only then releases its session, which their destroy callbacks may use. */
   async leave(frame: Frame): Promise<void> {
     try {
       await this.run(frame, () => frame.exchange?.scope.close());
@@ -92,7 +92,7 @@ export class WebRuntime {
     }
   }
 
-  /** Hands over an error that has no caller to go to. It never rejects. */
+  /** Passes an error that no caller can catch to `onError`, or else to the console. It never rejects. */
   async report(error: unknown, request?: IncomingMessage): Promise<void> {
     try {
       if (this.#options.onError) await this.#options.onError(error, request);

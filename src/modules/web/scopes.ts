@@ -1,15 +1,15 @@
 import { BeanScope, ScopeInstance } from '../../index.js';
 import type { WebRuntime } from './runtime.js';
 
-/** How to get into a request. */
+/** The advice in the error for using the request scope outside a request. */
 export const REQUEST_HINT =
   'Put middleware() of WebScopes before the handler, or run the code in its inRequest(). A request ends when its response does, or when the client goes away.';
 
-/** How to get into a session. */
+/** The advice in the error for using the session scope outside a session. */
 export const SESSION_HINT =
   'Put middleware() of WebScopes before the handler, or run the code in its inSession(). A request has no session once it has ended, once another has invalidated it, or while "sessionId" gives no id.';
 
-/** One of each bean for each request. */
+/** The `request` scope: one instance of a bean per request. */
 export class RequestBeanScope extends BeanScope {
   static override readonly scopeName = 'request';
   static override readonly outlivedBy = ['singleton', 'application', 'session'];
@@ -24,7 +24,7 @@ export class RequestBeanScope extends BeanScope {
   }
 }
 
-/** One of each bean for each session. */
+/** The `session` scope: one instance of a bean per session. */
 export class SessionBeanScope extends BeanScope {
   static override readonly scopeName = 'session';
   static override readonly outlivedBy = ['singleton', 'application'];
@@ -39,7 +39,7 @@ export class SessionBeanScope extends BeanScope {
   }
 }
 
-/** One of each bean for as long as the context is open. */
+/** The `application` scope: one instance of a bean for the life of the context. */
 export class ApplicationBeanScope extends BeanScope {
   static override readonly scopeName = 'application';
   static override readonly outlivedBy = [];

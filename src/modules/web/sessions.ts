@@ -2,10 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { BeanError, ScopeInstance } from '../../index.js';
 import type { WebOptions } from './options.js';
 
-/** One visitor's beans. */
+/** An HTTP session and its session-scoped beans. */
 export interface Session {
   id: string;
-  /** Whether the id was made here. A cookie reaches no other session, as its id may be guessable. */
+  /** Whether beanbed generated the id. Only such sessions are reachable by cookie, as other ids may be guessable. */
   readonly minted: boolean;
   readonly scope: ScopeInstance;
   /** How many requests are in flight. */
@@ -13,7 +13,7 @@ export interface Session {
   ended: boolean;
 }
 
-/** What the table needs of whoever runs code in scopes. */
+/** The operations that `Sessions` needs from `WebRuntime`. */
 export interface SessionHost {
   /** Destroys a session's beans. It never rejects. */
   destroy(session: Session): Promise<void>;
@@ -26,7 +26,7 @@ const newId = (): string => randomBytes(32).toString('base64url');
 /** The live sessions of one context. */
 export class Sessions {
   readonly #live = new Map<string, Session>();
-  /** Those with no request in flight, idle for longest first, each with what stops its timer. */
+  /** The sessions with no request in flight, longest idle first, each with a function that cancels its expiry timer. */
   readonly #idle = new Map<Session, () => void>();
   readonly #timeout: number;
   readonly #most: number;
@@ -47,7 +47,7 @@ export class Sessions {
     return this.#live.get(id);
   }
 
-  /** Begins a session, which the caller must hold. */
+  /** Creates a session. The caller must then call `hold()` on it. */
   begin(id?: string): Session {
     if (this.#live.size >= this.#most) this.#makeRoom();
     const session: Session = {
@@ -75,7 +75,7 @@ export class Sessions {
 
   release(session: Session): void {
     if (--session.holders > 0 || session.ended) return;
-    // Read now, so that a fake clock's timer is cleared by the same clock.
+    // Capture `clearTimeout` here, so that the same clock, fake or real, sets and clears the timer.
     const clear = clearTimeout;
     // A timer made inside a request would keep that request in memory.
     const timer =
@@ -92,7 +92,7 @@ export class Sessions {
     await this.host.destroy(session);
   }
 
-  /** Lets go of every session. The context destroys their beans. */
+  /** Drops every session without destroying its beans, which the context does when it closes. */
   clear(): void {
     for (const session of this.#live.values()) this.#forget(session);
   }

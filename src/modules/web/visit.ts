@@ -3,10 +3,10 @@ import { BeanError } from '../../index.js';
 import type { SessionCookie } from './cookie.js';
 import type { Session, Sessions } from './sessions.js';
 
-/** What tells whose session it is: a cookie, or a function that is trusted to give the id. */
+/** The source of the session id: a cookie, or a function whose result is trusted. */
 export type Identity = SessionCookie | (() => unknown);
 
-/** One request's hold on its session. */
+/** Links one request to its session, and keeps the session from expiring until the request ends. */
 export class Visit {
   #session: Session | undefined;
   left = false;
@@ -23,11 +23,11 @@ export class Visit {
     try {
       this.session(false);
     } catch {
-      // The application's session middleware may not have run yet. A use asks again, and throws.
+      // The application's session middleware may not have run yet. The next use retries, and throws if it fails.
     }
   }
 
-  /** The session, which with `begin` is made if there is none. */
+  /** The request's session. With `begin`, one is created if there is none. */
   session(begin: boolean): Session | undefined {
     const { sessions, identity } = this;
     if (this.left) return undefined;
@@ -58,7 +58,7 @@ export class Visit {
   changeId(): void {
     const { identity } = this;
     const session = this.session(false);
-    // An id that the application chose is the application's to change.
+    // An id that the application supplied is left for the application to change.
     if (!session || typeof identity === 'function') return;
     requireWritable(identity, "The session's id cannot change");
     this.sessions.changeId(session);

@@ -16,7 +16,7 @@ import { WebRuntime, type Frame } from './runtime.js';
 import { ApplicationBeanScope, RequestBeanScope, SessionBeanScope } from './scopes.js';
 import { Visit } from './visit.js';
 
-/** In `config`, adds the request, session and application scopes. As a bean, it is the way into them. */
+/** List it in `config` to add the request, session and application scopes. Inject it to run code in them. */
 export class WebScopes {
   readonly #runtime: WebRuntime;
 
@@ -29,7 +29,7 @@ export class WebScopes {
     return this.#runtime.sessions.size;
   }
 
-  /** For Express and Connect: what comes after it runs inside the request's scopes. */
+  /** An Express or Connect middleware that runs all later handlers inside the request's scopes. */
   middleware(...bare: []): Middleware {
     if (bare.length > 0)
       throw invalidOption('middleware() takes no arguments. Write app.use(web.middleware()).');
@@ -45,7 +45,7 @@ export class WebScopes {
       serve(this.#runtime, request, response, () => handle(request, response));
   }
 
-  /** Runs code inside a request with no server, and then destroys that request's beans. */
+  /** Runs code inside a simulated request, without a server, and then destroys that request's beans. */
   async inRequest<T>(body: () => T, options: RequestOptions = {}): Promise<Awaited<T>> {
     checkValue('The first argument of inRequest()', body, is.function);
     checkOptions('inRequest()', options, REQUEST_RULES);
@@ -70,7 +70,7 @@ export class WebScopes {
     return await this.#within({ visit, sessionId: id }, body);
   }
 
-  /** Ends the session with this id and destroys its beans. It tells whether there was one. */
+  /** Ends the session with this id and destroys its beans. Resolves to whether the session existed. */
   async invalidateSession(id: string): Promise<boolean> {
     checkValue('The id of invalidateSession()', id, is.name);
     const session = this.#runtime.sessions.find(id);
@@ -93,7 +93,7 @@ export class WebScopes {
 }
 
 Component({ name: 'webScopes', inject: [WebRuntime] })(WebScopes);
-// A child context joins its parent's requests, or the parent's beans would find no scope active.
+// A child context reuses its parent's `WebScopes`. With its own, the parent's beans would find no scope active.
 ConditionalOnMissingBean(WebScopes)(WebScopes);
 Import(
   bean(WebRuntime, {

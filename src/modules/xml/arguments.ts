@@ -1,3 +1,4 @@
+// Matches `<constructor-arg>` elements to the parameters of a constructor or factory method.
 import { didYouMean } from '../../support/errors/suggest.js';
 import type { Class, Dependency } from '../../index.js';
 import { isBeanType } from './catalog.js';
@@ -6,7 +7,7 @@ import type { Signature, Slot } from './reflection.js';
 import type { Argument, Spec } from './spec.js';
 import { dependencyFor, literal, wantedBy, type Scope } from './values.js';
 
-/** The `inject` list for a constructor or factory method, which messages call `callee`. */
+/** The `inject` list for a constructor or factory method. `callee` is its name in error messages. */
 export function injectFor(
   scope: Scope,
   spec: Spec,
@@ -32,7 +33,7 @@ export function injectFor(
     }
     if (isBeanType(type) && (autowired || !hasDefault)) return type;
     if (hasDefault) return literal(undefined);
-    // A prototype may get the rest from its caller.
+    // A prototype-scoped bean may get its remaining arguments from the code that requests it.
     if (index >= placed.length && isPrototype) return literal(undefined);
     throw invalid(
       spec.element,
@@ -98,15 +99,15 @@ function place(
   return placed;
 }
 
-/** The position of the parameter that was written with a name, or -1 if that is not certain. */
+/** The index of the parameter that had this name before compilation, or -1 if that is not certain. */
 function indexOfName(parameters: readonly Slot[], name: string): number {
   const exact = parameters.findIndex((parameter) => parameter.name === name);
   if (exact >= 0) {
-    // A minifier may have given a short name to another parameter than the one that had it.
+    // A minifier may have reused a short name for a different parameter.
     const stored = parameters.findIndex(({ field }) => field === name);
     return name.length <= 2 && stored >= 0 && stored !== exact ? -1 : exact;
   }
-  // One that shadows an outer name becomes url2 in esbuild, url$1 in Rollup and _url in Babel.
+  // A parameter `url` that shadows an outer name becomes url2 in esbuild, url$1 in Rollup and _url in Babel.
   const renamed = parameters.filter(
     (parameter) => parameter.name?.replace(/^_|(\$\d+|\d)$/g, '') === name,
   );

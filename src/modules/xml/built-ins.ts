@@ -6,14 +6,14 @@ import { invalid } from './element.js';
 import type { Spec } from './spec.js';
 import { dependencyFor, wantedBy, type Scope } from './values.js';
 
-/** Whether a class is the platform's, whose parameters are optional settings and never beans. */
+/** Whether a class is built into JavaScript or Node. Its constructor takes optional settings, never beans. */
 export function isBuiltIn(type: Class): boolean {
   if (type === Date || type === builtin('events')) return true;
   if (/^function \w+\(\) \{\s*\[native code\]/.test(sourceOf(type))) return true;
   return (globalThis as Indexable)[type.name] === type && type.length === 0;
 }
 
-/** How a bean is made whose class is a plain value's or a collection's, where `new` would mislead. */
+/** The bean options for a class such as `java.lang.String` or `java.util.ArrayList`, where `new` would be wrong. */
 export function plainRecipe(scope: Scope, spec: Spec, type: Class): BeanOptions | undefined {
   const { element, args } = spec;
   const name = scope.catalog.inherited(spec, 'class')!;

@@ -1,7 +1,7 @@
 import { attribute, defaulting, flag, namesIn, setting, type Element } from './element.js';
 import { namesOf } from './spec.js';
 
-/** Whether a bean may be injected by type, if its element or the file's patterns say. */
+/** Whether a bean is an autowire candidate. `undefined` unless it or `default-autowire-candidates` decides. */
 export function isCandidate(element: Element): boolean | undefined {
   const own = flag(setting(element, 'autowire-candidate'));
   const holder = element.name === 'bean' ? defaulting(element, 'autowire-candidates') : undefined;

@@ -10,19 +10,19 @@ import { namesOf, specOf, type Spec } from './spec.js';
 /** A class or a token. */
 export type TypeKey = Exclude<Key, string>;
 
-/** What the beans of some files take from the context that reads them. */
+/** What XML bean definitions need from the context that loads them. */
 export interface Surroundings {
   /** Fills in placeholders. */
   resolve(text: string): string;
-  /** The folders of the class path. */
+  /** The `resourceRoots` folders, which serve as the classpath. */
   readonly roots: readonly string[];
-  /** What the files of each `<util:properties>` hold. */
+  /** The properties loaded from the `location` of each `<util:properties>`. */
   readonly filed: ReadonlyMap<Element, readonly Prop[]>;
 }
 
-/** The top-level beans of some files: their names, parents and types. */
+/** An index of the top-level beans in the XML files, which resolves their names, parents and types. */
 export class Catalog {
-  /** The beans in order, each with its name and aliases, of which an anonymous one has none. */
+  /** The bean elements in order, each with its name and aliases. An anonymous bean has an empty list. */
   readonly beans = new Map<Element, string[]>();
   /** The `<alias>` elements for beans that are declared outside these files, with that bean's name. */
   readonly foreignAliases: (readonly [element: Element, target: string, alias: string])[] = [];
@@ -49,7 +49,7 @@ export class Catalog {
     throw invalid(element, `${name}="${text}" comes out empty. Give the property a value.`);
   }
 
-  /** An attribute of a bean or of the parent that it has it from. */
+  /** A bean's own or inherited attribute, with its placeholders filled in. */
   inherited({ holders }: Spec, name: string): string | undefined {
     const holder = holders.get(name);
     return holder && this.text(holder, name);
@@ -59,7 +59,7 @@ export class Catalog {
     return this.named.get(name);
   }
 
-  /** The name of a bean that an element refers to. */
+  /** Returns a referenced bean's name unchanged, but throws if that bean is abstract. */
   reference(element: Element, name: string): string {
     const target = this.find(name);
     if (!target || attribute(target, 'abstract') !== 'true') return name;
@@ -98,13 +98,13 @@ export class Catalog {
     return name === undefined ? undefined : this.classes.get(spec.holders.get('class')!, name);
   }
 
-  /** What can be set on the instances of a class, which many beans may share. */
+  /** The writable properties of a class. Cached, as many beans may share the class. */
   shapeOf(type: Class): Shape {
     if (!this.shapes.has(type)) this.shapes.set(type, shapeOf(type));
     return this.shapes.get(type)!;
   }
 
-  /** The keys that the option `types` gives a bean. */
+  /** The extra classes and tokens that the `types` option registers a bean under. */
   keysOf(element: Element): TypeKey[] {
     return (this.beans.get(element) ?? namesOf(element)).flatMap(
       (name) => this.types.get(name) ?? [],
@@ -181,7 +181,7 @@ export class Catalog {
   }
 }
 
-/** Whether a recorded type can stand for a bean, unlike those of plain values and collections. */
+/** Whether a type can be injected as a bean, unlike value and collection types such as `String` or `Array`. */
 export function isBeanType(type: Class | undefined): type is Class {
   return (
     type !== undefined && !/^(String|Number|Boolean|BigInt|Array|Set|Map|Date|URL)$/.test(type.name)

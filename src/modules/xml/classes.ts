@@ -2,7 +2,7 @@ import { didYouMean } from '../../support/errors/suggest.js';
 import type { Class } from '../../index.js';
 import { invalid, type Element } from './element.js';
 
-/** What the `classes` option holds, by name. */
+/** The entries of the `classes` option, as pairs of name and class. */
 export type ClassEntries = readonly (readonly [name: string, value: unknown])[];
 
 const JAVA: readonly (readonly [RegExp, unknown])[] = [
@@ -15,9 +15,9 @@ const JAVA: readonly (readonly [RegExp, unknown])[] = [
   [/^java\.util\.(Linked|concurrent\.Concurrent)?HashMap$/, Map],
 ];
 
-/** Resolves the class names of bean files, against the given classes and Java's plain values. */
+/** Resolves class names in XML against the `classes` option, then against Java's basic value and collection types. */
 export class Classes {
-  /** The qualified name that each short one has stood in for. */
+  /** The qualified name that each short class name has matched, to detect two that match the same class. */
   private readonly claims = new Map<string, string>();
 
   constructor(private readonly entries: ClassEntries) {}
@@ -80,7 +80,7 @@ function endsIn(long: string, short: string): boolean {
   return long.endsWith(`.${short}`) || long.endsWith(`$${short}`);
 }
 
-/** Refuses the name of a property or method that would reach into the language's own objects. */
+/** Validates a property or method name. Rejects paths, and built-in members such as `__proto__` or `constructor`. */
 export function memberName(element: Element, name: string): string {
   if (name in Object.prototype || name === 'prototype') {
     throw invalid(

@@ -6,11 +6,11 @@ type Collection = unknown[] | Set<unknown> | Map<unknown, unknown>;
 /** The `util:` collections that exist, but still wait for their items. */
 const unfilled = new WeakSet<object>();
 
-/** How a top-level `util:` element is made from the dependency for its content. */
+/** The bean options for a top-level `util:` element, given the dependency that yields its content. */
 export function utilRecipe(element: Element, content: Dependency): BeanOptions {
   if (element.name === 'util:properties' || !holdsBeans(element))
     return { inject: [content], factory: (value) => value };
-  // It is filled after it is made, so that its items can hold it.
+  // Create the collection empty and fill it afterwards, so that its items can refer back to it.
   return { factory: () => emptyFor(element), methods: { addAll: [content] } };
 }
 
@@ -19,7 +19,7 @@ export function isSequence(type: Class | undefined): type is Class {
   return type?.name === 'Set' || type?.name === 'Array';
 }
 
-/** The items of a `util:` collection, as the other kind of collection. */
+/** A dependency that copies a `util:list` bean into a `Set`, or a `util:set` bean into an array. */
 export function copied(element: Element, name: string, type: Class): Dependency {
   return computed([name], (items: Iterable<unknown>) => {
     if (!unfilled.has(items)) return sequenceOf(type, items);
@@ -30,7 +30,7 @@ export function copied(element: Element, name: string, type: Class): Dependency 
   });
 }
 
-/** A set or an array of some items. */
+/** Collects items into a `Set` or an array, according to `type`. */
 export function sequenceOf(type: Class, items: Iterable<unknown>): unknown {
   return type.name === 'Set' ? new Set(items) : [...items];
 }

@@ -2,12 +2,12 @@ import { didYouMean } from '../../support/errors/suggest.js';
 import { attribute, childrenNamed, invalid, type Element } from './element.js';
 import { specOf, valuesIn } from './spec.js';
 
-/** What a `<context:property-placeholder>` or a placeholder configurer's `<bean>` says. */
+/** The settings of a `<context:property-placeholder>`, or of a placeholder configurer's `<bean>`. */
 export interface Configurer {
   readonly element: Element;
-  /** The texts that name its files, each with the element that holds it. */
+  /** The unresolved locations of its property files, each with the element that gives it. */
   readonly locations: readonly (readonly [Element, string])[];
-  /** The values that give properties in the XML itself. */
+  /** The elements that give properties inline, such as `<props>`. */
   readonly inline: readonly Element[];
   readonly optional: boolean;
   readonly order: number | undefined;
@@ -76,7 +76,7 @@ export function configurerOf(
   };
 }
 
-/** Configurers in the order in which to read them, where the last one wins. */
+/** Sorts configurers from lowest to highest precedence, which is the order to load them in. */
 export function weakestFirst(configurers: readonly Configurer[]): readonly Configurer[] {
   const isPlain = ({ element, order }: Configurer): boolean =>
     element.name !== 'bean' && order === undefined;
@@ -85,7 +85,7 @@ export function weakestFirst(configurers: readonly Configurer[]): readonly Confi
   return configurers.toSorted((a, b) => rank(a) - rank(b)).reverse();
 }
 
-// The attributes of <context:property-placeholder> are the properties of such a bean.
+// Treats the attributes of <context:property-placeholder> as the `p:` properties of a configurer bean.
 function asBean(element: Element): Element {
   if (element.name !== 'bean') {
     const given = [...element.attributes].filter(([, text]) => text.trim() !== '');

@@ -44,7 +44,7 @@ export class Declarations {
     }
   }
 
-  // The place keeps the names apart from those of other files that a context reads.
+  // Generates a name for an anonymous or inner bean. Its file and line keep it unique across XML files.
   private nameFor(element: Element): string {
     const base = `${lastSegment(attribute(element, 'class') ?? element.name)}@${placeOf(element)}`;
     const count = this.generated.get(base) ?? 0;
@@ -117,7 +117,7 @@ export class Declarations {
         '<bean> needs "class", "parent" or "factory-bean". For a template, add abstract="true".',
       );
     }
-    // With no arguments given, the decorators of the class say what it takes.
+    // Without a <constructor-arg>, `inject` stays unset so that the class's decorators decide the dependencies.
     const source = isProduct
       ? this.factory(scope, spec, memberName(element, method))
       : (plainRecipe(scope, spec, type!) ?? {
@@ -165,7 +165,7 @@ export class Declarations {
         factory: (...args) => ((holder as Indexable)[method] as Callable).apply(type, args),
       };
     }
-    // The owner comes last, as the arguments of a prototype's caller go in front.
+    // The factory bean is injected last, as arguments passed when requesting a prototype take the first positions.
     const inject = [
       ...injectFor(scope, spec, signature, `${owner}.${method}()`),
       catalog.reference(element, owner),
@@ -198,7 +198,7 @@ export class Declarations {
       return isProduct ? method : ['close', 'shutdown'].find((other) => known.includes(other));
     }
     memberName(holder!, method);
-    // A default is only for the beans that have such a method.
+    // `default-init-method` and `default-destroy-method` apply only to beans that have the method.
     return !isDefault || known.includes(method) ? method : undefined;
   }
 

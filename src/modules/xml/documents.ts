@@ -11,17 +11,17 @@ import { parseXml } from './parse.js';
 
 const MOST_FILES = 256;
 
-/** The files that have been parsed. A file keeps its elements for as long as its bytes stay the same. */
+/** A cache of parsed files by path. The same element objects are reused while a file's bytes are unchanged. */
 export type Parsed = Map<string, { readonly bytes: Buffer; readonly root: Element }>;
 
-/** The top-level elements of some files and of their imports, in order, under a context's profiles. */
+/** Loads XML files and their imports, and collects their top-level elements in order, by active profile. */
 export class Documents {
   readonly active: Element[] = [];
-  /** The `<beans>` whose profiles do not hold. */
+  /** The `<beans>` elements whose `profile` does not match the active profiles. */
   readonly inactive: Element[] = [];
   /** The `<context:property-placeholder>` elements, and the beans of placeholder configurers. */
   readonly configurers: Element[] = [];
-  /** For each file, the one given in code that led to it. */
+  /** For each file, the root file (the one named in code) whose imports led to it. */
   readonly origins = new Map<string, string>();
   private readonly seen = new Set<string>();
   private readonly trail: string[] = [];
@@ -32,7 +32,7 @@ export class Documents {
     private readonly classes: Classes,
   ) {}
 
-  /** Reads a file, unless it has been read. `origin` says what names it. */
+  /** Reads a file, unless it has been read. `origin` describes where it is referenced, for error messages. */
   async read(path: string, origin: string, importer?: Element): Promise<void> {
     const bytes = readBytes(path);
     if (!bytes) throw missing(path, origin);
@@ -52,7 +52,7 @@ export class Documents {
     if (!known?.bytes.equals(bytes)) {
       const root = await parseXml(bytes, path);
       checkGrammar(root);
-      // A context that starts at the same time may have got there first.
+      // A context that is starting concurrently may have cached the file during the `await`.
       known = this.parsed.get(path);
       if (!known?.bytes.equals(bytes)) this.parsed.set(path, (known = { bytes, root }));
     }
@@ -76,7 +76,7 @@ export class Documents {
     }
   }
 
-  // A class of the user's own that has such a name is an ordinary bean.
+  // A class in the `classes` option that is named like one of Spring's configurers is an ordinary bean.
   private isConfigurer(element: Element): boolean {
     if (element.name === 'context:property-placeholder') return true;
     return (
@@ -95,7 +95,7 @@ export class Documents {
   }
 }
 
-/** The profile expressions of a `<beans>`, of which one must hold. */
+/** The profile expressions of a `<beans>`, of which at least one must match. */
 export function profilesOf(beans: Element): string[] {
   const parts = attribute(beans, 'profile')?.split(/[,;]/) ?? [];
   return parts.flatMap((part) => (/[&|(]/.test(part) ? [part.trim()] : namesIn(part)));

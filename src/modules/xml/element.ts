@@ -23,7 +23,7 @@ export function invalid({ file, line }: Element, cause: string): BeanError {
   return fileError(file, line, cause);
 }
 
-/** Runs `action`, and adds the element's place to a `BeanError` that it throws. */
+/** Runs `action`, and adds the element's file and line to any `BeanError` that it throws. */
 export function at<T>(element: Element, action: () => T): T {
   try {
     return action();
@@ -65,12 +65,12 @@ export function namesIn(text: string | undefined): string[] {
   return text?.split(/[,;\s]+/).filter(Boolean) ?? [];
 }
 
-/** The children of an element that have a name. */
+/** The child elements with the given tag name. */
 export function childrenNamed({ children }: Element, name: string): Element[] {
   return children.filter((child) => child.name === name);
 }
 
-/** The element that an attribute such as `ref="…"` is short for. */
+/** Expands a `ref="…"` or `value="…"` attribute into the equivalent `<ref>` or `<value>` element. */
 export function shorthand(parent: Element, kind: 'value' | 'ref', text: string): Element {
   const { file, line } = parent;
   if (kind === 'ref' && text.trim() === '')

@@ -16,13 +16,13 @@ import { attribute, invalid, placeOf, type Element } from './element.js';
 import { scanFor } from './scans.js';
 import { namesOf } from './spec.js';
 
-/** The options of `xmlConfig`, checked. */
+/** The validated options of `xmlConfig`. */
 export interface Settings {
   readonly classes: ClassEntries;
   readonly types: ReadonlyMap<string, readonly TypeKey[]>;
 }
 
-/** The entries for `config` that some files declare. */
+/** Turns loaded XML files into `config` entries: beans, aliases and component scans. */
 export function entriesFor(
   { active, inactive, configurers }: Documents,
   settings: Settings,
@@ -33,7 +33,7 @@ export function entriesFor(
     ...[...active, ...inactive].flatMap(beansIn).flatMap(namesOf),
     ...[...catalog.beans.values()].flat(),
   ];
-  // A file that an inactive profile imports is not read, and may declare any name.
+  // An <import> under an inactive profile is not read and may declare any bean, so `types` cannot be checked.
   const unread = inactive.some((beans) => holds(beans, 'import'));
   for (const name of unread ? [] : settings.types.keys()) {
     if (!known.includes(name))
@@ -52,7 +52,7 @@ export function entriesFor(
   ];
 }
 
-// A configurer does its work before there are beans, but others may name it in "depends-on".
+// An empty bean with the configurer's name, for `depends-on`. The configurer itself runs before any bean exists.
 function namesakeOf(element: Element): BeanDeclaration[] {
   const name = namesOf(element);
   return name.length > 0
@@ -69,7 +69,7 @@ function holds(element: Element, name: string): boolean {
   return element.name === name || element.children.some((child) => holds(child, name));
 }
 
-// These are never built. They let a "No bean" error say which profile has the bean.
+// Stubs for the beans of inactive profiles. Never built, they let a "No bean" error name the profile needed.
 function leftOut(catalog: Catalog, beans: Element): BeanDeclaration[] {
   return beansIn(beans)
     .filter((element) => attribute(element, 'abstract') !== 'true')

@@ -1,7 +1,7 @@
 import { didYouMean } from '../../support/errors/suggest.js';
 import { attribute, invalid, type Element } from './element.js';
 
-/** Attributes are `name`, `name!` if required, or `name=a|b` with their values. `#text` is a child. */
+/** An element's allowed attributes (`name`, `name!` if required, `name=a|b` for choices) and children (or `#text`). */
 type Rule = readonly [attributes: string, children?: string];
 
 const BOOLEAN = 'true|false';
@@ -60,7 +60,7 @@ const RULES: Readonly<Record<string, Rule>> = {
   'context:exclude-filter': FILTER,
 };
 
-/** Refuses whatever a file holds that would not be acted on, under any profile. */
+/** Rejects unsupported elements, attributes and text, even under inactive profiles, so none is silently ignored. */
 export function checkGrammar(root: Element): void {
   if (root.name !== 'beans')
     throw invalid(root, `its root is <${root.name}>, but must be Spring's <beans>.`);

@@ -17,7 +17,7 @@ import { sourceFor } from './source.js';
 export interface XmlOptions {
   /** All the classes that the files may name: a list, or a map from the names that they use. */
   classes?: readonly Class[] | ReadonlyMap<string, unknown> | Readonly<Record<string, unknown>>;
-  /** Further classes and tokens that beans answer to, by bean name. It gives a factory method's product its type. */
+  /** Extra classes and tokens to register beans under, by bean name. Also gives a `factory-method` bean its type. */
   types?: Readonly<Record<string, Exclude<Key, string> | readonly Exclude<Key, string>[]>>;
 }
 
@@ -87,7 +87,7 @@ function entriesOf(owner: string, classes: NonNullable<XmlOptions['classes']>): 
   }
   const entries =
     Symbol.iterator in classes ? [...(classes as Map<string, unknown>)] : Object.entries(classes);
-  // A whole module may be given, with whatever else it exports.
+  // `classes` may be a module namespace, so exports that are not functions are skipped.
   return entries.filter(([name, value]) => {
     if (value === undefined) checkValue(`The class "${name}" of ${owner}`, value, A_CLASS);
     return typeof value === 'function';

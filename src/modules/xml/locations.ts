@@ -6,20 +6,20 @@ import { filesMatching, isFolder } from '../../support/files.js';
 import { builtin, resolveFrom, withSlashes } from '../../support/host.js';
 import { at, invalid, placeOf, type Element } from './element.js';
 
-/** Finds the files that the elements of bean files name. */
+/** Resolves the `resource` and `location` attributes of XML files to paths. */
 export class Locations {
   constructor(
     readonly environment: StandardEnvironment,
-    /** For each bean file, the one given in code that led to it. */
+    /** For each XML file, the root file (the one named in code) whose imports led to it. */
     private readonly origins: ReadonlyMap<string, string>,
   ) {}
 
-  /** A text of an element with its placeholders filled in. */
+  /** Fills in the placeholders of a text. Errors point at `element`. */
   fill(element: Element, text: string): string {
     return at(element, () => this.environment.resolvePlaceholders(text));
   }
 
-  /** The files of locations that commas separate. Only `optional` ones may be absent. */
+  /** Resolves a comma-separated list of locations. Throws for a missing file unless `optional` is set. */
   async listed(element: Element, text: string, optional: boolean): Promise<string[]> {
     const paths: string[] = [];
     for (const location of this.fill(element, text).split(',')) {
@@ -30,7 +30,7 @@ export class Locations {
     return paths;
   }
 
-  /** The files of one location, which need not exist unless it is a pattern. */
+  /** Resolves one location. A plain path is returned even if it does not exist; a glob yields existing files. */
   async locate(element: Element, location: string, optional = false): Promise<string[]> {
     const { existsSync } = builtin('fs');
     const [, rest] = /^(?:classpath\*?:|file:(?!\/))?(.*)$/s.exec(withSlashes(location))!;
@@ -45,7 +45,7 @@ export class Locations {
       return locateFiles(location, element.file, resourceRoots);
     const base = isOnClasspath(location) ? this.origins.get(element.file) : element.file;
     const [, fixed, pattern] = /^(.*?)((?:(?<=^|\/)[^/]*\*.*)?)$/s.exec(rest!)!;
-    // Spring ignores a leading slash, while a placeholder may well hold an absolute path.
+    // Spring treats a leading slash as relative, but a placeholder may hold an absolute path, so try both.
     const beside = resolveFrom(base, fixed!.replace(/^\/+/, ''));
     const path = existsSync(beside) ? beside : resolveFrom(base, fixed!);
     if (!pattern) return [path];
@@ -55,7 +55,7 @@ export class Locations {
   }
 }
 
-/** The files that a path in code stands for. `origin` says where it is written. */
+/** Resolves a path given to `xmlConfig` or `@ImportResource`. `origin` describes that call, for error messages. */
 export async function givenFiles(
   path: string | URL,
   declaredIn: string | undefined,
@@ -69,7 +69,7 @@ export async function givenFiles(
   throw new BeanError('MISSING_FILE', `No file matches ${path}, which ${origin} names.`);
 }
 
-/** The error for a file that `origin` names, and that is not there. */
+/** The error for a missing file. `origin` describes where the file is referenced. */
 export function missing(path: string, origin: string): BeanError {
   return new BeanError(
     'MISSING_FILE',

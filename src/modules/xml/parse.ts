@@ -8,11 +8,11 @@ export const MOST_DEPTH = 64;
 const SPRING = /^https?:\/\/www\.springframework\.org\/schema\/(\w+)$/;
 const FOR_TOOLS = ['http://www.w3.org/2000/xmlns/', 'http://www.w3.org/2001/XMLSchema-instance'];
 const DECLARATION = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
-// The parts in which & is plain text come first, and so are stepped over.
+// Finds a bare &. Comments, CDATA, processing instructions and DOCTYPE match first, so an & in them is skipped.
 const AMPERSANDS =
   /<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<\?.*?(?:\?>|$)|<!DOCTYPE[^>]*|&(?!#?\w+;)/gs;
 
-/** The root element of a file. Nothing that the file refers to is loaded. */
+/** Parses an XML file and returns its root element. External DTDs, schemas and entities are never loaded. */
 export async function parseXml(bytes: Buffer, file: string): Promise<Element> {
   const { SaxesParser } = await import('saxes');
   const text = textOf(bytes, file);
@@ -24,7 +24,7 @@ export async function parseXml(bytes: Buffer, file: string): Promise<Element> {
     if (open.length > 0) open.at(-1)!.text += part;
   };
   parser.on('error', ({ message }) => {
-    // The parser takes all up to the next semicolon for an entity's name, and fails only there.
+    // After a bare &, saxes reads up to the next semicolon as an entity name, and so reports too late a line.
     const bare = bareAmpersandLine(text);
     if (bare !== undefined && bare <= parser.line)
       throw fileError(file, bare, 'it is not well-formed (a bare &). Write &amp; for &.');
@@ -83,7 +83,7 @@ function nameOf({ uri, local }: { uri: string; local: string }): string {
   return schema === 'beans' ? local : `${schema}:${local}`;
 }
 
-// A byte-order mark, or the zero bytes of UTF-16, keep the declaration from matching, and so win.
+// A byte-order mark or UTF-16 overrides the declared encoding, as `DECLARATION` then does not match.
 function textOf(bytes: Buffer, file: string): string {
   const declared = DECLARATION.exec(bytes.toString('latin1', 0, 1024))?.[1];
   if (declared === undefined || /^utf-?(8|16)/i.test(declared)) return decode(bytes, file);

@@ -1,3 +1,4 @@
+// Turns a bean's `<property>` elements, and `autowire="byName"` or `"byType"`, into field and setter injection.
 import { didYouMean } from '../../support/errors/suggest.js';
 import {
   bean,
@@ -26,7 +27,7 @@ export interface Injections {
 const INJECTING = ['Autowired', 'Resource', 'Value'];
 const AWARE = ['setBeanName', 'setEnvironment', 'setApplicationContext'];
 
-/** A value that only the finished object can say how to take, or that may turn out to be absent. */
+/** A property value applied once the instance exists: its setter or type is unknown before, or it may be absent. */
 class Late {
   constructor(
     readonly element: Element,
@@ -49,7 +50,7 @@ class LateProperties extends BeanPostProcessor {
   }
 }
 
-/** Sets autowired setters whose bean exists, and the properties of products of an unknown class. */
+/** A post-processor that calls autowired setters whose bean exists, and sets undeclared `factory-method` properties. */
 export const LATE_PROPERTIES = bean(LateProperties, {
   name: 'xml:properties',
   priorityOrdered: true,
@@ -57,7 +58,7 @@ export const LATE_PROPERTIES = bean(LateProperties, {
   autowireCandidate: false,
 });
 
-/** How the properties of a bean are set. `type` is its class, or for a product perhaps a base class. */
+/** A bean's field and setter injections. With a factory method (`isProduct`), `type` may be only a base class. */
 export function injectionsFor(
   scope: Scope,
   spec: Spec,
@@ -123,7 +124,7 @@ export function injectionsFor(
   return result;
 }
 
-// What a decorator injects, or the container itself supplies, is left to them.
+// The properties to autowire. Skips those injected by a decorator, and Aware setters such as `setBeanName`.
 function autowirable(type: Class, properties: ReadonlyMap<string, Writable>): Writable[] {
   const uses = decoratorsOf(type).filter(({ member }) => typeof member === 'string');
   const injected = uses.filter(({ name }) => INJECTING.includes(name)).map(({ member }) => member);
@@ -158,7 +159,7 @@ function nothingToWire(element: Element, type: Class | undefined, mode: string):
   return invalid(element, `autowire="${mode}" finds nothing to set: ${type.name} has ${cause}.`);
 }
 
-// Text for a field that holds a number, a boolean or a set becomes one, as it does where the class is known.
+// Converts text to the type of the field's current value (number, boolean or Set), as is done for declared types.
 function like(current: unknown, { element, value }: Late): unknown {
   if (
     Object.prototype.toString.call(current) === '[object Set]' &&

@@ -1,3 +1,4 @@
+// Reads the key-value pairs of `<props>`, `<util:properties>` and `.properties` files.
 import { displayPath } from '../../support/errors/site.js';
 import { parseProperties } from '../../support/properties-format.js';
 import { fileError, readBytes } from '../../support/text-file.js';
@@ -5,7 +6,7 @@ import { attribute, childrenNamed, invalid, placeOf, type Element } from './elem
 import type { Locations } from './locations.js';
 import { namesOf } from './spec.js';
 
-/** A property, with the place that sets it. */
+/** A property, with the `file:line` that sets it. */
 export interface Prop {
   readonly key: string;
   readonly value: string;
@@ -35,7 +36,7 @@ export async function propsAt(element: Element, locations: Locations): Promise<P
   );
 }
 
-/** The `<util:properties>` with a `location` in some elements, at any depth. */
+/** Finds the `<util:properties>` elements that have a `location`, at any depth. */
 export function locatedIn(elements: readonly Element[]): Element[] {
   return elements.flatMap((element) =>
     element.name === 'util:properties' && attribute(element, 'location')
@@ -44,7 +45,7 @@ export function locatedIn(elements: readonly Element[]): Element[] {
   );
 }
 
-/** The properties that a value gives a configurer, where a later one wins. `beans` are those it may refer to. */
+/** Reads a configurer's `properties` value; later entries win. A `<ref>` is looked up in `beans`. */
 export async function propsOf(
   value: Element,
   beans: readonly Element[],

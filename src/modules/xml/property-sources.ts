@@ -13,7 +13,7 @@ export interface Contribution {
   readonly inline: readonly Prop[];
 }
 
-/** What the configurers of some files add, the weakest first. */
+/** The property files and inline properties of each placeholder configurer, lowest precedence first. */
 export async function contributionsOf(
   { configurers, active }: Documents,
   locations: Locations,
@@ -33,7 +33,7 @@ export async function contributionsOf(
   return contributions;
 }
 
-/** Sources that add the properties to the environment, one after another. */
+/** The `config` entries that add the configurers' properties to the environment, in order. */
 export function propertySourcesFor(
   contributions: readonly Contribution[],
   owner: string,
@@ -72,7 +72,7 @@ function inlineSource(props: readonly Prop[]): ConfigEntry {
   });
 }
 
-// No file outranks the options and variables, so localOverride holds only while they do not disagree.
+// Context options and environment variables always outrank files, so fail if `localOverride` would lose a key.
 function rankCheck({ configurer, paths, inline }: Contribution): ConfigEntry {
   return configSource(async ({ environment }) => {
     const props = [...(await propsInFiles(paths)), ...inline];

@@ -1,3 +1,4 @@
+// Finds the parameters, fields and setters of a class, from decorator metadata and its compiled source.
 import type { AnyNode, Function as FunctionNode } from 'acorn';
 import type { Class } from '../../index.js';
 import { lineageOf, wrappedIn } from '../../support/classes.js';
@@ -6,7 +7,7 @@ import { fieldOf, keyOf, nodesIn, treeOf } from '../../support/syntax-tree.js';
 import type { Indexable } from '../../support/values.js';
 import { collectionType, constantType } from './value-type.js';
 
-/** A parameter or field. Its type is the recorded one, or else that of its constant default. */
+/** A parameter or field. Its type comes from decorator metadata, or else from its constant default value. */
 export interface Slot {
   readonly name: string | undefined;
   readonly type: Class | undefined;
@@ -15,7 +16,7 @@ export interface Slot {
   readonly field?: string | undefined;
 }
 
-/** The parameters of a function. An `open` one may take more than those. */
+/** The parameters of a function. `open` means that it may accept more, as with a rest parameter. */
 export interface Signature {
   readonly parameters: readonly Slot[];
   readonly open: boolean;
@@ -78,7 +79,7 @@ export function methodNames(type: Class, side: 'static' | 'instance'): string[] 
   );
 }
 
-/** What can be set on the instances of a class. */
+/** Finds the writable properties of a class: fields, accessors and `setX()` methods. */
 export function shapeOf(type: Class): Shape {
   const properties = new Map<string, Writable>();
   const prototype = type.prototype as object;
@@ -127,7 +128,7 @@ export function shapeOf(type: Class): Shape {
   return { properties, complete: showsFields && readable };
 }
 
-/** The kind of collection that a field starts out as, wherever the compiler has put its value. */
+/** The collection type of a field's initial value, whether compiled to a class field, assignment or helper call. */
 export function collectionIn(type: Class, field: string): Class | undefined {
   for (const next of lineageOf(type)) {
     const tree = treeOf(next);
@@ -158,7 +159,7 @@ export function setterFor(name: string): string {
   return `set${name[0]!.toUpperCase()}${name.slice(1)}`;
 }
 
-// As `Object.assign(this, …)` and the helpers of compilers do.
+// Detects a call that may add fields to `this`, such as `Object.assign(this, …)` or a compiler's field helper.
 function mayAddFields(node: AnyNode): boolean {
   if (node.type !== 'CallExpression' && node.type !== 'NewExpression') return false;
   return node.arguments.length > 1 && node.arguments[0]!.type === 'ThisExpression';

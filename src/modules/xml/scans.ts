@@ -110,7 +110,7 @@ function filterFor(catalog: Catalog, element: Element): ScanFilter {
   }
 }
 
-// Checked here, where the error can have the element's line.
+// Validates a filter expression before the scan does, so that the error has the XML element's line.
 function checked(element: Element, expression: string, parse: (text: string) => unknown): string {
   try {
     parse(expression);

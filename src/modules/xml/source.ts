@@ -15,16 +15,16 @@ import { givenFiles, Locations } from './locations.js';
 import { locatedIn, propsAt, type Prop } from './property-lists.js';
 import { contributionsOf, propertySourcesFor } from './property-sources.js';
 
-/** What a start has found in the files. */
+/** The result of reading the XML files at one context start, compared to decide on reusing cached entries. */
 interface Reading {
   readonly elements: readonly Element[];
-  /** What else decides the entries, as text. */
+  /** The other inputs that affect the entries, serialized for comparison. */
   readonly summary: string;
 }
 
 const MOST_KEPT = 32;
 
-/** A source that reads its files at each start, and gives the same entries while they mean the same. */
+/** A config source that rereads its XML files at each context start, and reuses its entries if nothing changed. */
 export function sourceFor(
   paths: readonly (string | URL)[],
   declaredIn: string | undefined,
@@ -52,7 +52,7 @@ export function sourceFor(
     };
     const found = kept.find((other) => areAlike(other, reading));
     if (found) return found.entries;
-    // The beans are a source of their own, so that they see the property files.
+    // The beans are a separate, later config source, so that their placeholders can use the property files.
     const entries = [
       ...propertySourcesFor(contributions, displayPath(files[0]!)),
       beansOf(documents, settings),

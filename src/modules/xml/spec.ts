@@ -9,23 +9,23 @@ import {
   type Element,
 } from './element.js';
 
-/** A value with the element that gives it. A merged collection has its parent's parts first. */
+/** The value of a property or argument. A merged collection has several `parts`, the parent bean's first. */
 export interface Given {
   readonly element: Element;
   readonly parts: readonly Element[];
 }
 
-/** A constructor argument, with whatever says where it goes. */
+/** A constructor argument, with the index, name or type that matches it to a parameter. */
 export interface Argument extends Given {
   readonly index?: number | undefined;
   readonly name?: string | undefined;
   readonly type?: string | undefined;
 }
 
-/** What a `<bean>` says, together with what it inherits. */
+/** The definition of a `<bean>`, merged with what it inherits from its parent bean. */
 export interface Spec {
   readonly element: Element;
-  /** The element that gives each attribute that children inherit: for a default, a `<beans>`. */
+  /** For each inheritable attribute, the element that sets it: a `<bean>`, or a `<beans>` for a `default-` one. */
   readonly holders: ReadonlyMap<string, Element>;
   readonly args: readonly Argument[];
   readonly properties: ReadonlyMap<string, Given>;
@@ -46,7 +46,7 @@ export function specOf(element: Element, parent: Spec | undefined): Spec {
   const holders = new Map(parent?.holders);
   for (const name of INHERITED) if (attribute(element, name)) holders.set(name, element);
   for (const name of ['init-method', 'destroy-method']) {
-    // The file's default comes before the parent's callback, and an empty one switches both off.
+    // The file's default overrides the parent bean's callback, and an empty attribute disables both.
     const holder = element.attributes.has(name) ? element : defaulting(element, name);
     if (holder) holders.set(name, holder);
   }
@@ -86,7 +86,7 @@ export function valuesIn({ children }: Element): Element[] {
   return children.filter(({ name }) => name !== 'description' && name !== 'key');
 }
 
-/** The one value that an element gives, in one of two attributes or as one of `nested`. */
+/** An element's value, from its value attribute, its ref attribute or a child. Throws unless there is just one. */
 export function oneValue(
   element: Element,
   text = 'value',

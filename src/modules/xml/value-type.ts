@@ -30,7 +30,7 @@ function kindOf(node: AnyNode | null | undefined): string | undefined {
       return 'string';
     case 'Identifier':
       return node.name === 'Infinity' || node.name === 'NaN' ? 'number' : undefined;
-    // Coverage puts its counter in front: `(count++, 80)`.
+    // Coverage instrumentation prepends a counter: `(count++, 80)`.
     case 'SequenceExpression':
       return kindOf(node.expressions.at(-1));
     case 'UnaryExpression': {

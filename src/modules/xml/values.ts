@@ -1,3 +1,4 @@
+// Turns XML value elements, such as `<value>`, `<ref>`, `<list>` and `<map>`, into dependencies.
 import { declaredAt } from '../../support/errors/site.js';
 import { didYouMean } from '../../support/errors/suggest.js';
 import {
@@ -12,16 +13,16 @@ import { copied, isSequence, sequenceOf } from './collections.js';
 import { attribute, childrenNamed, invalid, placeOf, type Element } from './element.js';
 import { oneValue, valuesIn } from './spec.js';
 
-/** What turning the values of one bean into dependencies takes. */
+/** The state and callbacks needed to turn one bean's values into dependencies. Unrelated to bean scopes. */
 export interface Scope {
   readonly catalog: Catalog;
   /** Declares an inner bean, and gives its name. */
   inner(element: Element): string;
-  /** Counts a value against the limit. */
+  /** Counts a value, and throws once the XML files have too many. */
   count(element: Element): void;
 }
 
-/** The type that a value is wanted as. */
+/** The type to convert a value to. `whole` requires an integer. */
 export interface Wanted {
   readonly type?: Class | undefined;
   readonly whole?: boolean | undefined;
@@ -137,7 +138,7 @@ export function dependencyFor(
   }
 }
 
-// As in Spring, one bean stands for a collection of it, and a list and a set convert to each other.
+// As in Spring, a single bean is wrapped where a collection is expected, and lists and sets convert to each other.
 function beanFor(catalog: Catalog, element: Element, name: string, { type }: Wanted): Dependency {
   if (!isSequence(type)) return name;
   const target = element.name === 'bean' ? element : catalog.find(name);
@@ -153,7 +154,7 @@ function written(element: Element, text: string, type?: Class): Dependency {
   const value = declaredAt(placeOf(element), () =>
     property(text, type as NumberConstructor | undefined),
   );
-  // Plain text is the rule in XML, so it is never taken for a key that lacks its `${}`.
+  // Literal text is normal in XML, so never report it as a property key that lacks its `${}`.
   return Object.assign(value, { mayBeKey: false });
 }
 
