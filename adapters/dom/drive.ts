@@ -1,3 +1,4 @@
+// Advances a fake clock during Testing Library's waits and user-event's actions, through `asyncWrapper`.
 import { configure, getConfig, type Config } from '@testing-library/dom';
 import { inBothFormats } from '../../src/support/symbols.js';
 import { nextTurn } from '../../src/support/timers.js';
@@ -6,27 +7,27 @@ import type { Clock, Timer } from './timers.js';
 
 type Wrapper = Config['asyncWrapper'];
 
-/** One call of Testing Library or user-event. It is `working` until only its wrapper is left to end. */
+/** One async call of Testing Library or user-event. `ending`: its work is done, but `asyncWrapper` is not. */
 interface Call {
   stage: 'working' | 'ending' | 'over';
   readonly errors: unknown[];
 }
 
-// Enough for React to render, and then to run its effects.
+// Enough event-loop turns for React to render, and then to run its effects.
 const TURNS_TO_RENDER = 3;
-// An action that sets no timer for so many real timers in a row is waiting for one that nobody fires.
+// An action that sets no timer for this many real-time polls in a row is stuck on a fake timer that is not due.
 const TURNS_TO_STALL = 25;
 const GRACE_STEP = 10;
 
 const state = inBothFormats('domDriving', () => ({
   pages: 0,
   calls: 0,
-  /** For each wrapper of ours, the one that it wraps. */
+  /** Maps each `asyncWrapper` installed here to the one that it wraps. */
   wrapped: new WeakMap<Wrapper, Wrapper>(),
   disguises: [] as (() => void)[],
 }));
 
-/** Lets Testing Library's waits and user-event's actions move a fake clock, until the result is called. */
+/** Lets Testing Library's waits and user-event's actions advance a fake clock. Returns a function that stops this. */
 export function startDriving(): () => void {
   state.pages++;
   keepDriving();
@@ -37,7 +38,7 @@ export function startDriving(): () => void {
   };
 }
 
-/** Wraps the configured wrapper, which a library that loads during the test replaces. */
+/** Wraps Testing Library's `asyncWrapper` unless it is wrapped: a library loaded during the test may replace it. */
 export function keepDriving(): void {
   const inner = getConfig().asyncWrapper;
   if (state.pages === 0 || state.wrapped.has(inner)) return;
@@ -47,7 +48,7 @@ export function keepDriving(): void {
   configure({ asyncWrapper });
 }
 
-/** Runs `work`, which moves the clock itself, in the configured wrapper. */
+/** Runs `work`, which advances the clock itself, inside Testing Library's `asyncWrapper`. */
 export function selfDriven<T>(work: () => Promise<T>): Promise<T> {
   return drive(plainWrapper(), work, false) as Promise<T>;
 }
@@ -86,12 +87,12 @@ async function driveOn(
         const id = takeId(clock);
         const working = work();
         const wait = timersOfWait(clock, id);
-        // Only Jest's clock is left undisguised.
+        // After `disguise()`, only Jest's `setTimeout` has an own `clock`. `waitFor` advances that clock itself.
         movesItself = wait.deadline !== undefined && Object.hasOwn(setTimeout, 'clock');
         if (moves && !movesItself) move(clock, call, wait).catch(report);
         return await working;
       } finally {
-        // Such a wait can end inside an act(), which must not run on into the next one.
+        // A wait on Jest's clock can end inside an act(), which must finish before the next act() starts.
         if (movesItself) await letRender();
         call.stage = 'ending';
         // React Testing Library's wrapper ends by waiting for a timer.
@@ -122,7 +123,7 @@ async function letRender(): Promise<void> {
   for (let turns = 0; turns < TURNS_TO_RENDER; turns++) await turn();
 }
 
-// Every tick here is synchronous: two asynchronous ones, ours and the test's, would add up their time.
+// Ticks are synchronous: if an async tick overlapped one of the test's, the clock would advance by their sum.
 function fire(call: Call, tick: () => unknown): void {
   try {
     tick();
@@ -131,7 +132,7 @@ function fire(call: Call, tick: () => unknown): void {
   }
 }
 
-/** Fires the timers that are due. Time stands still, unless the call cannot end without it. */
+/** Keeps firing due timers during `stage`. Advances the clock only if the call stalls. */
 async function fireDue(clock: Clock, call: Call, stage: Call['stage']): Promise<void> {
   let idle = 0;
   let id = takeId(clock);
@@ -149,10 +150,10 @@ async function fireDue(clock: Clock, call: Call, stage: Call['stage']): Promise<
   }
 }
 
-/** Goes from timer to timer, as real time would without the pauses. */
+/** Jumps the clock from one timer to the next until the wait ends. */
 async function skipAhead(clock: Clock, call: Call, deadline: Timer): Promise<void> {
   const isOn = (): boolean => call.stage === 'working' && clockOf('setTimeout') === clock;
-  // Real I/O may still end the wait, so it gets about the real time that it has without a fake clock.
+  // Real I/O may still end the wait, so allow about the usual real time before firing its timeout.
   let grace = Math.min(deadline.callAt - clock.now, getConfig().asyncUtilTimeout);
   while (isOn()) {
     const { now } = clock;
@@ -166,7 +167,7 @@ async function skipAhead(clock: Clock, call: Call, deadline: Timer): Promise<voi
   }
 }
 
-/** With only `setInterval` fake, a wait would time out without ever trying again. */
+/** Runs `waitFor`'s retries in real time. With only `setInterval` faked, it would time out without retrying. */
 async function retryInRealTime(call: Call, { func, interval = 0 }: Timer): Promise<void> {
   for (;;) {
     await realPause(interval);

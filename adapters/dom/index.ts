@@ -38,7 +38,7 @@ export type Dom = BoundFunctions<typeof queries> & {
   within(element: HTMLElement): BoundFunctions<typeof queries>;
 };
 
-// The ESM and CommonJS builds must hand out one token.
+// The ESM and CommonJS builds must export the same token.
 /** The key under which beans receive the test's root element. */
 export const DomRoot: Token<HTMLElement> = inBothFormats('domRoot', () =>
   token<HTMLElement>('DomRoot'),

@@ -16,7 +16,7 @@ let loading: Promise<void> | undefined;
 let triedUserEvent = false;
 let triedReact = false;
 
-/** Runs `work` where React does not ask for `act()`. */
+/** Runs `work` with React's `act()` warnings turned off. */
 export function outsideAct<T>(work: () => T): T {
   const before = globals.IS_REACT_ACT_ENVIRONMENT;
   if (!before) return work();
@@ -28,7 +28,7 @@ export function outsideAct<T>(work: () => T): T {
   }
 }
 
-/** Whether the tests have loaded React Testing Library, which has events dispatched in `act()`. */
+/** Whether React Testing Library is loaded, detected by its wrapping of events in `act()`. */
 export function usesReact(): boolean {
   let acts = false;
   outsideAct(() =>
@@ -37,7 +37,7 @@ export function usesReact(): boolean {
   return acts;
 }
 
-/** Loads what a page will need without waiting: `page.user`, and unmounting before any timer fires. */
+/** Preloads the optional peers, so that `page.user` and unmounting (before any timer fires) can be synchronous. */
 export function loadPeers(): Promise<void> | undefined {
   if (loading || (triedUserEvent && (triedReact || !usesReact()))) return loading;
   return (loading = load().finally(() => (loading = undefined)));
@@ -63,7 +63,8 @@ async function load(): Promise<void> {
 }
 
 async function loadUserEvent(): Promise<void> {
-  // It adds hooks as it loads, for which Jest fails the running test. A page resets the clipboard itself.
+  // user-event registers hooks on import, for which Jest fails the running test, so hide the hook functions.
+  // `dom()` resets the clipboard itself.
   const hooks = ['afterEach', 'afterAll'].filter((name) => typeof globals[name] === 'function');
   const saved = Object.fromEntries(hooks.map((name) => [name, globals[name]]));
   for (const name of hooks) globals[name] = undefined;
@@ -78,12 +79,12 @@ async function loadUserEvent(): Promise<void> {
 }
 
 async function loadCleanup(): Promise<void> {
-  // In a bundle this entry point is a second copy, which would replace the first one's settings.
+  // In a bundle, `pure.js` is a second copy of React Testing Library, and would overwrite the first one's config.
   const settings = { ...getConfig() };
   try {
     peers.cleanup = (await import('@testing-library/react/pure.js')).cleanup;
   } catch {
-    // Another library calls act(). Its roots are unmounted through react-dom.
+    // Not React Testing Library: another library calls act(). Its roots are unmounted through react-dom.
   } finally {
     configure(settings);
   }

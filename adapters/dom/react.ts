@@ -1,3 +1,4 @@
+// React support for `dom()`: renders between fake timers, and unmounts a test's roots before its beans close.
 import { getConfig } from '@testing-library/dom';
 import { inBothFormats } from '../../src/support/symbols.js';
 import type { FakeTimers } from '../../src/testing/clock/fake-timers.js';
@@ -19,7 +20,7 @@ const openPages = inBothFormats('domPages', () => new Set<Page>());
 
 /** Moves a clock one timer at a time, each in `act()`, so that an effect can set the next timer. */
 export async function tickAndRender(clock: FakeTimers, ms: number): Promise<unknown> {
-  // React asks for no act() during a wait or an action, and two that overlap confuse it.
+  // React needs no act() during a Testing Library wait or a user action, and overlapping act() calls confuse it.
   if (isDriving() || !usesReact()) return clock.tickAsync(ms);
   const untilNext = (): number => Math.max((nextTimer(clock)?.callAt ?? Infinity) - clock.now, 0);
   const errors: unknown[] = [];
@@ -35,7 +36,7 @@ export async function tickAndRender(clock: FakeTimers, ms: number): Promise<unkn
   if (errors.length > 0) throw errors[0];
 }
 
-/** Unmounts what the test rendered with React, while its beans are still there for the effects. */
+/** Unmounts the test's React roots before the context closes, so that effect clean-ups can still use beans. */
 export function unmountBeforeClose(test: FixtureSetup, root: HTMLElement): void {
   const page = { root, inherited: new Set(containersIn(document.documentElement)) };
   openPages.add(page);
@@ -72,9 +73,9 @@ function cleanUp(root: HTMLElement, roots: number, errors: unknown[]): void {
   const { cleanup } = peers;
   if (!cleanup) return;
   const parent = root.parentNode;
-  // It stops at an effect's clean-up that throws, and goes on from there when it is called again.
+  // cleanup() stops when an effect's clean-up throws, and resumes from there when called again.
   for (let tries = 0; tries <= roots; tries++) if (attempt(cleanup, errors)) break;
-  // It also removes its containers, but beans are promised the root until they are destroyed.
+  // cleanup() also detaches its containers, but the root must stay in the document until the beans are destroyed.
   if (!root.parentNode) parent?.append(root);
 }
 
@@ -92,8 +93,8 @@ function containersIn(top: Element): Container[] {
   return treesFrom(top).filter(fiberRootOf);
 }
 
-// React has no public way from a container to its root. Without these private names, only
-// React Testing Library's cleanup() is left.
+// React has no public API to get a container's root. If these private names change, unmounting relies on React
+// Testing Library's cleanup() alone.
 function fiberRootOf(element: Container): unknown {
   const key = Object.keys(element).find((name) => name.startsWith('__reactContainer$'));
   return key && (Reflect.get(element, key) as { stateNode?: unknown } | null)?.stateNode;

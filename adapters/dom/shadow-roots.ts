@@ -1,13 +1,13 @@
 import { inBothFormats } from '../../src/support/symbols.js';
 
 const state = inBothFormats('shadowRoots', () => ({
-  /** A closed shadow root cannot be reached from its host. */
+  /** Closed shadow roots by host, since `host.shadowRoot` is null for them. */
   closed: new WeakMap<Element, ShadowRoot>(),
   pages: 0,
   restore: undefined as (() => void) | undefined,
 }));
 
-/** Notes the closed shadow roots that are attached, until the function that it returns is called. */
+/** Patches `attachShadow` to record closed shadow roots. Returns a function that undoes the patch. */
 export function noteShadowRoots(): () => void {
   const { prototype } = (document.defaultView ?? window).Element;
   const original = prototype.attachShadow;
@@ -26,7 +26,7 @@ export function noteShadowRoots(): () => void {
   };
 }
 
-/** A node, the elements below it, and the same for each of their shadow roots. */
+/** Lists `top` and all its descendants, including shadow roots and their contents. */
 export function treesFrom(top: Element | ShadowRoot): (Element | ShadowRoot)[] {
   return [top, ...Array.from(top.querySelectorAll('*'))].flatMap((node) => {
     const shadow = (node as Element).shadowRoot ?? state.closed.get(node as Element);

@@ -1,4 +1,4 @@
-// What has to be known of fake timers' and Testing Library's private details to drive one by the other.
+// The private details of fake timers and Testing Library that are needed to advance a fake clock during a wait.
 import type { FakeTimers } from '../../src/testing/clock/fake-timers.js';
 import { nextTurn, race } from '../../src/support/timers.js';
 import { ignore } from '../../src/support/values.js';
@@ -11,7 +11,7 @@ export interface Timer {
   readonly func?: () => void;
 }
 
-/** A fake clock, with the members that a page needs beside. */
+/** A fake clock, with the extra members that the DOM adapter uses. */
 export type Clock = FakeTimers & {
   tick(ms: number): unknown;
   setTimeout(callback: () => void): unknown;
@@ -37,7 +37,7 @@ export function nextTimer(clock: FakeTimers): Timer | undefined {
   return first;
 }
 
-/** Takes a timer's id. Ids count up, so two that are one apart had no timer set between them. */
+/** Uses up one timer id. Ids are sequential, so two results that differ by one mean that no timer was set between. */
 export function takeId(clock: Clock): number {
   const timer = clock.setTimeout(ignore);
   clock.clearTimeout(timer);
@@ -45,8 +45,8 @@ export function takeId(clock: Clock): number {
 }
 
 /**
- * The timers of a `waitFor` that began after `id` was taken. They are known by their functions'
- * names. Under other names the wait is driven like a user's action, which is slower.
+ * Finds the timeout and retry timers of a `waitFor` that began after `id` was taken, by their callbacks' names. If
+ * Testing Library renames those, the wait is driven like a user action, which is slower.
  */
 export function timersOfWait(clock: Clock, id: number): { deadline?: Timer; retry?: Timer } {
   const named = (name: string): Timer | undefined =>
@@ -54,7 +54,7 @@ export function timersOfWait(clock: Clock, id: number): { deadline?: Timer; retr
   return { deadline: named('handleTimeout'), retry: named('checkRealTimersCallback') };
 }
 
-/** Waits for a real turn of the event loop, of the kind in which React's scheduler works. */
+/** Waits one real event-loop turn, through `setImmediate` where it exists, as React's scheduler does. */
 export function turn(): Promise<void> {
   const clock = clockOf('setImmediate') as { _setImmediate?: typeof setImmediate } | undefined;
   const immediate = clock ? clock._setImmediate : globalThis.setImmediate;
@@ -69,7 +69,7 @@ export function realPause(ms: number): Promise<unknown> {
 function isJests(clock: { now: number }): boolean {
   if (typeof jest === 'undefined') return false;
   const { now } = clock;
-  // Another clock may show the same time as Jest's, but does not follow it to 1969.
+  // Another clock may show the same time as Jest's, so set an unlikely time and see whether Jest reports it.
   clock.now = -1;
   try {
     return jest?.now?.() === -1;
@@ -79,8 +79,8 @@ function isJests(clock: { now: number }): boolean {
 }
 
 /**
- * Under Jest, Testing Library takes a `setTimeout` with a `clock` of its own for Jest's, and moves
- * Jest's for ever. This makes any other clock an inherited property, and gives what undoes that.
+ * Under Jest, Testing Library assumes that a `setTimeout` with an own `clock` property is Jest's, and advances
+ * Jest's clock for ever. So any other library's `clock` is made an inherited property. Returns the undo function.
  */
 export function disguise(clock: Clock): (() => void) | undefined {
   const fake = globalThis.setTimeout;

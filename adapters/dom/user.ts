@@ -11,7 +11,7 @@ const clipboard = inBothFormats<{ users: number; original?: PropertyDescriptor }
   () => ({ users: 0 }),
 );
 
-/** `page.user`. The session starts on first use, as it replaces `navigator.clipboard`. */
+/** The descriptor of `page.user`. The user-event session starts lazily, as it replaces `navigator.clipboard`. */
 export function userProperty(test: FixtureSetup): PropertyDescriptor {
   let user: UserEvent | undefined;
   let release: (() => void) | undefined;
@@ -21,7 +21,7 @@ export function userProperty(test: FixtureSetup): PropertyDescriptor {
     release?.();
   });
   return {
-    // Spreading a page must not fail for want of user-event.
+    // Spreading the `dom()` fixture must not throw when user-event is missing.
     enumerable: peers.userEvent?.setup !== undefined,
     configurable: true,
     get(): UserEvent {

@@ -1,3 +1,4 @@
+// Versions of Testing Library's `waitFor` and `findBy*` that work on any library's fake clock.
 import {
   getConfig,
   getQueriesForElement,
@@ -56,7 +57,7 @@ async function wait<T>(
   }
 }
 
-// The last attempt ran from a timer, so its stack does not reach the test.
+// Adds the caller's frames to an error's stack trace: the last retry ran from a timer, so it lacks the test's.
 function pointAt(caller: Error, thrown: unknown): void {
   const { name, message, stack } = Object(thrown) as Partial<Error>;
   if (typeof stack !== 'string' || typeof message !== 'string') return;
@@ -108,7 +109,7 @@ async function poll<T>(
   throw error;
 }
 
-// Listing every role for an attempt that will be retried is slow. Testing Library skips it likewise.
+// Listing every ARIA role in the error of an attempt that will be retried is slow. Testing Library skips it too.
 function withoutDiagnostics<T>(callback: () => T): T {
   const config = getConfig() as { _disableExpensiveErrorDiagnostics?: boolean };
   const before = config._disableExpensiveErrorDiagnostics;

@@ -6,22 +6,23 @@ import type { Claim, Member, Stubs } from '../../src/testing/doubles/stubs/stubs
 
 const SANDBOX = Symbol.for('beanbed.sandbox.v3');
 
-// Names that clients use too. `get`, `set` and `value` are for stubs of properties, which these are not.
+// Members of a Sinon stub whose names a mocked API may use too. Sinon's `get`, `set` and `value` only apply to
+// property stubs, which are never made here.
 const CLAIMS = new Map<Member, Claim>([
   ...'get set value id invoke fakes behaviors formatters parent'
     .split(' ')
     .map((key) => [key, 'member'] as const),
   ['reset', 'both'],
   ['restore', 'both'],
-  // Assertions take anything that has a `proxy` for one call of that.
+  // Sinon's assertions treat anything with a `proxy` property as a single call of that proxy.
   ['proxy', 'stub'],
 ]);
 
 let unused: SinonStub | undefined;
-/** A restored sandbox that no test has seen, and so cannot have kept or changed. */
+/** A restored sandbox to reuse. It was never exposed to a test, so no test can have kept or changed it. */
 let spare: SinonSandbox | undefined;
 
-/** One test's sandbox. It costs as much as several stubs, so it is taken on first use. */
+/** One test's sandbox, created or reused on first use because it costs as much as several stubs. */
 class LazySandbox implements Stubs {
   private made: SinonSandbox | undefined;
   private handedOut = false;
@@ -40,9 +41,9 @@ class LazySandbox implements Stubs {
   create(name: string, fallback?: Callable): Callable {
     const holder = Object.create(null) as { method: Callable };
     holder.method = fallback ?? ignore;
-    // Given a key too, a sandbox searches each of the new stub's own properties for further stubs, which is slow.
+    // `stub(holder, key)` is slower: the sandbox would search the new stub's own properties for further stubs.
     const stub = (this.take().stub(holder).method as SinonStub).named(name);
-    // No object holds the stub, so all that there is to restore is its behaviour.
+    // The stub replaces no real method, so restoring it only resets its behaviour.
     const restore = (): void => void (this.ended || stub.resetBehavior());
     stub.restore = Object.assign(restore, stub.restore);
     return fallback ? withFallback(stub, fallback) : stub;
@@ -62,9 +63,8 @@ class LazySandbox implements Stubs {
   }
 }
 
-// A stub with no behaviour asks its `parent`, as those of withArgs() do. Sinon does not document that,
-// but has no other way: after callsFake() or callThrough(), the fallback would run beside yields() and
-// be lost on reset().
+// A stub with no behaviour delegates to its `parent`, as withArgs() stubs do. That is undocumented, but the only
+// way: a fallback set by callsFake() or callThrough() would also run after yields(), and be lost on reset().
 function withFallback(stub: SinonStub, fallback: Callable): SinonStub {
   const invoke = (self: unknown, args: unknown[]): unknown => fallback.apply(self, args);
   const parent = { behaviors: [], defaultBehavior: { invoke } };

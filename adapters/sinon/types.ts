@@ -24,7 +24,7 @@ interface Answers<S extends StubShape> {
   returns(value: S['returned']): this;
 }
 
-/** What stubs and inspects a function under Sinon. */
+/** The type of a Sinon stub that accepts every overload of the stubbed function. */
 export type SinonStubOf<S extends StubShape> = Selectors<S> & Answers<S> & Plain<S>;
 
 type SelectorsOf<F> = IfOverloaded<F, Selectors<ShapeOf<F, false>>>;

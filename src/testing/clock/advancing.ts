@@ -8,7 +8,7 @@ export interface Advancing {
 
 const ADVANCING = Symbol.for('beanbed.clock.advancing.v1');
 
-/** The test's way to move time, which `dom()` replaces so that React renders between timers. */
+/** Returns the test's `tick` hook. `dom()` replaces it so that React renders between timers. */
 export function advancing(test: FixtureSetup): Advancing {
   return test.once<Advancing>(ADVANCING, () => ({ tick: (timers, ms) => timers.tickAsync(ms) }));
 }

@@ -1,3 +1,4 @@
+// The `fakeClock` fixture, independent of the library that supplies the fake timers.
 import { BeanError } from '../../support/errors/bean-error.js';
 import { checkValue, invalidOption, rule } from '../../support/errors/options.js';
 import { captureSite, formatSite, type Site } from '../../support/errors/site.js';
@@ -31,9 +32,9 @@ export interface FakeClock {
 
 /** How one library's fake timers are turned on and off. */
 export interface ClockDriver {
-  /** Turns off the library's timers if they are on already, and gives what turns them on again. */
+  /** Turns off the library's fake timers if they are already on. Returns a function that turns them on again. */
   suspend?(): (() => void) | undefined;
-  /** Turns on fake timers for these globals, and gives what turns them off. */
+  /** Turns on fake timers for these globals. Returns a function that turns them off. */
   install(now: number, toFake: Fakeable[], test: FixtureSetup): () => void;
 }
 
@@ -44,7 +45,7 @@ interface Claim {
 
 interface TestClock {
   readonly clock: FakeClock;
-  /** Takes the settings of each fixture that asks for the clock. */
+  /** Merges in the settings of one `fakeClock` fixture. Throws if they conflict with another's in the same test. */
   join(settings: ClockSettings, fixture: string): void;
 }
 
@@ -56,12 +57,12 @@ const A_DURATION = rule(
   (value) => Number.isFinite(value) && (value as number) >= 0,
 );
 
-/** What runs before the test's clock, if it has one, is removed: for undoing stubs on fake timers. */
+/** The callbacks that run before the test's fake clock, if any, is uninstalled. They undo stubs on fake timers. */
 export function beforeRelease(test: FixtureSetup): (() => void)[] {
   return test.once(BEFORE_RELEASE, () => []);
 }
 
-/** `fakeClock` on one library's fake timers. */
+/** Creates the `fakeClock` function for one library's fake timers. */
 export function createFakeClock(
   driver: ClockDriver,
 ): (options?: ClockOptions) => Fixture<FakeClock> {
@@ -88,7 +89,7 @@ function install(
   if (claims[CLAIM]) throw inUse(claim, claims[CLAIM]);
   const wanted = settings.toFake ?? FAKED;
   const toFake = wanted.filter(globalNamed);
-  // The libraries take an empty list for everything.
+  // The fake-timer libraries read an empty list as "fake everything".
   if (toFake.length === 0) throw nothingToFake(claim, wanted);
   const start = settings.now ?? Date.now();
   const resume = driver.suspend?.();
@@ -114,7 +115,7 @@ function install(
   if (!installed) throw nothingToFake(claim, wanted);
   let timers = taps.attach(installed);
   const held = (): boolean => claims[CLAIM] === claim;
-  // The test may install the runner's timers anew.
+  // The test may reinstall the runner's fake timers, so look the clock up on each use.
   const current = (): FakeTimers => (timers = taps.attach((held() && installedClock()) || timers));
   if (toFake.includes('Temporal') && globalNamed('Temporal') === realTemporal)
     test.onCleanup(fakeTemporal(() => current().now));

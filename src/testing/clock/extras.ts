@@ -1,10 +1,10 @@
-// What the libraries' fake timers leave undone. Each function gives what to do when the clock ends.
+// Fills gaps in the fake-timer libraries. Each export returns a clean-up to run when the clock is uninstalled.
 import { ignore, type Callable, type Indexable } from '../../support/values.js';
 import { FAKED, globalNamed, type FakeTimers } from './fake-timers.js';
 
 interface ZonedDateTime {
   readonly timeZoneId?: unknown;
-  /** Its name in early versions of Temporal. */
+  /** The name of `timeZoneId` in early versions of Temporal. */
   readonly timeZone?: unknown;
 }
 
@@ -17,7 +17,7 @@ interface TemporalApi {
   };
 }
 
-/** Has `Temporal.Now` follow a clock whose library does not know it. */
+/** Makes `Temporal.Now` follow the fake clock, for libraries that do not fake Temporal. */
 export function fakeTemporal(now: () => number): () => void {
   const { Now, Instant } = globalNamed('Temporal') as TemporalApi;
   const instant = (): ReturnType<typeof Instant.fromEpochMilliseconds> =>
@@ -40,8 +40,8 @@ export function fakeTemporal(now: () => number): () => void {
 }
 
 /**
- * Vue stamps an event with `Date.now()` in `_vts`, and skips each further handler that was attached no
- * earlier. While time stands still that is all of them, so events come stamped as later than any handler.
+ * Vue stamps an event with `Date.now()` in `_vts`, and skips further handlers attached at or after that time. With
+ * `Date` frozen it would skip them all, so every event is given a `_vts` of `Infinity`.
  */
 export function postdateEvents(): () => void {
   if (typeof document === 'undefined' || !document.createEvent) return ignore;
@@ -57,8 +57,8 @@ export function postdateEvents(): () => void {
 const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 
 /**
- * A runner restores a spy to what it replaced, which may be a fake whose clock has ended since.
- * So the fakes that are on now do what the real ones do, once this clock has ended.
+ * Makes this clock's fake globals delegate to the real ones once it is uninstalled. A runner that restores a spy on
+ * a timer function may put such a stale fake back.
  */
 export function retireFakes(clock: FakeTimers): () => void {
   const members = clock as unknown as Indexable;
@@ -87,7 +87,7 @@ export function retireFakes(clock: FakeTimers): () => void {
   };
 }
 
-// It reads the time from its `clock`. Without `methods`, that is not taken for one that is on.
+// A fake `Date` reads `clock.now`. The new `clock` has no `methods`, so `installedClock()` ignores it.
 function retireDate(fake: Indexable, real: DateConstructor): void {
   fake.clock = Object.defineProperty({}, 'now', { get: () => real.now() });
   Reflect.deleteProperty(fake, 'isFake');

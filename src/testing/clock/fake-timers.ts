@@ -1,3 +1,4 @@
+// Types and utilities for inspecting @sinonjs/fake-timers clocks and the globals that they replace.
 /** A fake clock's record of a pending timer. */
 export interface Timer {
   readonly id: number;
@@ -20,7 +21,7 @@ export interface FakeTimers {
   readonly timers?: Map<number, Timer> | Record<number, Timer>;
   readonly loopLimit: number;
   readonly shouldClearNativeTimers?: boolean;
-  /** How it moves by itself. Older versions have only `attachedInterval`. */
+  /** How the clock auto-advances. Older versions have only `attachedInterval`. */
   readonly tickMode?: TickMode;
   readonly attachedInterval?: number | { _repeat?: number };
   setTickMode?(mode: TickMode): void;
@@ -29,7 +30,7 @@ export interface FakeTimers {
   setSystemTime(now: number): void;
 }
 
-/** What a fake clock replaces, where the environment has it. */
+/** The globals that a fake clock replaces, where the environment has them. */
 export const FAKED = [
   'setTimeout',
   'clearTimeout',
@@ -51,7 +52,7 @@ export const FAKED = [
 /** The name of something that a fake clock can replace. */
 export type Fakeable = (typeof FAKED)[number];
 
-/** What is real under every `fakeClock`, though the libraries could fake it. */
+/** The functions that `fakeClock` always leaves real, though the libraries could fake them. */
 export const LEFT_REAL = ['nextTick', 'queueMicrotask'] as const;
 
 /** The global of that name, real or fake, if the environment has it. */
@@ -84,19 +85,19 @@ export function timersOf({ timers = {} }: FakeTimers): Timer[] {
   return 'values' in timers ? [...timers.values()] : Object.values(timers);
 }
 
-/** A clock's record of the timer that `setTimeout` or the like gave a handle for. */
+/** Looks up a pending timer by the handle that `setTimeout` or a similar function returned. */
 export function timerFor({ timers = {} }: FakeTimers, handle: unknown): Timer | undefined {
   return 'get' in timers ? timers.get(Number(handle)) : timers[Number(handle)];
 }
 
 const DEFAULT_STEP = 20;
 
-/** How a clock is set up. Ask before it is turned off, which forgets that. */
+/** Reads a clock's settings, for reinstalling it later. Call this before uninstalling, which discards them. */
 export function settingsOf({ methods, tickMode, attachedInterval }: FakeTimers): {
   methods: string[];
-  /** The milliseconds in which it follows real time, if it does. */
+  /** The auto-advance interval in milliseconds, if the clock follows real time. */
   step: number | undefined;
-  /** Gives the clock that is on what its library's options cannot say. */
+  /** Reapplies the `nextAsync` tick mode to the installed clock, as the install options cannot express it. */
   restore(): void;
 } {
   const follows = tickMode ? tickMode.mode === 'interval' : attachedInterval !== undefined;
@@ -109,12 +110,12 @@ export function settingsOf({ methods, tickMode, attachedInterval }: FakeTimers):
   };
 }
 
-/** The clock behind a global, if that is fake, whoever installed it. */
+/** The clock that fakes a global, whoever installed it. `undefined` if the global is real. */
 export function clockBehind(name: 'setTimeout' | 'setImmediate' | 'Date'): FakeTimers | undefined {
   return (globalThis[name] as { clock?: FakeTimers } | undefined)?.clock;
 }
 
-/** Notes the globals that a clock replaces, and gives the function that puts them back. */
+/** Saves the globals that a clock replaces. Returns a function that restores them. */
 export function saveGlobals(): () => void {
   const saved = FAKED.map((name) => ({
     name,
@@ -130,7 +131,7 @@ export function saveGlobals(): () => void {
   };
 }
 
-/** Takes `setImmediate` back from a fake clock, and gives the function that returns it. */
+/** Restores the real `setImmediate` and `clearImmediate`. Returns a function that puts the fakes back. */
 export function withRealImmediates(): () => void {
   const clock = clockBehind('setImmediate') as Record<string, unknown> | undefined;
   const globals = globalThis as Record<string, unknown>;

@@ -12,7 +12,7 @@ export interface ClockOptions {
   toNotFake?: readonly (Fakeable | (typeof LEFT_REAL)[number])[];
 }
 
-/** What the options come to. What they do not say is `undefined`. */
+/** The normalised `ClockOptions`. A setting that was not given is `undefined`. */
 export interface ClockSettings {
   readonly now: number | undefined;
   readonly toFake: readonly Fakeable[] | undefined;
@@ -37,7 +37,7 @@ const NAMES = rule(
   (value) => Array.isArray(value) && value.every((name) => typeof name === 'string'),
 );
 
-// A real clearTimeout cannot clear a fake timer.
+// The name shared by a timer function and its clear function. A real clearTimeout cannot clear a fake timer.
 function pairOf(name: string): string {
   return name.replace(/^(?:set|clear|request|cancel)/, '');
 }

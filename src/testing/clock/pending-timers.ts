@@ -1,23 +1,24 @@
+// Lists a fake clock's pending timers, for the error message of a timeout.
 import { BeanError } from '../../support/errors/bean-error.js';
 import { count } from '../../support/errors/problem.js';
 import { formatSite, type Site } from '../../support/errors/site.js';
 import { timersOf, type FakeTimers, type Timer } from './fake-timers.js';
 
-/** Who set a timer. */
+/** Where and how a timer was set. */
 export interface Origin {
   /** The function that was called, such as `setInterval`. */
   readonly kind: string;
   readonly site: Site;
 }
 
-/** What knows who set a clock's timers. */
+/** Looks up where each of a clock's timers was set. */
 export interface Origins {
   originOf(timer: Timer): Origin | undefined;
 }
 
 const MOST_LISTED = 10;
 
-/** Lists a clock's pending timers, soonest first, and says what to do. Nothing if there are none. */
+/** Lists a clock's pending timers, soonest first, with advice. `undefined` if there are none. */
 export function explainPending(
   name: string,
   clock: FakeTimers,
@@ -46,7 +47,7 @@ export function explainPending(
   return [headline, ...rows, ...advice].join('\n');
 }
 
-/** The error of a start, with the timers that were pending if a callback ran out of time. */
+/** Appends the list of pending timers to a start-up error, if it is a `CALLBACK_TIMEOUT`. */
 export function withPendingTimers(error: unknown, pending: string | undefined): unknown {
   if (!pending || !(error instanceof BeanError) || error.code !== 'CALLBACK_TIMEOUT') return error;
   const { code, message, cause, problems } = error;

@@ -1,32 +1,33 @@
+// Lets a test's session reach its fake clock without importing the clock's implementation.
 import type { ApplicationContext } from '../../container/context/application-context.js';
 import { ignore } from '../../support/values.js';
 import type { FixtureSetup } from '../fixture.js';
 import type { FixtureRegistry } from '../session/fixture-registry.js';
 
-/** What a clock needs to know of the teardown that it runs through. */
+/** The timeout and progress of a teardown, by which the clock paces itself. */
 export interface Teardown {
   /** The real milliseconds that each callback may take. */
   readonly limit: number;
-  /** Grows with each callback that is waited for. */
+  /** A counter of the callbacks awaited so far. It grows while teardown makes progress. */
   waitsBegun(): number;
 }
 
-/** What a session asks of its test's fake clock. */
+/** The operations that a session uses on its test's fake clock. */
 export interface SessionClock {
-  /** Keeps the beans that a parent, or its own parents, build from here on off the clock. */
+  /** Makes `parent` and its ancestors use real time for the beans that they create from here on. */
   spare(parent: ApplicationContext): void;
-  /** The pending timers and what to do about them, if there are any. */
+  /** A message that lists the pending timers, with advice. `undefined` if there are none. */
   pending(): string | undefined;
-  /** Lets time pass by itself until the clock is removed. */
+  /** Advances the clock automatically during teardown, until it is uninstalled. */
   run(teardown: Teardown): void;
 }
 
-/** The global that says who has the clock. All adapters, in both module formats, agree on it. */
+/** The key of the global that records which fixture holds the clock, shared by all adapters and both builds. */
 export const CLAIM: unique symbol = Symbol.for('beanbed.clock.v1');
 
 const SLOT = Symbol.for('beanbed.clock.slot.v1');
 
-/** Where a test's clock leaves itself for the session. */
+/** The per-test slot in which `fakeClock` stores its clock for the session. */
 export function slotOf(test: FixtureSetup): { clock?: SessionClock } {
   return test.once(SLOT, () => ({}));
 }

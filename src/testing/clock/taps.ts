@@ -17,7 +17,7 @@ import type { Origin, Origins } from './pending-timers.js';
 
 type Functions = Record<string, Callable>;
 
-/** A stretch of a parent's work, which is off the clock until it is over. */
+/** A piece of a parent context's work, which uses real time until `over` is set. */
 interface RealTimeSpan {
   over: boolean;
 }
@@ -33,7 +33,7 @@ const SETTERS = [
 /** The kind of the timer behind `AbortSignal.timeout()`. */
 export const SIGNAL_TIMER = 'AbortSignal.timeout';
 
-// A proxy keeps the properties by which a clock restores the original.
+// Intercepts calls to a method. A proxy keeps the properties that the clock needs to restore the original.
 function tap(
   owner: object,
   name: string,
@@ -46,9 +46,9 @@ function tap(
 }
 
 /**
- * What beanbed adds to a library's clock: who set each timer, `AbortSignal.timeout`, and real time for
- * parents. The fake globals call the clock's methods, so those are tapped and the globals stay the
- * library's. Make it while time is real.
+ * Extends a library's fake clock: records where each timer was set, fakes `AbortSignal.timeout`, and keeps parent
+ * contexts on real time. It intercepts the clock's methods, which the fake globals call, so those globals stay the
+ * library's own. Construct it before the fake timers are installed.
  */
 export class ClockTaps implements Origins {
   /** Real milliseconds, for measuring. */
@@ -57,7 +57,7 @@ export class ClockTaps implements Origins {
   private readonly origins = new WeakMap<Timer, Origin>();
   private readonly attached = new WeakSet<FakeTimers>();
   private readonly diverted = new WeakSet<FakeTimers>();
-  /** There only if the test has a parent, and the platform can follow an `await`. */
+  /** Tracks a parent context's work across `await`. Set only with a parent, and where `AsyncLocalStorage` exists. */
   private trail: AsyncLocalStorage<RealTimeSpan> | undefined;
   private readonly undo: (() => void)[] = [];
   private onStack = false;
@@ -71,7 +71,7 @@ export class ClockTaps implements Origins {
     return this.origins.get(timer);
   }
 
-  /** Taps a clock's timer functions, once. */
+  /** Intercepts a clock's timer functions, once for each clock. */
   attach(clock: FakeTimers): FakeTimers {
     if (this.attached.has(clock)) return clock;
     this.attached.add(clock);
@@ -87,14 +87,17 @@ export class ClockTaps implements Origins {
     return clock;
   }
 
-  /** Runs whatever a context and its parents build, across its `await`s, in real time, but for the test's own prototypes. */
+  /**
+   * Runs bean creation in `parent` and its ancestors on real time, across `await`s. Prototype beans that are created
+   * for the test stay on the fake clock.
+   */
   spare(parent: ApplicationContext, current: () => FakeTimers): void {
     const hooks = globalThis.process?.getBuiltinModule?.('async_hooks');
     this.trail = hooks && new hooks.AsyncLocalStorage();
     this.undo.push(() => this.trail?.disable());
     for (let runtime = runtimeOf(parent); runtime; runtime = runtime.parent) {
       const { tasks, calls, plan } = runtime;
-      /** For each task, whether it was asked for on the clock. */
+      /** For each task, whether it was requested by code that runs on the fake clock. */
       const isForTest = new WeakMap<object, boolean>();
       const isKept = (step: Step | undefined): boolean =>
         step !== undefined &&
@@ -106,7 +109,7 @@ export class ClockTaps implements Origins {
       tasks.surround = (task, advance) => {
         if (!isForTest.has(task)) isForTest.set(task, !this.isOffClock());
         this.divertReadings(current());
-        // It ends, or else a server that the bean opened would call the test's beans off the clock.
+        // The span ends with the task, or a server that the bean opened would call the test's beans on real time.
         const span = { over: false };
         void task
           .ended()
@@ -132,9 +135,9 @@ export class ClockTaps implements Origins {
     return this.onStack || this.trail?.getStore()?.over === false;
   }
 
-  /** Runs work off the clock, or on it if the span is over. */
+  /** Runs `work` on real time, or on the fake clock if the span is over. */
   private during(span: RealTimeSpan, work: () => unknown): unknown {
-    // Running the trail would switch it on again.
+    // `AsyncLocalStorage.run()` would re-enable the storage that `remove()` disabled.
     if (this.removed) return work();
     const before = this.onStack;
     this.onStack = !span.over;
@@ -145,7 +148,7 @@ export class ClockTaps implements Origins {
     }
   }
 
-  // A timer that sets itself again must not land on the clock the second time.
+  // Runs a real timer's callback on real time too, so that a timer which reschedules itself stays real.
   private stayingOff([callback, ...rest]: unknown[]): unknown[] {
     if (typeof callback !== 'function') return [callback, ...rest];
     const run = (work: () => unknown): unknown => this.during({ over: false }, work);
@@ -155,7 +158,7 @@ export class ClockTaps implements Origins {
     return [staying, ...rest];
   }
 
-  // Date, Intl and Temporal all read the clock's `now`.
+  // Lets a parent context's work read the real time. Date, Intl and Temporal all read the clock's `now`.
   private divertReadings(clock: FakeTimers): void {
     if (this.diverted.has(clock)) return;
     this.diverted.add(clock);
@@ -173,7 +176,7 @@ export class ClockTaps implements Origins {
     divert(process.hrtime, 'bigint', () => hrtime.bigint());
   }
 
-  // The platform's own runs on internal timers, which no library's clock reaches.
+  // The native `AbortSignal.timeout()` uses internal timers, which no fake-timer library replaces.
   private tapSignals(): void {
     const signals = globalThis.AbortSignal as typeof AbortSignal | undefined;
     const original = signals?.timeout;

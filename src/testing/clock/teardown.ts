@@ -1,3 +1,4 @@
+// Advances a fake clock during teardown, so that destroy callbacks which wait for a timer can finish.
 import { realTimers } from '../../support/timers.js';
 import type { Teardown } from './slot.js';
 import { SIGNAL_TIMER, type ClockTaps } from './taps.js';
@@ -5,15 +6,15 @@ import { timersOf, type FakeTimers, type Timer } from './fake-timers.js';
 
 const FIRST_PAUSE = 10;
 const LARGEST_BATCH = 4096;
-/** The longest delay of a timer that teardown sets and is taken to be waiting for. */
+/** A timer set during teardown counts as a sleep that a callback awaits if its delay is at most this. */
 const LONGEST_SLEEP = 60_000;
 /** The real milliseconds that a callback gets for I/O before the clock jumps to any other timer. */
 const PATIENCE = 300;
-/** Each jump that does not end the wait shortens the next pause, so that many timers take little longer. */
+/** Shrinks the pause after each jump that does not end the wait, so that many timers add little real time. */
 const DECAY = 0.7;
-/** The part of its time limit after which a callback gets no more pauses. */
+/** The fraction of a callback's timeout after which the clock stops pausing for I/O. */
 const MOST_OF_LIMIT = 0.8;
-/** The most that one round counts for. A process that stalls has not given its I/O a chance. */
+/** The most real milliseconds counted for one round, since a stalled process has had no chance to do I/O. */
 const LONGEST_ROUND = 20;
 
 const isTimeout = (timer: Timer): boolean => timer.interval === undefined;
@@ -27,9 +28,9 @@ function latest(timers: readonly Timer[]): number {
 }
 
 /**
- * Fires a clock's timers in order until it is stopped. Nothing tells what a callback waits for, so the
- * clock hurries only to a short timer that teardown has set, and to the others once I/O has had its time.
- * Stopping gives the errors that the timers threw.
+ * Fires a clock's timers in order until stopped. It cannot know what a callback awaits, so it jumps at once only to
+ * short timers set during teardown, and to the others after a pause for real I/O. Returns the stop function, which
+ * returns the errors that the timers threw.
  */
 export function keepRunning(
   current: () => FakeTimers,
@@ -62,7 +63,7 @@ export function keepRunning(
     sinceJump += passed;
     sinceWait += now - lastRound;
     lastRound = now;
-    // Other work is counted too, and must not put off for ever the timer that a callback needs.
+    // The counter includes unrelated work, which must not postpone for ever the timer that a callback needs.
     if (waits === teardown.waitsBegun() || now - began > teardown.limit / 2) return;
     waits = teardown.waitsBegun();
     sinceJump = sinceWait = 0;
@@ -76,7 +77,7 @@ export function keepRunning(
     const sleeps = timers.filter(isSleep);
     const timeouts = timers.filter(isTimeout);
     const overdue = sinceJump >= Math.min(patience, teardown.limit * MOST_OF_LIMIT - sinceWait);
-    // Intervals never run out, so only the other timers are worth hurrying to.
+    // Intervals repeat for ever, so only one-shot timers are targets for a jump.
     let goal = latest(sleeps.filter(isTimeout));
     if (overdue && timeouts.length > 0)
       goal = Math.max(goal, patience < 1 ? latest(timeouts) : earliest(timeouts));

@@ -20,7 +20,7 @@ export interface DeepMocks<M extends MockTypes> extends MockTypes {
   mock: DeepMockOf<this['subject'], M>;
 }
 
-/** What `mockBean` returns. Through `M`, an `autoMock` function tells `mockOf` how its mocks are typed. */
+/** What `mockBean` returns. `M` lets `mockOf` infer its mock types from the function given as `autoMock`. */
 export interface MockFixture<Double, M extends MockTypes> extends Fixture<Double> {
   readonly '~types'?: M;
 }
@@ -39,13 +39,13 @@ export interface SpyOptions<Double> extends OverrideTarget {
 
 /** The options of `mockBean`, for a `Double` that stands for a `T`. */
 export interface MockOptions<Double, T = unknown> extends SpyOptions<Double> {
-  /** Makes a call to a method that is not stubbed throw. With `'verify'`, it also fails the test at its close, even if it was caught. */
+  /** Makes unstubbed methods throw. `'verify'` also fails the test when it ends, even if the error was caught. */
   strict?: boolean | 'verify';
   /** Fails if there is no bean to replace, instead of adding the mock. */
   enforceOverride?: boolean;
   /** Makes the mock itself a function, for a token of a function type. */
   callable?: boolean;
-  /** The values of fields and getters, readonly ones too. A function is called for each test. */
+  /** The values of fields and getters, readonly ones too. Pass a function to get fresh values for each test. */
   values?: Values<T> | (() => Values<T>);
   /** Makes `on`, `once`, `off` and `emit` work as an event emitter's do. */
   emitter?: boolean;

@@ -1,3 +1,4 @@
+// The `mockBean` and `spyBean` fixtures, independent of the mocking library.
 import {
   A_KEY_OR_SYMBOL,
   isClass,
@@ -33,7 +34,7 @@ interface DoubleOptions extends OverrideTarget, Omit<MockStyle, 'values'> {
   readonly enforceOverride?: boolean;
 }
 
-/** The spies of one test, by their bean, and what its fixtures have asked of each. */
+/** One test's spies by bean id, and the beans for which a fixture asked for a deep spy. */
 interface Spies {
   readonly made: Map<unknown, Spy>;
   readonly deep: OwnTarget[];
@@ -62,7 +63,7 @@ function subjectOf(caller: string, key: Key, options: object, rules: Rules): Moc
   };
 }
 
-/** The class of the bean, if that is the class of the key or says more than it. */
+/** The bean's class if it extends the key's class or the key is not a class. Otherwise the key's class. */
 function narrower(ofKey: Class | undefined, ofBean: Class | undefined): Class | undefined {
   return !ofKey || ofBean?.prototype instanceof ofKey ? ofBean : ofKey;
 }
@@ -79,7 +80,7 @@ function valuesFor(label: string, { values }: DoubleOptions): object | undefined
   return made as object;
 }
 
-/** Gives what takes a strict mock's refused calls, and fails the test with them once it has closed. */
+/** Returns a callback that collects a strict mock's unstubbed calls, which fail the test after its context closes. */
 function verifyAtClose(test: OwnSetup): MockStyle['onRefusal'] {
   const refused = new Map<string, Error>();
   (test.onVerdict ?? test.onCleanup)(() => {
@@ -97,7 +98,7 @@ function verifyAtClose(test: OwnSetup): MockStyle['onRefusal'] {
   return (name, call) => void (refused.has(name) || refused.set(name, call));
 }
 
-/** `mockBean` and `spyBean` on the stubs of one mocking library. */
+/** Creates `mockBean` and `spyBean` for one mocking library. */
 export function createDoubles<M extends MockTypes>(
   stubsFor: (test: FixtureSetup) => Stubs,
 ): { mockBean: MockBean<M>; spyBean: SpyBean<M> } {
@@ -105,7 +106,7 @@ export function createDoubles<M extends MockTypes>(
     const { label, type } = subjectOf('mockBean', key, options, MOCK_RULES);
     const { name, enforceOverride, setup } = options;
     return located(captureSite(mockBean), (test: OwnSetup) => {
-      // A token does not show whether it is for a function.
+      // At run time a token does not show whether its type is a function.
       const mayBeCalled = !type && (options.deep || test.automatic) ? 'maybe' : false;
       const style: MockStyle = {
         ...options,
@@ -150,7 +151,7 @@ export function createDoubles<M extends MockTypes>(
         }
         first = double;
         if (stubbing === double) stubbing = undefined;
-        // It is awaited below, unless the start fails first.
+        // Avoids an unhandled rejection: `get` awaits the promise, but not if the context fails to start.
         if (isThenable(stubbing)) stubbing.then(ignore, ignore);
         return double;
       }

@@ -4,7 +4,7 @@ type SpyClass = typeof import('./spies/spy.js').Spy;
 
 let loaded: SpyClass | undefined;
 
-/** The class of spies. Most test files have none, so its code and its parser load on first use. */
+/** Loads the `Spy` class and the parser that it needs on first use, as most test files have no spies. */
 export function loadSpies(): Awaitable<SpyClass> {
   return loaded ?? load();
 }

@@ -9,7 +9,7 @@ import type {
   StubOf,
 } from './stub-types.js';
 
-/** What a bean that is asked for by name, with no type, is taken to be. */
+/** The default type of a bean that is requested by name, without a type argument. */
 export type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
 
 type OtherOverloads<F, M extends MockTypes> = IfOverloaded<F, StubOf<F, M>>;
@@ -29,15 +29,15 @@ type Data = Primitive | readonly unknown[];
 
 type IfMocked<V, Then, Else> = unknown extends V ? Else : [V] extends [Data] ? Else : Then;
 
-// A deep mock has every member, and every call gives one.
+// Drops `null` and `undefined`: on a deep mock every member exists, and every call returns a mock.
 type Mocked<V, M extends MockTypes> = unknown extends V
   ? V
   : [V] extends [Data]
     ? V
     : MockedEach<Exclude<V, null | undefined>, M>;
 
-// In an intersection a class's `this` is the whole intersection, and the compiler never finishes a member
-// such as `execute: ReturnType<this['prepare']>['execute']`, which query builders have.
+// Fixes a class's `this` type. In an intersection `this` is the whole intersection, and the compiler loops on a
+// member such as `execute: ReturnType<this['prepare']>['execute']`, which query builders have.
 type Detached<T> = Pick<T, keyof T>;
 
 type MockedEach<V, M extends MockTypes> = V extends Data
@@ -48,7 +48,7 @@ type MockedEach<V, M extends MockTypes> = V extends Data
       : DeepMock<Detached<V>, M>
     : DeepMock<V, M>;
 
-// Where a type argument decides the whole result, the function's own generic signature says more.
+// Skips overloads whose whole result is a type argument: the function's own generic signature is more precise.
 type ArgumentsOf<S> = S extends Signature
   ? unknown extends (S[1] extends PromiseLike<infer Value> ? Value : S[1])
     ? never

@@ -4,16 +4,16 @@ export interface MockTypes {
   mock: unknown;
   /** The library's own type for a mock of the subject. */
   native?: unknown;
-  /** What `native` lacks to stub every overload, for a subject that is a function. */
+  /** For a function subject, the members to add to `native` so that every overload can be stubbed. */
   stub?: unknown;
-  /** All that stubs and inspects a function, where a result may leave members out. */
+  /** For a function subject, the full stub type, accepting partial results. */
   partialStub?: unknown;
 }
 
 /** The type of a mock of `T`. */
 export type MockOf<M extends MockTypes, T> = (M & { subject: T })['mock'];
 
-/** Any function. With `void`, the compiler does not work out a result in order to compare it. */
+/** Any function. Returning `void` saves the compiler from computing a return type to compare. */
 export type AnyFunction = (...args: never) => void;
 
 /** A value that has no members to mock or to leave out. */
@@ -64,8 +64,8 @@ type Overloaded<List> = List extends [infer First, ...infer Rest]
   : unknown;
 
 /**
- * Every overload of `F`, some more than once. An intersection lists a signature only where it first
- * occurs, so putting those that are known in front of `F` brings the next eight to its end.
+ * Every overload of `F`, some more than once. An intersection keeps only the first occurrence of a signature, so
+ * prepending the known overloads to `F` moves the next eight to the end, where `LastEight` finds them.
  */
 export type Overloads<F, Known = unknown, Found extends unknown[] = []> =
   LastEight<Known & F> extends infer Next extends unknown[]
@@ -74,7 +74,7 @@ export type Overloads<F, Known = unknown, Found extends unknown[] = []> =
       : Overloads<F, Known & Overloaded<Next>, [...Next, ...Found]>
     : never;
 
-/** What a stub takes, over all the overloads of its function. */
+/** The argument and result types of a stub, over all the overloads of its function. */
 export interface StubShape {
   args: unknown[];
   partial: boolean;
@@ -92,7 +92,7 @@ type Lenient<Callback> = Callback extends (...args: infer Args) => infer Result
   ? Callback & ((...args: Extract<PartialArguments<Args>, unknown[]>) => Result)
   : Callback;
 
-// What a stub passes to a callback may be as partial as what it returns.
+// If a stub may return partial results, it may also pass partial arguments to a callback.
 type Argument<S extends StubShape, At extends number> = S['partial'] extends true
   ? Lenient<S['args'][At]>
   : S['args'][At];
@@ -106,7 +106,7 @@ export type Implementation<S extends StubShape> = (
   ...rest: S['args'][number][]
 ) => S['returned'];
 
-// Sinon's `resolves` takes anything once one result is not a promise, as that of a callback overload.
+// Keeps only promise results, if any: Sinon's `resolves` accepts anything once one overload returns a non-promise.
 type Promised<R> = [Extract<R, PromiseLike<unknown>>] extends [never]
   ? R
   : Extract<R, PromiseLike<unknown>>;
@@ -120,8 +120,8 @@ type OverloadOf<S, Partial> = S extends Signature
 type SignatureOf<F> = Extract<Overloads<F>[number], Signature>;
 
 /**
- * What the stub of `F` takes. The compiler types every member of a mock as soon as one is used, but an
- * interface's members only on demand: so whatever reads the overloads has to sit inside an interface.
+ * The `StubShape` of `F`. It is an interface so that overloads are read lazily: the compiler types every member of a
+ * mock as soon as one is used, but an interface's members only on demand.
  */
 export interface ShapeOf<F, Partial extends boolean> {
   args: SignatureOf<F>[0];
@@ -131,10 +131,10 @@ export interface ShapeOf<F, Partial extends boolean> {
   overload: OverloadOf<SignatureOf<F>, Partial>;
 }
 
-/** The library's means to stub every overload of `F`. */
+/** The library's stub methods, typed for every overload of `F`. */
 export type StubOf<F, M extends MockTypes> = (M & { subject: F })['stub'];
 
-/** The library's means to stub and inspect `F`, where a result may leave members out. */
+/** The library's full stub type for `F`, accepting partial results. */
 export type PartialStubOf<F, M extends MockTypes> = (M & { subject: F })['partialStub'];
 
 /** `Then` if `F` is a function with more than one signature. */

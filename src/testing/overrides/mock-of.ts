@@ -3,7 +3,7 @@ import { checkValue } from '../../support/errors/options.js';
 import { errorFrom } from '../../support/errors/problem.js';
 import type { Application } from '../driver.js';
 
-/** A test's `mockOf`, on any container. `automatic` has the mocks that `autoMock` made, by their keys. */
+/** Creates a test's `mockOf` function, for any driver. `automatic` holds the mocks made by `autoMock`, by key. */
 export function mockOfFor(
   application: Application,
   automatic: ReadonlyMap<Key, unknown>,

@@ -1,4 +1,4 @@
-// An automatic mock of a settings class ignores the properties that a test has set for it.
+// Warns when `autoMock` mocks a `@ConfigurationProperties` class, so that properties set for it have no effect.
 import { classMarks } from '../../container/decorators/class-marks.js';
 import { findMark } from '../../container/decorators/metadata.js';
 import type { Binding } from '../../container/definition/binding.js';
@@ -14,13 +14,13 @@ import type { Plan } from '../../container/wiring/plan.js';
 
 const prefixes = new WeakMap<object, string>();
 
-/** Notes a mock that `autoMock` made and gave no values, if its class is bound to properties. */
+/** Records a mock that `autoMock` made without `values` or `setup`, if its class has `@ConfigurationProperties`. */
 export function noteBlankMock(mock: object, type: Class): void {
   const mark = findMark(classMarks(type), 'ConfigurationProperties');
   if (mark) prefixes.set(mock, (mark.args[0] as Binding).prefix);
 }
 
-/** Warns of such a mock if a property is set for one of its fields, and no bean injects that property. */
+/** Warns if a property is set for a field of a recorded mock, and no other bean injects or binds that property. */
 export function warnOfMockedSettings(
   overrides: readonly Override[],
   plan: Plan,
@@ -29,7 +29,7 @@ export function warnOfMockedSettings(
   for (const { key, source } of overrides) {
     const prefix = prefixes.get(source?.value as object);
     if (prefix === undefined) continue;
-    // Variables are left out, so that the outcome does not depend on the machine.
+    // Environment variables are left out, so that the outcome does not depend on the machine.
     const sources = environment.sources().filter(({ variables }) => !variables);
     const taken = new Set([
       ...plan.nodes
@@ -43,7 +43,7 @@ export function warnOfMockedSettings(
         )
         .map(({ name }) => relaxed(name)),
     ]);
-    // Without an instance, only a class's text tells what its fields are called.
+    // Without an instance, field names can only be found in the class's source text.
     const code = lineageOf(key as Class).map(sourceOf);
     const words = new Set(
       code

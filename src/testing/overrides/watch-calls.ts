@@ -3,10 +3,10 @@ import { isObject, type Callable } from '../../support/values.js';
 import { isMock } from '../doubles/mocks/handlers.js';
 import { wasCalled } from '../doubles/mocks/mock.js';
 
-/** Watches the methods of a mock or of a hand-written fake. The function that it returns ends that, and says whether one was called. */
+/** Watches a mock or a hand-written fake. The returned function stops watching, and says if a method was called. */
 export function watchCalls(fake: unknown): () => boolean {
   if (!isObject(fake) || isMock(fake)) return () => wasCalled(fake);
-  // The calls of a function or a frozen object cannot be seen, so one is taken to be in use.
+  // Calls to a function or a frozen object cannot be intercepted, so assume that it was used.
   if (typeof fake === 'function' || !Object.isExtensible(fake)) return () => true;
   let isCalled = false;
   const apply = (method: Callable, self: unknown, args: unknown[]): unknown => {

@@ -9,8 +9,8 @@ import { handOver, located, type Fixture, type OverrideTarget, type OwnSetup } f
 type Wrap<T> = (original: T, use: (bean: T) => Promise<void>) => unknown;
 
 /**
- * Gives the application and the test what `wrap` passes to `use`, in place of a bean. The promise of
- * `use` settles once the test's beans are destroyed, while the original is still open.
+ * Replaces a bean, for the application and the test, with the value that `wrap` passes to `use`. The promise that
+ * `use` returns settles after the test's beans are destroyed, but before the original bean is.
  */
 export function wrapBean<T>(
   key: Key<T> | symbol,
@@ -32,13 +32,13 @@ export function wrapBean<T>(
       Object.assign((bean: T) => bean, { surround }),
       options,
     );
-    // Nobody destroys a prototype that was made for its caller's arguments.
+    // The container never destroys a prototype bean made with its caller's arguments, so end its wrapper here.
     test.onCleanup(() => Promise.all([...open].map((activeWrapper) => activeWrapper.end())));
     return (context) => handOver(get(context)) as T;
   });
 }
 
-/** Runs `wrap` up to its call of `use`. If it gets there at once, so does this. */
+/** Runs `wrap` until it calls `use`. Returns synchronously if `wrap` calls `use` synchronously. */
 function begin(
   owner: string,
   wrap: Wrap<unknown>,

@@ -1,16 +1,17 @@
-// Libraries tell what a value is by looking for a member, as RxJS does for `schedule`. A mock makes up
-// any member that it is asked for, since abstract methods and a token's type are gone at run time.
-// So it matters who asks first: the test and the application know the type, and a library is guessing.
+// Libraries duck-type a value by probing for a member, as RxJS does for `schedule`. A mock creates any member that
+// is read, since abstract methods and a token's type are erased at run time. So the first reader matters: the test
+// and the application know the type and get a stub, while a probing library gets `undefined`.
 import { lineageOf, type Class } from '../../../container/definition/key.js';
 import { sourceOf as codeOf } from '../../../support/classes.js';
 import { withSlashes } from '../../../support/host.js';
 import { framesBelow, sourceOf } from '../../../support/frames.js';
 
-// Where no class shows what there is: private names, and what RxJS, jest-when, axios, Fastify and database clients look for.
+// Names that libraries probe for, even on a mock with no class to check against: private names, and those used by
+// RxJS, jest-when, axios, Fastify and database clients.
 const LOOKED_FOR =
   /^(?:_|\$is[A-Z])|^(?:schedule|lift|getReader|isAxiosError|isBoom|isJoi|getSQL|to(?:SQL|SqlString|Postgres|BSON|OperationNode))$/;
 
-// Their spyOn() and matchers ask on the test's behalf.
+// Test libraries, whose spyOn() and matchers read members on the test's behalf.
 const TEST_TOOLS =
   /^node:internal\/test_runner|\/node_modules\/(?:vitest|@vitest|tinyspy|chai|@jest|expect|jest-mock|sinon|@sinonjs)\//;
 
@@ -24,8 +25,8 @@ function rulesOut(type: Class, name: string): boolean {
 }
 
 /**
- * Whether the caller of `reader` is a library that looks for a member which the real thing is unlikely to have.
- * `type` is the mock's class, unless its members may be added at run time.
+ * Whether the caller of `reader` is a library probing for a member that the real bean is unlikely to have. `type` is
+ * the mocked class, or `undefined` if its members may be added at run time.
  */
 export function isDuckTyping(
   name: string,

@@ -17,8 +17,8 @@ export function isEmitterMethod(key: Member): boolean {
 }
 
 /**
- * Gives the working code for those of a mock's methods that an `EventEmitter` has. The listeners are kept
- * in a hidden emitter, so that the calls which Node's methods make to each other are not recorded.
+ * Returns a lookup of working `EventEmitter` methods for a mock. The listeners are kept in a hidden emitter, so that
+ * the calls which Node's methods make to each other are not recorded.
  */
 export function emitterMethods(mock: () => unknown): (key: Member) => Callable | undefined {
   const Emitter = emitterClass();

@@ -1,3 +1,4 @@
+// The proxy handlers behind mocks: one for objects and one for functions.
 import type { Class } from '../../../container/definition/key.js';
 import { isMethod, withMetadataOf } from '../../../support/methods.js';
 import { inBothFormats, INSPECT } from '../../../support/symbols.js';
@@ -9,13 +10,13 @@ import { isEmitterMethod } from './emitter.js';
 /** The class or token that a mock stands for, and how its members are made. */
 export interface MockShape {
   readonly label: string;
-  /** The class that declares its members. A token has none. */
+  /** The class that declares the mock's members. A token has none. */
   readonly type: Class | undefined;
-  /** The class that it is an instance of, where that is more than `type`. It may be known late. */
+  /** The replaced bean's class, which may be more specific than `type` and is only known after planning. */
   readonly replaced?: () => Class | undefined;
-  /** Whether a getter gives a member too, and not `undefined`. */
+  /** Whether a getter returns a mock too, instead of `undefined`. */
   readonly deep?: boolean | undefined;
-  /** Whether it has the methods of Node's `EventEmitter`. */
+  /** Whether the mock has the methods of Node's `EventEmitter`. */
   readonly emitter?: boolean | undefined;
   /** Makes a member, on first use. */
   member(key: Member): unknown;
@@ -39,7 +40,7 @@ const PRINTABLE = Object.create(Object.prototype, {
   toString: { value: describe, writable: true },
 }) as object;
 
-// The language, printers and matchers call these whenever they exist, so even a class's own is never a stub.
+// JavaScript, pretty-printers and matchers use these implicitly, so they are never stubs, even if declared.
 const CALLED_UNASKED = new Set<Member>([
   'then',
   'toJSON',
@@ -54,7 +55,7 @@ const CALLED_UNASKED = new Set<Member>([
 const MARKER =
   /^(?:@@|\$\$|__)|^(?:nodeType|nodeName|tagName|hasAttribute|isEqualNode|_isMockFunction|isSinonProxy)$/;
 
-/** The traps of an instance that runs none of its class's code. */
+/** The proxy handler of a mock object, which passes for an instance of its class but runs none of its code. */
 export class MockObjectHandler<T extends object = object> implements ProxyHandler<T> {
   readonly proxy: T;
   private readonly members = new Map<Member, unknown>();
@@ -99,7 +100,7 @@ export class MockObjectHandler<T extends object = object> implements ProxyHandle
     );
   }
 
-  /** The value for a name that nobody has assigned. `isRead`: it is for the `get` trap. */
+  /** The value of a property that has not been assigned. `isRead` is true when called from the `get` trap. */
   protected imitate(key: Member, isRead = false): unknown {
     let member = this.members.get(key);
     if (member) return member;
@@ -117,7 +118,7 @@ export class MockObjectHandler<T extends object = object> implements ProxyHandle
 
   private isGuessed(name: string): boolean {
     const { type, replaced, deep, emitter = false } = this.shape;
-    // What a token's bean declares is there, and so is what `emitter` adds.
+    // Members of the replaced bean's class, and those that `emitter` adds, always exist.
     if (name in this.prototype() || (emitter && isEmitterMethod(name))) return false;
     const known = deep || !type ? undefined : (replaced?.() ?? type);
     return isDuckTyping(name, known, emitter, this.get);
@@ -128,9 +129,9 @@ export class MockObjectHandler<T extends object = object> implements ProxyHandle
     return (type ?? (typeof this.target === 'function' ? Function : Object)).prototype as object;
   }
 
-  // It stands between the mock and the class's prototype. A runner's spyOn() looks for the method to
-  // wrap there, Vitest 5 diffs a copy that inherits from it, and libraries call the methods that they
-  // find there by their decorators' metadata: none of them may find real code.
+  // A proxy between the mock and the class's prototype, which hides the real methods. A runner's spyOn() looks
+  // there for the method to wrap, Vitest 5 diffs a copy that inherits from it, and libraries call methods that
+  // they find there by decorator metadata.
   private cover(prototype: object): object {
     return new Proxy(Object.create(prototype) as object, {
       get: (target, key, receiver): unknown => {
@@ -151,20 +152,20 @@ export class MockObjectHandler<T extends object = object> implements ProxyHandle
   }
 }
 
-/** What a function with members is, beside an object. */
+/** The `MockShape` of a callable mock. */
 export interface FunctionMockShape extends MockShape {
   readonly stubs: Stubs;
-  /** Whether it is known to be a function, so that `name`, `length`, `call` and the like are no members. */
+  /** Whether the mock is known to be a function, so that `name`, `length`, `call` and the like are not mocked. */
   readonly certain: boolean;
-  /** Makes the stub that takes its own calls, on first use. */
+  /** Makes the stub that handles calls of the mock itself, on first use. */
   stub(): Callable;
-  /** With `fallback`, the member does that until it is stubbed. */
+  /** Makes a member, which runs `fallback` until it is stubbed. */
   member(key: Member, fallback?: Callable): unknown;
 }
 
 const OF_FUNCTIONS = new Set<Member>(['name', 'length', 'prototype', 'call', 'apply', 'bind']);
 
-/** The traps of a mock that is a stub and has members too. */
+/** The proxy handler of a callable mock, which is a stub and has members too. */
 export class MockFunctionHandler extends MockObjectHandler<Callable> {
   private made: Callable | undefined;
 
@@ -206,7 +207,7 @@ export class MockFunctionHandler extends MockObjectHandler<Callable> {
     return this.kind.stubs.claim(key) === 'stub';
   }
 
-  // `client.call(…)` may be a client's method or the language's, so it is a stub that acts as the latter.
+  // `client.call(…)` may be the mocked API's method or `Function.prototype.call`, so its stub defaults to the latter.
   private fallbackFor(key: Member): Callable | undefined {
     if (this.kind.stubs.claim(key) === 'both')
       return (...args) => void (forward(this.stub, key, this.proxy) as Callable)(...args);

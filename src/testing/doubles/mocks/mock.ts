@@ -11,7 +11,7 @@ export type MockSubject = Pick<MockShape, 'label' | 'type' | 'replaced' | 'emitt
 /** The options that decide what a mock is like. */
 export interface MockStyle {
   readonly strict?: boolean | 'verify' | undefined;
-  /** Hears of each call that `strict` refuses. */
+  /** Called for each unstubbed call that `strict` rejects. */
   readonly onRefusal?: ((name: string, call: Error) => void) | undefined;
   readonly deep?: boolean | undefined;
   readonly emitter?: boolean | undefined;
@@ -33,8 +33,8 @@ function refuseCall(name: string, { deep, onRefusal }: MockStyle): Callable {
   };
 }
 
-// Printers call these on any object that has them, and yet an application may have such a method.
-// So they are stubs, and only a printer's own call is answered here, unrecorded.
+// Pretty-printers call these on any object that has them, but a bean may have such a method too. So they are
+// stubs, and only a printer's call, recognised by its arguments, is answered here without being recorded.
 const PRINTER_CALLS = new Map<Member, (args: unknown[], label: string) => unknown>([
   ['hasAttribute', (args) => (args.length === 1 && args[0] === 'is' ? false : undefined)],
   [
@@ -54,7 +54,7 @@ function shielded(stub: Callable, key: Member, label: string): Callable {
 
 const stubsOfMocks = inBothFormats('stubs-of-mocks', () => new WeakMap<object, Callable[]>());
 
-/** Makes the parts of one mock, each on first use. */
+/** Makes the stubs and nested mocks of one mock, each on first use. */
 class MockParts {
   readonly made: Callable[] = [];
 
@@ -129,7 +129,7 @@ export function createMock(subject: MockSubject, stubs: Stubs, style: MockStyle)
   return mock;
 }
 
-/** Whether a value is a mock, and the record of one of its stubs has a call. */
+/** Whether a value is a mock with a recorded call on any of its stubs. */
 export function wasCalled(value: unknown): boolean {
   const stubs = (stubsOfMocks.get(value as object) ?? []) as {
     called?: boolean;

@@ -2,15 +2,15 @@ import { inBothFormats } from '../../../support/symbols.js';
 import { findDescriptor } from '../../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
 
-/** A property as it is at one moment. One that has a setter is known only by its value. */
+/** A snapshot of a property: its descriptor, or only its value if it was changed through a setter. */
 type State = { descriptor: PropertyDescriptor | undefined } | { value: unknown };
 
-// For each object whose methods are spies, the changes that made them so.
+// For each object patched in place with spies, the changes that installed them.
 const patches = inBothFormats('patches', () => new WeakMap<object, Changes>());
 
-/** What one test has changed on an object that may outlive it, or be in another open context. */
+/** One test's reversible changes to an object that may outlive the test, or be shared with another open context. */
 export class Changes {
-  /** For each changed property, the state that the object does not show at the moment. */
+  /** For each changed property, the inactive state: the original while `shown`, and the test's otherwise. */
   private readonly other = new Map<Member, State>();
   private shown = true;
 
@@ -24,19 +24,19 @@ export class Changes {
     return patches.has(object);
   }
 
-  /** Makes these the changes that other tests have to look past. */
+  /** Registers these changes as the object's spy patches, which `during` hides from other tests. */
   markAsPatches(): void {
     patches.set(this.object, this);
   }
 
-  /** Remembers a property that is about to change. `assigned`: it changes through its setter, if any. */
+  /** Saves a property before it changes. `assigned`: the change is an assignment, so it may run a setter. */
   note(key: Member, assigned = false): void {
     if (this.other.has(key)) return;
     const accessor = assigned ? findDescriptor(this.object, key) : undefined;
     this.other.set(key, this.stateOf(key, Boolean(accessor?.get && accessor.set)));
   }
 
-  /** Takes the changes off the object. They are on it again only `during` the test's own work. */
+  /** Reverts the changes on the object. From then on they apply only inside `during()`. */
   hide(): void {
     if (this.shown) this.swap();
   }

@@ -9,7 +9,7 @@ interface Call {
   readonly proceed: Callable;
 }
 
-/** The stub for one member of a spied bean, which all its instances share, and those of its own members. */
+/** Routes calls of one member of a spied bean to a stub that all instances share. Nested members get children. */
 export class Channel {
   private made: Callable | undefined;
   private readonly members = new Map<Member, Channel>();
@@ -45,10 +45,10 @@ export class Channel {
     return channel;
   }
 
-  /** Records a call of `original`. Unless the test has stubbed it, `proceed` answers. */
+  /** Records a call of `original`. Unless the test has stubbed the method, `proceed` runs the real code. */
   call(call: Call, args: unknown[]): unknown {
     const outer = this.current;
-    // A field that wraps the method of its name, or a call to `super`, is still one call.
+    // A field that wraps the method of the same name, or a call to `super`, is recorded as one call.
     if (outer && outer.self === call.self && outer.original !== call.original)
       return Reflect.apply(call.proceed, call.self, args);
     this.current = call;
@@ -69,5 +69,5 @@ export class Channel {
   }
 }
 
-/** The fixtures that hold the stubs of a bean with many instances, and are no instance themselves. */
+/** The `spyBean` fixture values of non-singleton beans. They hold the shared stubs, but are not instances. */
 export const standIns = new WeakSet<object>();

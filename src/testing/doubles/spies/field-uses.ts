@@ -3,7 +3,10 @@ import { lineageOf, type Class } from '../../../container/definition/key.js';
 import { fieldOf, treeOf } from '../../../support/syntax-tree.js';
 import { isObject } from '../../../support/values.js';
 
-/** Where a class's code takes `this.name` as a value, as `on('change', this.onChange)` does. `reassigned`: it assigns to it after construction. */
+/**
+ * Where a class's code reads `this.name` as a value rather than calling it, as `on('change', this.onChange)` does.
+ * `reassigned` means that it assigns the field after construction.
+ */
 export type Use = 'construction' | 'method' | 'elsewhere' | 'reassigned';
 
 /** The uses of each field, by its name. */
@@ -12,8 +15,8 @@ export type FieldUses = ReadonlyMap<string | symbol, ReadonlySet<Use>>;
 const known = new WeakMap<Class, FieldUses>();
 
 /**
- * How a class and its bases use their fields. The language has no hook between defining a field and
- * the constructor's handing it out, so only the code can tell that this happens.
+ * Parses a class and its base classes to find how they use their fields. JavaScript has no hook between a field's
+ * definition and the constructor passing it on, so only the source can show that this happens.
  */
 export function fieldUsesOf(type: Class): FieldUses {
   let uses = known.get(type);
@@ -32,7 +35,7 @@ export function fieldUsesOf(type: Class): FieldUses {
       else {
         const isSpied = member.kind === 'method' && member.key.type !== 'PrivateIdentifier';
         visit(member.value.body, isSpied ? 'method' : 'elsewhere', note);
-        // A constructor may call it, and no spy would see that.
+        // The constructor may call a #private method, and no spy would see that call.
         if (member.key.type === 'PrivateIdentifier') visit(member.value.body, 'construction', note);
       }
     }

@@ -11,15 +11,15 @@ interface Field {
 }
 
 /**
- * The functions in fields that a constructor handed out before a spy could take their place. Whoever
- * got one knows it by identity, so the bean has to find the real one when it takes it back.
+ * Function fields that a constructor passed on, say as listeners, before a spy could replace them. The receiver
+ * compares them by identity, so the bean must still find the real function in the field to unregister it.
  */
 export class HandedOutFields {
   private readonly swapped: Field[] = [];
   private readonly diverted: Callable[] = [];
   private running = 0;
 
-  /** Takes on a field, and says whether its spy may be put in it. */
+  /** Tracks a field. Returns whether its value may be replaced by the spy. */
   add(field: Field, uses: ReadonlySet<Use>): boolean {
     this.divert(field);
     if (uses.has('method')) this.swapped.push(field);
@@ -40,13 +40,13 @@ export class HandedOutFields {
     return isPromise(result) ? result.finally(leave) : result;
   }
 
-  /** Leaves the functions as they were made. */
+  /** Removes the `apply` and `call` overrides from the real functions. */
   release(): void {
     for (const real of this.diverted.splice(0))
       for (const key of ['apply', 'call']) Reflect.deleteProperty(real, key);
   }
 
-  // Emitters call a listener through its `apply` or `call`, which can be led to the spy.
+  // Emitters invoke a listener through its `apply` or `call`, so override those to reach the spy.
   private divert({ real, spy }: Field): void {
     if (Object.hasOwn(real, 'apply') || Object.hasOwn(real, 'call')) return;
     const ways = {

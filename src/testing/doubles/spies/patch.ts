@@ -1,3 +1,4 @@
+// Installs spies in place: on a class's prototype during construction, and then on the instance.
 import { classOf, type Class } from '../../../container/definition/key.js';
 import { isMethod, isPromise, propertiesOf } from '../../../support/methods.js';
 import { guard } from '../../../support/sharing.js';
@@ -24,7 +25,7 @@ function spied(
   function get(this: object): unknown {
     const given: unknown = real.call(this);
     const value = watch.member(watch.root, key, given);
-    // A binding decorator's getter puts the bound method in its own place.
+    // The getter of an autobind decorator caches the bound method on the instance, so replace that with the spy.
     if (value !== given && Reflect.getOwnPropertyDescriptor(this, key)?.value === given)
       Reflect.defineProperty(this, key, { value });
     return value;
@@ -47,8 +48,8 @@ function define(object: object, key: Member, descriptor: PropertyDescriptor): bo
 }
 
 /**
- * Runs the code that constructs a bean, with spies on its class for just that moment: what the
- * constructor binds or hands out is then a spy already.
+ * Constructs a bean with spies on its class's prototype for the duration, so that any method which the constructor
+ * binds or passes on is already a spy.
  */
 export function constructWatched(watch: Watch, type: Class, make: () => unknown): unknown {
   const prototype = type.prototype as object;
@@ -65,7 +66,7 @@ export function constructWatched(watch: Watch, type: Class, make: () => unknown)
 
   const outer = watch.onEarlyCall;
   const early: { self: object; key: Member; real: unknown; spy: unknown }[] = [];
-  // A method that the constructor calls may hand out the fields that are there by then.
+  // A method called by the constructor may pass on the function fields defined so far, so spy on those first.
   watch.onEarlyCall = (self) => {
     if (!isObject(self) || !(self instanceof type)) return;
     for (const key of Reflect.ownKeys(self)) {
@@ -98,8 +99,8 @@ function spyOnAssignment(watch: Watch, key: Member): PropertyDescriptor {
 }
 
 /**
- * Puts spies in place of an instance's methods, and gives what to do when the test ends. If the
- * instance does not take them, it is left as it was and the result is `undefined`.
+ * Replaces an instance's methods with spies, and returns the clean-up for the end of the test. If the instance
+ * cannot be patched, it is left unchanged and the result is `undefined`.
  */
 export function patch(watch: Watch, instance: object): (() => void) | undefined {
   const changes = new Changes(instance, watch.test);
@@ -122,7 +123,7 @@ export function patch(watch: Watch, instance: object): (() => void) | undefined 
       if (uses?.has('construction') && !watch.handedOut.add(field, uses)) continue;
     }
     changes.note(key);
-    // A proxy may take the property, and yet give something else for it.
+    // A proxy may accept the definition, yet return another value when the property is read.
     const taken =
       define(instance, key, spy) && (spy.get ?? Reflect.get(instance, key) === spy.value);
     if (taken) spies.set(key, Reflect.getOwnPropertyDescriptor(instance, key)!);
@@ -135,7 +136,7 @@ export function patch(watch: Watch, instance: object): (() => void) | undefined 
   return () => {
     removeGuard();
     changes.forget();
-    // The test holds this very object and may still assert on it, so the spies stay, and pass calls on.
+    // The test holds this same object and may still assert on it, so the spies stay and call through.
     for (const [key, spy] of spies) {
       const now = Reflect.getOwnPropertyDescriptor(instance, key);
       const isReplaced = !isObject(now?.value) || wrapperOf(now.value)?.watcher !== watch;
@@ -144,17 +145,17 @@ export function patch(watch: Watch, instance: object): (() => void) | undefined 
   };
 }
 
-/** What another context gets for an instance that has this test's spies on it. */
+/** A non-recording wrapper, given to another context that shares an instance which this test has patched. */
 function unspied({ root }: Watch, instance: object): object {
   const passive = new Watch(root, false, undefined);
   passive.close();
   return passive.wrap(pastEndedSpies(instance), root);
 }
 
-// A bean may make its methods anew, as pino does when its level is set. An accessor would hear of that
-// at once, but Sinon and Node cannot stub one. So the methods are compared around each call of its code.
+// A bean may reassign its methods, as pino does when its level is set. An accessor would detect that at once, but
+// Sinon and Node cannot stub accessors. So the methods are compared before and after each call into the bean.
 
-/** What keeps spies on the methods of a patched instance. It updates `spies`, the descriptors that put them there. */
+/** Returns a `Renewal` that spies again on methods which the instance reassigns. Keeps `spies` up to date. */
 function renewalOf(
   watch: Watch,
   instance: object,
@@ -167,13 +168,13 @@ function renewalOf(
 
   function renew(key: Member, real: unknown): void {
     if (!isMethod(key, real) || wrapperOf(real) || isStub(real)) return;
-    // A method that takes the old function may wrap it, whose spy then has the call, or hand out the new one.
+    // Skip a field that the class reads as a value: the new function may wrap the old spy, or have been passed on.
     if (usesOf(key)?.has('method') || usesOf(key)?.has('elsewhere')) return;
     Reflect.defineProperty(instance, key, { value: watch.member(watch.root, key, real) });
     spies.set(key, Reflect.getOwnPropertyDescriptor(instance, key)!);
   }
 
-  // Waiting for a promise gives the caller another, so that is done only where it may be needed.
+  // Chaining on a promise returns a different one to the caller, so do it only if an async reassignment is possible.
   const mayAssignLater = (code: object): boolean =>
     type
       ? keys.some((key) => usesOf(key)?.has('reassigned'))
@@ -185,7 +186,7 @@ function renewalOf(
     function compare(): void {
       for (const [index, key] of watch.closed ? [] : keys.entries()) {
         const now = current(key);
-        // A function that the caller passed is data, which the caller may know by identity.
+        // A function passed as an argument is data that the caller may compare by identity, so leave it alone.
         if (now !== before[index] && !args.includes(now)) renew(key, now);
       }
     }

@@ -10,7 +10,7 @@ import { constructWatched, patch } from './patch.js';
 import { Watch } from './watch.js';
 import { pastEndedSpies, wrapperOf } from './wrapper.js';
 
-// Only Node can tell. Elsewhere, a proxy shows itself by having no methods or by refusing the spies.
+// Only Node can detect a proxy. Elsewhere one is noticed when it lists no methods or rejects the spies.
 function isProxy(value: object): boolean {
   const util = typeof process === 'undefined' ? undefined : process.getBuiltinModule?.('util');
   return util?.types.isProxy(value) ?? false;
@@ -31,7 +31,7 @@ export class Spy {
     return constructWatched(this.watch, type, make);
   }
 
-  /** Gives what to inject: the instance, patched in place if it is `owned`, or else a wrapper around it. */
+  /** Returns the object to inject: the instance, patched in place if it is `owned`, or else a proxy around it. */
   on(given: unknown, owned: boolean): object {
     const { watch } = this;
     if (!isObject(given)) throw cannotSpy(watch.root.name, given);

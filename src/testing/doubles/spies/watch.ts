@@ -8,12 +8,12 @@ import type { Channel } from './channel.js';
 import { HandedOutFields } from './handed-out.js';
 import { pastEndedSpies, Wrapper, wrapperOf, type Watcher } from './wrapper.js';
 
-/** Runs `call`, which calls `code` with `args`. */
+/** Runs `call`, which calls `code` with `args`, and then spies on any methods that it reassigned. */
 export type Renewal = (call: () => unknown, code: object, args: readonly unknown[]) => unknown;
 
 const DEEPEST_NAMESPACE = 4;
 
-// Data, and built-ins such as a Date or a Map, are passed to code that would not take a proxy.
+// Whether a deep spy should wrap a value. Data and built-ins such as Date or Map go to code that rejects a proxy.
 function hasMethods(value: unknown, depth = 0): boolean {
   if (Object.prototype.toString.call(value) !== '[object Object]') return false;
   if (holdersOf(value as object).length > 1) return true;
@@ -24,15 +24,15 @@ function hasMethods(value: unknown, depth = 0): boolean {
   );
 }
 
-/** The spy functions and wrappers of one bean in one test, and the way of their calls. */
+/** Creates the spy functions and wrappers of one bean in one test, and routes their calls. */
 export class Watch implements Watcher {
   closed = false;
-  /** While the bean is constructed, calls go unrecorded, and this hears on what they are made. */
+  /** Set during the bean's construction, when calls are not recorded. Receives the `this` of each call. */
   onEarlyCall: ((self: unknown) => void) | undefined;
   readonly handedOut = new HandedOutFields();
-  /** The instances of the bean, each with what is injected for it. */
+  /** Maps each instance of the bean to the object injected for it: itself or its wrapper. */
   readonly instances = new WeakMap<object, object>();
-  /** For each patched instance, what runs its code and then puts spies on the methods that this has reassigned. */
+  /** For each patched instance, the function that restores spies on methods which a call has reassigned. */
   readonly renewals = new WeakMap<object, Renewal>();
   private readonly methods = new WeakMap<object, Map<Channel, Wrapper>>();
   private readonly nested = new WeakMap<object, object>();
@@ -43,7 +43,7 @@ export class Watch implements Watcher {
   constructor(
     readonly root: Channel,
     readonly deep: boolean,
-    /** What the spies of one test have in common. */
+    /** Identifies the test. All its spies share this object. */
     readonly test: object | undefined,
   ) {}
 
@@ -60,7 +60,7 @@ export class Watch implements Watcher {
     return this.member(owner.channel, key, value, owner.real);
   }
 
-  /** What stands for the value of a member. `owner` is given if it is read through a wrapper. */
+  /** Returns a member's spy, its wrapper or the value itself. `owner` is set if it is read through a wrapper. */
   member(parent: Channel, key: Member, given: unknown, owner?: object): unknown {
     if (!isObject(given) || wrapperOf(given)?.watcher === this) return given;
     const value = pastEndedSpies(given);
@@ -71,7 +71,7 @@ export class Watch implements Watcher {
     }
     const known = this.instances.get(value) ?? this.nested.get(value);
     if (!this.deep || known) return this.deep ? known : value;
-    // What is private by convention holds listeners and the like, which are known by identity.
+    // Members that are private by convention hold listeners and the like, which are compared by identity.
     const isPrivate = typeof key === 'symbol' || key.startsWith('_') || key === 'prototype';
     if (isPrivate || !hasMethods(value)) return value;
     const wrapper = this.wrap(value, parent.member(key));
@@ -101,8 +101,8 @@ export class Watch implements Watcher {
     return channel.call({ original: real as Callable, self, proceed }, args);
   }
 
-  // A method that is bound to the bean is a spy too. What a constructor binds may be another
-  // instance's method, which is not this bean's to record.
+  // Makes a spy's `bind`, so that a method bound to the bean is a spy too. A constructor may also bind a method to
+  // another instance, whose calls must not be recorded.
   binder({ real, channel, proxy }: Wrapper): Callable {
     return (self, ...first) => {
       if (!this.onEarlyCall && !this.instances.has(self as object))
@@ -130,7 +130,7 @@ export class Watch implements Watcher {
     return made;
   }
 
-  /** Takes back the stubs that the test has assigned. From here on, calls reach the real code unrecorded. */
+  /** Reverts the stubs that the test has assigned. From here on, calls reach the real code unrecorded. */
   close(): void {
     this.closed = true;
     this.handedOut.release();

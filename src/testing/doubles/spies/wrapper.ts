@@ -12,11 +12,11 @@ export interface Watcher {
   readonly closed: boolean;
   /** Whether the bean's own code is running. */
   readonly inside: boolean;
-  /** What to hand out for a member's value: a spy, a wrapper, or the value itself. */
+  /** Returns the replacement for a member's value: a spy, a wrapper, or the value itself. */
   watch(owner: Wrapper, key: Member, value: unknown): unknown;
-  /** Takes a call of a function that has a wrapper. `target` is set for `new`. */
+  /** Handles a call of a wrapped function. `target` is set for `new`. */
   call(callee: Wrapper, self: unknown, args: unknown[], target?: Callable): unknown;
-  /** What `bind` is for a wrapper. */
+  /** Returns the `bind` method of a wrapped function. */
   binder(callee: Wrapper): Callable;
   /** The record of what the test changes on an object. */
   changesOf(object: object): Changes;
@@ -29,13 +29,13 @@ export function wrapperOf(value: unknown): Wrapper | undefined {
   return isObject(value) ? wrappers.get(value) : undefined;
 }
 
-/** The real thing behind what an ended test has left in its place. */
+/** Unwraps any spies that finished tests have left around a value. */
 export function pastEndedSpies<T>(value: T): T {
   const wrapper = wrapperOf(value);
   return wrapper?.watcher.closed ? pastEndedSpies(wrapper.real as T) : value;
 }
 
-/** Whether a function is a stub of a runner's or of Sinon's. */
+/** Whether a function is a Vitest, Jest or Sinon stub. */
 export function isStub(real: object): boolean {
   return '_isMockFunction' in real || 'isSinonProxy' in real;
 }
@@ -44,7 +44,7 @@ function isDouble(value: unknown): boolean {
   return isMock(value) || (typeof value === 'function' && isStub(value));
 }
 
-/** Whether a change of a property fakes behaviour, and so is to be taken back. All else is data, and stays. */
+/** Whether a property change stubs behaviour, and so must be reverted after the test. Changes to data are kept. */
 function isStubbing(object: object, key: Member, to: PropertyDescriptor): boolean {
   if (to.get ?? to.set) return true;
   if (isDouble(to.value) || isMethod(key, findDescriptor(object, key)?.value)) return true;
@@ -54,22 +54,22 @@ function isStubbing(object: object, key: Member, to: PropertyDescriptor): boolea
   );
 }
 
-/** The traps of a stand-in for a real object or function, which shows all that the real one has. */
+/** The handler of a spy's proxy around a real object or function. It exposes all the real one's properties. */
 export class Wrapper implements ProxyHandler<object> {
   readonly proxy: object;
-  /** What has been assigned through it, and is given back as it is. */
+  /** Values assigned through the proxy that must be read back as they are, without a spy around them. */
   private stored: Map<Member, unknown> | undefined;
 
   constructor(
     readonly watcher: Watcher,
     readonly real: object,
     readonly channel: Channel,
-    /** Whether its methods are spies too. Those of a bean are; the properties of a method are not. */
+    /** Whether the wrapped value's methods are spies too. Those of a bean are; the properties of a method are not. */
     readonly watchesMembers: boolean,
     /** For a method, the object that it was read from. */
     readonly owner?: object,
   ) {
-    // A proxy must report a frozen target's properties as they are, so the target is a blank.
+    // A proxy must report a frozen target's properties unchanged, so the target is an empty dummy.
     const blank = typeof real === 'function' ? bareFunction() : Array.isArray(real) ? [] : {};
     Reflect.setPrototypeOf(blank, { [INSPECT]: () => real });
     this.proxy = withMetadataOf(real, new Proxy(blank, this));

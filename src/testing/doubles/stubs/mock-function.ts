@@ -14,7 +14,7 @@ export interface MockFunction extends Callable {
 
 /** Where a runner's mock functions come from. */
 export interface MockFunctionSource {
-  /** An unused one, which shows the members that all of them have. */
+  /** An unused mock function, for inspecting the members that all of them have. */
   sample(): MockFunction;
   take(user: MockFunctionStub): MockFunction;
   /** Runs when a stub is given a behaviour. */
@@ -24,23 +24,23 @@ export interface MockFunctionSource {
 const RESETS = new Set<Member>(['mockReset', 'mockRestore', Symbol.dispose]);
 
 /**
- * A stub in front of a runner's mock function, which it takes on first use. It adds what the runners
- * do not agree on: a name and a fallback that outlast a reset.
+ * A proxy for a runner's mock function, which it acquires on first use. It adds a name and a fallback implementation
+ * that survive a reset, as the runners differ on both.
  */
 export class MockFunctionStub implements ProxyHandler<Callable> {
   readonly front: Callable = new Proxy(bareFunction(), this);
-  /** Whether the test is calling one of its methods, as opposed to the runner sweeping all mocks. */
+  /** True while a method is called on this stub directly, rather than by a global reset such as `resetAllMocks()`. */
   addressed = false;
-  /** Whether it has been given a behaviour since the last reset. */
+  /** Whether the stub has been given a behaviour since the last reset. */
   stubbed = false;
   private held: MockFunction | undefined;
-  /** What it had recorded, and how it behaved, when it gave its mock function up. */
+  /** The recorded calls and the implementation, saved when `release()` gave up the mock function. */
   private earlier: Indexable | undefined;
   private behaviour: Callable | undefined;
   private record: object | undefined;
-  /** How many behaviours for one call are waiting. No runner lets them be read. */
+  /** How many `mock*Once` behaviours are queued. No runner exposes its queue. */
   private queued = 0;
-  /** Whether a behaviour was set that the mock function will take back by itself. */
+  /** Whether `withImplementation()` was used, which the mock function undoes by itself. */
   private temporary = false;
 
   constructor(
@@ -95,7 +95,7 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
     return result === held ? this.front : result;
   }
 
-  /** Gives up the mock function, unless it could still change. The record and behaviour stay. */
+  /** Gives up the mock function for reuse, unless its state could still change. Keeps its calls and implementation. */
   release(): MockFunction | undefined {
     const { held } = this;
     if (!held || this.temporary || this.queued > 0) return undefined;
@@ -119,7 +119,7 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
     return held;
   }
 
-  // It reads through at each use, so that whoever keeps it never sees another test's calls.
+  // Builds `stub.mock` from getters, so that a kept reference never shows another test's calls after reuse.
   private liveRecord(): object {
     const read = (key: string): unknown => {
       if (key === 'lastCall') return (read('calls') as unknown[]).at(-1);

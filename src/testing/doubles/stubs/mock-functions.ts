@@ -3,15 +3,15 @@ import type { FixtureSetup } from '../../fixture.js';
 import { MockFunctionStub, type MockFunction, type MockFunctionSource } from './mock-function.js';
 import type { Stubs } from './stubs.js';
 
-/** What stubs need of Vitest or Jest. */
+/** The mocking API that the Vitest and Jest adapters supply. */
 export interface Mocker {
   fn(): MockFunction;
   spyOn(object: { method: Callable }, key: 'method'): unknown;
-  /** Gives the mock function for a stub. `isOpen` tells whether the stub's context is. */
+  /** Returns the mock function for a stub. `isOpen` tells whether the stub's context is still open. */
   take?(user: MockFunctionStub, isOpen: () => boolean): MockFunction;
-  /** Takes the stubs of a context that has closed. */
+  /** Called with the stubs of a context that has closed. */
   release?(users: readonly MockFunctionStub[]): void;
-  /** Whether the sweep of all mocks that is under way is for some other test. */
+  /** Whether the `restoreAllMocks()` in progress is running for another, concurrent test. */
   isForeignSweep?(): boolean;
 }
 
@@ -22,7 +22,7 @@ export function mockFunctions(mocker: Mocker): (test: FixtureSetup) => Stubs {
   const spiesOfOpenTests = new Set<MockFunctionStub[]>();
   let watching = false;
 
-  // restoreAllMocks() reaches only what spyOn() made. So one spy is made for it to find.
+  // restoreAllMocks() only restores what spyOn() made, so a sentinel spy detects the call.
   function watchRestore(): void {
     if (watching) return;
     let armed = false;

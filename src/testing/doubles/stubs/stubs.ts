@@ -4,17 +4,17 @@ import type { Callable } from '../../../support/values.js';
 export type Member = string | symbol;
 
 /**
- * Whose a name is, on a function that is a stub and has members too. `stub`: the library's alone.
- * `member`: the library has it, but a member goes first. `both`: a member that, until it is
- * stubbed, does what the library's method does.
+ * Who owns a property name on a callable mock, where the stub's API and the mocked type's members can collide.
+ * `stub`: the mocking library. `member`: the mocked type, though the library has the name too. `both`: the mocked
+ * type, but until it is stubbed the member calls the library's method.
  */
 export type Claim = 'stub' | 'member' | 'both';
 
-/** One test's recording functions, from one mocking library. */
+/** Creates one test's stubs with one mocking library. */
 export interface Stubs {
   /** Makes a stub. It runs `fallback` while it has no behaviour: at first, and after any reset. */
   create(name: string, fallback?: Callable, role?: 'spy'): Callable;
-  /** Whose a name is, if the library's stubs have it. */
+  /** Who owns a property name. `undefined` if the library's stubs do not have it. */
   claim(key: Member): Claim | undefined;
 }
 
@@ -23,7 +23,7 @@ export function memberName(label: string, key: Member): string {
   return typeof key === 'string' ? `${label}.${key}` : `${label}[${key.description}]`;
 }
 
-/** A member of a stub, for a proxy in front of it. Methods run on the stub, and chain on `front`. */
+/** Reads a stub's member for its proxy, `front`. Methods run on the stub, and chainable ones return `front`. */
 export function forward(stub: Callable, key: Member, front: unknown): unknown {
   const value: unknown = Reflect.get(stub, key);
   if (typeof value !== 'function') return value;
@@ -35,7 +35,7 @@ export function forward(stub: Callable, key: Member, front: unknown): unknown {
   });
 }
 
-/** A target for a proxy that can be called and constructed, with no property that it must report. */
+/** A callable, constructible proxy target with no non-configurable property for the traps to report. */
 export function bareFunction(): Callable {
   return function () {}.bind(undefined);
 }
