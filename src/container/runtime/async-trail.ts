@@ -1,11 +1,11 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 
-/** A value that follows code across its `await`s, where the platform can do that. */
+/** Wraps `AsyncLocalStorage`, to carry a value across `await`s on platforms that support it. */
 export class AsyncTrail<T> {
   private storage: AsyncLocalStorage<T> | null | undefined;
   private users = 0;
 
-  /** Whether the platform can. Browsers cannot. */
+  /** Whether the platform has `AsyncLocalStorage`. Browsers do not. */
   get works(): boolean {
     if (this.storage === undefined) {
       const hooks =
@@ -19,7 +19,7 @@ export class AsyncTrail<T> {
     return this.users > 0 ? this.storage?.getStore() : undefined;
   }
 
-  /** Calls `work` with a value. The caller has to `use` the trail first. */
+  /** Calls `work` with `value` as the current value. Call `use()` first. */
   run<R>(value: T, work: () => R): R {
     return this.works ? this.storage!.run(value, work) : work();
   }
@@ -28,7 +28,7 @@ export class AsyncTrail<T> {
     this.users++;
   }
 
-  // Before Node 24 it slows down every promise of the process, so it is on only while it is needed.
+  // Before Node 24, `AsyncLocalStorage` slows every promise in the process, so it is enabled only while in use.
   release(): void {
     if (--this.users === 0) this.storage?.disable();
   }

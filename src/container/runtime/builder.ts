@@ -18,7 +18,7 @@ import type { Phase } from './phase.js';
 import type { Hooks, Processors } from './processors.js';
 import type { Reporter } from './reporter.js';
 
-/** The argument of each aware callback, for a bean. */
+/** For each aware callback, a function that returns the argument to pass to a given bean. */
 export type AwareValues = Record<(typeof AWARE)[number], (node: Node) => unknown>;
 
 interface Parts extends Inspected {
@@ -36,14 +36,14 @@ interface Parts extends Inspected {
   readonly instantiator: Instantiator;
 }
 
-/** Takes a bean through its stages: construct, inject, initialise. It leaves the bean in the job. */
+/** Takes a bean through its stages: construct, inject, initialise. The result is left in `job.bean`. */
 export class Builder {
   constructor(private readonly parts: Parts) {}
 
   create(job: Job, passed: readonly unknown[]): Pending {
     const { node } = job.step;
     const hooks = this.parts.processors.for(node);
-    // A test's replacement wins over a post-processor's.
+    // A test's replacement wins over a bean from `postProcessBeforeInstantiation`.
     if (!hooks?.postProcessBeforeInstantiation.length || node.replacedBy)
       return this.gatherArguments(job, passed);
     return andThen(this.parts.finisher.supply(job, hooks), (supplied) =>
@@ -59,7 +59,7 @@ export class Builder {
     return andThen(this.parts.injector.bindProperties(job), () => this.inject(job));
   }
 
-  /** Destroys what a failed job has made, if that may hold a resource. */
+  /** Destroys the instance of a bean whose creation failed, if the instance may hold a resource. */
   *abandon(job: Job): Routine {
     const { disposer, instantiator } = this.parts;
     const { cleanupOnFailure, step, made, task, build } = job;
@@ -91,7 +91,7 @@ export class Builder {
     const { processors, injector, reporter } = this.parts;
     const { step, members, build } = job;
     const hooks = members && processors.for(step.node);
-    // Read before a spy replaces the methods.
+    // Find the lifecycle callbacks before a spy replaces the methods.
     const lifecycle = lifecycleOf(reporter, step.node, job.made, members);
     job.bean = job.instance = this.adopted(job);
     if (build) build.early = job.instance;
@@ -148,7 +148,7 @@ export class Builder {
     return pending ? andThen(pending, next) : next();
   }
 
-  /** The object to go on with: the one that was made, or what spies put in front of it. */
+  /** The instance to inject and initialise: the constructed object, or the spy that wraps it. */
   private adopted({ made, members, step: { node } }: Job): unknown {
     const { phase, fill, finisher } = this.parts;
     const isForeign = node.definition.recipe.kind !== 'class' && isObject(made);

@@ -1,3 +1,4 @@
+// Finds the lifecycle callbacks of an instance: aware, init and destroy.
 import type { Member, Members } from '../definition/definition.js';
 import {
   AWARE,
@@ -14,25 +15,25 @@ import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node } from '../wiring/graph.js';
 import { answersToAnything, hasMethod, read } from './members.js';
 
-/** A lifecycle callback, and how messages refer to it. */
+/** A lifecycle callback, with its label for error messages. */
 export interface Callback {
   readonly member: Member;
   readonly label: string;
-  /** Whose method it is, if not the bean's. */
+  /** The object to call the method on, if not the bean itself. */
   readonly target?: unknown;
   readonly args?: readonly unknown[];
-  /** Whether it is a product's `close()` or `shutdown()`. */
+  /** Whether this is an inferred destroy method: `close()` or `shutdown()` of a factory's result. */
   readonly inferred?: boolean;
 }
 
-/** An initialised instance and the destroy callbacks that it has not had yet. */
+/** An initialised instance and its pending destroy callbacks. */
 export interface Disposal {
   readonly node: Node;
   readonly instance: unknown;
   readonly callbacks: readonly Callback[];
 }
 
-/** The callbacks of an instance, each list in the order of its calls. */
+/** The lifecycle callbacks of an instance, each list in call order. */
 export interface Lifecycle {
   readonly aware: readonly (typeof AWARE)[number][];
   readonly init: readonly Callback[];
@@ -46,14 +47,14 @@ interface Reporter {
 const decorated = new WeakMap<Members<Edge>, Lifecycle>();
 const NO_CALLBACKS: Lifecycle = { aware: NONE, init: NONE, destroy: NONE };
 
-/** Whether an instance is known to have none of some methods, given a prototype that has none. */
+/** Fast check that an instance has none of the methods `names`. `barePrototype` is known to have none. */
 export function lacksNamedCallbacks(
   instance: object,
   barePrototype: object | undefined,
   names: readonly (string | symbol)[],
 ): boolean {
   if (Object.getPrototypeOf(instance) !== barePrototype) return false;
-  // Reading each of them from instances of hundreds of classes would cost more than constructing those.
+  // Check own properties only: full lookups across hundreds of classes would cost more than constructing them.
   for (let index = 0; index < names.length; index++)
     if (Object.hasOwn(instance, names[index]!)) return false;
   return true;
@@ -71,7 +72,7 @@ function decoratedLifecycle(members: Members<Edge>): Lifecycle {
   return lifecycle;
 }
 
-/** The callbacks of an instance. Without `members`, only those that its definition names count. */
+/** The lifecycle callbacks of an instance. Without `members`, only `initMethod` and `destroyMethod` count. */
 export function lifecycleOf(
   reporter: Reporter,
   node: Node,

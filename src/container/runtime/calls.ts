@@ -5,11 +5,11 @@ import type { Job, Pending } from './job.js';
 import { isAwaitable } from './members.js';
 import type { Reporter } from './reporter.js';
 
-/** Calls users' code, waits for it within the time limit, and says in a failure which code it was. */
+/** Calls user code, awaits it within `callbackTimeout`, and names the failing callback in errors. */
 export class Calls {
   /** Set only while a test looks for leaks. */
   observer: Observer | undefined;
-  /** Set on a parent while a test has a fake clock, to put the code of its prototypes back on that clock. */
+  /** Set on a parent context while a test has a fake clock, to run its prototype beans' code on that clock. */
   around: ((job: Job, code: () => unknown) => unknown) | undefined;
 
   constructor(
@@ -17,7 +17,7 @@ export class Calls {
     private readonly limit = Infinity,
   ) {}
 
-  /** Leaves the result in `job.answer`. `late` gets one that comes after the limit. */
+  /** Calls `code` and stores its result in `job.answer`. `late` receives a result that arrives after the timeout. */
   attempt(job: Job, label: string, code: () => unknown, late?: (result: unknown) => void): Pending {
     const { task, step } = job;
     try {
@@ -45,12 +45,12 @@ export class Calls {
     return this.around ? (this.around(job, observed) as R) : observed();
   }
 
-  /** Calls a bean's code, under the eyes of the observer if there is one. */
+  /** Calls a bean's code, through the leak observer if there is one. */
   observed<R>(node: Node, code: () => R): R {
     return this.observer ? this.observer.run(node.definition, code) : code();
   }
 
-  /** Tells the observer of a bean's object. */
+  /** Reports a bean's new instance to the leak observer. */
   made(node: Node, instance: unknown): void {
     this.observer?.made(node.definition, instance);
   }

@@ -11,7 +11,7 @@ import { isTimeout, type Reporter } from './reporter.js';
 import type { Build, Store } from './store.js';
 import type { Task, Tasks } from './tasks.js';
 
-/** What is left to destroy in one store. */
+/** The instances in one store that still have to be destroyed. */
 class Ledger {
   /** The beans to visit on close, in the order in which they finished initialising. */
   readonly finished: Node[] = [];
@@ -36,13 +36,15 @@ interface Parts {
   readonly reporter: Reporter;
 }
 
-/** Knows what is left to destroy, and destroys it. */
+/** Tracks the instances that still have to be destroyed, and runs their destroy callbacks. */
 export class Disposer {
-  /** The context's own ledger. It also has the beans of scopes, in case those are open when it closes. */
+  /**
+   * The context's own ledger. It also lists scoped beans, in case their scope is still open when the context closes.
+   */
   private readonly main = new Ledger();
   private readonly failures: BeanError[] = [];
   private scoped: WeakMap<Store, Ledger> | undefined;
-  /** Every instance that was handed out and is not a singleton. */
+  /** The disposal of each prototype or scoped instance that was handed out. */
   private transients: WeakMap<object, Disposal> | undefined;
   /** The destroy callbacks that have run, by instance, since two beans can be the same object. */
   private destroyed: WeakMap<object, unknown[]> | undefined;
@@ -59,7 +61,7 @@ export class Disposer {
     return this.callbacksOnStack > 0;
   }
 
-  /** Keeps a failure that had no caller to go to, for `close()` to report. */
+  /** Records a failure that has no caller to throw to, for `close()` to report. */
   report(failure: BeanError): void {
     this.failures.push(failure);
   }
@@ -68,12 +70,12 @@ export class Disposer {
     return this.failures.splice(0);
   }
 
-  /** Notes a singleton that has no destroy callback. It still has its turn in the order of teardown. */
+  /** Records a singleton that has no destroy callback, since it still affects the teardown order. */
   finished(node: Node): void {
     this.main.finished.push(node);
   }
 
-  /** Notes an initialised instance, for whoever is to destroy it. A prototype has no `store`. */
+  /** Registers an initialised instance for later destruction. `store` is undefined for a prototype bean. */
   keep(store: Store | undefined, disposal: Disposal, bean = disposal.instance): void {
     const { main } = this;
     const { node, instance, callbacks } = disposal;
@@ -91,17 +93,17 @@ export class Disposer {
     main.add(disposal);
   }
 
-  /** Has a bean, and so what it depends on, destroyed after all others. */
+  /** Marks a bean, and so its dependencies, to be destroyed after all other beans. */
   destroyLast(node: Node): void {
     (this.last ??= new Set()).add(node);
   }
 
-  /** How to destroy an object, if it is a prototype or a scoped bean of this context. */
+  /** The disposal of an object, if it is a prototype or scoped bean of this context. */
   transient(object: unknown): Disposal | undefined {
     return this.transients?.get(object as object);
   }
 
-  /** Takes a bean's instances out of a store's ledger, and gives them, the latest first. */
+  /** Removes a bean's disposals from a store's ledger and returns them, latest first. */
   withdraw(store: Store, node: Node): readonly Disposal[] {
     const ledger = this.ledgerOf(store);
     const disposals = ledger.latestFirst(node);
@@ -109,7 +111,7 @@ export class Disposer {
     return disposals;
   }
 
-  /** Runs the destroy callbacks of an instance. A failure goes to `failures` and stops no other. */
+  /** Runs the destroy callbacks of an instance. A failure is added to `failures`, and the other callbacks still run. */
   *dispose(disposal: Disposal, failures = this.failures): Routine {
     const { node, instance, callbacks } = disposal;
     const { calls, reporter } = this.parts;
@@ -159,31 +161,35 @@ export class Disposer {
     if (ledger !== this.main) ledger.disposals.clear();
   }
 
-  /** Destroys the prototypes that destroy callbacks asked for. */
+  /** Destroys the prototype beans that destroy callbacks requested during teardown. */
   *destroyRest(): Routine {
     for (const left of this.main.disposals.values())
       for (const disposal of left) yield this.dispose(disposal);
     this.main.disposals.clear();
   }
 
-  /** Destroys an object that will never be a bean: at once, or after the beans that already have it. */
+  /** Destroys the instance of a failed bean: at once or, if it was already injected, after its dependents. */
   *discard(task: Task, disposal: Disposal, build?: Build): Routine {
     if (build?.exposed) this.keep(build.store, disposal);
     else yield this.cleanUp(task, this.dispose(disposal));
   }
 
-  /** Cleans up after a bean that failed. A caller that cannot wait gets its error at once. */
+  /** Runs the clean-up of a failed bean. A synchronous caller gets its error without waiting for the clean-up. */
   *cleanUp(task: Task, work: Routine): Routine {
     const cleaning = this.parts.tasks.start(() => work);
     if (cleaning.state === 'running' && !task.synchronous) yield cleaning.ended();
   }
 
-  /** Destroys an instance whose callback outlasted its limit. That timeout is the error that was reported. */
+  /**
+   * Destroys an instance whose factory or init callback timed out. Failures are dropped, as the timeout was reported.
+   */
   disposeLate(disposal: Disposal): void {
     new Run().start(this.dispose(disposal, []));
   }
 
-  /** Takes beans out of a store, from a position on, and gives that of the first that has callbacks. */
+  /**
+   * Removes beans from the store, from `order[from]` up to the first with destroy callbacks, and returns that index.
+   */
   private removeIdle(
     store: Store,
     { disposals }: Ledger,

@@ -22,7 +22,7 @@ interface Parts extends Inspected {
 
 const isGiven = (answer: unknown): boolean => answer !== undefined && answer !== null;
 
-/** Gives post-processors the last word on what a bean is, and hands it to the disposer. */
+/** The last stage of creation: applies post-processors and `wrapBean()`, then registers the bean for destruction. */
 export class Finisher {
   constructor(private readonly parts: Parts) {}
 
@@ -38,7 +38,7 @@ export class Finisher {
       : this.settle(job, disposal);
   }
 
-  /** Whether a post-processor gives the bean, so that it is not made at all. */
+  /** Runs `postProcessBeforeInstantiation`. Returns true if a hook supplied the bean, which is then not constructed. */
   *supply(job: Job, hooks: Hooks): Routine<boolean> {
     const { phase, processors, disposer } = this.parts;
     const { node } = job.step;
@@ -58,7 +58,7 @@ export class Finisher {
     return true;
   }
 
-  /** Whether a fixture puts something else in the place of the finished bean. Spies are then on that. */
+  /** Whether a `wrapBean()` fixture wraps the finished bean. Spies then go on the wrapper, not the original. */
   isSurrounded({ interceptedBy }: Node): boolean {
     return interceptedBy.length > 0 && interceptedBy.some((override) => this.surrounds(override));
   }
@@ -110,7 +110,7 @@ export class Finisher {
     return isProduct ? this.parts.processors.for(node) : undefined;
   }
 
-  /** Squares what post-processors have made of a bean with what a cycle has been given. */
+  /** Reconciles the post-processed bean with any early reference injected in a cycle, and registers its disposal. */
   private settle(job: Job, disposal: Disposal): undefined {
     const { step, build, instance } = job;
     if (job.bean !== instance) refuseLookalike(this.parts, step, job.bean);

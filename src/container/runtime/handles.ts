@@ -22,7 +22,7 @@ function defineMethod(target: object, key: PropertyKey, value: unknown): void {
   Object.defineProperty(target, key, method);
 }
 
-/** Makes what fetches a bean later: lazy proxies, providers, scoped proxies and lookup methods. */
+/** Creates the objects that fetch a bean on demand: lazy proxies, providers, scoped proxies and lookup methods. */
 export class Handles {
   private subclasses: Map<Node, Class> | undefined;
   /** The beans whose factory returned a promise. */
@@ -30,7 +30,7 @@ export class Handles {
 
   constructor(private readonly parts: Parts) {}
 
-  /** The lazy proxy or provider that stands for an edge. */
+  /** The lazy proxy or provider to inject for a deferred dependency. */
   deferred(edge: Edge, holder: Step | undefined): unknown {
     const { requests, fill } = this.parts;
     const { need, targets } = edge;
@@ -55,7 +55,7 @@ export class Handles {
     const { scopes, phase, requests, fill } = this.parts;
     const fetched = { ...need, kind: 'one', template: undefined, deferred: 'provider' } as const;
     const edge = edgeTo(from, fetched, [node]);
-    // A bean's destroy callback may use the others of its instance, wherever that is closed from.
+    // A destroy callback may use other beans of its own scope instance, even if that instance is not the current one.
     const home =
       from?.definition.scope === node.definition.scope ? scopes.existingStore(node) : undefined;
     function resolve(): unknown {
@@ -88,7 +88,7 @@ export class Handles {
     for (const lookup of lookups) defineMethod(target, lookup.key, this.lookup(lookup));
   }
 
-  /** Notes a `@Bean` method that is not declared async and yet returns a promise, as its callers then expect. */
+  /** Records that a factory returned a promise, so calls to its `@Bean` method return one even if it is not `async`. */
   notePromised(node: Node): void {
     (this.promised ??= new Set()).add(node);
   }

@@ -95,7 +95,7 @@ export class Injector {
     if (pending) yield pending;
   }
 
-  /** Injects fields with the values that `postProcessProperties` leaves. */
+  /** Resolves the fields' values, passes them through `postProcessProperties`, and assigns the result. */
   private *injectEdited(
     job: Job,
     fields: Injection<Edge>[],
@@ -122,7 +122,7 @@ export class Injector {
     }
   }
 
-  /** Assigns a field. An optional one with nothing to get keeps its own value. */
+  /** Assigns a field. An optional field whose dependency is missing keeps its initial value. */
   private assign({ instance, step }: Job, member: Member, value: unknown, edge?: Edge): undefined {
     try {
       if (edge?.need.optional && keepsOwnValue(edge, value, instance, member)) return;
@@ -135,7 +135,7 @@ export class Injector {
     }
   }
 
-  // With no declared type, `port = 3000` still says that the field holds a number.
+  // With no declared type, convert to the type of the field's initial value: `port = 3000` implies a number.
   private likeDefault(text: string, edge: Edge, instance: unknown, member: Member): unknown {
     const { type } = edge.need;
     if (isClass(type) && type.name !== 'Object') return text;

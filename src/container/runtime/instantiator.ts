@@ -28,9 +28,9 @@ import type { Store } from './store.js';
 
 /** What a child context needs of its parent. */
 export interface ParentResolver {
-  /** The parent's bean that a step stands for. The parent builds it, and owns it. */
+  /** Gets a bean that the child inherits. The parent builds and owns the instance. */
   resolveForChild(name: string, step: Step, args: readonly unknown[]): Routine<unknown>;
-  /** Whether an object is one of its beans, or of its own parent's. */
+  /** Whether an object is a bean of the parent or of one of its ancestors. */
   hasBean(object: unknown): boolean;
 }
 
@@ -51,9 +51,9 @@ interface Parts {
 
 type Manufacture = Recipe & { kind: 'factory' | 'method' };
 
-/** Makes the object of a bean, by its recipe. */
+/** Creates the raw instance of a bean from its recipe: a class, factory, `@Bean` method, value or parent's bean. */
 export class Instantiator {
-  /** The listeners of singletons that turned out to be of another class than was declared. */
+  /** The event listeners of singletons whose factory returned a class other than the declared one. */
   private listeners: Map<Node, readonly Listener[]> | undefined;
 
   constructor(private readonly parts: Parts) {}
@@ -86,7 +86,7 @@ export class Instantiator {
     return undefined;
   }
 
-  /** How to destroy a factory's product that will not be initialised. */
+  /** The destroy callbacks for a factory's result that will not be initialised. */
   disposalOf(node: Node, instance: unknown): Disposal {
     const { plan, reporter } = this.parts;
     // A fault in the definition is not reported here, where it would hide the error that came first.
@@ -100,7 +100,8 @@ export class Instantiator {
     }
   }
 
-  // What a constructor begins, an init callback may await. A spy has to see the construction, too.
+  // Whether the constructor must run through `callOut`: an init callback may await work that the constructor starts,
+  // and a spy has to see the construction.
   private mayBeAwaited({
     simple,
     barePrototype,
@@ -174,14 +175,14 @@ export class Instantiator {
     if (recipe.kind === 'factory') return Reflect.apply(fill(recipe.factory), undefined, args);
     const { key } = recipe.member;
     const holder = node.owner?.targets[0];
-    // On a configuration itself, the method is a lookup that would lead back here.
+    // On a configuration instance the `@Bean` method is overridden by a lookup, which would recurse into this call.
     if (!holder?.members.lookups.some((lookup) => lookup.key === key))
       return invoke(owner ?? recipe.class, recipe.member, args);
     const method = (fill(holder.definition.type)!.prototype as Indexable)[key] as Callable;
     return Reflect.apply(method, processors.originalOf(owner), args);
   }
 
-  /** Whether a product is another bean, which has had its injection and callbacks. It then depends on that. */
+  /** Whether a factory returned another bean, already injected and initialised. If so, records the dependency on it. */
   private isAlias(job: Job, product: object): boolean {
     const { plan, store, disposer, links, parent } = this.parts;
     const { node } = job.step;
@@ -189,10 +190,10 @@ export class Instantiator {
     const other = id === undefined ? disposer.transient(product)?.node : plan.nodes[id];
     if (!other) return isLazyProxy(product) || (parent?.hasBean(product) ?? false);
     const { recipe, scope } = other.definition;
-    // A value has had no callbacks, so it is a product like any other.
+    // A value bean has had no callbacks, so it is treated like any other factory result.
     if (other === node || (recipe.kind === 'value' && !other.replacedBy)) return false;
     links.add(other, node, true);
-    // Nobody else destroys a prototype, and a class's close() is called only on a product.
+    // Nothing else destroys a prototype bean, and `close()` is inferred only for a factory's result, not a class bean.
     const { callbacks } = this.disposalOf(node, product);
     if (scope === 'prototype' && !other.inherited) job.destroy = callbacks;
     else if (recipe.kind === 'class') job.destroy = callbacks.filter(({ inferred }) => inferred);

@@ -5,12 +5,12 @@ import type { Callback, Disposal } from './callbacks.js';
 import type { Build } from './store.js';
 import type { Task } from './tasks.js';
 
-/** What a routine has to yield before it goes on. Most steps need nothing, and give `undefined`. */
+/** Work that a routine must yield before it continues. `undefined`, the usual case, means that the step is done. */
 export type Pending = Routine<unknown> | Promise<unknown> | undefined;
 
 /**
- * Goes on with `next` once a step that has to wait is done. Building is written as plain functions
- * that end in this where they must, because a generator for each step would cost more than the bean.
+ * Calls `next` once `pending` is done. Creation steps are plain functions that use this only when they have to wait,
+ * because a generator for each step would cost more than building the bean.
  */
 export function* andThen(
   pending: NonNullable<Pending>,
@@ -20,38 +20,38 @@ export function* andThen(
   if (further) yield further;
 }
 
-/** The making of one instance, which the stages of its creation fill in. */
+/** The state of one instance during its creation. Each stage fills in more of it. */
 export class Job {
-  /** The object as it was made. */
+  /** The raw object, before any spy or post-processor. */
   made: unknown;
-  /** That object, or its spy. */
+  /** `made`, or the spy that wraps it. */
   instance: unknown;
-  /** What others are to get for it, which post-processors may change. */
+  /** The object that dependents receive. Post-processors may replace it. */
   bean: unknown;
-  /** Absent for an object that is someone else's, which is neither injected nor initialised. */
+  /** Undefined for an object that this bean does not own, which is neither injected nor initialised. */
   members: Members<Edge> | undefined;
-  /** How to destroy it if it fails now: as a factory's product, which may be open, or once it is initialised. */
+  /** What to destroy if creation fails: a factory's result, which may hold a resource, or the initialised instance. */
   cleanupOnFailure: 'product' | Disposal | undefined;
-  /** For another bean's object, the destroy callbacks that it would not get as that bean. */
+  /** If a factory returned another bean: the destroy callbacks that the other bean would not run. */
   destroy: readonly Callback[] | undefined;
-  /** The result of the users' code that was last called for it. */
+  /** The result of the latest call to user code for this instance. */
   answer: unknown;
 
   constructor(
     readonly task: Task,
     readonly step: Step,
-    /** A prototype has none. */
+    /** Undefined for a prototype bean. */
     readonly build: Build | undefined,
   ) {}
 }
 
-/** Gets the dependencies of beans. It is the one recursion, so its parts know it by this alone. */
+/** Resolves dependencies. An interface, so that `Builder` and others need not import `Resolver`, which imports them. */
 export interface Resolving {
-  /** The bean of a step: the one that its scope has, or else a new one. */
+  /** The instance for a step: the one cached in its scope, or else a new one. */
   obtain(task: Task, step: Step, args: readonly unknown[]): Routine<unknown>;
   /** Adds the values for a list of edges to `values`, left to right. */
   satisfyAll(task: Task, edges: readonly Edge[], step: Step, values: unknown[]): Pending;
-  /** The value for an edge. `holder` is the bean that gets it, and is destroyed before it. */
+  /** Resolves a dependency. `holder` is the bean that receives the value, and is destroyed before the dependency. */
   satisfy(
     task: Task,
     edge: Edge,
@@ -59,9 +59,9 @@ export interface Resolving {
     args: readonly unknown[],
     holder: Step | undefined,
   ): Routine<unknown>;
-  /** Throws the wiring faults on the way through an edge, before anything is built for it. */
+  /** Throws if the dependency, or any that it leads to, has a wiring problem. Runs before anything is built for it. */
   check(edge: Edge, supplied: number, step?: Step): void;
 }
 
-/** A context's own value, factory, class or source line for a placeholder in its shared plan. */
+/** Swaps a placeholder in a shared plan for this context's own value, factory, class or source line. */
 export type Fill = <T>(item: T) => T;

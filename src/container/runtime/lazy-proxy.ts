@@ -3,14 +3,14 @@ import type { Callable, Indexable } from '../../support/values.js';
 
 const proxies = new WeakSet<object>();
 
-/** Whether an object is a proxy that stands for a bean. */
+/** Whether an object was created by `lazyProxy`. */
 export function isLazyProxy(object: object): boolean {
   return proxies.has(object);
 }
 
 /**
- * A proxy that hands each use on to whatever `resolve` gives at that moment. With `fresh`, that is
- * a new object each time, so a method call must not ask twice.
+ * A proxy that forwards each operation to the current result of `resolve`. With `fresh`, `resolve` returns a new object
+ * each time, so a method call must resolve only once.
  */
 export function lazyProxy(type: Class | undefined, resolve: () => unknown, fresh = false): object {
   const prototype = (type ?? Object).prototype as object;
@@ -32,7 +32,7 @@ export function lazyProxy(type: Class | undefined, resolve: () => unknown, fresh
 
   const proxy: object = new Proxy(shell, {
     get(_, key) {
-      // Returning the proxy from an async function must not count as using it.
+      // Returning the proxy from an async function reads `then`, which must not resolve the bean.
       if (key === 'then' && !(key in shell)) return undefined;
       const bean = target();
       const value = bean[key];
@@ -56,7 +56,7 @@ export function lazyProxy(type: Class | undefined, resolve: () => unknown, fresh
   return proxy;
 }
 
-/** A function that calls `make` the first time and gives that result from then on. */
+/** A function that calls `make` once and caches the result. */
 export function memoized<T>(make: () => T): () => T {
   let made: [T] | undefined;
   return () => (made ??= [make()])[0];

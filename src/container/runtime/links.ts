@@ -6,7 +6,7 @@ interface Teardown {
   readonly order: readonly Node[];
 }
 
-// Contexts that share a plan mostly build the same beans in the same order.
+// Caches each plan's last teardown order: contexts that share a plan mostly build the same beans in the same order.
 const lastTeardowns = new WeakMap<readonly Node[], Teardown>();
 
 function areSame(first: readonly unknown[], second: readonly unknown[]): boolean {
@@ -15,15 +15,15 @@ function areSame(first: readonly unknown[], second: readonly unknown[]): boolean
   return first.length === second.length;
 }
 
-/** Who depends on whom, in the order in which the dependencies were met. */
+/** Records the dependencies between beans as they are resolved, and derives the teardown order from them. */
 export class Links {
-  /** Pairs of a bean and one that depends on it. `undefined` stands for all of a simple bean's arguments. */
+  /** Flat (dependency, dependent) pairs. An `undefined` dependency stands for all arguments of a `Simple` bean. */
   private readonly pairs: (Node | undefined)[] = [];
   private repeated: Set<number> | undefined;
 
   constructor(private readonly nodes: readonly Node[]) {}
 
-  /** `mayRepeat`: it comes from something that may happen again and again, and is kept only once. */
+  /** Records that `dependent` depends on `node`. With `mayRepeat`, a pair that recurs is stored only once. */
   add(node: Node, dependent: Node, mayRepeat: boolean): void {
     if (mayRepeat) {
       const pair = node.id * this.nodes.length + dependent.id;
@@ -37,14 +37,14 @@ export class Links {
     this.pairs.push(undefined, simple);
   }
 
-  /** The beans that have been given a bean. */
+  /** The beans recorded as depending on `node`. */
   dependentsOf(node: Node): Node[] {
     const dependents: Node[] = [];
     this.backwards((id, dependent) => id === node.id && dependents.push(dependent));
     return dependents.reverse();
   }
 
-  /** The order in which to destroy a context's beans, given that in which they finished. */
+  /** The order in which to destroy a context's beans, given the order in which they finished initialising. */
   teardownOrder(finished: readonly Node[]): readonly Node[] {
     const { nodes, pairs } = this;
     const last = lastTeardowns.get(nodes);
@@ -54,7 +54,7 @@ export class Links {
     return order;
   }
 
-  /** An order of teardown, with some beans and all that they depend on moved to its end. */
+  /** A copy of `order` with the beans in `some`, and all their dependencies, moved to the end. */
   postponed(order: readonly Node[], some: ReadonlySet<Node>): Node[] {
     const late = new Set(some);
     for (const node of late)

@@ -1,3 +1,4 @@
+// Detects an unused override that was probably meant to replace a real bean, by inspecting the built instances.
 import type { Problem } from '../../support/errors/problem.js';
 import { NONE } from '../../support/values.js';
 import { pathRows } from '../wiring/explain.js';
@@ -8,7 +9,7 @@ import type { Fill } from './job.js';
 import type { Reporter } from './reporter.js';
 import type { Store } from './store.js';
 
-/** A context whose beans may be what an unused override was meant for. */
+/** The parts of a context that are read to compare its beans with unused overrides. */
 export interface Inspected {
   readonly plan: Plan;
   readonly fill: Fill;
@@ -18,7 +19,7 @@ export interface Inspected {
   readonly suspects: Suspects;
 }
 
-/** The added overrides that resemble a real bean. One is a mistake only if the whole test makes no use of it. */
+/** Tracks overrides that replaced nothing but resemble a real bean. Each is an error only if the test never uses it. */
 export class Suspects {
   private found: Map<Node, Lookalike> | undefined;
   private fetched: Set<Node> | undefined;
@@ -34,12 +35,12 @@ export class Suspects {
     if (!(this.found ??= new Map()).has(node)) this.found.set(node, lookalike);
   }
 
-  /** Hears of a request for some beans. */
+  /** Records that these beans were fetched. */
   noteFetch(nodes: readonly Node[]): void {
     if (this.isListening) for (const node of nodes) (this.fetched ??= new Set()).add(node);
   }
 
-  /** Runs a request that is no use of a bean, such as a fixture's for its own. */
+  /** Runs a request without counting it as a use, as when a fixture fetches its own bean. */
   unnoticed<T>(request: () => T): T {
     const { isListening } = this;
     this.isListening = false;
@@ -50,14 +51,14 @@ export class Suspects {
     }
   }
 
-  /** Those that nothing has fetched so far. */
+  /** The suspect overrides that nothing has fetched so far. */
   unfetched(): readonly Lookalike[] {
     if (!this.found) return NONE;
     return [...this.found.values()].filter(({ unused }) => !this.fetched?.has(unused.node));
   }
 }
 
-/** Refuses a new object that turns out to be what an unused override was meant to replace, and notes one that resembles it. */
+/** Throws if a new instance is of an unused override's class. A mere resemblance is recorded in `suspects`. */
 export function refuseLookalike(context: Inspected, step: Step, instance: unknown): void {
   if (context.plan.unused.length === 0) return;
   const { node, edge, up } = step;
@@ -70,7 +71,7 @@ export function refuseLookalike(context: Inspected, step: Step, instance: unknow
   throw context.reporter.explained({ ...problem, rows });
 }
 
-/** The singletons that parents have built, and that an unused override was meant to replace. */
+/** Problems for the singletons, already built by ancestor contexts, that an unused override was meant to replace. */
 export function lookalikesInParents(context: Inspected): readonly Problem[] {
   if (context.plan.unused.length === 0) return NONE;
   const problems: Problem[] = [];
@@ -96,7 +97,7 @@ function problemsWith(
   return found.filter(({ isProven }) => isProven).map(({ problem }) => problem);
 }
 
-// A factory may pass on a test's double, which it has injected or fetched.
+// Whether an instance is a test double. A factory may return one that it injected or fetched.
 function isReplacement(context: Inspected | undefined, instance: unknown): boolean {
   if (!context) return false;
   const { plan, store, fill, parent } = context;

@@ -7,7 +7,7 @@ import { isObject } from '../../support/values.js';
 import type { Node } from '../wiring/graph.js';
 import { isLazyProxy } from './lazy-proxy.js';
 
-/** Whether a bean's order comes from its `getOrder()`. A product shows that only once it exists. */
+/** Whether a bean's order comes from its `getOrder()`. For a factory's result, only the instance may reveal that. */
 export function ordersItself({ definition }: Node, bean?: unknown): boolean {
   if (definition.orderIsGiven) return false;
   if (hasContract(definition.keys, '~ordered')) return true;
@@ -16,7 +16,7 @@ export function ordersItself({ definition }: Node, bean?: unknown): boolean {
   return typeof type === 'function' && '~ordered' in type;
 }
 
-/** The order of a bean that exists. */
+/** The order of a built bean: from its `getOrder()`, or else as declared. */
 export function orderOf(node: Node, bean: unknown): number | undefined {
   const { name, order: declared, site } = node.definition;
   if (bean === null || !ordersItself(node, bean)) return declared;
@@ -29,7 +29,7 @@ export function orderOf(node: Node, bean: unknown): number | undefined {
     throw errorFrom({ code: 'CREATION_FAILED', headline, rows, cause });
   }
   if (typeof order === 'number' && !Number.isNaN(order)) return order;
-  // A double, which may be a parent's, need not answer.
+  // A test double need not return an order, and an inherited bean may be a double in the parent context.
   if (node.replacedBy || node.inherited) return declared;
   throw errorFrom({
     code: 'INVALID_DEFINITION',
@@ -39,7 +39,7 @@ export function orderOf(node: Node, bean: unknown): number | undefined {
   });
 }
 
-/** Beans that exist, lowest order first. Each is asked once. */
+/** Sorts built beans, lowest order first. Calls each `getOrder()` once. */
 export function inOrder<T extends { readonly node: Node; readonly bean: unknown }>(
   beans: readonly T[],
 ): T[] {

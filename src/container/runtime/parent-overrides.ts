@@ -12,9 +12,9 @@ export interface Parent {
   readonly parent: Parent | undefined;
 }
 
-/** The overrides of a parent's beans that other beans of the parent would not see. */
+/** Problems for overrides of a parent context's beans, where other beans of the parent would keep the original. */
 export function ineffectiveOverrides(plan: Plan, parent: Parent, fill: Fill): Problem[] {
-  // The function of wrapBean() may pass the original on, so it is judged by what it gives.
+  // A wrapBean() function may return the original, so it is checked later, once its result is known.
   const isKnownToChange = ({ replacedBy, interceptedBy }: Node): boolean =>
     !!replacedBy || interceptedBy.some(({ wrap }) => !fill(wrap)!.surround);
   return [...new Set(plan.overrideTargets)].flatMap(
@@ -23,7 +23,7 @@ export function ineffectiveOverrides(plan: Plan, parent: Parent, fill: Fill): Pr
   );
 }
 
-/** The fault of putting something else in the place of a bean, if that is a parent's and other beans there have it. */
+/** The problem with overriding `target`, if it belongs to a parent context where other beans depend on it. */
 export function ineffectiveOverride(
   plan: Plan,
   parent: Parent | undefined,
@@ -52,7 +52,7 @@ function usersOf({ plan, links, parent }: Parent, name: string): Node[] {
   const users = new Set(
     plan.nodes.filter((user) => edgesOf(user).some((edge) => edge.targets.includes(node))),
   );
-  // Calls between @Bean methods only show once they have happened.
+  // Calls between @Bean methods are not in the plan, and are known only once they have run.
   for (const user of links.dependentsOf(node))
     if (!user.dependsOn.some((edge) => edge.targets.includes(node))) users.add(user);
   users.delete(node);

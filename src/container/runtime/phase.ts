@@ -3,12 +3,12 @@ import type { Holder } from '../../support/sharing.js';
 import type { Node } from '../wiring/graph.js';
 
 /**
- * The stages of a context's life, in order. While `draining` it waits for the work under way and
- * tells its listeners; while `finishing` it destroys the prototypes that destroy callbacks asked for.
+ * The stages of a context's life, in order. `draining` waits for running tasks and notifies the listeners. `finishing`
+ * destroys the prototype beans that destroy callbacks requested.
  */
 export type Stage = 'starting' | 'running' | 'draining' | 'destroying' | 'finishing' | 'closed';
 
-/** Where a context is in its life, and what that allows. */
+/** Tracks a context's lifecycle stage, and which beans may be built in it. */
 export class Phase {
   readonly holder: Holder;
   private current: Stage = 'starting';
@@ -29,7 +29,7 @@ export class Phase {
     return current === 'draining' && this.listeners > 0;
   }
 
-  /** Whether `close()` is past its listeners, and not yet done. */
+  /** Whether `close()` has finished with the listeners and is destroying beans. */
   get tearingDown(): boolean {
     return this.current === 'destroying' || this.current === 'finishing';
   }
@@ -39,13 +39,13 @@ export class Phase {
     this.holder.open = stage !== 'closed';
   }
 
-  /** Notes that a listener is at work, and gives what to call when it is done. */
+  /** Records that an event listener is running. Returns a function to call when it is done. */
   listening(): () => void {
     this.listeners++;
     return () => void this.listeners--;
   }
 
-  /** Refuses to build a bean too late. Destroy callbacks may still ask for prototypes. */
+  /** Throws if it is too late to build the bean. Destroy callbacks may still request prototype beans. */
   allowBuilding(node: Node): void {
     if (this.active || (this.current === 'destroying' && !node.singleton && !node.scope)) return;
     throw this.closedError(`create ${node.definition.name}`);

@@ -7,7 +7,7 @@ import type { Calls } from './calls.js';
 import { andThen, type Job, type Pending } from './job.js';
 import type { Phase } from './phase.js';
 
-/** One post-processor's method. */
+/** One hook method of one post-processor. */
 export interface HookCall {
   readonly target: Indexable;
   readonly hook: Hook;
@@ -19,11 +19,11 @@ export type Hooks = Readonly<Record<Hook, readonly HookCall[]>>;
 
 const ALL_HOOKS = [...HOOKS, 'getEarlyBeanReference'] as const;
 
-/** The post-processors that are ready, and the calling of their hooks. */
+/** Holds the post-processors built so far, and calls their hooks. */
 export class Processors {
   private ready: readonly { readonly name: string; readonly instance: unknown }[] = NONE;
   private hooks: Hooks | undefined;
-  /** For each bean that a post-processor replaced, the object that it stands for. */
+  /** Maps a post-processor's replacement, such as a proxy, to the original instance. */
   private originals: WeakMap<object, unknown> | undefined;
 
   constructor(private readonly parts: { readonly calls: Calls; readonly phase: Phase }) {}
@@ -32,12 +32,12 @@ export class Processors {
     return this.hooks !== undefined;
   }
 
-  /** Whether one of them may give a bean in place of its constructor. */
+  /** Whether any post-processor has `postProcessBeforeInstantiation`, and so may supply a bean itself. */
   get maySupply(): boolean {
     return Boolean(this.hooks?.postProcessBeforeInstantiation.length);
   }
 
-  /** Adds a group, which takes part in building all later beans. */
+  /** Adds a group of post-processors, which apply to all beans built afterwards. */
   add(group: Processors['ready']): void {
     this.ready = [...this.ready, ...group];
     this.hooks = this.findHooks();
@@ -48,10 +48,10 @@ export class Processors {
     this.hooks = undefined;
   }
 
-  /** The hooks that see a bean. Values, mocks and a parent's beans are not theirs. */
+  /** The hooks that apply to a bean. Values, mocks and a parent context's beans are not post-processed. */
   for({ definition: { recipe } }: Node): Hooks | undefined {
     if (!this.hooks || recipe.kind === 'value' || recipe.kind === 'inherited') return undefined;
-    // After the start, a test may have given a mock a further hook.
+    // After start-up, look the hooks up again: a test may have added one to a mocked post-processor.
     return this.parts.phase.stage === 'starting' ? this.hooks : this.findHooks();
   }
 
@@ -63,7 +63,7 @@ export class Processors {
         hook === 'postProcessProperties'
           ? (target[hook] as Callable)(subject, bean, name)
           : (target[hook] as Callable)(subject, name);
-      // Giving back what it got changes nothing, and a bean with a `then` must not be awaited.
+      // A hook that returns its input changes nothing. Drop the result, so that a bean with a `then` is not awaited.
       return result === subject ? undefined : result;
     });
   }
@@ -78,7 +78,7 @@ export class Processors {
     return undefined;
   }
 
-  /** Whether a hook gives an answer that passes a test. That answer is left in `job.answer`. */
+  /** Calls the hooks until a result satisfies `accepts`, and returns whether one did. It is left in `job.answer`. */
   *answers(
     job: Job,
     hooks: readonly HookCall[],
@@ -124,7 +124,7 @@ export class Processors {
     });
   }
 
-  // `in` comes first, as a mock makes up any method that it is asked for.
+  // Test with `in` first, because a mock creates any method that is read from it.
   private findHooks(): Hooks {
     const callsOf = (hook: Hook): HookCall[] =>
       this.ready.flatMap(({ name, instance: target }) =>

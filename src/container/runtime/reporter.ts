@@ -10,12 +10,12 @@ import type { Fill } from './job.js';
 const explained = new WeakSet<object>();
 const timeouts = new WeakSet<object>();
 
-/** Whether an error says that a callback outlasted its limit, as opposed to coming from it. */
+/** Whether an error is the container's own callback timeout, as opposed to one that the callback threw. */
 export function isTimeout(error: unknown): error is BeanError {
   return timeouts.has(error as object);
 }
 
-/** Makes a context's errors, with its own source lines. */
+/** Creates a context's errors, replacing the plan's placeholders with this context's source locations. */
 export class Reporter {
   constructor(
     private readonly fill: Fill,
@@ -26,12 +26,12 @@ export class Reporter {
     return errorFrom(this.located(problem));
   }
 
-  /** Warns, once in a process, of something that may well be a mistake. */
+  /** Warns of a likely mistake, once per process. */
   warn(problem: Problem): void {
     warnOnce(this.error(problem).message);
   }
 
-  /** An error that `creationFailed` passes on as it is. */
+  /** Creates an error that `creationFailed` returns as it is, without wrapping it. */
   explained(problem: Problem): BeanError {
     const error = this.error(problem);
     explained.add(error);
@@ -44,7 +44,7 @@ export class Reporter {
     return wiringError(outcome, located, this.environment);
   }
 
-  /** The error for users' code that threw while the bean of a step was made. */
+  /** The error for user code that threw while a bean was being created. */
   creationFailed({ node, edge, up }: Step, label: string, cause: unknown): BeanError {
     if (isTimeout(cause) || explained.delete(cause as object)) return cause as BeanError;
     const passed = ['CIRCULAR_DEPENDENCY', 'CONTEXT_CLOSED'];

@@ -21,13 +21,13 @@ interface Parts {
 }
 
 /**
- * Takes requests for what an edge leads to, from outside the creation of a bean. `holder` is the step
- * of the bean that has the lazy proxy or provider.
+ * Handles requests for beans outside normal injection: `getBean`, lazy proxies, providers and lookup methods. `holder`
+ * is the step of the bean that owns the lazy proxy or provider.
  */
 export class Requests {
   constructor(private readonly parts: Parts) {}
 
-  /** The singleton that an edge gives, if it is there already, or else `ABSENT`. */
+  /** The singleton that an edge resolves to, if it is already built, or else `ABSENT`. */
   existing({ singleton, targets }: Edge): unknown {
     this.parts.suspects.noteFetch(targets);
     return singleton ? this.parts.store.get(singleton) : ABSENT;
@@ -58,7 +58,7 @@ export class Requests {
     resolver.check(edge, passed.length);
     const work = (task: Task): Routine<unknown> => {
       task.synchronous = synchronous;
-      // What a bean looks up while it is being built, it may well keep.
+      // A bean may keep what it looks up during its creation, so that counts as a dependency.
       const keeps = kind === 'request' || (kind === 'lookup' && task.step?.node === edge.from);
       return resolver.satisfy(
         task,
@@ -71,7 +71,7 @@ export class Requests {
     return tasks.start(work, this.callerOf(edge) ?? null);
   }
 
-  /** The result of a task that has to be there at once. If it is not, the task goes on for later callers. */
+  /** The result of a synchronous request. Throws if the task is still running; the task continues for later callers. */
   resultNow(task: Task, edge: Edge): unknown {
     if (task.state !== 'running') return task.result();
     task.synchronous = false;
@@ -91,7 +91,7 @@ export class Requests {
     });
   }
 
-  // Knowing the caller is what tells a cycle from two requests that merely overlap.
+  // Finds the task that made a request, which is needed to tell a cycle from two concurrent requests.
   private callerOf({ from, need, targets }: Edge): Task | undefined {
     const { tasks, scopes, store, phase } = this.parts;
     if (tasks.running.size === 0) return undefined;

@@ -23,7 +23,7 @@ interface Parts extends ValueParts {
   readonly supplier: Supplier;
 }
 
-/** Turns edges into values, by way of the beans that they lead to. */
+/** Resolves dependencies (edges) to the values to inject, building their target beans as needed. */
 export class Resolver implements Resolving {
   /** The edges whose wiring has been checked, with the number of arguments that was passed. */
   private checked: WeakMap<Edge, number> | undefined;
@@ -71,7 +71,7 @@ export class Resolver implements Resolving {
     const beans: unknown[] = [];
     for (const node of targets) {
       const step = { node, edge, up };
-      // A caller outside the scope gets the proxy too, and can use it once inside.
+      // A request from outside the scope also gets the scoped proxy, which works once the scope is active.
       const mayBeOutside = !edge.from && node.scope && node.definition.proxy && !need.deferred;
       const outside = mayBeOutside && !(yield scopes.current(task, step));
       beans.push(
@@ -94,13 +94,13 @@ export class Resolver implements Resolving {
     const check = new Check(plan, (node) => store.has(node));
     const problems = check.edge(edge, supplied, step).problems(environment);
     if (problems.length > 0) throw reporter.wiringError(`Cannot get ${subjectOf(edge)}`, problems);
-    // Whether a prototype may keep a scoped bean depends on who keeps the prototype.
+    // Not cached: whether a prototype bean may hold a scoped bean depends on which bean holds the prototype.
     const dependsOnHolder =
       step && edge.from?.definition.scope === 'prototype' && !edge.singleton && plan.hasScopes;
     if (!dependsOnHolder) (this.checked ??= new WeakMap()).set(edge, supplied);
   }
 
-  // Once they are all there or it has to wait, which is also when a schedule would link them.
+  // Records singleton dependencies once all are resolved or one has to wait, to match the order of the `Starter`.
   private link(edges: readonly Edge[], { node }: Step, from: number, to: number): void {
     for (let index = from; index < to; index++) {
       const { singleton } = edges[index]!;

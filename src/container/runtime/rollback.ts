@@ -7,7 +7,7 @@ import type { Scopes } from './scopes.js';
 import type { Build, Store } from './store.js';
 import type { Tasks } from './tasks.js';
 
-/** What rolling back works on. */
+/** The parts of the runtime that `rollBack` uses. */
 export interface RollbackParts {
   readonly store: Store;
   readonly links: Links;
@@ -17,8 +17,8 @@ export interface RollbackParts {
 }
 
 /**
- * Takes back the beans that were given an unfinished instance which has since failed. They are out of
- * reach at once. Those that other requests are still building fail too, and are destroyed first.
+ * Removes and destroys the beans that received an early reference to a bean whose creation then failed. They leave
+ * their stores at once. Dependents that other requests are still building fail too, and are destroyed first.
  */
 export function* rollBack(
   parts: RollbackParts,
@@ -35,7 +35,7 @@ export function* rollBack(
   for (const next of links.dependentsFirst([node], scoped)) {
     for (const holder of stores) {
       holder.remove(next);
-      // Left in a ledger, they would be destroyed ahead of their turn if a second attempt failed.
+      // If left in a ledger, these instances would be destroyed out of order should a second attempt fail.
       const withdrawn = disposer.withdraw(holder, next);
       if (holder === store) disposals.push(...withdrawn);
       const other = holder.buildOf(next);
@@ -55,7 +55,7 @@ export function* rollBack(
     for (const ending of unfinished) yield ending;
     for (const disposal of disposals) yield disposer.dispose(disposal);
   }
-  // An unfinished one may be waiting for this task, so the task cannot wait for it.
+  // An unfinished dependent may be waiting for this task, so waiting for it here could deadlock.
   if (unfinished.length > 0) tasks.start(destroy, null);
   else yield disposer.cleanUp(task, destroy());
 }

@@ -36,21 +36,21 @@ export interface RuntimeOptions {
   callbackTimeout?: number;
 }
 
-/** What a runtime is made from. */
+/** The constructor arguments of a `Runtime`. */
 export interface Setting {
   readonly plan: Plan;
   readonly environment: StandardEnvironment;
   readonly fill: Fill;
   readonly options: RuntimeOptions;
   readonly parent: Runtime | undefined;
-  /** What beans get for `ApplicationContext` and `EventPublisher`. */
+  /** The object injected for `ApplicationContext` and `EventPublisher`. */
   readonly context: unknown;
   readonly aware: AwareValues;
 }
 
 /**
- * The parts that run one plan. It has no state of its own: each part keeps its own private, and
- * declares which of the others it uses.
+ * The collaborators that run one plan. The runtime has no state of its own: each part keeps its state private, and
+ * declares the other parts that it uses.
  */
 export class Runtime implements ParentResolver {
   readonly plan: Plan;
@@ -119,7 +119,7 @@ export class Runtime implements ParentResolver {
     for (const task of this.tasks.running) yield task.ended();
   }
 
-  /** Destroys everything, and lets go of the beans. */
+  /** Destroys all beans, and drops the references to them. */
   *destroyAll(): Routine {
     const { phase, disposer, store } = this;
     phase.enter('destroying');

@@ -4,20 +4,20 @@ import type { Plan } from '../wiring/plan.js';
 type Constructor = new (...args: unknown[]) => object;
 
 /**
- * The order in which a start builds its singletons: each after its arguments, as the resolver would
- * come upon them. It is kept in flat arrays, as reading scattered nodes costs more than `new` does.
+ * The order in which start-up builds the singletons: each after its arguments, as the resolver would reach them. Stored
+ * in flat arrays, because reading scattered nodes costs more than constructing the beans.
  */
 export class Schedule {
   readonly steps: Step[] = [];
   readonly nodes: Node[] = [];
   readonly ids: number[] = [];
-  /** For a simple bean, its class and that class's prototype. */
+  /** For a `Simple` bean (only its constructor has to run), the class and that class's prototype. */
   readonly types: (Constructor | undefined)[] = [];
   readonly prototypes: (object | undefined)[] = [];
-  /** The ids of simple beans' arguments. Those of an entry lie between its offset and the next. */
+  /** The ids of simple beans' arguments. Those of entry `i` run from `offsets[i]` up to `offsets[i + 1]`. */
   readonly takes: number[] = [];
   readonly offsets: number[] = [0];
-  /** By node id: the entry at which its arguments begin, and its own. */
+  /** By node id: the position where the bean's arguments begin (`begins`), and the bean's own position (`ends`). */
   private readonly begins: number[];
   private readonly ends: number[];
 
@@ -28,7 +28,7 @@ export class Schedule {
     const enter = (node: Node, edge: Edge | undefined, up: Step | undefined): void => {
       if (this.begins[node.id]! >= 0) return;
       this.begins[node.id] = this.steps.length;
-      // Something other than its arguments may come first, or a post-processor may supply it.
+      // Do not schedule the arguments if prerequisites come first, or if a post-processor may supply the bean.
       const edges = node.prerequisites.length > 0 || plan.checkedLate ? [] : argumentsOf(node);
       path.push({ step: { node, edge, up }, edges, next: 0 });
     };
@@ -37,13 +37,13 @@ export class Schedule {
       for (let top; (top = path.at(-1));) {
         const edge = top.edges[top.next++];
         if (edge?.singleton) enter(edge.singleton, edge, top.step);
-        // What follows a prototype or a collection is left for the bean itself to get, in its turn.
+        // Stop at an argument such as a prototype or a collection: the bean resolves the rest when it is built.
         else if (!edge || mayBuild(edge)) this.add(path.pop()!.step);
       }
     }
   }
 
-  /** Whether the entry at a position is built as an argument of a bean, or of one of its arguments. */
+  /** Whether the entry at `position` is built as a direct or transitive argument of `node`. */
   isFor(node: Node, position: number): boolean {
     return this.begins[node.id]! <= position && position < this.ends[node.id]!;
   }
@@ -70,7 +70,7 @@ function mayBuild({ need, targets, parts }: Edge): boolean {
 
 const schedules = new WeakMap<readonly Node[], Schedule>();
 
-/** The schedule for a list of singletons, which the contexts that share that list share too. */
+/** The schedule for a list of singletons, cached for all contexts that share the list. */
 export function scheduleOf(plan: Plan, roots: readonly Node[]): Schedule {
   let schedule = schedules.get(roots);
   if (!schedule) schedules.set(roots, (schedule = new Schedule(plan, roots)));

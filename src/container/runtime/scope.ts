@@ -3,21 +3,21 @@ import { checkValue, is } from '../../support/errors/options.js';
 import { teardownError } from '../../support/errors/teardown.js';
 import { ignore } from '../../support/values.js';
 
-/** A bean of such a class adds a scope to its context. */
+/** Base class of custom scopes. Declaring a subclass as a bean adds the scope to the context. */
 export abstract class BeanScope {
   static readonly '~role': string = 'scope';
   /** The name to give in `@Scope`. */
   static readonly scopeName: string;
   /** The scopes whose beans live longer, and so cannot have one of this scope injected directly. */
   static readonly outlivedBy: readonly string[] = ['singleton'];
-  /** How to enter the scope, for the error that says that it is not active. */
+  /** Advice on how to enter the scope, shown in the `SCOPE_INACTIVE` error. */
   static readonly hint: string | undefined;
 
   /** The instance of the scope that the running code is in, if any. */
   abstract current(): ScopeInstance | undefined;
 }
 
-/** One request, session, tenant or the like. It has one of each bean of its scope, until it closes. */
+/** One request, session, tenant or the like. It holds one instance of each bean of its scope until it closes. */
 export class ScopeInstance {
   readonly #callbacks: (() => unknown)[] = [];
   #closing: Promise<void> | undefined;
@@ -28,7 +28,7 @@ export class ScopeInstance {
     return this.#closed;
   }
 
-  /** Runs a callback on close, last registered first. What it returns withdraws the callback. */
+  /** Registers a callback to run on close, last registered first. Returns a function that unregisters it. */
   onClose(callback: () => unknown): () => void {
     checkValue('The argument of onClose()', callback, is.function);
     if (this.#closed)

@@ -27,10 +27,10 @@ interface Parts {
   readonly parent: { readonly phase: Phase; readonly scopes: Scopes } | undefined;
 }
 
-/** The stores that a context has in the instances of custom scopes. */
+/** Manages a context's bean stores for custom scopes, one store for each scope instance. */
 export class Scopes {
   private stores: WeakMap<ScopeInstance, Store> | undefined;
-  /** For each scope instance that is still open, what takes this context's callback off it. */
+  /** For the store of each open scope instance, the function that unregisters this context's `onClose` callback. */
   private withdrawals: Map<Store, () => void> | undefined;
 
   constructor(private readonly parts: Parts) {}
@@ -57,7 +57,7 @@ export class Scopes {
     }
   }
 
-  /** Where the current instance of a bean's scope keeps this context's beans. */
+  /** This context's store in the current instance of a bean's scope. Throws if the scope is not active. */
   *storeFor(task: Task, step: Step): Routine<Store> {
     const instance = (yield this.current(task, step)) as ScopeInstance | undefined;
     if (!instance) throw this.inactive(step);
@@ -71,7 +71,7 @@ export class Scopes {
       const instance = scope === ABSENT ? undefined : (scope as BeanScope).current();
       return instance && !instance.closed ? this.stores?.get(instance) : undefined;
     } catch {
-      // `current` reports it.
+      // `Scopes.current()` reports this error when the bean is requested.
       return undefined;
     }
   }
@@ -87,7 +87,7 @@ export class Scopes {
     });
   }
 
-  /** Takes the context's callbacks off the scope instances that outlive it. */
+  /** Unregisters the context's `onClose` callbacks from the scope instances that outlive it. */
   leaveAll(): void {
     this.withdrawals?.forEach((withdraw) => withdraw());
     this.withdrawals = undefined;
@@ -97,7 +97,7 @@ export class Scopes {
     const known = this.stores?.get(instance);
     if (known) return known;
     const { parent, plan } = this.parts;
-    // The last to register closes first, and a child's beans may be using its parent's.
+    // Register the parent's store first, so that it closes last: the child's beans may be using the parent's.
     if (
       parent?.phase.stage === 'running' &&
       plan.nodes.some((node) => node.inherited && node.scope)
@@ -113,7 +113,7 @@ export class Scopes {
   private async close(store: Store): Promise<void> {
     const { phase, tasks, disposer } = this.parts;
     store.seal();
-    // The context is destroying these beans already, and two walks would overtake each other.
+    // The context is already destroying these beans, and a second, concurrent teardown would break the order.
     if (phase.tearingDown) return;
     const failures: BeanError[] = [];
     function* destroy(): Routine {

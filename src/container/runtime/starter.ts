@@ -25,7 +25,7 @@ interface Parts {
   readonly processors: Processors;
 }
 
-// Spelt out for the usual lengths, which saves an array for each bean.
+// The common argument counts are written out, to avoid allocating an array for each bean.
 function construct(
   { types, takes, offsets }: Schedule,
   at: number,
@@ -47,7 +47,7 @@ function construct(
   }
 }
 
-/** Goes through a schedule. It constructs simple beans itself, and leaves the others to the supplier. */
+/** Builds a schedule's singletons at start-up: `Simple` beans directly, and the others through the `Supplier`. */
 export class Starter {
   private position = 0;
   private constructing = false;
@@ -61,7 +61,7 @@ export class Starter {
   *run(): Routine {
     const { schedule, task } = this;
     const { store, supplier } = this.parts;
-    // The beans whose arguments are being built are under way, for anyone who asks for them meanwhile.
+    // A bean whose arguments are being built counts as in creation, in case something requests it meanwhile.
     store.implyBuilds(task, (node) => {
       const isCurrent = this.constructing && node === schedule.nodes[this.position];
       return isCurrent || schedule.isFor(node, this.position);
@@ -77,7 +77,7 @@ export class Starter {
     store.implyNoBuilds();
   }
 
-  /** Goes on until an entry has to wait. */
+  /** Builds entries until one has to be awaited, and returns its pending work. */
   private advance(): Pending {
     const { store, supplier, processors, phase, calls } = this.parts;
     const { ids, steps, types } = this.schedule;

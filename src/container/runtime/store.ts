@@ -5,13 +5,13 @@ import type { Task } from './tasks.js';
 /** Marks a bean that has no instance. */
 export const ABSENT: unique symbol = Symbol.for('beanbed.absent');
 
-/** A bean that a task is in the middle of building, for a store. */
+/** The record of a singleton or scoped bean that a task is currently creating. */
 export class Build {
   /** The instance, once it is constructed. */
   early: unknown = ABSENT;
   /** Whether the instance has been injected somewhere before it was finished. */
   exposed = false;
-  /** The failure of a bean that it has been given, which it shares once it is finished. */
+  /** The error of a failed dependency that this bean already received. The bean fails with it when it finishes. */
   failure: unknown;
   hasEnded = false;
   private waiters: ((failure: unknown) => void)[] | undefined;
@@ -19,11 +19,11 @@ export class Build {
   constructor(
     readonly task: Task,
     readonly store: Store,
-    /** Whether it is for a bean that a start has yet to come to, having begun with its arguments. */
+    /** Whether start-up is still building the bean's arguments, and has not reached the bean itself. */
     readonly implied = false,
   ) {}
 
-  /** Gives its failure, if any, once it has ended. */
+  /** Resolves when the build ends, with its error if it failed. */
   ended(): Promise<unknown> {
     return new Promise((resolve) => (this.waiters ??= []).push(resolve));
   }
@@ -34,11 +34,11 @@ export class Build {
   }
 }
 
-/** The beans of which there is one each: in a context, or in one instance of a scope. */
+/** The instance cache of a context's singletons, or of the beans in one scope instance. */
 export class Store {
   private readonly instances: unknown[];
   private readonly builds: (Build | undefined)[];
-  /** Made on the first question, as most contexts have no factory that could ask it. */
+  /** Maps instances to node ids. Built on the first `idOf` call, as most contexts have no factory that needs it. */
   private index: Map<unknown, number> | undefined;
   private sealed = false;
   private implying: { readonly task: Task; covers(node: Node): boolean } | undefined;
@@ -79,7 +79,7 @@ export class Store {
     return this.builds[id] !== undefined;
   }
 
-  /** Has some beans count as under way. Each gets its `Build` only if someone asks. */
+  /** Treats the beans that `covers` accepts as in creation. `buildOf` creates their `Build` on demand. */
   implyBuilds(task: Task, covers: (node: Node) => boolean): void {
     this.implying = { task, covers };
   }
@@ -92,7 +92,7 @@ export class Store {
     return this.builds.find(Boolean);
   }
 
-  /** The id of the bean that an object is: a finished one, or one that a cycle has been given. */
+  /** The node id for an object that is a finished bean, or an early reference injected in a cycle. */
   idOf(object: unknown): number | undefined {
     if (!this.index) {
       this.index = new Map();
@@ -110,7 +110,7 @@ export class Store {
     return (this.builds[node.id] = build);
   }
 
-  /** Notes what a cycle is given for a bean that is not finished. */
+  /** Records the early reference that a circular dependency receives for an unfinished bean. */
   expose(node: Node, build: Build, reference: unknown): void {
     build.exposed = true;
     this.note((build.early = reference), node.id);
@@ -138,7 +138,7 @@ export class Store {
     this.index = undefined;
   }
 
-  // An object that is two beans counts as the first of them.
+  // An object registered as two beans keeps the id of the first.
   private note(bean: unknown, id: number): void {
     if (this.index && isObject(bean) && this.idOf(bean) === undefined) this.index.set(bean, id);
   }

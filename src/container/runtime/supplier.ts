@@ -16,22 +16,22 @@ interface Parts extends RollbackParts {
   readonly processors: Processors;
 }
 
-// Dependencies are built on the native stack down to here, and on that of a task from there on.
+// Dependencies nested deeper than this are built on the task's own stack, so the native stack cannot overflow.
 const MOST_NESTED = 64;
 
-/** Gives the instance of a bean that its scope has, and has it built once if there is none. */
+/** Returns a bean's instance from its scope's store, or has it built, once, if there is none. */
 export class Supplier {
   private nested = 0;
 
   constructor(private readonly parts: Parts) {}
 
-  /** Gets a singleton into the store. If that has to wait, what it gives yields the bean. */
+  /** Ensures that a singleton is in the store. If that has to wait, returns pending work whose result is the bean. */
   provide(task: Task, node: Node, edge: Edge | undefined, up: Step | undefined): Pending {
     const isThere = this.parts.store.get(node) !== ABSENT;
     return isThere ? undefined : this.singleton(task, { node, edge, up });
   }
 
-  /** Builds the singleton that a start has come to. Its object may be `made` already. */
+  /** Builds the next singleton of the start-up schedule. `made` is its instance, if already constructed. */
   takeTurn(task: Task, step: Step, made?: object): Pending {
     const { store } = this.parts;
     const build = store.buildOf(step.node);
@@ -43,7 +43,7 @@ export class Supplier {
     return this.build(job, undefined);
   }
 
-  /** Tells whoever waits for a singleton that the start will not come to it. */
+  /** Fails the requests that wait for a singleton which start-up, having failed, will not build. */
   giveUp(task: Task, step: Step, error: unknown): void {
     const { store } = this.parts;
     const build = store.buildOf(step.node);
@@ -53,14 +53,14 @@ export class Supplier {
     build.announceEnd(error);
   }
 
-  /** The bean of a step: the one that its scope has, or else a new one. */
+  /** The instance for a step: the one cached in its scope, or else a new one. */
   *obtain(task: Task, step: Step, args: readonly unknown[]): Routine<unknown> {
     const { scopes, tasks } = this.parts;
     const { node } = step;
     let store = node.singleton ? this.parts.store : undefined;
     if (node.scope && node.definition.recipe.kind !== 'inherited')
       store = (yield scopes.storeFor(task, step)) as Store;
-    // The bean does not count as under way yet, so one of these may take it through a field.
+    // The bean is not yet marked as in creation, so a prerequisite may inject it into a field.
     if (node.prerequisites.length > 0 && !store?.has(node)) yield this.prerequisites(task, step);
     if (!store) return yield this.prototype(task, step, args);
 
@@ -85,7 +85,7 @@ export class Supplier {
     return this.build(new Job(task, step, new Build(task, store)), NONE);
   }
 
-  /** Builds a bean for a store. Without `args`, its object is made already. */
+  /** Builds a singleton or scoped bean. Without `args`, the instance is already constructed. */
   private build(job: Job, args: readonly unknown[] | undefined): Pending {
     const { builder } = this.parts;
     job.build!.store.begin(job.step.node, job.build!);
@@ -131,7 +131,7 @@ export class Supplier {
   private *prerequisites(task: Task, step: Step): Routine {
     for (const edge of step.node.prerequisites) {
       const node = edge.targets[0]!;
-      // The link to a factory bean is made when its product takes it.
+      // The dependency on a factory bean is recorded later, when it is resolved with the product's arguments.
       if (edge !== step.node.owner) this.parts.links.add(node, step.node, true);
       yield this.obtain(task, { node, edge, up: step }, NONE);
     }
@@ -175,7 +175,7 @@ export class Supplier {
     return job.bean;
   }
 
-  /** Stops the requests that a failed bean left behind from building it again, and so on without end. */
+  /** Stops requests started by a failed bean from building that bean again, which could repeat forever. */
   private barRetries(step: Step, error: unknown): void {
     for (const task of this.parts.tasks.running)
       if (task.stemsFrom(step)) task.bar(step.node, error);

@@ -2,7 +2,7 @@ import { Run, type Routine } from '../../support/routine.js';
 import type { Node, Step } from '../wiring/graph.js';
 import { AsyncTrail } from './async-trail.js';
 
-/** Users' code that a task has called. Promises keep this alive, so it lets go of the task. */
+/** A call from a task into user code. Promises keep this record alive, so `by.task` is cleared when the task ends. */
 interface Callout {
   readonly by: { task: Task | undefined };
   readonly step: Step | undefined;
@@ -18,14 +18,14 @@ interface Work {
 
 const callouts = new AsyncTrail<Callout>();
 
-/** The work under way in one context, and who waits for whom. */
+/** Tracks a context's running tasks and which waits for which, to detect deadlocks. */
 export class Tasks {
-  /** Set on a parent while a test has a fake clock, to keep what the parent builds off that clock. */
+  /** Set on a parent context while a test has a fake clock, to build the parent's beans on the real clock. */
   surround: ((task: Task, advance: () => void) => void) | undefined;
   private readonly all = new Set<Task>();
   private onStack: Task | undefined;
 
-  /** Those that have not ended. One that starts while they are gone through is among them. */
+  /** The tasks that have not ended. The set is live: iteration includes tasks that start meanwhile. */
   get running(): ReadonlySet<Task> {
     return this.all;
   }
@@ -37,7 +37,7 @@ export class Tasks {
     return task.start(work(task));
   }
 
-  /** The task that waits for the code which is running now, also after that code's `await`s. */
+  /** The task that called the currently running user code, even after that code has awaited. */
   caller(): Task | undefined {
     if (this.onStack) return this.onStack;
     for (let callout = callouts.current; callout; callout = callout.outer) {
@@ -47,7 +47,7 @@ export class Tasks {
     return undefined;
   }
 
-  /** The oldest task, on a platform where code cannot be followed across an `await`. */
+  /** A guess at the caller on platforms without `AsyncLocalStorage`: the oldest running task. */
   presumedCaller(): Task | undefined {
     return callouts.works ? undefined : [...this.all][0];
   }
@@ -64,7 +64,7 @@ export class Tasks {
     return false;
   }
 
-  /** Notes that a task goes on, and gives the one below it on the stack. */
+  /** Marks a task as the one executing, and returns the previous one, to pass to `suspend`. */
   resume(task: Task): Task | undefined {
     const outer = this.onStack;
     this.onStack = task;
@@ -100,17 +100,17 @@ export class Task<T = unknown> extends Run<T> {
 
   /** The task that is building a singleton which this one needs. */
   get waitingFor(): Task | undefined {
-    // It wakes up later than that work ends, and the other task may have gone on by then.
+    // This task resumes some time after the awaited work ends, and the other task may have moved on by then.
     return this.awaited?.hasEnded ? undefined : this.awaited?.task;
   }
 
-  /** The task that asked for this one, while it is still at the bean that asked. */
+  /** The task that started this one, as long as it is still building the bean that made the request. */
   caller(): Task | undefined {
     const task = this.startedBy;
     return task?.state === 'running' && task.step === this.callerStep ? task : undefined;
   }
 
-  /** Calls users' code, whose requests then count as this task's. */
+  /** Calls user code, so that the bean requests it makes are attributed to this task. */
   callOut<R>(code: () => R): R {
     if (!this.handle) callouts.use();
     const by = (this.handle ??= { task: this });
@@ -127,7 +127,7 @@ export class Task<T = unknown> extends Run<T> {
     return result;
   }
 
-  /** Whether it was asked for while the bean of a step was being built. */
+  /** Whether this task was started during the creation of the bean of `step`, or of one of its dependencies. */
   stemsFrom(step: Step): boolean {
     let next = this.callerStep;
     while (next && next !== step) next = next.up;
@@ -143,7 +143,7 @@ export class Task<T = unknown> extends Run<T> {
     else this.prototypes?.delete(node);
   }
 
-  /** Makes it fail with `error` if it goes on to build a bean. */
+  /** Makes this task fail with `error` if it goes on to build `node`. */
   bar(node: Node, error: unknown): void {
     (this.barred ??= new Map()).set(node, error);
   }

@@ -1,3 +1,4 @@
+// Computes the value to inject for a dependency: a bean, collection, property, expression or built-in object.
 import { InjectionPoint } from '../definition/injection-point.js';
 import { isBareKey } from '../environment/lookup.js';
 import { evaluate } from '../environment/evaluate.js';
@@ -10,7 +11,7 @@ import type { Fill } from './job.js';
 import { inOrder } from './order.js';
 import type { Reporter } from './reporter.js';
 
-/** What the values of edges are made from, beside beans. */
+/** The parts of the runtime, other than beans, that injected values come from. */
 export interface ValueParts {
   readonly environment: StandardEnvironment;
   readonly reporter: Reporter;

@@ -1,3 +1,4 @@
+// Reads the advice that an aspect declares, through decorators or `aspect()`.
 import { BeanError, decoratorsOf, marker } from '../../index.js';
 import type { BeanDefinition, Class, Decorator } from '../../index.js';
 import type { Matcher } from './pointcut.js';
@@ -8,7 +9,7 @@ export const KINDS = ['around', 'before', 'after', 'afterReturning', 'afterThrow
 /** When advice runs. */
 export type Kind = (typeof KINDS)[number];
 
-/** One method of an aspect, and the calls that it is for. */
+/** One advice method of an aspect, with its compiled pointcut. */
 export interface Advice {
   readonly kind: Kind;
   readonly member: string | symbol;
@@ -28,7 +29,7 @@ export function markerFor(kind: Kind): (matches: Matcher) => Decorator {
   return marker(name, { id: `beanbed.aop.${kind}`, on: ['method'] });
 }
 
-/** The property of the key by which `aspect()` hands over its pointcut. */
+/** The property that holds the pointcut, on the token that `aspect()` adds to the bean's keys. */
 export const POINTCUT = '~pointcut';
 
 const MARKERS = KINDS.map((kind) => ({ kind, marker: markerFor(kind) }));
@@ -37,7 +38,7 @@ const MARKERS = KINDS.map((kind) => ({ kind, marker: markerFor(kind) }));
 export function adviceOf({ name, type, keys }: BeanDefinition): Advice[] | undefined {
   const declared = keys.find((key) => POINTCUT in key) as { [POINTCUT]: Matcher } | undefined;
   if (declared) return KINDS.map((kind) => ({ kind, member: kind, matches: declared[POINTCUT] }));
-  // A test's replacement keeps the keys of the aspect that it stands in for.
+  // Search the keys too: a test's replacement has another type, but keeps the keys of the aspect it replaces.
   const aspect = [type, ...keys].find(
     (key): key is Class =>
       typeof key === 'function' && decoratorsOf(key).some((use) => use.is(IsAspect)),

@@ -6,18 +6,18 @@ import type { DeclaredAspect } from './survey.js';
 
 const hasCode = (error: unknown, code: string): boolean =>
   error instanceof BeanError && error.code === code;
-// The check that precedes a request lists its problems; a cycle met while building comes alone.
+// Errors from the up-front wiring check have `problems`; a cycle found during creation does not.
 const isWiringFault = (error: unknown): boolean => (error as BeanError).problems !== undefined;
 
 /** One aspect of a context, which is built when a bean first needs it. */
 export class AspectBean {
   readonly name: string;
   readonly advice: readonly Advice[];
-  /** Whether a test replaced it. */
+  /** Whether a test replaced the aspect. */
   readonly replaced: boolean;
-  /** The beans that have to exist before it can. */
+  /** The names of the beans that must be built before the aspect: its transitive dependencies. */
   readonly needs: ReadonlySet<string>;
-  /** Whether it is constructed but not yet initialised. */
+  /** Whether the aspect is constructed but not yet initialised. */
   unfinished = false;
   readonly #context: ApplicationContext;
   readonly #singleton: boolean;
@@ -42,12 +42,12 @@ export class AspectBean {
     this.#singleton = scope === 'singleton';
   }
 
-  /** Whether there is nothing to build ahead of a call. */
+  /** Whether the aspect needs no building before an advised call: it is built already, or is not a singleton. */
   get prepared(): boolean {
     return !this.#singleton || this.#instance !== undefined;
   }
 
-  /** The instance, or `undefined` for a call that is part of building it. */
+  /** The aspect's instance, or `undefined` if the advised call happens during the aspect's own creation. */
   get(): Indexable | undefined {
     if (this.#instance) return this.#instance;
     const underWay = this.#singleton && this.unfinished;
@@ -59,7 +59,7 @@ export class AspectBean {
     }
   }
 
-  /** Builds it, and gives a promise only if that has to be awaited. */
+  /** Builds the aspect. Returns a promise only if its creation is async. */
   prepare(): Promise<unknown> | undefined {
     if (this.prepared) return undefined;
     try {
@@ -88,7 +88,7 @@ export class AspectBean {
     return instance;
   }
 
-  // Meeting the aspect under construction is excused. A cycle in its own wiring is not.
+  // Ignores the cycle error from requesting an aspect that is in creation. A cycle in its own wiring is rethrown.
   #unlessCycle(error: unknown): undefined {
     if (hasCode(error, 'CIRCULAR_DEPENDENCY') && !isWiringFault(error)) return undefined;
     if (!hasCode(error, 'ASYNC_BEAN')) this.unfinished = false;

@@ -1,3 +1,4 @@
+// Runs a method call through its chain of advice.
 import { checkValue, is } from '../../support/errors/options.js';
 import { BeanError } from '../../index.js';
 import { ignore, isThenable, type Callable } from '../../support/values.js';
@@ -18,9 +19,9 @@ export interface Advised {
   readonly place: Omit<JoinPoint, 'args'>;
   /** Outermost first. */
   readonly chain: readonly Link[];
-  /** Whether it is declared `async`, and so is known to return a promise before it is called. */
+  /** Whether the method is declared `async`, and so is known to return a promise before it is called. */
   readonly isAsync: boolean;
-  /** Takes over advice that the caller cannot wait for. */
+  /** Tracks async advice that a synchronous caller cannot await, so that its failure is reported on close. */
   readonly detach: (work: PromiseLike<unknown>, label: string) => void;
 }
 
@@ -34,9 +35,9 @@ interface Step extends Pick<Advised, 'isAsync' | 'detach'> {
   readonly mocked: boolean;
 }
 
-/** Nests a method inside its advice. */
+/** Wraps a method in its chain of advice. */
 export function advise({ place, chain, isAsync, detach }: Advised, real: Invoke): Invoke {
-  // Advice on an async method may count on a promise, whatever a stub or other advice does.
+  // Advice on an async method may rely on getting a promise, whatever a stub or inner advice returns or throws.
   const promising = (invoke: Invoke): Invoke =>
     isAsync ? (args) => new Promise((resolve) => resolve(invoke(args))) : invoke;
   return chain.reduceRight((next, { aspect, advice: { kind, member } }) => {
@@ -64,7 +65,7 @@ function before({ call, run, next, isAsync, label }: Step): unknown {
   const work = run(call);
   if (!isThenable(work)) return next(call.args);
   if (isAsync) return Promise.resolve(work).then(() => next(call.args));
-  // It may be a permission check, so the method must not run ahead of it.
+  // The advice may be a permission check, so the method must not run before it finishes.
   throw cannotWait(work, label, 'The method was not called.');
 }
 

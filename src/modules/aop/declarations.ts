@@ -24,7 +24,7 @@ import { IsAspect, markerFor, POINTCUT, type Kind } from './advice.js';
 import { compile, type Pointcut } from './pointcut.js';
 import { AspectProcessor } from './processor.js';
 
-// One declaration for both module formats, or a context with an aspect from each would have two.
+// The ESM and CommonJS builds share this declaration, or a context with an aspect from each would get two processors.
 const processor: BeanDeclaration = inBothFormats('aop.processor', () =>
   bean(AspectProcessor, {
     name: 'beanbed.aspects',
@@ -36,7 +36,7 @@ const processor: BeanDeclaration = inBothFormats('aop.processor', () =>
   }),
 );
 
-/** The `config` entry that applies aspects. `@Aspect` classes and `aspect()` bring it themselves. */
+/** The `config` entry that enables aspects. `@Aspect` classes and `aspect()` add it automatically. */
 export function enableAspects(): ConfigEntry {
   return processor;
 }
@@ -48,7 +48,10 @@ export const Aspect: (options?: string | ComponentOptions) => Decorator = stereo
   Import(processor),
 );
 
-/** Declares an aspect like `bean()`. Its advice is its methods `around`, `before`, `after`, `afterReturning` and `afterThrowing`. */
+/**
+ * Declares an aspect like `bean()`. Its advice is its methods `around`, `before`, `after`, `afterReturning` and
+ * `afterThrowing`.
+ */
 export function aspect<T, const D extends readonly Dependency[] = []>(
   key: Key<T>,
   pointcut: Pointcut,
@@ -69,27 +72,27 @@ function advice(kind: Kind, name: string, args: readonly unknown[]): Decorator {
   return markerFor(kind)(compile(`@${name}`, pointcut));
 }
 
-/** Runs `(call)` before the method. If it throws, the method does not run. */
+/** Advice that runs before the matched method, and receives `(call)`. If it throws, the method does not run. */
 export function Before(...args: [pointcut: Pointcut]): Decorator {
   return advice('before', 'Before', args);
 }
 
-/** Runs `(call)` after the method, however it ends. */
+/** Advice that runs after the matched method, whether it succeeds or fails, and receives `(call)`. */
 export function After(...args: [pointcut: Pointcut]): Decorator {
   return advice('after', 'After', args);
 }
 
-/** Runs `(call, result)` after the method has returned or its promise is fulfilled. */
+/** Advice that runs after the matched method returns or its promise is fulfilled, and receives `(call, result)`. */
 export function AfterReturning(...args: [pointcut: Pointcut]): Decorator {
   return advice('afterReturning', 'AfterReturning', args);
 }
 
-/** Runs `(call, error)` after the method has thrown or its promise is rejected. */
+/** Advice that runs after the matched method throws or its promise is rejected, and receives `(call, error)`. */
 export function AfterThrowing(...args: [pointcut: Pointcut]): Decorator {
   return advice('afterThrowing', 'AfterThrowing', args);
 }
 
-/** Runs `(call)` in place of the method, which it reaches with `call.proceed()`. */
+/** Advice that runs in place of the matched method. It receives `(call)`, and runs the method with `call.proceed()`. */
 export function Around(...args: [pointcut: Pointcut]): Decorator {
   return advice('around', 'Around', args);
 }

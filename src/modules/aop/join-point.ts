@@ -7,12 +7,12 @@ export interface JoinPoint<T = unknown> {
   readonly beanName: string;
   readonly method: string | symbol;
   readonly args: readonly unknown[];
-  /** The arguments of a marker on the method, or else on its class. */
+  /** The arguments of a marker decorator on the method, or else on its class. */
   markerArgs<Args extends unknown[]>(marker: (...args: Args) => unknown): Args | undefined;
 }
 
-/** The call that around advice gets. */
+/** The join point that around advice receives. */
 export interface ProceedingJoinPoint<T = unknown> extends JoinPoint<T> {
-  /** Runs the remaining advice and the method, with other arguments if given. It may be repeated. */
+  /** Runs the remaining advice and the method, with other arguments if given. May be called more than once. */
   proceed(args?: readonly unknown[]): unknown;
 }

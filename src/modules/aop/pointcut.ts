@@ -10,35 +10,37 @@ import type { DecoratorUse, Key } from '../../index.js';
 import { hasFixedPrototype } from '../../support/classes.js';
 import { isObject } from '../../support/values.js';
 
-/** A decorator before it is called. */
+/** A decorator factory, written without parentheses: `Timed`, not `Timed()`. */
 export type Marker = (...args: never[]) => unknown;
 
-/** Tests of which a method has to pass all. In a pattern, `*` stands for any text. */
+/** Conditions that a method must all meet. In a pattern, `*` stands for any text. */
 export interface PointcutOptions {
-  /** A class (subclasses match) or a token that the bean answers to. */
+  /** A class (subclasses match) or a token that the bean is registered under. */
   type?: Exclude<Key, string>;
   /** A decorator on the method or on its class. */
   marker?: Marker;
   /** A pattern for the bean's name or one of its aliases. */
   bean?: string;
-  /** A pattern for the name of its class or of a base class. */
+  /** A pattern for the name of the bean's class or of a base class. */
   class?: string;
   /** A pattern for the method's name. */
   method?: string;
   /** Further pointcuts, which all have to match. */
   and?: readonly Pointcut[];
-  /** What to leave out. */
+  /** A pointcut for the methods to exclude. */
   not?: Pointcut;
 }
 
-/** Which methods to advise: a class, a token, a marker, `'Class.method'`, tests, or any of an array. */
+/**
+ * Which methods to advise: a class, token, marker, `'Class.method'`, `PointcutOptions`, or an array (any may match).
+ */
 export type Pointcut =
   Exclude<Key, string> | Marker | string | PointcutOptions | readonly Pointcut[];
 
 /** What a pointcut knows about a bean. */
 export interface Subject {
   readonly names: readonly string[];
-  /** Its classes and tokens. */
+  /** The bean's classes and tokens. */
   readonly keys: readonly unknown[];
   readonly classNames: readonly string[];
   readonly decorators: readonly DecoratorUse[];
@@ -78,7 +80,7 @@ const RULES = {
   not: rule('a pointcut', (value) => value !== undefined),
 };
 
-/** Checks a pointcut and turns it into a test. `owner` is where it is declared. */
+/** Validates a pointcut and compiles it to a `Matcher`. `owner` names the declaration in error messages. */
 export function compile(owner: string, pointcut: unknown, outer: readonly unknown[] = []): Matcher {
   const subject = `The pointcut of ${owner}`;
   if (outer.includes(pointcut)) throw invalidOption(`${subject} contains itself.`);
@@ -95,7 +97,7 @@ export function compile(owner: string, pointcut: unknown, outer: readonly unknow
   checkValue(subject, pointcut, A_POINTCUT);
   const label = `the pointcut of ${owner}`;
   checkOptions(label, pointcut, RULES);
-  // An undefined import must not widen the pointcut without a word.
+  // Reject `undefined` options too, so that an undefined import cannot silently widen the pointcut.
   for (const [name, value] of Object.entries(pointcut as object))
     checkValue(`The option "${name}" of ${label}`, value, RULES[name as keyof typeof RULES]);
   const tests = testsOf(pointcut as PointcutOptions, inner);
@@ -152,7 +154,7 @@ export function useOf(
   );
 }
 
-// The earliest place for each piece is always the best one, so nothing is ever tried twice.
+// Matches a `*` pattern. Taking the first occurrence of each piece is always right, so no backtracking is needed.
 function wildcard(pattern: string): (name: string) => boolean {
   const [first = '', ...middle] = pattern.split('*');
   const last = middle.pop();

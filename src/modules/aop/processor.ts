@@ -15,7 +15,7 @@ interface Match {
   readonly aspects: readonly AspectBean[];
 }
 
-/** Puts a proxy in front of each bean that an aspect matches. */
+/** The post-processor that wraps each bean that an aspect matches in a proxy. */
 export class AspectProcessor {
   readonly #context: ApplicationContext;
   readonly #survey: Survey;
@@ -40,7 +40,7 @@ export class AspectProcessor {
     return match && this.#proxyFor(bean as object, name, match);
   }
 
-  // An aspect that is finished before a bean is also destroyed after it.
+  // Builds a bean's aspects before the bean is initialised, so that they are destroyed after it.
   postProcessBeforeInitialization(bean: unknown, name: string): unknown {
     if (this.#setUnfinished(name, true)) return undefined;
     if (this.#aspects.every(({ prepared }) => prepared)) return undefined;
@@ -55,7 +55,7 @@ export class AspectProcessor {
     if (!match) return undefined;
     const proxy = this.#proxyFor(bean as object, name, match);
     for (const aspect of match.aspects) this.#waiting.add(aspect);
-    // After the start there is no later moment at which an aspect could be awaited.
+    // After start-up, build every matching aspect here: there is no later chance to await an async one.
     const ready = prepare(match.aspects.filter(({ needs }) => this.#started || !needs.has(name)));
     return ready ? ready.then(() => proxy) : proxy;
   }
@@ -66,7 +66,7 @@ export class AspectProcessor {
     return prepare([...this.#waiting]);
   }
 
-  /** Waits for the advice that no caller waits for, and reports its failures. */
+  /** Waits for async advice that is running in the background, and throws its failures. */
   settle(): unknown {
     if (this.#background.size > 0) return Promise.all(this.#background).then(() => this.settle());
     const problems = this.#failures.splice(0);
@@ -75,7 +75,7 @@ export class AspectProcessor {
     throw new BeanError('LISTENER_FAILED', problems.map(messageOf).join('\n'), { problems });
   }
 
-  // Destroy callbacks may call advised methods too, and this bean outlives theirs.
+  // Other beans' destroy callbacks may call advised methods too, and this processor is destroyed after them.
   [Symbol.asyncDispose](): unknown {
     return this.settle();
   }
@@ -104,7 +104,7 @@ export class AspectProcessor {
     return { subject: advised.subject, chains, aspects: [...aspects] };
   }
 
-  // A cycle may ask before or after the bean is finished, and has to get the same object.
+  // Cached, so that the early reference in a cycle and the finished bean are the same proxy.
   #proxyFor(target: object, beanName: string, { subject, chains }: Match): object {
     const known = this.#made.get(target);
     if (known?.beanName === beanName) return known.proxy;
@@ -132,7 +132,7 @@ export class AspectProcessor {
   };
 }
 
-// One at a time, and without a promise unless one of them needs it.
+// Builds the aspects in sequence. Returns a promise only if one of them is async.
 function prepare(aspects: readonly AspectBean[]): Promise<undefined> | undefined {
   for (const [index, aspect] of aspects.entries()) {
     const work = aspect.prepare();

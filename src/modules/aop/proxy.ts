@@ -25,14 +25,14 @@ export function methodsOf(target: object): Member[] {
   );
 }
 
-// A spy or a lookup hides the declared method behind a plain function.
+// Searches the prototype chain, because a spy or lookup method shadows the declared method with a plain function.
 function isDeclaredAsync(target: object, key: Member): boolean {
   return definitionsOf(target, key).some(
     ({ value }) => Object.prototype.toString.call(value) === '[object AsyncFunction]',
   );
 }
 
-/** A stand-in whose methods go through `intercept`. All code runs on the target, for its `#private` members. */
+/** A proxy whose method calls go through `intercept`. `this` is always the target, so `#private` members work. */
 export function createProxy(
   target: object,
   intercept: (key: Member, real: Invoke, isAsync: boolean) => Invoke,
@@ -44,7 +44,7 @@ export function createProxy(
   function wrap(key: Member, original: Callable): Callable {
     const isAsync = isDeclaredAsync(target, key);
     const invoke = intercept(key, (args) => Reflect.apply(original, target, args), isAsync);
-    // A proxy keeps the name, the length and a spy's API.
+    // Proxying the function preserves its `name`, its `length` and a spy's API.
     const wrapper = new Proxy(original, {
       apply(_, __, args) {
         const result = invoke(args);
@@ -54,7 +54,7 @@ export function createProxy(
     return withMetadataOf(original, wrapper);
   }
 
-  // A proxy must report a frozen target's properties as they are, so it stands on a blank.
+  // A Proxy must report a frozen target's properties unchanged, so an empty object serves as its target instead.
   const blank = Object.create({ [INSPECT]: () => target }) as object;
   const proxy: object = new Proxy(blank, {
     get(_, key) {
@@ -69,7 +69,7 @@ export function createProxy(
       originals.set(known.wrapper, value);
       return known.wrapper;
     },
-    // Saving a method and putting it back must not advise it twice.
+    // Unwrap on assignment, so that saving a method and restoring it does not advise it twice.
     set: (_, key, value) => Reflect.set(target, key, originals.get(value as object) ?? value),
     has: (_, key) => key in target,
     ownKeys: () => Reflect.ownKeys(target),
@@ -87,7 +87,7 @@ export function createProxy(
     deleteProperty: (_, key) => Reflect.deleteProperty(target, key),
     getPrototypeOf: () => Reflect.getPrototypeOf(target),
     setPrototypeOf: (_, prototype) => Reflect.setPrototypeOf(target, prototype),
-    // A blank that cannot be extended would have to match the target's keys for good.
+    // Refused: once `blank` is non-extensible, a Proxy may report only the keys that `blank` has.
     preventExtensions: () => false,
   });
   return proxy;

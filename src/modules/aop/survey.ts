@@ -5,17 +5,17 @@ import { adviceOf, type Advice } from './advice.js';
 import type { Subject } from './pointcut.js';
 import { methodsOf, type Member } from './proxy.js';
 
-/** What the wiring says about an aspect. */
+/** An aspect's definition, advice and dependencies, as known before it is built. */
 export interface DeclaredAspect {
   readonly definition: BeanDefinition;
   readonly advice: readonly Advice[];
-  /** Whether a test replaced it. */
+  /** Whether a test replaced the aspect. */
   readonly replaced: boolean;
-  /** The beans that have to exist before it can. */
+  /** The names of the beans that must be built before the aspect: its transitive dependencies. */
   readonly needs: ReadonlySet<string>;
 }
 
-/** One piece of advice, and the position of its aspect in the survey. */
+/** One piece of advice, and the index of its aspect in `Survey.aspects`. */
 export interface Applied {
   readonly position: number;
   readonly advice: Advice;
@@ -27,7 +27,7 @@ export interface Advised {
   readonly methods: ReadonlyMap<Member, readonly Applied[]>;
 }
 
-/** The instances of one bean that have one prototype, and the pointcuts' answers for them so far. */
+/** The cached pointcut matches, by method, for the instances of one bean that share a prototype. */
 interface Candidate {
   readonly subject: Subject;
   readonly prototypes: readonly object[];
@@ -39,18 +39,18 @@ interface Branch {
   survey?: Survey;
 }
 
-// A tree with one level for each definition, so that a survey goes when any of its definitions does.
+// The cache of surveys: nested WeakMaps, one level per definition, so a survey is collected with any of them.
 const surveys: Branch = {};
 const NO_PROTOTYPE = {};
 
-/** The aspects among a list of definitions, and what they match. It holds no bean. */
+/** Finds the aspects among a list of definitions, and caches the methods that they match. Holds no bean instance. */
 export class Survey {
   /** Outermost first. */
   readonly aspects: readonly DeclaredAspect[];
   readonly #candidates = new Map<string, WeakMap<object, Candidate | null>>();
   readonly #definitions: ReadonlyMap<string, BeanDefinition>;
 
-  /** The survey of a context, which it shares with those that have the very same definitions. */
+  /** The survey of a context, shared by all contexts that have the same definition objects. */
   static of(context: ApplicationContext): Survey {
     const definitions = context.getBeanNames().map((name) => context.getBeanDefinition(name));
     let branch = surveys;
@@ -81,7 +81,7 @@ export class Survey {
   match(bean: object, name: string, context: ApplicationContext): Advised | undefined {
     const candidate = this.#candidate(bean, name, context);
     if (!candidate) return undefined;
-    // Names are much cheaper to list than methods, and for most beans they settle it.
+    // Listing property names is much cheaper than listing methods, and rules out most beans.
     if (
       !this.#mayMatch(candidate, bean) &&
       !candidate.prototypes.some((prototype) => this.#mayMatch(candidate, prototype))
@@ -98,14 +98,14 @@ export class Survey {
   #mayMatch(candidate: Candidate, holder: object): boolean {
     for (const key of Object.getOwnPropertyNames(holder))
       if (this.#appliedTo(candidate, key).length > 0) return true;
-    // Only a symbol with a decorator is ever advised.
+    // A symbol-keyed method is advised only if it has a decorator.
     return candidate.subject.decorators.some(({ member }) => typeof member === 'symbol');
   }
 
   #appliedTo({ subject, answers }: Candidate, method: Member): readonly Applied[] {
     let applied = answers.get(method);
     if (applied) return applied;
-    // Symbols are protocols such as iteration and disposal, unless a decorator singles one out.
+    // Symbol-keyed methods implement protocols such as iteration and disposal, so they are skipped unless decorated.
     const isProtocol =
       typeof method === 'symbol' && !subject.decorators.some((use) => use.member === method);
     applied = (isProtocol ? [] : this.aspects).flatMap((aspect, position) =>
@@ -154,7 +154,7 @@ function candidateFor(
   return { subject, prototypes, answers: new Map() };
 }
 
-// The container runs @Bean methods on the object that it holds, where a proxy has no #private fields.
+// Configurations are not advised: the container would run @Bean methods on the proxy, which has no #private fields.
 function isConfiguration(type: Class): boolean {
   return decoratorsOf(type).some((use) => use.is(Configuration));
 }
