@@ -1,4 +1,4 @@
-// How classes stand to each other: which extends which, and which a decorator put in another's place.
+// Tracks class inheritance, including classes that a decorator replaced with a subclass, proxy or wrapper function.
 import { inBothFormats } from './symbols.js';
 
 type Class = abstract new (...args: never[]) => unknown;
@@ -6,7 +6,7 @@ type Class = abstract new (...args: never[]) => unknown;
 const { inners, outers, sharers, names, unwatched } = inBothFormats('classes', () => ({
   inners: new WeakMap<Class, Class>(),
   outers: new WeakMap<Class, Class>(),
-  /** By prototype: a class and then its proxies and wrapper functions. */
+  /** For each prototype, the class that owns it, followed by the proxies and wrapper functions that share it. */
   sharers: new WeakMap<object, Class[]>(),
   names: new WeakMap<Class, string>(),
   unwatched: new WeakSet<Class>(),
@@ -22,12 +22,12 @@ export function hasFixedPrototype(value: object): boolean {
   return Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
 }
 
-/** The text of a function. A proxy and a built-in function show none of their code. */
+/** The source text of a function. For a proxy or a built-in function, it contains none of the code. */
 export function sourceOf(value: object): string {
   return Function.prototype.toString.call(value);
 }
 
-/** Notes a class that is being decorated. It is `watched` if what replaces it will be noted too. */
+/** Records a class that is being decorated. `watched` means that any replacement will be reported to `noteWrapper`. */
 export function noteDecorated(type: Class, watched: boolean): void {
   if (!watched) unwatched.add(type);
   if (!type.prototype) return;
@@ -35,12 +35,12 @@ export function noteDecorated(type: Class, watched: boolean): void {
   sharers.set(type.prototype as object, known.includes(type) ? known : [...known, type]);
 }
 
-/** Notes the name with which a class was declared, where a wrapper hides it. */
+/** Records the declared name of a class whose wrapper has a different `name`. */
 export function noteName(type: Class, name: string): void {
   names.set(type, name);
 }
 
-/** Notes that a decorator gave `outer` in place of `inner`. An unrelated class takes nothing over. */
+/** Records that a decorator replaced the class `inner` with `outer`. An unrelated `outer` class is ignored. */
 export function noteWrapper(outer: unknown, inner: Class): void {
   if (!isClass(outer) || inners.has(outer) || lineageOf(inner).includes(outer)) return;
   const isRelated = outer.prototype === inner.prototype || extendsClass(outer, inner);
@@ -49,18 +49,18 @@ export function noteWrapper(outer: unknown, inner: Class): void {
   outers.set(inner, outer);
 }
 
-/** The class that this one stands in for, if it is a decorator's subclass, proxy or wrapper. */
+/** The class that `type` replaced, if `type` is a subclass, proxy or wrapper function returned by a decorator. */
 export function wrappedIn(type: Class): Class | undefined {
   return inners.get(type) ?? twinOf(type) ?? presumedInner(type);
 }
 
-/** The class that decorators left in the place of this one, or else itself. */
+/** The class that finally replaced `type` after all its decorators ran, or `type` if none replaced it. */
 export function outermost(type: Class): Class {
   const outer = outers.get(type);
   return outer ? outermost(outer) : type;
 }
 
-/** A class and those that it stands in for, the declared one last. */
+/** `type`, followed by the classes that it replaced through decorators. The originally declared class is last. */
 export function layersOf(type: Class): Class[] {
   const layers = [type];
   for (let next = wrappedIn(type); next && !layers.includes(next); next = wrappedIn(next))
@@ -75,7 +75,7 @@ export function nameOf(type: Class): string {
   return named ? names.get(named)! : layers.at(-1)!.name || type.name;
 }
 
-/** A class, those that it stands in for and its base classes, nearest first. */
+/** `type`, the classes that it replaced through decorators, and its base classes, nearest first. */
 export function lineageOf(type: Class): Class[] {
   const lineage: Class[] = [];
   let next: unknown = type;
@@ -92,7 +92,7 @@ function extendsClass(type: Class, base: Class): boolean {
   return Object.prototype.isPrototypeOf.call(base, type);
 }
 
-// A proxy or a wrapper function gives itself away by having another class's prototype.
+// The class behind a proxy or wrapper function, which is detected by their sharing one `prototype` object.
 function twinOf(type: Class): Class | undefined {
   const prototype = type.prototype as { constructor?: unknown } | null;
   const known = prototype && sharers.get(prototype);
@@ -101,8 +101,8 @@ function twinOf(type: Class): Class | undefined {
   return owner !== type && isClass(owner) && owner.prototype === prototype ? owner : undefined;
 }
 
-// The legacy decorators of esbuild and Babel leave no trace of what they return. A subclass that a
-// decorator makes has no name, or has been given that of its base.
+// Guesses the class that `type` replaced, since under esbuild and Babel a legacy decorator's result cannot be observed.
+// A subclass made by a decorator is either anonymous or has been given the name of its base class.
 function presumedInner(type: Class): Class | undefined {
   const base: unknown = Object.getPrototypeOf(type);
   if (!isClass(base)) return undefined;
@@ -110,6 +110,6 @@ function presumedInner(type: Class): Class | undefined {
   if (type.name === '') return unwatched.has(type) || isUnwatched() ? base : undefined;
   if (type.name !== base.name || sharers.has(type.prototype as object) || !isUnwatched())
     return undefined;
-  // Two classes may well be declared with one name, above all by a minifier.
+  // A name written in the source means a real subclass: two classes can share a name, especially when minified.
   return /^\w+\s+([\w$]+)/.exec(sourceOf(type))?.[1] === type.name ? undefined : base;
 }

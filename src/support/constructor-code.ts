@@ -1,11 +1,12 @@
+// Reads a subclass constructor's source text to find out whether it forwards its arguments to the base constructor.
 import { sourceOf } from './classes.js';
 import { bodyOf, inside, tokenize, type Token } from './tokens.js';
 
-/** What a constructor does with its arguments. Reflection shows a length of 0 for each kind. */
+/** How a constructor passes arguments to `super`. `Function.length` cannot tell: it can be 0 for every kind. */
 export type ConstructorCode =
-  /** It takes `named` arguments, and any further ones go to its base, from position `from` on. */
+  /** Declares `named` parameters, and passes any further arguments to the base constructor from position `from`. */
   | { readonly kind: 'forwards'; readonly named: number; readonly from: number }
-  /** It takes `named` arguments, and makes those of its base from further ones in its own way. */
+  /** Declares `named` parameters, and uses further arguments for `super(…)` without simply forwarding them. */
   | { readonly kind: 'rearranges'; readonly named: number }
   | { readonly kind: 'own' };
 
@@ -13,7 +14,7 @@ const INHERITED: ConstructorCode = { kind: 'forwards', named: 0, from: 0 };
 const OWN: ConstructorCode = { kind: 'own' };
 const known = new WeakMap<object, ConstructorCode>();
 
-/** Reads the constructor of a class that has a base. Having none counts as forwarding everything. */
+/** Classifies the constructor of a subclass. A class without its own constructor forwards every argument. */
 export function constructorCode(type: object): ConstructorCode {
   let code = known.get(type);
   if (!code) known.set(type, (code = read(tokenize(sourceOf(type)))));
@@ -51,7 +52,7 @@ function read(tokens: readonly Token[]): ConstructorCode {
   return { kind: 'forwards', named, from: textAt(spread) === rest ? from : from + named };
 }
 
-/** The index of the bracket before the parameters of a class's constructor, or -1. */
+/** The token index of the `(` that opens the parameter list of a class's constructor, or -1. */
 function parametersIn(tokens: readonly Token[]): number {
   const textAt = (index: number): string => tokens[index]?.text ?? '';
   const name = inside(tokens, bodyOf(tokens)).find(
@@ -65,12 +66,12 @@ function parametersIn(tokens: readonly Token[]): number {
   return name === undefined ? -1 : name + 1;
 }
 
-/** Where each item of a list in brackets begins. */
+/** The token index at which each item of a bracketed, comma-separated list begins. */
 function itemsOf(tokens: readonly Token[], bracket: number): number[] {
   return inside(tokens, bracket).filter((at) => at === bracket + 1 || tokens[at - 1]!.text === ',');
 }
 
-/** The indexes in a body, without nested functions and methods, which have their own `arguments`. */
+/** The token indexes of a function body, skipping nested functions and methods, which have their own `arguments`. */
 function ownCode(tokens: readonly Token[], body: number): number[] {
   const indexes: number[] = [];
   for (let at = body + 1; at < (tokens[body]?.end ?? 0); at++) {

@@ -12,7 +12,7 @@ export function filesUnder(folder: string): string[] {
   const files: string[] = [];
   const visited = new Set<string>();
   function walk(path: string): void {
-    // Links may lead in a circle.
+    // Symbolic links may form a cycle.
     const real = fs.realpathSync(path);
     if (visited.has(real)) return;
     visited.add(real);
@@ -27,7 +27,7 @@ export function filesUnder(folder: string): string[] {
   return files;
 }
 
-/** A test for relative paths, made from globs. Those that start with `!` exclude. */
+/** Builds a predicate that matches relative paths against globs. A glob that starts with `!` excludes. */
 export async function globMatcher(patterns: readonly string[]): Promise<(path: string) => boolean> {
   const { default: picomatch } = await import('picomatch');
   const globs = patterns.map((pattern) => withSlashes(pattern).replace(/^(!?)\.\//, '$1'));

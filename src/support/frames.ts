@@ -1,3 +1,4 @@
+// Captures V8 stack frames, and tells whose code each one is in and where it is in the source.
 import { builtin, withSlashes } from './host.js';
 import type { Site } from './errors/site.js';
 
@@ -8,7 +9,7 @@ export type Frame = NodeJS.CallSite;
 const errors = Error;
 const asFrames = (_: Error, frames: Frame[]): Frame[] => frames;
 
-/** The calls that led to `callee`, innermost first. None while a stack is being formatted. */
+/** The stack frames that led to `callee`, innermost first. Empty if called while a stack trace is being formatted. */
 export function framesBelow(callee: (...args: never[]) => unknown, limit: number): Frame[] {
   const { prepareStackTrace, stackTraceLimit } = errors;
   const holder: { stack?: unknown } = {};
@@ -26,7 +27,7 @@ export function framesBelow(callee: (...args: never[]) => unknown, limit: number
 /** Whose code a frame is in. */
 export type Source = 'node' | 'beanbed' | 'runner' | 'library' | 'user';
 
-// Their spies are left out, since a spy on setTimeout only passes on a bean's call.
+// The test runners' packages, except their spy libraries: a spy on setTimeout only forwards a bean's call.
 const RUNNERS =
   /\/node_modules\/(?:vitest|vite|vite-node|@vitest\/(?!spy)[^/]+|@jest\/[^/]+|jest-(?!mock|environment|when)[^/]+)\//;
 
@@ -59,7 +60,7 @@ function sourceOfFile(file: string): Source {
   return file.includes('/node_modules/') ? 'library' : 'user';
 }
 
-/** Whether the function of `inner` is written in that of `outer`, no later than the line that it is at. */
+/** Whether `inner`'s function is defined inside `outer`'s function, at or before the line that `outer` is executing. */
 export function isWrittenIn(inner: Frame, outer: Frame): boolean {
   if (inner.getFileName() !== outer.getFileName()) return false;
   const line = inner.getEnclosingLineNumber() ?? 0;

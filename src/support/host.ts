@@ -31,7 +31,7 @@ export function withSlashes(path: string): string {
   return path.replaceAll('\\', '/');
 }
 
-/** The path for what a stack frame or a user calls a file, which may be a `file:` URL. */
+/** Converts a file name or `file:` URL, from a stack frame or a user, to a path with forward slashes. */
 export function pathOf(file: string | URL): string {
   const text = String(file);
   return withSlashes(text.startsWith('file:') ? builtin('url').fileURLToPath(text) : text);

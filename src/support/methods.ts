@@ -1,3 +1,4 @@
+// Reflection helpers: list an object's properties and methods, and proxy a class without losing its metadata.
 import type { Callable } from './values.js';
 
 /** An object and its prototypes, without `Object.prototype` of any realm. */
@@ -10,7 +11,7 @@ export function holdersOf(target: object): object[] {
   return holders;
 }
 
-/** The properties that an object has or inherits, each as it is nearest defined. It runs no getter. */
+/** The descriptors of an object's own and inherited properties; the nearest definition wins. No getter is invoked. */
 export function propertiesOf(target: object): Map<string | symbol, PropertyDescriptor> {
   const properties = new Map<string | symbol, PropertyDescriptor>();
   for (const holder of holdersOf(target)) {
@@ -22,7 +23,7 @@ export function propertiesOf(target: object): Map<string | symbol, PropertyDescr
   return properties;
 }
 
-/** Whether a property holds a function that is there to be called, and not a class. */
+/** Whether a property is a method: a function that is neither a class nor `constructor`. */
 export function isMethod(key: string | symbol, value: unknown): value is Callable {
   return (
     typeof value === 'function' &&
@@ -42,13 +43,13 @@ interface MetadataStore {
   defineMetadata(key: unknown, value: unknown, target: object): void;
 }
 
-/** A class as the readers of its metadata see it, whose instances `traps` make. */
+/** A proxy of a class that has the same reflect-metadata. `traps` can change how instances are created. */
 export function standInFor<T extends object>(type: T, traps: ProxyHandler<T> = {}): T {
-  // Metadata is kept by identity, and looked for along the prototypes.
+  // reflect-metadata is keyed by object identity, and inherited metadata is looked up along the prototype chain.
   return withMetadataOf(type, new Proxy(type, { ...traps, getPrototypeOf: () => type }));
 }
 
-/** Gives a stand-in the reflect-metadata of the original, which is kept by identity. */
+/** Copies the original's own reflect-metadata to its replacement, since metadata is keyed by object identity. */
 export function withMetadataOf<T extends object>(original: object, standIn: T): T {
   const store = Reflect as unknown as MetadataStore;
   for (const key of store.getOwnMetadataKeys?.(original) ?? [])

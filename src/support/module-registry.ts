@@ -1,5 +1,6 @@
-// A scan loads its files when a test runs. By then `resetModules` may have emptied the runner's
-// registry, and loading a file again would give other classes than the test file has imported.
+// Remembers the modules that a test file imported, and restores them for a component scan. A scan loads its files when
+// a test runs. By then `resetModules` may have emptied the runner's module registry, and reloading a file would create
+// different classes from those that the test file imported.
 import { withSlashes } from './host.js';
 import { inBothFormats } from './symbols.js';
 
@@ -11,7 +12,7 @@ interface Entry {
 }
 
 interface Registry {
-  /** What identifies the test file, where several may share the globals. */
+  /** Values that identify the current test file, since several files may share one global object. */
   readonly owner: readonly unknown[];
   paths(): Iterable<string>;
   get(path: string): Entry | undefined;
@@ -28,7 +29,7 @@ interface VitestWorker {
 interface Imports {
   readonly owner: readonly unknown[];
   readonly modules: Map<string, Entry>;
-  /** Whether a reset or a scan has come, after which a loaded module is not the test file's own. */
+  /** Set after a module reset or a scan. Modules loaded from then on are not the test file's own imports. */
   closed: boolean;
 }
 
@@ -55,7 +56,7 @@ function jestRegistry(): Registry {
     paths: () => Object.keys(require.cache),
     get: (path) => require.cache[path],
     restore(path, earlier) {
-      // Jest takes no new entry, so the file has to be loaded for its exports to be exchanged.
+      // Jest's `require.cache` accepts no new entries, so load the file and then swap its exports.
       // eslint-disable-next-line @typescript-eslint/no-require-imports -- this is Jest's.
       require(path);
       const entry = require.cache[path];
@@ -92,7 +93,7 @@ export function noteImports(): void {
   }
 }
 
-/** Calls `noteImports` once the running module is through, however often it asks. */
+/** Schedules a single `noteImports` call for when the current module has finished evaluating. */
 export function noteImportsSoon(): void {
   if (state.due) return;
   state.due = true;
@@ -102,7 +103,7 @@ export function noteImportsSoon(): void {
   });
 }
 
-/** Puts back those of the test file's modules that a reset has dropped and that `needed` lists. */
+/** Restores the test file's modules that a reset removed from the registry, if `needed` lists their paths. */
 export function restoreImports(needed: () => ReadonlySet<string>): void {
   const registry = runnerRegistry();
   if (!registry) return;

@@ -1,8 +1,9 @@
-// The manifest accepts any version of an optional peer, so that an old one that is not used cannot stop an install.
+// Checks the versions of optional peer dependencies at run time. package.json accepts any version of them, so that an
+// old one that is not used cannot block an install.
 import { BeanError } from './errors/bean-error.js';
 import { callerFile } from './errors/site.js';
 
-/** The version of a package as beanbed finds it, where that can be told. */
+/** The installed version of a package, resolved from beanbed's location, or `undefined` if it cannot be read. */
 export function versionOf(name: string): string | undefined {
   try {
     const load = process.getBuiltinModule('module').createRequire(callerFile(versionOf)!);
@@ -12,7 +13,7 @@ export function versionOf(name: string): string | undefined {
   }
 }
 
-/** Refuses a peer that is older than the entry point `adapter` needs. */
+/** Throws `UNSUPPORTED_VERSION` if a peer dependency is older than the entry point `beanbed/<adapter>` needs. */
 export function requirePeer(adapter: string, name: string, major: number, minor = 0): void {
   const version = versionOf(name);
   const [hasMajor = major, hasMinor = minor] = version?.split('.').map(Number) ?? [];

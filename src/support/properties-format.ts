@@ -5,9 +5,9 @@ export interface FileEntry {
   readonly key: string;
   readonly value: string;
   readonly line: number;
-  /** In `.env`: whether the value may hold the shell's `$` forms. */
+  /** In `.env`: whether the value is subject to shell-style `$` expansion. */
   readonly expands?: boolean;
-  /** In `.properties`: the line of a `#---` between this key and earlier ones, which a comment has disabled. */
+  /** In `.properties`: the line of an earlier `#---` separator that was ignored because a comment is next to it. */
   readonly unsplitAt?: number | undefined;
 }
 
@@ -17,8 +17,8 @@ export async function parseProperties(bytes: Uint8Array, path: string): Promise<
 }
 
 /**
- * The same, split as Spring Boot does: at each `#---` or `!---` that no comment of that kind touches.
- * With `expandsLists`, `key[]=a,b` also gives `key[0]` and `key[1]`.
+ * Parses a `.properties` file into documents as Spring Boot does: `#---` or `!---` separates them, unless an adjacent
+ * line is a comment with the same prefix. With `expandsLists`, `key[]=a,b` also gives `key[0]` and `key[1]`.
  */
 export async function parsePropertyDocuments(
   bytes: Uint8Array,
@@ -47,7 +47,7 @@ export async function parsePropertyDocuments(
       const { key, value, escapedValue, startingLineNumber: line } = node;
       entries.push({ key, value, line, unsplitAt });
       if (!expandsLists || !key.endsWith('[]')) continue;
-      // An escaped comma splits nothing, so each item is parsed as a value of its own.
+      // Split the raw text, since an escaped comma is not a separator, and then unescape each item.
       const items = escapedValue.match(/(?:\\[^]|[^,\\])*(?:,|$)/g)!.filter(Boolean);
       for (const [position, item] of items.entries()) {
         const written = item.replace(/(?<=(?:^|[^\\])(?:\\\\)*),$/, '');

@@ -20,13 +20,13 @@ export class Run<T> {
     return this;
   }
 
-  /** Resolves once the run has ended, well or badly. */
+  /** Resolves once the run has ended, whether it succeeded or failed. */
   ended(): Promise<void> {
     if (this.state !== 'running') return Promise.resolve();
     return (this.ending ??= new Promise((resolve) => (this.announceEnd = resolve)));
   }
 
-  /** What the ended run returned. Throws what it threw. */
+  /** The return value of a run that has ended. Rethrows its error if it failed. */
   result(): T {
     if (this.state === 'failed') throw this.outcome;
     return this.outcome as T;
@@ -38,7 +38,7 @@ export class Run<T> {
     return this.result();
   }
 
-  /** The result, for another routine. */
+  /** Lets another routine wait for this run's result. */
   *join(): Routine<T> {
     if (this.state === 'running') yield this.ended();
     return this.result();

@@ -1,12 +1,13 @@
+// Detects when several open contexts hold the same object, so that one test's spies do not affect another context.
 import { inBothFormats } from './symbols.js';
 
-/** A context, as far as the objects that it holds know it. They do not keep it alive. */
+/** A small handle for a context, so that the objects it holds do not keep the context itself from being collected. */
 export interface Holder {
   open: boolean;
   readonly parent: Holder | undefined;
 }
 
-/** Hears that another context has come to hold an object, and may give it a stand-in. */
+/** Called when another context acquires the guarded object. It may return a substitute for that context to use. */
 export type Guard = () => object | undefined;
 
 interface Holding {
@@ -15,14 +16,14 @@ interface Holding {
   guards: Set<Guard> | undefined;
 }
 
-// A value or a factory's product may be the very object that another open context has.
+// A `value` bean or a factory's result may be the same object that another open context holds.
 const holdings = inBothFormats('holdings', () => new WeakMap<object, Holding>());
 
 function isWithin(holder: Holder | undefined, outer: Holder): boolean {
   return holder !== undefined && (holder === outer || isWithin(holder.parent, outer));
 }
 
-/** Notes that a context has an object which it did not construct, and gives what it is to use for it. */
+/** Records that a context holds an object that it did not construct. Returns the object, or a guard's substitute. */
 export function hold(object: object, holder: Holder): object {
   const holding = holdings.get(object);
   if (!holding) {
@@ -37,12 +38,12 @@ export function hold(object: object, holder: Holder): object {
   return standIn ?? object;
 }
 
-/** Whether the context that last came to hold an object found it in another one, its parents aside. */
+/** Whether the last context to acquire the object found it held by another open context, other than its ancestors. */
 export function isShared(object: object): boolean {
   return holdings.get(object)?.shared ?? false;
 }
 
-/** Sets a guard on an object, and gives what removes it. */
+/** Registers a callback for when another context acquires the object. Returns a function that removes it. */
 export function guard(object: object, callback: Guard): () => void {
   const holding = holdings.get(object) ?? { holders: [], shared: false, guards: undefined };
   holdings.set(object, holding);

@@ -13,7 +13,7 @@ for (const [name, key] of Object.entries(fallbacks)) {
 /** The key under which standard decorators keep a class's metadata object. */
 export const METADATA: symbol = (Symbol as unknown as { metadata: symbol }).metadata;
 
-/** One value for a whole program, which may load both the ESM and the CommonJS build. */
+/** Creates a value once and keeps it on `globalThis`, so that the ESM and CommonJS builds share it. */
 export function inBothFormats<T>(name: string, create: () => T): T {
   return ((globalThis as Record<symbol, unknown>)[Symbol.for(`beanbed.${name}.v1`)] ??=
     create()) as T;

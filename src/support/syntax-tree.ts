@@ -5,7 +5,7 @@ import { isObject } from './values.js';
 let acorn: typeof import('acorn') | undefined;
 const trees = new WeakMap<object, AnyNode | undefined>();
 
-/** Loads the parser that `treeOf` needs, unless it is there. */
+/** Loads acorn, which `treeOf` needs. Returns `undefined` if it is already loaded. */
 export function loadSyntaxParser(): Promise<unknown> | undefined {
   return acorn ? undefined : import('acorn').then((module) => (acorn = module));
 }
@@ -39,7 +39,7 @@ function parse(text: string): AnyNode | undefined {
   }
 }
 
-/** A node and all below it, except what is below those that `enters` refuses. */
+/** A node and its descendants. A descendant that `enters` rejects is listed, but its children are not. */
 export function nodesIn(node: AnyNode, enters = (_: AnyNode): boolean => true): AnyNode[] {
   const nodes = [node];
   for (const next of nodes) {
@@ -58,7 +58,7 @@ export function keyOf(node: MemberExpression | PropertyDefinition): string | und
   return key.type === 'Identifier' && !node.computed ? key.name : undefined;
 }
 
-/** The name in `this.name`, if that is what a node is. */
+/** For a `this.name` expression, the property name. Otherwise `undefined`. */
 export function fieldOf(node: AnyNode): string | undefined {
   const isOnThis = node.type === 'MemberExpression' && node.object.type === 'ThisExpression';
   return isOnThis ? keyOf(node) : undefined;

@@ -6,7 +6,7 @@ import { builtin } from './host.js';
 export const LATIN_1 = 'windows-1252';
 
 const MOST_BYTES = 1024 * 1024;
-// Any bytes decode as Latin-1. A long run of accents is another script, and Ã¤ or â€ is UTF-8.
+// Any bytes decode as Latin-1, so look for mojibake: a long non-ASCII run is another script, and Ã¤ or â€ is UTF-8.
 const NOT_LATIN_1 = /\P{ASCII}{5}|[ÂÃ][\xa0-\xbf]|â€/u;
 
 /** An `INVALID_FILE` error. `cause` must not quote the file, which may hold secrets. */
@@ -39,7 +39,7 @@ export function readBytes(path: string): Buffer | undefined {
   throw fileError(path, undefined, cause);
 }
 
-/** The text of a UTF-8 or UTF-16 file, with `\n` line ends. Other bytes are read as `legacy`, if given. */
+/** Decodes a UTF-8 or UTF-16 file, with `\n` line ends. Invalid UTF-8 falls back to the `legacy` encoding, if given. */
 export function decode(bytes: Uint8Array, path: string, legacy?: string): string {
   const { TextDecoder } = builtin('util');
   const marked = markedEncoding(bytes);

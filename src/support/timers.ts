@@ -2,8 +2,8 @@ import { ignore, type Callable } from './values.js';
 
 type Timing = Callable & { clock?: Record<string, Callable | undefined>; _isMockFunction?: true };
 
-// A runner may have faked the timers before beanbed loaded. Its clock then holds the originals.
-// Jest's legacy timers are mock functions that do not, so Node's own stand in.
+// Finds the real timer function even if the runner faked it before beanbed loaded: the fake clock keeps the original.
+// Jest's legacy fake timers are mock functions without a clock, so `node:timers` is used instead.
 function real<N extends 'setTimeout' | 'clearTimeout'>(name: N): (typeof globalThis)[N] {
   let current = globalThis[name] as Timing;
   if ((setTimeout as Timing)._isMockFunction && typeof process !== 'undefined')
@@ -22,7 +22,7 @@ export const LONGEST_TIMER = 2 ** 31 - 1;
 
 let waits = 0;
 
-/** How many callbacks have been waited for. While it grows, a teardown is getting somewhere. */
+/** The number of `race` calls so far. The fake clock uses it to tell whether a teardown is making progress. */
 export function waitsBegun(): number {
   return waits;
 }
@@ -49,7 +49,7 @@ export function race(
   });
 }
 
-/** Waits until all that only needs promises to settle has run. */
+/** Waits for a real zero-delay timer, so that all pending promise callbacks have run. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => realTimers.setTimeout(resolve, 0));
 }

@@ -1,15 +1,15 @@
 // Splits code into tokens. Acorn cannot do this job: scans read TypeScript and JSX, and a bean is
 // defined synchronously, where no parser can be loaded.
 
-/** A piece of code. Comments make none. */
+/** One token of source code. Comments produce no tokens. */
 export interface Token {
   /** A `literal` is a regular expression, or text of a template that has substitutions. */
   readonly kind: 'word' | 'mark' | 'string' | 'literal';
-  /** As written, so a string has its quotes and never equals a word or a mark. */
+  /** The exact source text. A string keeps its quotes, so it never equals a word or a punctuation mark. */
   readonly text: string;
-  /** What parts it from the token before. */
+  /** The whitespace between the previous token and this one. A comment counts as whitespace. */
   readonly gap: '' | ' ' | '\n';
-  /** The index of the bracket that closes it, or else its own. */
+  /** For an opening bracket, the index of its closing bracket. For any other token, its own index. */
   end: number;
 }
 
@@ -73,7 +73,7 @@ export function tokenize(code: string): Token[] {
   }
 }
 
-/** The indexes of the tokens directly inside a bracket, without what further brackets hold. */
+/** The indexes of the tokens directly inside a pair of brackets, skipping the contents of nested brackets. */
 export function inside(tokens: readonly Token[], bracket: number): number[] {
   const indexes: number[] = [];
   for (let at = bracket + 1; at < tokens[bracket]!.end; at = tokens[at]!.end + 1) indexes.push(at);

@@ -39,7 +39,7 @@ function matchesName(pattern: string, name: string): boolean {
   return matchesSequence(pattern, name, '*', (a, b) => a === b);
 }
 
-// Going back to the last wildcard only is enough, and keeps the time polynomial.
+// Wildcard matching. Backtracking only to the last wildcard is enough, and keeps the time polynomial.
 function matchesSequence(
   pattern: ArrayLike<string>,
   items: ArrayLike<string>,

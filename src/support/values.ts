@@ -36,7 +36,7 @@ export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
 /** Does nothing. */
 export function ignore(): void {}
 
-/** How an object, or the nearest of its prototypes, defines a property. */
+/** The descriptor of a property, from the object itself or the nearest prototype that defines it. */
 export function findDescriptor(object: object, key: PropertyKey): PropertyDescriptor | undefined {
   for (let holder: object | null = object; holder; holder = Reflect.getPrototypeOf(holder)) {
     const descriptor = Reflect.getOwnPropertyDescriptor(holder, key);

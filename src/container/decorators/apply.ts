@@ -1,3 +1,4 @@
+// The shared implementation of all decorators, legacy and standard: each use is recorded as a `Mark` on its target.
 import type { Class } from '../definition/key.js';
 import { BeanError } from '../../support/errors/bean-error.js';
 import { errorFrom } from '../../support/errors/problem.js';
@@ -12,7 +13,7 @@ export type Decorator = (target: unknown, context?: unknown, detail?: unknown) =
 /** What a decorator may be put on. */
 export type Target = 'class' | 'method' | 'field' | 'parameter';
 
-/** Where a bean is declared: on its class, or on its `@Bean` method. */
+/** The targets of decorators that configure a bean: its class, or its `@Bean` method. */
 export const BEANS: readonly Target[] = ['class', 'method'];
 
 interface Spot {
@@ -22,7 +23,7 @@ interface Spot {
   readonly index?: number;
 }
 
-/** Makes the decorator for one call of `factory`. It records a mark under each of `ids`. */
+/** Creates the decorator that a factory such as `Service()` returns. It records one mark for each of `ids`. */
 export function decorator(
   factory: (...args: never[]) => unknown,
   name: string,
@@ -74,7 +75,7 @@ export function decorator(
 
 const ADDS_UP = /^(Component|Import|ComponentScan|PropertySource|Conditional.*)$/;
 
-/** Removes the marks that a stereotype brought and that the class has itself. */
+/** Removes a stereotype's default decorators where the class has the same decorator itself, except additive ones. */
 export function dropOverridden(marks: Mark[]): void {
   if (marks.length < 2) return;
   const isOverridden = ({ id, isDefault }: Mark): boolean =>
@@ -85,7 +86,7 @@ export function dropOverridden(marks: Mark[]): void {
     marks.splice(0, Infinity, ...marks.filter((mark) => !isOverridden(mark)));
 }
 
-/** Refuses the arguments that a decorator factory gets when it is written without parentheses. */
+/** Throws if `args` show that a decorator was written without parentheses, as in `@Service`. */
 export function refuseBareUse(name: string, args: readonly unknown[], takesClass = true): void {
   const [first, second] = args;
   const isPrototype = isObject(first) && first.constructor?.prototype === first;

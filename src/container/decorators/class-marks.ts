@@ -3,7 +3,7 @@ import { layersOf } from '../../support/classes.js';
 import { dropOverridden } from './apply.js';
 import { recordOf, type Mark } from './metadata.js';
 
-/** The decorators written on a class, top to bottom, also where one of them replaced the class. */
+/** The decorators written on a class, top to bottom, even if one of them replaced the class. */
 export function classMarks(type: Class): readonly Mark[] {
   const layers = layersOf(type);
   if (layers.length === 1) return recordOf(type).marks;

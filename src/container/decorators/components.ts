@@ -42,7 +42,7 @@ function optionsFrom(name: string, given: unknown, rules: Rules): ComponentOptio
   return options as ComponentOptions;
 }
 
-/** Makes the decorator for one call of `factory`, which marks a class as a component. */
+/** Creates the decorator that `Component()` or a stereotype such as `Service()` returns. */
 export function component(
   factory: (...args: never[]) => unknown,
   name: string,
@@ -92,7 +92,7 @@ export function Import(...entries: ConfigEntry[]): Decorator {
   return decorator(Import, 'Import', ['class'], entries);
 }
 
-// Scan filters know these by their id, as a minifier may rename them.
+// Scan filters identify these decorators by `~id`, since a minifier may rename the functions.
 for (const [id, factory] of Object.entries({
   Component,
   Service,

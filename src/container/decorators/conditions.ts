@@ -30,13 +30,13 @@ export function ConditionalOnProperty(
   return decorator(ConditionalOnProperty, 'ConditionalOnProperty', BEANS, [condition]);
 }
 
-/** Keeps a bean only if each key has another bean, wherever that is declared. */
+/** Keeps a bean only if each key matches another bean, wherever that bean is declared. */
 export function ConditionalOnBean(first: KeyReference, ...more: KeyReference[]): Decorator {
   checkEach('ConditionalOnBean', [first, ...more], A_KEY_REFERENCE);
   return decorator(ConditionalOnBean, 'ConditionalOnBean', BEANS, [first, ...more]);
 }
 
-/** Keeps a bean only if no other answers to any of the keys, by default the bean's own. */
+/** Keeps a bean only if no other bean matches any of the keys. The default is the bean's own key. */
 export function ConditionalOnMissingBean(...keys: KeyReference[]): Decorator {
   checkEach('ConditionalOnMissingBean', keys, A_KEY_REFERENCE);
   return decorator(ConditionalOnMissingBean, 'ConditionalOnMissingBean', BEANS, keys);

@@ -42,7 +42,7 @@ export function marker<Args extends unknown[] = []>(
   checkOptions(`marker("${name}")`, options, MARKER_RULES);
   const id: MarkerId = { name, inherited: options.inherited ?? false, shared: options.id };
   const factory = (...args: Args): Decorator => {
-    // Only a decorator's full call is refused, as a marker's own arguments may be anything.
+    // Check for missing parentheses only with two or more arguments, since a marker's own argument may be anything.
     if (args.length > 1) refuseBareUse(name, args.slice(0, 2));
     return decorator(factory, name, options.on ?? TARGETS, args, [id]);
   };
@@ -108,7 +108,7 @@ export function decoratorsOf(type: Class): DecoratorUse[] {
     .flatMap((base) => (layers.includes(base) ? [] : recordOf(base).marks))
     .filter(({ id }) => (id as MarkerId).inherited);
   const onClass = [...classMarks(type), ...inherited];
-  // A proxy shows the members of its class a second time.
+  // Deduplicate, since a proxy of a class reports the same members as the class.
   const members = [...new Set(lineage.toReversed().flatMap((owner) => recordOf(owner).members))];
   return [
     ...onClass.map((mark) => use(mark)),

@@ -15,7 +15,7 @@ const INJECTABLE: readonly Target[] = ['field', 'method', 'parameter'];
 export function Autowired(...dependencies: Dependency[]): Decorator {
   refuseBareUse('Autowired', dependencies);
   for (const dependency of dependencies) {
-    // An undefined one comes from an import cycle. Wiring reports it together with its place.
+    // An undefined dependency comes from an import cycle. Wiring reports it later, with its injection point.
     if (dependency !== undefined)
       checkValue('The argument of @Autowired', dependency, A_DEPENDENCY);
   }

@@ -1,3 +1,4 @@
+// Stores the decorator uses ("marks") of each class, and reads the types that `emitDecoratorMetadata` records.
 import './other-polyfill.js';
 import 'reflect-metadata/lite';
 import type { Member } from '../definition/definition.js';
@@ -9,17 +10,17 @@ import { noteImportsSoon } from '../../support/module-registry.js';
 import { inBothFormats, METADATA } from '../../support/symbols.js';
 import { NONE, type Indexable } from '../../support/values.js';
 
-/** One use of a decorator. Built-in ones have their name as `id`, so both module formats agree. */
+/** One use of a decorator. A built-in decorator's `id` is its name, so that the ESM and CommonJS builds agree. */
 export interface Mark {
   readonly id: unknown;
   readonly name: string;
   readonly args: readonly unknown[];
   readonly site: Site | undefined;
-  /** Whether a stereotype brought it, so that the class's own use of the decorator replaces it. */
+  /** Whether it is a stereotype's default, which the class's own use of the same decorator replaces. */
   readonly isDefault?: boolean;
 }
 
-/** The decorators on something, top to bottom, and on its parameters. */
+/** The decorators on a class or member, top to bottom, and on its parameters. */
 export interface Marked {
   readonly marks: Mark[];
   readonly parameters: (Mark[] | undefined)[];
@@ -36,7 +37,7 @@ export interface ClassRecord extends Marked {
   readonly members: MemberRecord[];
 }
 
-// One store for both module formats. It holds declarations only, never a context or a bean.
+// One store for the ESM and CommonJS builds. It holds declarations only, never a context or a bean.
 const { records, files, loaded, changes } = inBothFormats('metadata', () => ({
   records: new WeakMap<object, ClassRecord>(),
   files: new WeakMap<object, string>(),
@@ -48,7 +49,7 @@ const alreadyRead = inBothFormats('metadata-read', () => new WeakSet<object>());
 
 const EMPTY: ClassRecord = { marks: [], parameters: [], members: [] };
 
-/** The record to add to: of a class, or of the metadata object that standard decorators get. */
+/** Gets or creates the record for `owner`: a class, or the `context.metadata` object of standard decorators. */
 export function writableRecord(owner: object): ClassRecord {
   if (alreadyRead.delete(owner)) changes.count++;
   let record = records.get(owner);
@@ -56,7 +57,7 @@ export function writableRecord(owner: object): ClassRecord {
   return record;
 }
 
-/** A number that changes when a class is decorated after it was read, which outdates that reading. */
+/** A counter that grows when a class is decorated after its metadata was read, so that caches can be invalidated. */
 export function metadataRevision(): number {
   return changes.count;
 }
@@ -98,9 +99,9 @@ export function hasMembers(type: Class): boolean {
   return lineageOf(type).some((owner) => recordOf(owner).members.length > 0);
 }
 
-/** The first mark of a decorator. */
+/** The first use of the decorator `id` among `marks`. */
 export function findMark(marks: readonly Mark[], id: unknown): Mark | undefined {
-  // By index: this runs before the engine has warmed up, when an iterator costs more than the search.
+  // An index loop, because this runs before the JIT has warmed up, when an iterator costs more than the search.
   for (let index = 0; index < marks.length; index++)
     if (marks[index]!.id === id) return marks[index];
   return undefined;

@@ -33,7 +33,7 @@ export function Scope(name: string, options: { proxy?: boolean } = {}): Decorato
   return decorator(Scope, 'Scope', BEANS, [name, options]);
 }
 
-/** Puts a post-processor before all that have only `@Order`. Among such, the lowest comes first. */
+/** Runs a post-processor before all that have only `@Order`. Among priority-ordered ones, the lowest runs first. */
 export function PriorityOrdered(order?: number): Decorator {
   if (order === undefined) return decorator(PriorityOrdered, 'PriorityOrdered', BEANS, []);
   return modifier(PriorityOrdered, 'PriorityOrdered', [order], is.number);
@@ -50,7 +50,7 @@ export function Primary(...bare: []): Decorator {
   return decorator(Primary, 'Primary', BEANS, []);
 }
 
-/** Passes this bean over when several match and one of them is no fallback. */
+/** When several beans match, prefers any that is not a fallback over this one. */
 export function Fallback(...bare: []): Decorator {
   refuseBareUse('Fallback', bare, false);
   return decorator(Fallback, 'Fallback', BEANS, []);

@@ -1,4 +1,4 @@
-// Reads what Nest's decorators leave on a class, so that this container never ignores it in silence.
+// Reads the metadata of Nest's `@Inject` and `@Module`, so that beanbed's own container never silently ignores it.
 import './other-polyfill.js';
 import 'reflect-metadata/lite';
 import { lineageOf, type Class } from '../definition/key.js';
@@ -51,12 +51,12 @@ export function hasNestInject(type: Class): boolean {
   return Reflect.hasOwnMetadata(PARAMETERS, type) || Reflect.hasOwnMetadata(PROPERTIES, type);
 }
 
-/** Whether a class has a `@Module` that lists anything. An empty one leaves no trace. */
+/** Whether a class has a `@Module` that lists anything. `@Module({})` records no metadata, so it is not detected. */
 export function isNestModule(type: Class): boolean {
   return MODULE_LISTS.some((name) => ownList(name, type) !== NONE);
 }
 
-/** The token of an `@Inject`, with `forwardRef` followed. Nothing, if that is not yet defined. */
+/** The token of an `@Inject`, with any `forwardRef` resolved. `undefined` if its target is not defined yet. */
 export function tokenOf({ token }: NestInject): unknown {
   const reference = (token as { forwardRef?: unknown } | null | undefined)?.forwardRef;
   if (typeof token !== 'object' || typeof reference !== 'function') return token;

@@ -1,5 +1,5 @@
-// reflect-metadata hands over to a polyfill that was loaded before it, and fails with a bare TypeError
-// at the first use if that one cannot list keys. This runs first, and puts an explanation in that gap.
+// reflect-metadata delegates to any polyfill loaded before it, and throws a bare TypeError on first use if that
+// polyfill lacks `getOwnMetadataKeys`. This file runs first and defines that function to throw a clear error.
 import { BeanError } from '../../support/errors/bean-error.js';
 
 if ('defineMetadata' in Reflect && !('getOwnMetadataKeys' in Reflect)) {

@@ -1,4 +1,4 @@
-// Learns which class the decorators of a declaration leave in its place.
+// Detects when a class decorator returns a replacement class, and links the replacement to the original.
 import { isClass, type Class } from '../definition/key.js';
 import { noteDecorated, noteName, noteWrapper } from '../../support/classes.js';
 import { inBothFormats } from '../../support/symbols.js';
@@ -9,19 +9,21 @@ interface State {
   decorate?: Decorate;
   /** The class that `Reflect.decorate` is handing to a decorator. */
   current?: unknown;
-  /** By the metadata object of a declaration: the class that our last decorator on it got. */
+  /** For each class declaration, keyed by `context.metadata`: the class that the latest beanbed decorator received. */
   readonly latest: WeakMap<object, Class>;
   made: number;
-  /** The last class that got a decorator unwatched, and when that decorator was made. */
+  /**
+   * The last class decorated outside `Reflect.decorate` by a legacy decorator, and that decorator's sequence number.
+   */
   previous?: { type: WeakRef<Class>; made: number };
 }
 
 const state = inBothFormats<State>('watch', () => ({ latest: new WeakMap(), made: 0 }));
 
 /**
- * A legacy decorator never sees what those above it return, but the code of tsc, SWC and Oxc applies
- * them all through `Reflect.decorate`. A later copy of reflect-metadata replaces that function, so
- * each decorator checks again.
+ * Patches `Reflect.decorate`, through which the output of tsc, SWC and Oxc applies legacy decorators, because a
+ * decorator cannot see what those above it return. A copy of reflect-metadata that loads later replaces the patch, so
+ * this runs again for each decorator.
  */
 function watchLegacyDecorators(): void {
   const host = Reflect as unknown as { decorate?: Decorate };
@@ -49,7 +51,7 @@ function watched(decorator: (type: Class) => unknown): (type: Class) => unknown 
   };
 }
 
-/** For a new decorator: follows a class that it gets to the class that the declaration ends with. */
+/** Called once per decorator created. The returned function tracks replacements of the class being decorated. */
 export function classWatcher(): (type: Class, context: ClassDecoratorContext | undefined) => void {
   watchLegacyDecorators();
   let made = ++state.made;
@@ -63,7 +65,7 @@ export function classWatcher(): (type: Class, context: ClassDecoratorContext | u
     const inner = previous?.made === made + 1 ? previous.type.deref() : undefined;
     if (inner && type.prototype instanceof inner) noteWrapper(type, inner);
     state.previous = { type: new WeakRef(type), made };
-    // One that is kept and used again is part of no such list.
+    // A decorator that is stored and reused has no place in that order, so its sequence number is cleared.
     made = NaN;
   };
 }

@@ -1,3 +1,4 @@
+// Validates the options of `bean()`, and those that the decorators share with it.
 import {
   checkOptions,
   checkValue,
@@ -13,7 +14,7 @@ import { CONDITION_RULES } from './condition.js';
 import { A_DEPENDENCY, A_KEY_REFERENCE } from './dependency.js';
 import { A_CLASS, isTypeKey } from './key.js';
 
-/** Options whose names and kinds have been checked, and whose contents have not. */
+/** Options whose names and top-level types are validated, but whose contents are not yet. */
 interface Given {
   readonly class?: unknown;
   readonly factory?: unknown;
@@ -69,7 +70,7 @@ export const BEAN_RULES: Rules = {
   listeners: is.record,
 };
 
-/** Refuses options that give no way, or several ways, to make the bean. */
+/** Throws unless the options give exactly one of `class`, `factory` and `value`. A class key needs none. */
 export function checkSource(owner: string, source: Given, keyIsClass: boolean): void {
   const given = (['class', 'factory', 'value'] as const).filter((name) => name in source);
   if (given.length > 1) {
@@ -103,7 +104,7 @@ export function checkSource(owner: string, source: Given, keyIsClass: boolean): 
   checkInject(owner, source.inject);
 }
 
-/** Refuses an `inject` list that holds something other than dependencies. */
+/** Throws if an entry of an `inject` list is not a valid dependency. */
 export function checkInject(owner: string, inject: readonly unknown[] | undefined): void {
   inject?.forEach((entry, index) => {
     if (!A_DEPENDENCY.accepts(entry))
@@ -111,7 +112,7 @@ export function checkInject(owner: string, inject: readonly unknown[] | undefine
   });
 }
 
-/** Refuses anything but event classes, followed by options. */
+/** Throws unless the arguments are event classes, optionally followed by an options object. */
 export function checkListenerArguments(owner: string, args: readonly unknown[]): void {
   args.forEach((entry, index) => {
     if (isRecord(entry) && index === args.length - 1)
@@ -120,7 +121,7 @@ export function checkListenerArguments(owner: string, args: readonly unknown[]):
   });
 }
 
-/** Refuses bad `fields`, `methods`, `lookups` and `listeners`. */
+/** Validates the `fields`, `methods`, `lookups` and `listeners` options. */
 export function checkMembers(
   owner: string,
   { fields = {}, methods = {}, lookups = {}, listeners = {} }: Given,

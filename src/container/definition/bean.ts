@@ -32,7 +32,7 @@ export interface BeanSource<
 export interface CommonOptions {
   /** The bean's name, or its name and aliases. */
   name?: string | readonly string[];
-  /** Further classes and tokens that the bean answers to. */
+  /** Additional classes and tokens by which the bean can be injected or looked up. */
   provides?: Exclude<Key, string> | readonly Exclude<Key, string>[];
   /** With `false`, the bean is injected by name only. */
   autowireCandidate?: boolean;
@@ -47,7 +47,7 @@ export interface CallbackOptions {
 }
 
 interface ListenerOptions {
-  /** Bypasses `eventExecutor`. */
+  /** Calls the listener directly, bypassing the context's `eventExecutor` option. */
   immediate?: boolean;
   /** Publishes the event, or the array of events, that the method returns or resolves to. */
   publishResult?: boolean;
@@ -63,9 +63,9 @@ export interface BeanOptions<T = unknown, D extends readonly Dependency[] = read
   /** Injects a proxy that fetches the bean of the current scope on each use. */
   proxy?: boolean;
   priorityOrdered?: boolean;
-  /** Where errors say that it is declared, such as `beans.xml:12`, if not at this call. */
+  /** The location that errors show for the bean, such as `beans.xml:12`. By default, the `bean()` call. */
   source?: string;
-  /** Profile expressions, of which one must hold. */
+  /** Profile expressions. The bean is registered only if at least one matches. */
   profile?: string | readonly string[];
   lazy?: boolean;
   primary?: boolean;
@@ -74,7 +74,7 @@ export interface BeanOptions<T = unknown, D extends readonly Dependency[] = read
   qualifier?: string | readonly string[];
   dependsOn?: string | readonly string[];
   description?: string;
-  /** The properties to set its fields from, as with `@ConfigurationProperties`. */
+  /** The prefix of the properties to bind to the bean's fields, as with `@ConfigurationProperties`. */
   configurationProperties?: string | Binding;
   /** Fields to inject after construction. */
   fields?: Readonly<Record<string, Dependency>>;
@@ -91,7 +91,7 @@ export interface BeanDeclaration {
   readonly '~beanbed': 'bean';
 }
 
-/** What is inside a `BeanDeclaration`. */
+/** The internal shape of a `BeanDeclaration`. */
 export interface Declaration extends BeanDeclaration {
   readonly key: Key;
   readonly options: BeanOptions;
@@ -103,7 +103,7 @@ export interface ConfigSource {
   readonly '~beanbed': 'scan' | 'source';
 }
 
-/** What `config` and `@Import` take. */
+/** An entry of the `config` option, or an argument of `@Import`. */
 export type ConfigEntry = Class | BeanDeclaration | ConfigSource | readonly ConfigEntry[];
 
 /** Declares a bean without decorators. With no `class`, `factory` or `value`, `key` is the class. */
@@ -133,14 +133,14 @@ export function bean(key: Key, options: object = {}): BeanDeclaration {
   );
 }
 
-/** A copy of options that shares no list or record with the caller, who may go on to change them. */
+/** Copies options with their nested arrays and plain objects, since the caller may mutate them later. */
 export function copyOptions<S extends BeanSource>(options: S): S {
   const copy = { ...options };
   for (const name in copy) if (name !== 'value') copy[name] = copyOption(copy[name], name);
   return copy;
 }
 
-/** A copy of the lists and records in one option. */
+/** Deep-copies the arrays and plain objects in one option's value. */
 export function copyOption<T>(value: T, name = ''): T {
   if (Array.isArray(value)) return value.map((item: unknown) => copyOption(item)) as T;
   if (!isOptionRecord(value, name)) return value;
@@ -148,7 +148,7 @@ export function copyOption<T>(value: T, name = ''): T {
   return Object.fromEntries(entries) as T;
 }
 
-/** Whether an option is a record of further options. A token, schema or template has an identity. */
+/** Whether an option's value is plain data to copy. Tokens, schemas and templates must keep their identity. */
 export function isOptionRecord(value: unknown, name: string): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   if (brandOf(value)) return brandOf(value) === 'dependency';

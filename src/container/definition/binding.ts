@@ -1,3 +1,4 @@
+// The types and validation rules for binding properties to a bean's fields, as `@ConfigurationProperties` does.
 import {
   checkOptions,
   checkValue,
@@ -8,13 +9,13 @@ import {
 } from '../../support/errors/options.js';
 import { isObject } from '../../support/values.js';
 
-/** One thing that a schema has against its input. */
+/** One validation error reported by a schema. */
 export interface SchemaIssue {
   readonly message: string;
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
-/** What a schema makes of its input. */
+/** The result of validating with a schema: the output value, or the issues. */
 export interface SchemaResult {
   readonly value?: unknown;
   readonly issues?: readonly SchemaIssue[] | undefined;
@@ -27,9 +28,9 @@ export interface StandardSchema {
   };
 }
 
-/** Which properties the fields of a bean are set from. */
+/** Selects the configuration properties that are bound to a bean's fields. */
 export interface Binding {
-  /** The start of their keys, such as `shop.delivery`. */
+  /** The prefix of the property keys, such as `shop.delivery`. */
   readonly prefix: string;
   /** Validates the values. The fields are set from its output. */
   readonly schema?: StandardSchema | undefined;

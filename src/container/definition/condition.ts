@@ -4,10 +4,10 @@ import { listOf } from '../../support/values.js';
 import { A_KEY_REFERENCE, type KeyReference } from './dependency.js';
 import type { Key } from './key.js';
 
-/** What a condition can ask. */
+/** The argument passed to a `@Conditional` function. */
 export interface ConditionContext {
   readonly environment: Environment;
-  /** Whether a bean answers to a key, not counting those whose own conditions come later. */
+  /** Whether a bean matches the key. Beans whose own conditions are evaluated later do not count. */
   containsBean(key: Key): boolean;
 }
 
@@ -17,7 +17,7 @@ export type Condition = (context: ConditionContext) => boolean;
 /** A condition on a property. */
 export interface PropertyCondition {
   name: string;
-  /** The value to have, in any case. Without it, any value but `false` will do. */
+  /** The required value, compared case-insensitively. Without it, any value but `false` matches. */
   havingValue?: string | number | boolean;
   /** Whether the condition holds when the property is not set. */
   matchIfMissing?: boolean;
@@ -28,7 +28,7 @@ export interface ConditionOptions {
   conditional?: Condition | readonly Condition[];
   conditionalOnProperty?: string | PropertyCondition | readonly (string | PropertyCondition)[];
   conditionalOnBean?: KeyReference | readonly KeyReference[];
-  /** With `true`, the bean's own key. */
+  /** Keys that no other bean may match. `true` means the bean's own key. */
   conditionalOnMissingBean?: true | KeyReference | readonly KeyReference[];
 }
 
@@ -59,7 +59,7 @@ const PROPERTY_RULES: Rules = {
   matchIfMissing: is.boolean,
 };
 
-/** The checked, long form of a condition on a property. */
+/** Validates a property condition, expanding a bare property name to `{ name }`. */
 export function propertyCondition(owner: string, given: unknown): PropertyCondition {
   const condition = (typeof given === 'string' ? { name: given } : given) as PropertyCondition;
   checkOptions(owner, condition, PROPERTY_RULES);

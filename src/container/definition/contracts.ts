@@ -1,3 +1,4 @@
+// Spring's `Ordered` and `ApplicationListener` interfaces ("contracts"), as abstract classes that exist at run time.
 import type { Class, Key } from './key.js';
 
 /** A bean that works out its own `@Order`. Extend this class, or name it in `provides`. */
@@ -8,17 +9,17 @@ export abstract class Ordered {
   abstract getOrder(): number;
 }
 
-/** A bean that hears events through one method. Extend this class, or name it in `provides`. */
+/** A bean that receives events through one method. Extend this class, or name it in `provides`. */
 export abstract class ApplicationListener<E = unknown> {
   static readonly '~listener': boolean = true;
-  /** The class or classes to hear, since `E` is erased. By default, every event. */
+  /** The event class or classes to listen for, since `E` is erased at run time. By default, every event. */
   static readonly eventType: Class | readonly Class[] = Object;
 
   /** Takes an event, and may be async. */
   abstract onApplicationEvent(event: E): unknown;
 }
 
-/** The static member by which a contract is known in both module formats. */
+/** The static property that identifies `Ordered` or `ApplicationListener` in both the ESM and CommonJS builds. */
 type Contract = '~ordered' | '~listener';
 
 /** Whether one of a bean's keys is, or extends, the class of a contract. */
@@ -27,7 +28,7 @@ export function hasContract(keys: readonly object[], contract: Contract): boolea
   return false;
 }
 
-/** Whether a key is `Ordered` or `ApplicationListener` itself, which says nothing of what a bean is. */
+/** Whether a key is `Ordered` or `ApplicationListener` itself. These mark a capability and do not identify a bean. */
 export function isContract(key: Key): boolean {
   if (typeof key !== 'function') return false;
   return Object.hasOwn(key, '~ordered') || Object.hasOwn(key, '~listener');

@@ -7,6 +7,6 @@ export interface DecoratorUse {
   readonly args: readonly unknown[];
   /** The field or method that it is on, or `undefined` if it is on the class. */
   readonly member: string | symbol | undefined;
-  /** Whether it is a use of that decorator. */
+  /** Whether this is a use of the given decorator, as in `use.is(Service)`. */
   is(decorator: DecoratorFactory): boolean;
 }

@@ -18,14 +18,14 @@ export interface Injection<N = Need> {
   readonly needs: readonly N[];
 }
 
-/** A method that the container answers with a bean. */
+/** A method that the container overrides to return a bean, as with `@Lookup`. */
 export interface LookupMethod<N = Need> {
   readonly key: string | symbol;
   readonly need: N;
   readonly async: boolean;
   /** How many arguments it declares. */
   readonly arity: number;
-  /** Whether this is a `@Bean` method, as the other methods of its configuration call it. */
+  /** Whether this is a `@Bean` method, overridden so that calls within its configuration get the container's bean. */
   readonly beanMethod?: boolean;
 }
 
@@ -47,7 +47,7 @@ export interface Members<N = Need> {
   readonly preDestroy: readonly Member[];
 }
 
-/** How an instance comes about. A method without an `owner` bean is static. */
+/** How a bean's instance is obtained. `inherited` is a parent context's bean. A `method` with no `owner` is static. */
 export type Recipe =
   | { readonly kind: 'class'; readonly class: Class }
   | { readonly kind: 'factory'; readonly factory: Callable }
@@ -58,27 +58,27 @@ export type Recipe =
       readonly class: Class;
       readonly member: Member;
       readonly owner: string | undefined;
-      /** Whether the product's lifecycle is left to the owner, a factory bean. */
+      /** Set for the product of a `FactoryBean`: the container leaves its lifecycle to that factory. */
       readonly unmanaged?: boolean;
     };
 
-/** The one description of a bean that decorators, `bean()` and files all come down to. */
+/** The internal bean definition, to which decorators, `bean()` and configuration files are all converted. */
 export interface Definition {
   readonly name: string;
   readonly aliases: readonly string[];
   /** The class of the instance, as far as it is known before there is one. */
   readonly type: Class | undefined;
-  /** Every class and token that the bean answers to. */
+  /** Every class and token by which the bean can be injected or looked up. */
   readonly keys: readonly TypeKey[];
-  /** Why a `@Bean` method's return type gave no key. */
+  /** Why a `@Bean` method's return type cannot be used as a key, such as being erased to `Object`. */
   readonly erased: string | undefined;
   readonly recipe: Recipe;
   readonly args: readonly Need[];
   /** How many parameters the constructor or factory declares. */
   readonly arity: number;
-  /** The members that options name, beside those that the class's decorators do. */
+  /** The members configured through options, in addition to those that the class's decorators configure. */
   readonly members: Members;
-  /** The properties that its fields are set from. */
+  /** The configuration properties that are bound to the bean's fields. */
   readonly binding?: Binding | undefined;
   readonly scope: string;
   /** Whether injection gives a proxy that fetches the bean of the current scope. */
@@ -97,7 +97,7 @@ export interface Definition {
   readonly initMethod: string | undefined;
   readonly destroyMethod: string | undefined;
   readonly description: string | undefined;
-  /** Why its conditions let it in. */
+  /** For each of the bean's conditions, the reason that it matched. */
   readonly verdicts: readonly string[];
   readonly site: Site | undefined;
 }

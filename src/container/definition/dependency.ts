@@ -16,7 +16,7 @@ export type KeyReference<T = unknown> = Key<T> | (() => Key<T>);
 /** Anything that can be injected. */
 export type Dependency<T = unknown> = KeyReference<T> | Injectable<T>;
 
-/** What a dependency yields. A name says nothing, so it fits any parameter type. */
+/** The type that a dependency injects. A bean name has no type, so it gives `never`, which fits any parameter. */
 export type Injected<D> = D extends string
   ? never
   : D extends StringConstructor | NumberConstructor | BooleanConstructor
@@ -58,7 +58,7 @@ export type Converted<T> = T extends ArrayConstructor
         ? R
         : string;
 
-/** What is inside an `Injectable`. */
+/** The internal shape of an `Injectable`. */
 export type Wrapper = { readonly '~beanbed': 'dependency' } & (
   | { readonly kind: 'all' | 'map' | 'optional' | 'lazy' | 'provider'; readonly inner: Dependency }
   | { readonly kind: 'computed'; readonly parts: readonly Dependency[]; readonly combine: Callable }
@@ -68,7 +68,7 @@ export type Wrapper = { readonly '~beanbed': 'dependency' } & (
       readonly text: string;
       readonly type: PropertyType | undefined;
       readonly template: Template | undefined;
-      /** Whether the text may be a key that lacks its `${}`. */
+      /** Whether the text looks like a property key whose `${}` was forgotten. */
       readonly mayBeKey: boolean;
     }
 );
@@ -159,7 +159,7 @@ export function property(text: string, type?: PropertyType): Injectable {
   return propertyFor(property, text, type);
 }
 
-/** The dependency on a property that the caller of `callee` declares. */
+/** Implements `property()` and `@Value`. Errors in an expression point at the call to `callee`. */
 export function propertyFor(
   callee: (...args: never[]) => unknown,
   text: string,
@@ -178,7 +178,7 @@ export function propertyFor(
   return wrapper;
 }
 
-/** What `combine` makes of other dependencies, each time that it is injected. */
+/** A value that `combine` computes from other dependencies, each time that it is injected. */
 export function computed<const D extends readonly Dependency[], T>(
   dependencies: D,
   combine: (...values: { -readonly [I in keyof D]: Injected<D[I]> }) => T,

@@ -1,7 +1,7 @@
 import type jsep from 'jsep';
 import { inBothFormats } from '../../support/symbols.js';
 
-/** What a `#{bean.property ?: default}` reads. */
+/** A parsed `#{bean.property ?: default}` expression: the bean, the property accesses and the default. */
 export interface Path {
   /** Absent if the expression is a literal alone, as in `#{null}`. */
   readonly bean: string | undefined;
@@ -9,7 +9,7 @@ export interface Path {
   readonly fallback: { readonly value: unknown } | undefined;
 }
 
-// Shared by both module formats: one may declare an expression that the other has to parse.
+// Shared by the ESM and CommonJS builds: one may declare an expression that the other has to parse.
 const shared = inBothFormats('expressions', () => ({ wanted: false }));
 let parser: ((source: string) => jsep.Expression) | undefined;
 
@@ -18,7 +18,7 @@ export function wantParser(): void {
   shared.wanted = true;
 }
 
-/** Loads the parser, if it is wanted and is not there yet. */
+/** Loads the jsep parser if an expression has been declared and the parser is not loaded yet. */
 export function loadParser(): Promise<unknown> | undefined {
   if (parser || !shared.wanted) return undefined;
   return import('jsep').then((module) => (parser = module.default));
@@ -27,11 +27,11 @@ export function loadParser(): Promise<unknown> | undefined {
 const NOT_A_PATH =
   "is not a path such as #{bean.list[0].name ?: 'default'}. Calls and operators belong in a @Bean method; write \\#{ for the text itself";
 
-/** Parses the text between `#{` and `}`. It gives the cause, if that is more than a path. */
+/** Parses the text between `#{` and `}`. If it is not a supported path, returns the reason as a string. */
 export function parsePath(source: string): Path | string {
   // The parser would drop the backslash of an escape that it does not know.
   if (source.includes('\\')) return NOT_A_PATH;
-  // Spring's `@bean` and `?:` in JavaScript's spelling.
+  // Translate Spring's `@bean` and `?:` to JavaScript syntax.
   const script = source
     .replace(/^\s*@/, '')
     .replace(/'[^']*'|"[^"]*"|\?:/g, (part) => (part === '?:' ? '??' : part));

@@ -5,7 +5,7 @@ import { parsePath, wantParser, type Path } from './expression-path.js';
 
 /** A `#{…}` in the text of `@Value`. */
 export interface Expression extends Path {
-  /** The property that wins over it, as in `${key:#{bean.property}}`. */
+  /** The key of a property that is used instead of the expression when set, as in `${key:#{bean.property}}`. */
   readonly unless: string | undefined;
 }
 
@@ -19,8 +19,8 @@ export interface Template {
 const EXPRESSION = /^#\{((?:'[^']*'|"[^"]*"|[^'"{}])*)\}/;
 
 /**
- * The expressions of a text that a programmer wrote, if it has any. Properties' values never come
- * here. It is parsed when a plan first reads it, as the parser has to be loaded.
+ * The template for a `@Value` or `property()` text, if it contains `#{`. Property values are never passed here. Parsing
+ * is deferred until a plan first reads the template, because the parser loads asynchronously.
  */
 export function templateOf(text: string, site: () => Site): Template | undefined {
   if (!text.includes('#{')) return undefined;
@@ -48,7 +48,7 @@ function parseTemplate(text: string, site: Site): Template {
     });
   const parts: (string | Expression)[] = [];
   let plain = '';
-  // Its last two characters. Reading them from `plain` would copy it each time.
+  // The last two characters of `plain`. Reading them from `plain` would copy that string each time.
   let tail = '';
   let depth = 0;
   for (let position = 0; position < text.length;) {

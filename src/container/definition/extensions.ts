@@ -1,3 +1,4 @@
+// The container's extension points: `BeanPostProcessor`, `DefinitionPostProcessor` and `FactoryBean`.
 import type { BeanOptions, ConfigEntry } from './bean.js';
 import type { Definition } from './definition.js';
 import type { Class, Key, Token } from './key.js';
@@ -13,7 +14,7 @@ export abstract class BeanPostProcessor {
   postProcessBeforeInstantiation?(type: Class | undefined, name: string): unknown;
   /** May return `false` to skip the injection of fields and methods. */
   postProcessAfterInstantiation?(bean: unknown, name: string): unknown;
-  /** May change, or return others for, the values that are about to be assigned to fields. */
+  /** May modify the values that are about to be assigned to fields, or return replacements. */
   postProcessProperties?(properties: Record<string, unknown>, bean: unknown, name: string): unknown;
   /** Runs before the init callbacks, and may return a replacement. */
   postProcessBeforeInitialization?(bean: unknown, name: string): unknown;
@@ -47,7 +48,7 @@ export interface BeanDefinition {
   readonly aliases: readonly string[];
   /** Its class, if that is declared. */
   readonly type: Class | undefined;
-  /** Every class and token that it answers to. */
+  /** Every class and token by which the bean can be injected or looked up. */
   readonly keys: readonly (Class | Token)[];
   readonly scope: string;
   readonly lazy: boolean;
@@ -92,11 +93,11 @@ export interface DefinitionRegistry {
   add(...entries: ConfigEntry[]): void;
   /** Removes a bean, and the beans of its instance `@Bean` methods. */
   remove(name: string): void;
-  /** Changes a bean. It keeps its name, and goes on answering to its keys. */
+  /** Changes a bean's definition. The bean keeps its name and still matches its existing keys. */
   update(name: string, changes: DefinitionChanges): void;
 }
 
-/** Adds, removes and changes definitions before anything is built. It can take no other bean. */
+/** Adds, removes and changes bean definitions before anything is built. It cannot depend on other beans. */
 export abstract class DefinitionPostProcessor {
   static readonly '~role': string = 'definition-processor';
 
@@ -117,7 +118,7 @@ export abstract class FactoryBean<T = unknown> {
 
 const ROLE = '~role';
 
-/** The key, among those of a bean, that extends one of the classes of an extension point. */
+/** The bean's key that extends the extension point class named by `role`, such as `FactoryBean` for 'factory'. */
 export function keyWithRole({ keys }: Definition, role: string): Class | undefined {
   // `in` first: reading a missing static of hundreds of classes is slow.
   return keys.find((key) => ROLE in key && (key as { '~role'?: string })[ROLE] === role) as
@@ -140,7 +141,7 @@ export function compareOrder(first: number = Infinity, second: number = Infinity
   return first === second ? 0 : first < second ? -1 : 1;
 }
 
-// One view for each definition, so that modules can tell by identity that nothing has changed.
+// Views are cached per definition, so that optional modules can tell by identity that nothing has changed.
 const views = new WeakMap<Definition, BeanDefinition>();
 
 /** The public view of a definition. */

@@ -1,6 +1,6 @@
 import type { Class, Key } from './key.js';
 
-/** The place that a prototype is being made for. Take it as a constructor or factory argument. */
+/** Describes where a prototype bean is being injected. Take it as a constructor or factory argument. */
 export abstract class InjectionPoint {
   static readonly '~builtin': string = 'injectionPoint';
 

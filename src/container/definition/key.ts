@@ -19,7 +19,7 @@ export interface GuardedClass<T> {
   readonly name: string;
 }
 
-/** What finds a bean: a class (subclasses match), a token, or a bean name. */
+/** Identifies a bean: a class (subclasses match), a token, or a bean name. */
 export type Key<T = unknown> = Class<T> | Token<T> | GuardedClass<T> | string;
 
 /** A key that is not a name. */
@@ -31,7 +31,7 @@ export function token<T>(label: string): Token<T> {
   return Object.freeze({ '~beanbed': 'token', label, toString: () => label });
 }
 
-/** Which of beanbed's own objects this is. A string, so that both module formats agree. */
+/** The tag of a beanbed object, such as 'token'. It is a string, so that the ESM and CommonJS builds agree. */
 export function brandOf(value: unknown): string | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   return (value as { '~beanbed'?: string })['~beanbed'];
@@ -66,7 +66,7 @@ export function labelOf(key: Key | symbol): string {
     : nameOf(key as Class) || 'anonymous';
 }
 
-/** The name of a bean that is given none. */
+/** The default bean name for a key. */
 export function defaultName(key: Key): string {
   return typeof key === 'string' ? key : decapitalize(labelOf(key));
 }
@@ -78,20 +78,20 @@ export function decapitalize(label: string): string {
   return isCapital(0) && isCapital(1) ? label : label.charAt(0).toLowerCase() + label.slice(1);
 }
 
-/** What answering to a key implies: a class and its base classes, or a token. A name implies none. */
+/** The type keys that a key implies: a class and its base classes, or a token itself. A bean name implies none. */
 export function keysOf(key: unknown): TypeKey[] {
   return isClass(key) ? lineageOf(key) : isTypeKey(key) ? [key] : [];
 }
 
-// By name, because under Jest the built-ins of a test and of Node are different objects.
+// The types that TypeScript erases to. Compared by name, since under Jest a test's built-ins differ from Node's.
 const ERASED = new Set(
   'Object Function Promise Array String Number Boolean Symbol BigInt'.split(' '),
 );
 
-/** Whether a recorded type says nothing about which bean is meant. */
+/** Whether a type from decorator metadata is missing or too general to identify a bean, such as `Object`. */
 export function isErased(type: unknown): boolean {
   if (!isClass(type)) return true;
-  // A proxy of a class shows no code either, but has no name in its text.
+  // A proxy of a class also prints as `[native code]`, but without a function name.
   return ERASED.has(type.name) && /^function \w+\(\) \{\s*\[native code\]/.test(sourceOf(type));
 }
 

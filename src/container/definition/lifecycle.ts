@@ -1,7 +1,7 @@
 import '../../support/symbols.js';
 import type { Definition } from './definition.js';
 
-/** The methods that tell a bean about its context, in the order of their calls. */
+/** Spring's `*Aware` setters, in the order in which they are called. */
 export const AWARE = [
   'setBeanName',
   'setEnvironment',
@@ -15,14 +15,14 @@ export const INITIALISER = 'afterPropertiesSet';
 /** The methods that destroy a bean. Only the first that it has is called. */
 export const DISPOSERS = [Symbol.asyncDispose, Symbol.dispose] as const;
 
-/** The methods that destroy a factory's product which has none of the above. */
+/** The inferred destroy methods, for a factory-made bean that has none of `DISPOSERS`. */
 export const INFERRED_DISPOSERS = ['close', 'shutdown'] as const;
 
-/** The methods that are called on an instance of a class for their names alone. */
+/** The lifecycle methods that the container calls by naming convention on a bean constructed from a class. */
 export const NAMED_CALLBACKS: readonly (string | symbol)[] = [...AWARE, INITIALISER, ...DISPOSERS];
 const OF_PRODUCTS = [...NAMED_CALLBACKS, ...INFERRED_DISPOSERS];
 
-/** The methods that are called on a bean for their names alone. */
+/** The lifecycle methods that the container calls by naming convention on the given bean. */
 export function namedCallbacksOf({
   recipe,
 }: Pick<Definition, 'recipe'>): readonly (string | symbol)[] {

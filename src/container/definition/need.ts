@@ -1,3 +1,4 @@
+// Converts a declared dependency to a `Need`: the normalised record that wiring resolves to beans.
 import { messageOf } from '../../support/errors/bean-error.js';
 import { kindOf } from '../../support/errors/options.js';
 import type { Site } from '../../support/errors/site.js';
@@ -21,7 +22,7 @@ export interface NestInject {
   readonly optional: boolean;
 }
 
-/** A dependency in the one form that wiring reads. */
+/** A dependency, normalised for wiring, whichever decorator or option declared it. */
 export interface Need {
   /** `unknown`: the type was erased, and `text` says how. `omitted`: nothing is passed. */
   kind: 'one' | 'all' | 'map' | 'property' | 'builtin' | 'computed' | 'unknown' | 'omitted';
@@ -30,33 +31,33 @@ export interface Need {
   text: string;
   /** The expressions in a property's text, if it has any. */
   template?: Template | undefined;
-  /** Whether a property's text may be a key that lacks its `${}`. */
+  /** Whether a property's text looks like a property key whose `${}` was forgotten. */
   mayBeKey?: boolean;
   /** The declared type, which a property is converted to. */
   type: unknown;
   qualifier: string | undefined;
-  /** A bean name that wins over the type, as `@Resource` asks. */
+  /** A bean name to try before matching by type, as `@Resource` does. */
   nameFirst: string | undefined;
   optional: boolean;
   /** Whether this is a parameter with a default value. */
   defaulted: boolean;
-  /** Whether this is a parameter that an `inject` list stops short of. */
+  /** Whether this is a parameter beyond the end of the `inject` list. */
   unlisted: boolean;
   deferred: 'lazy' | 'provider' | undefined;
-  /** Whether a lazy one fetches a prototype anew on each use, as `@Lazy` does. */
+  /** Whether a lazy proxy fetches a new prototype instance on each use, as `@Lazy` does. */
   fresh?: boolean;
-  /** The needs that a computed one is made of, and what makes it. */
+  /** For `computed()`: its dependencies, whose values are passed to `combine`. */
   parts?: readonly Need[];
   combine?: Callable;
-  /** What Nest would inject here. It is warned of unless the need comes to the same. */
+  /** Nest's `@Inject` at this place. It is reported unless the dependency resolves to the bean that its token names. */
   nest?: NestInject;
   readonly place: Place;
 }
 
-/** Stands for the type of a place that has no recorded type. */
+/** Used in place of a type when the compiler emitted no decorator metadata. */
 export const NO_METADATA: unique symbol = Symbol('no metadata');
 
-/** The need for `dependency`, or for the declared type where no dependency is named. */
+/** Normalises `dependency` to a `Need`. If no dependency is given, the `declared` type is the key. */
 export function needFor(dependency: unknown, place: Place, declared: unknown = NO_METADATA): Need {
   const need: Need = {
     kind: 'one',
@@ -117,7 +118,7 @@ function unknown(need: Need, text: string): Need {
   return { ...need, kind: 'unknown', text };
 }
 
-/** Why a recorded type finds no bean. */
+/** Explains, for an error message, why a type from decorator metadata cannot identify a bean. */
 export function whyErased(type: unknown): string {
   if (type === NO_METADATA) {
     return 'no type was recorded (that takes a decorator and emitDecoratorMetadata)';

@@ -1,24 +1,25 @@
+// The hooks through which `noLeaks()` and `noNetwork()` learn which bean's code is running.
 import type { Row } from '../../support/errors/problem.js';
 import type { Site } from '../../support/errors/site.js';
 
-/** A bean, as a message names it. */
+/** The details of a bean that an error message needs. */
 export interface Observed {
   readonly name: string;
   readonly site?: Site | undefined;
-  /** Set by a container that is not beanbed's own. */
+  /** Explains why the bean was built. Set only by other containers' drivers, such as Nest's. */
   origin?(): Origin;
 }
 
-/** The chain from a fixture to a bean, and a sentence on how a test can do without the bean. */
+/** The dependency path from a fixture to a bean, and advice on how a test can avoid building the bean. */
 export interface Origin {
   readonly rows: readonly Row[];
   readonly advice: string;
 }
 
-/** Is told whose code a container runs, and what that made. It changes neither. */
+/** Is notified when a container runs a bean's code or creates an instance. It changes neither. */
 export interface Observer {
   /** Calls a constructor, a factory or a callback of a bean. */
   run<R>(bean: Observed, code: () => R): R;
-  /** Hears of an instance, before any of its callbacks runs. */
+  /** Receives each new instance, before any of its lifecycle callbacks runs. */
   made(bean: Observed, instance: unknown): void;
 }

@@ -19,7 +19,7 @@ import { A_CLASS, isClass, type Class, type GuardedClass } from './key.js';
 /** A class that a scan has found, as filters see it. */
 export interface ScannedClass {
   readonly class: Class;
-  /** Its folders, seen from the declaring file, and its name, such as `billing.tax.VatRule`. */
+  /** The dotted name: folders relative to the declaring file, then the class name, such as `billing.tax.VatRule`. */
   readonly name: string;
   /** Its file, or its key in `modules`. */
   readonly file: string | undefined;
@@ -38,7 +38,7 @@ export type ScanFilter =
   | { aspectj: string }
   | { custom: (found: ScannedClass) => boolean };
 
-/** Where a scan looks, and what it takes. */
+/** The options of `scan()` and `@ComponentScan`: where to look, and which classes to register. */
 export interface ScanOptions {
   /** Folders, relative to the declaring file. They may hold placeholders. */
   basePackages?: string | URL | readonly (string | URL)[];
@@ -52,23 +52,23 @@ export interface ScanOptions {
   resourcePattern?: string | readonly string[];
   /** Also runs the files that export no value, for their side effects. */
   runScripts?: boolean;
-  /** With `false`, only `includeFilters` admit classes. */
+  /** With `false`, only the classes that match `includeFilters` are registered. */
   useDefaultFilters?: boolean;
-  /** Admits these classes too, decorated or not. */
+  /** Also registers the classes that match, decorated or not. */
   includeFilters?: readonly ScanFilter[];
-  /** Drops these classes, whatever admits them. */
+  /** Skips the classes that match, even if another filter includes them. */
   excludeFilters?: readonly ScanFilter[];
-  /** Names the beans that do not name themselves. */
+  /** Generates the names of the beans that have no explicit name. */
   nameGenerator?: (found: ScannedClass) => string | undefined;
   /** Gives the scope of the beans that have no `@Scope`. */
   scopeResolver?: (found: ScannedClass) => string | undefined;
   /** Makes the beans lazy, except those with `@Lazy(false)`. */
   lazyInit?: boolean;
-  /** Gives a scoped proxy to the beans whose `@Scope` does not say. */
+  /** Gives a scoped proxy to the beans whose `@Scope` does not set `proxy`. */
   scopedProxy?: boolean;
 }
 
-/** What is inside the result of `scan()`. */
+/** The internal shape of the result of `scan()`. */
 export interface Scan extends ConfigSource {
   readonly options: ScanOptions;
   readonly file: string | undefined;
@@ -112,7 +112,7 @@ const SCAN_RULES: Rules = {
   scopedProxy: is.boolean,
 };
 
-/** Refuses anything but one filter of one kind. */
+/** Throws unless a scan filter has exactly one valid key, such as `annotation` or `regex`. */
 export function checkFilter(subject: string, filter: unknown): void {
   checkOptions(subject, filter, FILTER_RULES);
   const [entry, ...more] = Object.entries(filter as object);
@@ -124,7 +124,7 @@ export function checkFilter(subject: string, filter: unknown): void {
   checkValue(`"${entry[0]}" in ${subject}`, entry[1], FILTER_RULES[entry[0]]!);
 }
 
-/** The scan that the caller of `callee` declares. */
+/** Implements `scan()` and `@ComponentScan`. Folders are by default relative to the file that called `callee`. */
 export function declareScan(
   callee: (...args: never[]) => unknown,
   owner: string,

@@ -4,7 +4,7 @@ import { captureSite, type Site } from '../../support/errors/site.js';
 import type { Awaitable } from '../../support/values.js';
 import type { ConfigEntry, ConfigSource } from './bean.js';
 
-/** What is inside the result of `configSource()`. */
+/** The internal shape of the result of `configSource()`. */
 export interface Source extends ConfigSource {
   readonly load: (given: { environment: Environment }) => Awaitable<readonly ConfigEntry[]>;
   readonly site: Site;

@@ -1,16 +1,16 @@
-/** Which decorator a site is a use of, and what it stands on. */
+/** Identifies one use of a decorator: its name, and the class, member or parameter that it is applied to. */
 export interface DecoratorSpot {
   readonly name: string;
   readonly owner: string;
   readonly member: string | undefined;
   readonly onParameter: boolean;
-  /** Its `file:line`, once the file has been read. */
+  /** The cached result of `checkedLocation`. */
   checked?: string;
 }
 
 /**
- * Checks a legacy decorator's `file:line` against the file. SWC leaves decorators out of its source
- * maps, so the stack has a line of the compiled code.
+ * Corrects a legacy decorator's `file:line` by searching the source file. SWC leaves decorators out of its source maps,
+ * so the stack trace gives a line of the compiled code.
  */
 export function checkedLocation(location: string, spot: DecoratorSpot): string {
   return (spot.checked ??= locate(location, spot));
@@ -25,7 +25,7 @@ function locate(location: string, spot: DecoratorSpot): string {
   const around = onClass ? classes.slice(reported) : classes.slice(0, reported + 1).reverse();
   const text = lines[reported] ?? '';
   const isUse = (line: string): boolean => line.includes(`@${spot.name}(`);
-  // Without the @, it is called by a function of the user's.
+  // A call without the @ means that a user's own function applies the decorator.
   if (isUse(text) ? around.find(Boolean) === spot.owner : text.includes(`${spot.name}(`))
     return location;
 

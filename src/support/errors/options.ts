@@ -1,13 +1,14 @@
+// Validates the options and arguments that users pass to the public API.
 import { BeanError } from './bean-error.js';
 import { didYouMean } from './suggest.js';
 
-/** What an option accepts, as a test and in words. */
+/** Validates one value. `expected` describes the valid values in error messages. */
 export interface Rule {
   readonly expected: string;
   readonly accepts: (value: unknown) => boolean;
 }
 
-/** The options of one function, by name. */
+/** The validation rule for each option of a function, by option name. */
 export type Rules = Readonly<Record<string, Rule>>;
 
 /** Makes a rule. */
@@ -37,7 +38,7 @@ export const is = {
   string: rule('a string', (value) => typeof value === 'string'),
 } satisfies Rules;
 
-/** Refuses unknown options, and known ones of the wrong kind, by name. */
+/** Throws `INVALID_OPTION` for an unknown option or an invalid value. `owner` names the function in the message. */
 export function checkOptions(owner: string, options: unknown, rules: Rules): void {
   if (!isRecord(options)) {
     throw invalidOption(`${owner} takes an options object, but got ${kindOf(options)}.`);
@@ -58,14 +59,14 @@ export function checkOptions(owner: string, options: unknown, rules: Rules): voi
   }
 }
 
-// What other containers call the list that is `config` here.
+// Suggests `config` when the unknown option is another container's name for it, such as Nest's `providers`.
 function configHint(name: string, rules: Rules): string {
   if (!Object.hasOwn(rules, 'config')) return '';
   if (!/^(providers|controllers|imports|modules|beans|components)$/.test(name)) return '';
   return ` List classes and bean() declarations in "config". For Nest, write config: [nestModule({ ${name === 'controllers' || name === 'providers' ? name : 'imports'}: […] })].`;
 }
 
-/** Refuses a value that breaks a rule. */
+/** Throws `INVALID_OPTION` if the rule rejects the value. */
 export function checkValue(subject: string, value: unknown, { expected, accepts }: Rule): void {
   if (accepts(value)) return;
   throw invalidOption(
@@ -78,7 +79,7 @@ export function invalidOption(message: string): BeanError {
   return new BeanError('INVALID_OPTION', message);
 }
 
-/** The usual reason for an `undefined` where a class was meant, or ''. */
+/** A hint about bad or circular imports if the value is `undefined`, otherwise ''. */
 export function cycleHint(value: unknown): string {
   return value === undefined ? ' Check the import: it may be misspelt or part of a cycle.' : '';
 }

@@ -8,7 +8,7 @@ export interface Row {
   readonly site?: Site | undefined;
 }
 
-/** A fault, before it is laid out as a message. */
+/** The parts of an error message, before `errorFrom` formats them. */
 export interface Problem {
   readonly code: BeanErrorCode;
   readonly headline: string;
@@ -21,7 +21,7 @@ const MOST_ROWS = 12;
 /** How many problems one message shows. */
 export const MOST_PROBLEMS = 50;
 
-/** Lays a problem out: headline, aligned rows, advice. */
+/** Formats a problem as a `BeanError`: headline, aligned rows, then advice. */
 export function errorFrom(problem: Problem): BeanError {
   const lines = [problem.headline];
   const rows = problem.rows ?? [];

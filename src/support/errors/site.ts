@@ -1,3 +1,4 @@
+// Captures the source location (a "site") of each declaration, so that error messages can show its `file:line`.
 import { checkedLocation, type DecoratorSpot } from './decorator-line.js';
 
 /** Where something was declared: a one-frame stack that is only formatted if an error needs it. */
@@ -5,7 +6,7 @@ export interface Site {
   readonly stack?: string;
   /** Set instead of `stack` for declarations that come from a file that is not code. */
   readonly location?: string;
-  /** For a placeholder in a shared plan, the real site while the plan's definitions are being read. */
+  /** On a shared plan's placeholder site: the test's real site, set only while the definitions are being read. */
   standsFor?: Site | undefined;
   /** For a legacy decorator, what it was applied to. */
   decorator?: DecoratorSpot;
@@ -17,7 +18,7 @@ type Frame = Parameters<typeof Error.prepareStackTrace>[1][number];
 
 let outerCallee: Callee | undefined;
 
-/** Attributes whatever `declare` declares to the caller of `callee`, a function that wraps others. */
+/** Runs `declare`, giving its declarations the site of the call to `callee`. For functions that wrap other APIs. */
 export function onBehalfOf<T>(callee: Callee, declare: () => T): T {
   const before = outerCallee;
   outerCallee ??= callee;
@@ -30,7 +31,7 @@ export function onBehalfOf<T>(callee: Callee, declare: () => T): T {
 
 let givenSite: Site | undefined;
 
-/** Attributes whatever `declare` declares to a place in a file that is not code. */
+/** Runs `declare`, giving its declarations a fixed `file:line`, such as a line of an XML file. */
 export function declaredAt<T>(location: string, declare: () => T): T {
   givenSite = { location };
   try {
@@ -64,7 +65,7 @@ export function callerFile(callee: Callee): string | undefined {
   }
 }
 
-/** A site whose frame is known already. Formatting it later goes through source maps as a stack does. */
+/** A site for an already captured stack frame. It is formatted lazily, through source maps like any stack trace. */
 class FrameSite implements Site {
   readonly #frame: Frame;
   #stack: string | undefined;
@@ -83,11 +84,11 @@ class FrameSite implements Site {
   }
 }
 
-/** What `captureSite` and `callerFile` give, from one walk of the stack where that is possible. */
+/** The results of `captureSite` and `callerFile`, from a single stack capture where possible. */
 export function captureSiteAndFile(callee: Callee): { site: Site; file: string | undefined } {
   const { prepareStackTrace } = Error;
   let frame: Frame | undefined;
-  // Without this hook, source maps are applied by the engine's own formatting alone.
+  // With no `prepareStackTrace` hook, only the engine can apply source maps, so a raw frame is of no use.
   if (typeof prepareStackTrace === 'function') {
     Error.prepareStackTrace = (_, frames) => void (frame = frames[0]);
     try {

@@ -1,6 +1,6 @@
 let suggesting = true;
 
-/** Runs a synchronous action whose errors nobody is likely to read, so they need no near names. */
+/** Runs a synchronous action with "Did you mean" hints off, for errors that are unlikely to be shown. */
 export function withoutSuggestions<T>(action: () => T): T {
   const before = suggesting;
   suggesting = false;
@@ -11,7 +11,7 @@ export function withoutSuggestions<T>(action: () => T): T {
   }
 }
 
-/** ` Did you mean "x"?` for the known names that look like a slip of `name`, or ''. */
+/** ` Did you mean "x"?` for the known names that `name` may be a typo of, or ''. */
 export function didYouMean(
   name: string,
   known: Iterable<string> | (() => Iterable<string>),
@@ -32,7 +32,7 @@ export function didYouMean(
   return ` Did you mean ${near.map(({ other }) => JSON.stringify(other)).join(' or ')}?`;
 }
 
-// Edits between two words, where swapping neighbours counts as one. It gives up past `most`.
+// The edit distance, where swapping adjacent letters counts as one edit. The search stops after `most` edits.
 function distance(a: string, b: string, most: number, i = 0, j = 0): number {
   for (; i < a.length && a[i] === b[j]; i++) j++;
   if (i === a.length || j === b.length) return a.length - i + b.length - j;

@@ -10,7 +10,7 @@ export function teardownError(outcome: string, failures: readonly BeanError[]): 
   );
 }
 
-/** `error`, extended with what failed while cleaning up after it. */
+/** Appends to a `BeanError` the failures of the clean-up that followed it. Other errors are returned unchanged. */
 export function withCleanupFailures(error: unknown, failures: readonly BeanError[]): unknown {
   if (failures.length === 0 || !(error instanceof BeanError)) return error;
   const cleanup = teardownError('Cleaning up afterwards did not go well either', failures);
