@@ -6,21 +6,21 @@ import { labelOf, type Class, type Key, type TypeKey } from '../definition/key.j
 import { define, defineMethods } from './define.js';
 import type { ScanResult } from './scan/select.js';
 
-/** The beans of a configuration in registration order, and those that it leaves out. */
+/** A configuration's bean definitions in registration order, the beans it leaves out, and its scan results. */
 export interface Catalog {
   readonly definitions: readonly Definition[];
   readonly leftOut: readonly LeftOut[];
   readonly scans: readonly ScanResult[];
 }
 
-/** Whether a definition answers to a key or name. */
+/** Whether a definition matches a class, token, bean name or alias. */
 export function answersTo({ name, aliases, keys }: Definition, key: Key): boolean {
   return typeof key === 'string'
     ? name === key || aliases.includes(key)
     : keys.includes(key as TypeKey);
 }
 
-/** The beans that a class which no context takes would have given. A faulty class gives none. */
+/** The definitions that a class and its `@Bean` methods would give if registered. Empty for an invalid class. */
 export function wouldDefine(type: Class): Definition[] {
   try {
     const { definition } = define(declaration(type, {}, undefined));
@@ -33,7 +33,7 @@ export function wouldDefine(type: Class): Definition[] {
   }
 }
 
-/** The components that the program has loaded, that answer to a key, and that no scan came across. */
+/** The loaded components that match a key but that no scan found, each with the reason. */
 export function unscanned(
   { definitions, leftOut, scans }: Catalog,
   key: TypeKey | string,
@@ -61,7 +61,7 @@ export function unscanned(
     );
 }
 
-/** The reason why a class is left out, reworded for the beans that it would have brought. */
+/** Puts the class's name in place of a reason's leading "it", so that the reason fits the class's other beans. */
 export function reasonOf(type: Class, reason: string): string {
   return reason.replace(/^it /, `${labelOf(type)} `).replace(/^its /, `${labelOf(type)}'s `);
 }

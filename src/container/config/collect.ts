@@ -27,7 +27,7 @@ import { isSharedAlready } from './shared.js';
 
 type Exclusion = Omit<LeftOut, 'definition'>;
 
-/** A place in registration order. A bean that waits for its conditions keeps its place. */
+/** A position in registration order. A conditional bean reserves one until its conditions are evaluated. */
 type Slot = (Definition | Slot)[];
 
 interface Waiting extends Conditional {
@@ -35,10 +35,10 @@ interface Waiting extends Conditional {
   readonly slot: Slot;
 }
 
-/** Gives what to read in the place of an entry. A `listed` one is in `config` itself. */
+/** Swaps an entry for the one to register instead. `listed` is true for an entry directly in `config`. */
 type Substitute = (entry: Class | Declaration, listed: boolean) => Class | Declaration;
 
-/** Turns `config` into definitions: the listed entries first, then what each of them brings. */
+/** Turns `config` into definitions: the listed entries first, then their scans, imports and `@Bean` methods. */
 export function* collect(
   config: readonly unknown[],
   inputs: Inputs,
@@ -60,7 +60,7 @@ export function* collect(
 class Collector {
   readonly leftOut = new Map<unknown, LeftOut[]>();
   readonly scans: ScanResult[] = [];
-  /** The entries of the parent, if that is a test's shared context. */
+  /** The `config` entries of the parent context, if the parent is a test's shared context. */
   shared: readonly unknown[] | undefined;
   private readonly taken = new Set<unknown>();
   /** The classes of `bean()` declarations, which a scan does not register a second time. */
@@ -72,7 +72,7 @@ class Collector {
     private readonly substitute: Substitute,
   ) {}
 
-  /** Registers entries, and only then what they bring. */
+  /** Registers the classes and declarations first, then follows property files, scans, sources and imports. */
   *takeAll(entries: readonly Entry[], slot: Slot, listed = false): Routine {
     const admitted: Admitted[] = [];
     for (const entry of entries) {
@@ -95,7 +95,7 @@ class Collector {
     for (const { identity, candidate } of admitted) yield this.expand(identity, candidate, slot);
   }
 
-  /** Decides the beans that wait, each as late as its conditions call for, so that order does not matter. */
+  /** Evaluates the pending conditional beans, each as late as needed, so that declaration order does not matter. */
   *decideConditions(): Routine {
     const holds = (test: Test): boolean => this.inputs.decide(test).holds;
     for (let due; (due = nextToDecide([...this.waiting], holds)).length > 0;) {
@@ -120,7 +120,7 @@ class Collector {
     yield this.expand(identity, candidate, slot);
   }
 
-  /** Gives the candidate if it is new and is let in at once. */
+  /** Registers an entry. Returns its candidate only if it is new, matches the profiles and has no conditions. */
   private register(
     identity: unknown,
     declared: Declaration,
@@ -194,7 +194,7 @@ class Collector {
     for (const scan of argumentsOf<Scan>(marksOf(type).flat(), 'ComponentScan'))
       yield this.scan(scan, slot);
     for (const entry of importsOf(type)) yield this.takeAll([entry], slot);
-    // A factory bean's own name is that of its product.
+    // A FactoryBean's plain name refers to its product, so its @Bean methods are called on `&name`.
     const owner = { ...definition, name: withProduct(definition)[0]!.name };
     for (const method of defineMethods(owner, type)) this.offer(identity, method, slot);
   }

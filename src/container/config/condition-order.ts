@@ -5,13 +5,16 @@ import type { Test } from './conditions.js';
 import { define, defineMethods, type Candidate } from './define.js';
 import { bringsMore, declarationOf, importsOf, isSource, marksOf } from './entries.js';
 
-/** A bean that waits for its conditions. */
+/** A bean whose conditions have not been decided yet. */
 export interface Conditional {
   readonly candidate: Candidate;
   readonly tests: readonly Test[];
 }
 
-/** The beans to decide next, each as late as its conditions call for. None, if all that are left fail. */
+/**
+ * The beans whose conditions to decide next: presence conditions first, `@ConditionalOnMissingBean` last. Empty if
+ * every remaining bean lacks a bean or property that it requires.
+ */
 export function nextToDecide<T extends Conditional>(
   waiting: readonly T[],
   holds: (test: Test) => boolean,
@@ -32,7 +35,10 @@ export function nextToDecide<T extends Conditional>(
   return next ? [next] : [];
 }
 
-/** One whose keys no other waiting bean may yet answer to; failing that, the first of rival defaults. */
+/**
+ * Picks the next `@ConditionalOnMissingBean` bean: one that no other pending bean could rule out, or else the first
+ * of several competing defaults.
+ */
 function nextAbsence<T extends Conditional>(
   ready: readonly T[],
   waiting: readonly T[],
@@ -49,7 +55,7 @@ function nextAbsence<T extends Conditional>(
   );
 }
 
-/** Whether letting a bean in may give the context a bean for a key. */
+/** Whether registering a bean may add a bean for `key`: itself, or through a `@Bean` method, import or scan. */
 function mayBring(candidate: Candidate, key: Key, seen = new Set<Class>()): boolean {
   const { definition } = candidate;
   if (answersTo(definition, key)) return true;

@@ -20,13 +20,13 @@ export interface Verdict {
   readonly reason: string;
 }
 
-/** One condition of a bean. */
+/** One condition of a bean, such as `@ConditionalOnProperty`, ready to evaluate. */
 export interface Test {
-  /** What it asks for, which tells when to decide it. A presence may come true as more is read. */
+  /** Decides when the condition is evaluated. A `presence` (of a bean or property) may become true later. */
   readonly kind: 'presence' | 'optional property' | 'function' | 'absence';
-  /** The key that must have no bean. */
+  /** For `@ConditionalOnMissingBean`, the key that no bean may match. */
   readonly absent?: Key | undefined;
-  /** `call` is the way to call a user's function. */
+  /** Evaluates the condition. A user's function is invoked through `call`, which avoids running it twice. */
   run(context: ConditionContext, call: (condition: Condition) => unknown): Verdict;
 }
 
@@ -44,7 +44,7 @@ function failure(
   });
 }
 
-/** Why a bean's profiles leave it out, if they do. */
+/** The reason why a bean's profile expressions exclude it, or `undefined` if they match. */
 export function profileObjection(
   candidate: Candidate,
   environment: Environment,

@@ -1,3 +1,4 @@
+// Works out a class's constructor parameters, including those that it inherits or forwards to a base class.
 import { classMarks } from '../decorators/class-marks.js';
 import type { ConfigurationOptions } from '../decorators/components.js';
 import { designType, recordOf } from '../decorators/metadata.js';
@@ -9,7 +10,7 @@ import { sourceOf, wrappedIn } from '../../support/classes.js';
 import { constructorCode } from '../../support/constructor-code.js';
 import type { Signature } from './parameters.js';
 
-/** The options of the stereotypes that a class has itself. */
+/** The merged options of a class's own stereotypes (`@Component`, `@Service`...), ignoring its base classes. */
 export function componentOptions(type: Class): ConfigurationOptions {
   const marks = classMarks(type);
   let merged: ConfigurationOptions | undefined;
@@ -60,7 +61,7 @@ function typesOf({ types }: Signature): readonly unknown[] {
   return Array.isArray(types) ? types : [];
 }
 
-/** What the class at a depth of a lineage takes. Nothing, if no constructor from there on asks for beans. */
+/** The constructor signature of `lineage[depth]`. `undefined` if neither it nor a base class takes beans. */
 function effectiveSignature(lineage: readonly Class[], depth: number): Signature | undefined {
   const type = lineage[depth];
   if (!type) return undefined;
@@ -85,7 +86,7 @@ function effectiveSignature(lineage: readonly Class[], depth: number): Signature
     own.parameters.length > named || (!isDescribed(base) && !isErased(typesOf(own)[named]));
   if (describesRest) return own;
   if (code.kind === 'rearranges') {
-    // Nothing tells what belongs in the rest, so it is reported as a parameter of unknown type.
+    // The types of the rest parameter cannot be inferred, so it is reported as a parameter of unknown type.
     const needsMore = base.inject ? base.inject.length > 0 : base.length > 0;
     return needsMore && named === 0 ? { ...own, types: NO_METADATA, length: 1 } : own;
   }
@@ -93,7 +94,7 @@ function effectiveSignature(lineage: readonly Class[], depth: number): Signature
   return joined(own, named, base, code.from);
 }
 
-/** The first `named` parameters of a constructor, and then those of its base from `from` on. */
+/** Joins a constructor's first `named` parameters with its base class's parameters from index `from` on. */
 function joined(own: Signature, named: number, base: Signature, from: number): Signature {
   const join = <T>(first: readonly T[], second: readonly T[], absent: T): T[] => [
     ...Array.from({ length: named }, (_, index) => (index < first.length ? first[index]! : absent)),

@@ -1,3 +1,4 @@
+// Finds the decorated fields and methods of a class and its base classes.
 import { findMark, recordOf, type MemberRecord } from '../decorators/metadata.js';
 import { lineageOf, type Class } from '../definition/key.js';
 import type { Place } from '../definition/need.js';
@@ -9,7 +10,7 @@ export interface Declared {
   readonly member: MemberRecord;
 }
 
-/** The members of a class that pass a test, base class first. A redeclared one counts once. */
+/** The decorated members that pass `test`, base class first. A redeclared member counts once. */
 export function declaredMembers(type: Class, test: (member: MemberRecord) => unknown): Declared[] {
   const found: Declared[] = [];
   for (const owner of lineageOf(type).reverse()) {
@@ -28,12 +29,12 @@ export function declaredMembers(type: Class, test: (member: MemberRecord) => unk
   return found;
 }
 
-/** The members of a class that have a decorator. */
+/** The members of a class that have the decorator `id`. */
 export function membersMarked(type: Class, id: unknown): Declared[] {
   return declaredMembers(type, (member) => findMark(member.marks, id));
 }
 
-/** The function behind a method, as `type` has it. Private methods cannot be reached from here. */
+/** A method's implementation on `type`, which may be an override. `#private` methods are not found. */
 export function methodOf(type: Class, member: MemberRecord): Callable | undefined {
   return ((member.static ? type : type.prototype) as Indexable)[member.key] as Callable | undefined;
 }
@@ -44,7 +45,7 @@ export function returnsPromise(method: unknown, returnType?: unknown): boolean {
   return tag === 'AsyncFunction' || (returnType as Class | undefined)?.name === 'Promise';
 }
 
-/** The place of a member. */
+/** The injection point for a member: its class, name and source location. */
 export function placeOf(kind: Place['kind'], { owner, member }: Declared): Place {
   const site = (member.marks[0] ?? member.parameters.find(Boolean)?.[0])?.site;
   return { kind, declaringClass: owner, member: String(member.key), index: undefined, site };

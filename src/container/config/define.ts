@@ -1,3 +1,4 @@
+// Builds bean definitions from classes, `bean()` declarations and `@Bean` methods.
 import { classMarks } from '../decorators/class-marks.js';
 import type { BeanMethodOptions } from '../decorators/components.js';
 import { argumentsOf, designType, findMark, recordOf, type Mark } from '../decorators/metadata.js';
@@ -30,7 +31,7 @@ export interface Candidate {
   readonly definition: Definition;
   readonly marks: readonly Mark[];
   readonly options: BeanOptions;
-  /** The keys that it is declared for, without those that it has through base classes. */
+  /** The keys that the bean is declared for, without those inherited from base classes. */
   readonly ownKeys: readonly Key[];
 }
 
@@ -102,7 +103,7 @@ export function define({ key, options, site }: Declaration): Candidate {
   });
 }
 
-// In a configuration, a call to a @Bean method is a lookup of that method's bean.
+// In a @Configuration class, calling a @Bean method looks up that method's bean.
 function beanMethodCalls(type: Class): LookupMethod[] {
   if (!findMark(classMarks(type), 'Configuration')) return [];
   if (componentOptions(type).proxyBeanMethods === false) return [];
@@ -171,7 +172,7 @@ function defineMethod(owner: Definition, type: Class, declared: Declared): Candi
 function assemble(parts: Parts): Candidate {
   const { type, recipe, signature, marks, options, site } = parts;
   const lineage = type ? lineageOf(type) : [];
-  // As with interfaces in Java, these pass from a class to its subclasses and products.
+  // Like Java interfaces, a class's decorators and `provides` keys pass to subclasses and to factory-made beans.
   let typeMarks: readonly Mark[] = NONE;
   let provided: readonly Key[] = NONE;
   for (let depth = 0; depth < lineage.length; depth++) {

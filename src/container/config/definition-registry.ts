@@ -33,7 +33,7 @@ export class EditableCatalog implements Catalog {
     this.scans = [...catalog.scans];
   }
 
-  /** Lets `editor` use a registry. Additions that read files are finished before this returns. */
+  /** Runs `editor` with a `DefinitionRegistry`, then waits for any `add()` that is still reading files. */
   *edit(name: string, editor: (registry: DefinitionRegistry) => Routine): Routine {
     const additions: Run<void>[] = [];
     let open = true;
@@ -96,7 +96,7 @@ export class EditableCatalog implements Catalog {
     const isFactory = name.startsWith('&');
     this.definitions = this.definitions.flatMap((definition) => {
       if (definition === original) return isFactory ? changed : withProduct(changed);
-      // A product that is made in another way has no use for its factory bean.
+      // Once a product gets another class, factory or value, its FactoryBean is unused and is removed.
       return definition.name === `&${name}` && changed.recipe !== recipe ? [] : definition;
     });
   }

@@ -8,12 +8,12 @@ import { errorFrom } from '../../support/errors/problem.js';
 import type { Site } from '../../support/errors/site.js';
 import type { Candidate } from './define.js';
 
-/** One thing in `config` or `@Import`. */
+/** An entry of `config` or `@Import`. */
 export type Entry = Class | Declaration | ConfigSource;
 
 const BRANDS = ['bean', 'scan', 'source'];
 
-/** The entries of a list that may be nested. Anything else in it is refused by its position. */
+/** Flattens a nested list of entries. An invalid entry throws an error that names its index. */
 export function entriesOf(list: readonly unknown[], where: string, site?: Site): Entry[] {
   return Array.from(list).flatMap((entry, index) => {
     refuseNestModule(entry, where, index, site);
@@ -32,7 +32,7 @@ export function entriesOf(list: readonly unknown[], where: string, site?: Site):
   });
 }
 
-// As a bean, a module would bring none of its providers. One with our decorators too is meant as a bean.
+// Registering a Nest module as a bean would ignore its providers. One with beanbed decorators is meant as a bean.
 function refuseNestModule(entry: unknown, where: string, index: number, site?: Site): void {
   const dynamic = isRecord(entry) && isClass(entry.module) ? entry.module : undefined;
   const isModule =
@@ -66,7 +66,7 @@ function declaresMore(type: Class): boolean {
   );
 }
 
-/** A listed class as the `bean()` that it stands for. */
+/** Converts a bare class to the equivalent `bean()` declaration. */
 export function declarationOf(entry: Class | Declaration): Declaration {
   return isClass(entry) ? declaration(entry, {}, undefined) : entry;
 }
@@ -76,7 +76,7 @@ export function marksOf(type: Class): Mark[][] {
   return lineageOf(type).map((owner) => recordOf(owner).marks);
 }
 
-/** What a class and its base classes import. */
+/** The `@Import` entries of a class and its base classes. */
 export function importsOf(type: Class): Entry[] {
   return lineageOf(type).flatMap((owner) =>
     recordOf(owner).marks.flatMap(({ id, args, site }) =>

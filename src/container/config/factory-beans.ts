@@ -4,7 +4,7 @@ import { isClass, isTypeKey, keysOf, lineageOf, type TypeKey } from '../definiti
 import { errorFrom } from '../../support/errors/problem.js';
 import { kindOf } from '../../support/errors/options.js';
 
-/** A definition as a context registers it: a factory bean becomes the factory and its product. */
+/** Splits a `FactoryBean` definition into the factory (`&name`) and its product. Others are returned as is. */
 export function withProduct(definition: Definition): Definition[] {
   const type = keyWithRole(definition, 'factory');
   if (!type) return [definition];

@@ -13,7 +13,7 @@ import { entriesOf, type Entry } from './entries.js';
 import type { ScanResult, ScanSettings } from './scan/select.js';
 import type { ParentBeans } from './shared.js';
 
-/** The names and keys of the beans let in, each with how many there were before it. */
+/** The names and keys of the beans registered so far, each mapped to its insertion index. */
 type Admitted = Map<unknown, number>;
 
 type Question =
@@ -23,7 +23,7 @@ type Question =
   | { readonly scan: Scan }
   | { readonly shared: true };
 
-/** Something that reading a configuration asked of the outside world, and the answer. */
+/** One external lookup made while reading a configuration (a condition, file, source or scan), and its result. */
 export interface Exchange {
   readonly question: Question;
   readonly answer: unknown;
@@ -32,14 +32,14 @@ export interface Exchange {
 let scanner: Promise<typeof import('./scan/select.js')> | undefined;
 
 /**
- * Everything outside the declarations themselves that decides which beans a context has. Equal
- * answers lead to equal next questions, so an earlier reading holds if its questions get its answers.
+ * Makes and records the external lookups that decide which beans a context has. The same answers lead to the same
+ * next questions, so a cached catalog is valid if replaying its questions gives the recorded answers.
  */
 export class Inputs {
   exchanges: Exchange[] = [];
-  /** The answers that this start has had. None is asked for twice. */
+  /** The answers already obtained during this context's start, so that no lookup runs twice. */
   private answers: unknown[] = [];
-  /** What the user's condition did that was called last, for the answer at `position`. */
+  /** The result or error of the last user condition called, replayed if `position` is evaluated again. */
   private lastCall: { readonly position: number; readonly repeat: () => unknown } | undefined;
   private keys: Admitted | undefined;
   private unindexed: Definition[] = [];
@@ -50,7 +50,7 @@ export class Inputs {
     readonly parent: ParentBeans | undefined,
   ) {}
 
-  /** Whether the questions of an earlier reading get the same answers now. */
+  /** Replays the lookups recorded for a cached catalog, and returns whether all give the same answers. */
   *agreeWith(exchanges: readonly Exchange[]): Routine<boolean> {
     const { answers } = this;
     for (const [index, { question, answer }] of exchanges.entries()) {
@@ -58,7 +58,7 @@ export class Inputs {
         try {
           answers.push('test' in question ? this.run(question, index) : yield this.fetch(question));
         } catch (error) {
-          // Reading afresh meets the error again, with this start's own source lines.
+          // A cache miss re-reads the configuration, which throws again with this context's source locations.
           if ('test' in question) return false;
           throw error;
         }
@@ -68,7 +68,7 @@ export class Inputs {
     return true;
   }
 
-  /** Prepares to read the same configuration again, with the answers that it has had. */
+  /** Prepares to read the same configuration again, reusing the answers obtained so far. */
   rewind(): void {
     if (this.exchanges.length > 0) this.answers = this.exchanges.map(({ answer }) => answer);
     this.exchanges = [];
@@ -79,7 +79,7 @@ export class Inputs {
     this.unindexed.push(definition);
   }
 
-  /** Makes conditions see these beans alone. */
+  /** Replaces the beans that conditions can see with `definitions`. */
   reset(definitions: readonly Definition[]): void {
     this.keys = undefined;
     this.unindexed = [...definitions];
@@ -100,7 +100,7 @@ export class Inputs {
     ) as Verdict;
   }
 
-  /** Reads property files, or gives the entries of a source or of `shared`, or the result of a scan. */
+  /** Reads property files, loads a source, runs a scan or gets the shared `config`, and records the answer. */
   async ask(question: Exclude<Question, { test: Test }>): Promise<unknown> {
     return this.note(
       question,
@@ -163,7 +163,7 @@ export class Inputs {
   }
 }
 
-/** Calls a function, and gives one that returns or throws the same. */
+/** Calls a function once, and returns a function that replays its result or error. */
 function outcomeOf(call: () => unknown): () => unknown {
   try {
     const result = call();

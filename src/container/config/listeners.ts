@@ -35,14 +35,14 @@ export function decoratedListeners(type: Class): Listener[] {
   });
 }
 
-/** The listeners that the options of `bean()` name. */
+/** The listeners declared in the `listeners` option of `bean()`. */
 export function optionListeners({ listeners = {} }: BeanOptions): Listener[] {
   return Object.entries(listeners).map(([key, args]) =>
     listenerFor({ key }, listOf<unknown>(args)),
   );
 }
 
-/** The members of a bean of class `type`, with `onApplicationEvent` if it is an `ApplicationListener`. */
+/** Adds `onApplicationEvent` to a bean's listeners if the bean is an `ApplicationListener`. */
 export function withApplicationListener(
   members: Members,
   type: Class | undefined,

@@ -1,3 +1,4 @@
+// Reads a bean's injected fields and methods, lookups, listeners and lifecycle callbacks from decorators and options.
 import {
   designType,
   findMark,
@@ -33,7 +34,7 @@ import { markedNeed, parameterNeeds } from './parameters.js';
 const INJECTING = ['Autowired', 'Resource', 'Value'];
 const INSTANCE_ONLY = [...INJECTING, 'Lookup', 'EventListener', 'PostConstruct', 'PreDestroy'];
 
-/** What the decorators of a class ask the container to do with its instances. */
+/** The injections, lookup methods, listeners and lifecycle callbacks that a class's decorators declare. */
 function decoratedMembers(type: Class): Members {
   if (!hasMembers(type)) return NO_MEMBERS;
   declaredMembers(type, () => true).forEach(refuseUnreachable);
@@ -60,7 +61,7 @@ function decoratedMembers(type: Class): Members {
   };
 }
 
-// A redeclared member keeps the turn that it has in the base class.
+// A member that a subclass redeclares keeps its base class's position in the injection order.
 function depthOfFirst({ member }: Declared, lineage: Class[]): number {
   return lineage.findLastIndex((owner) =>
     recordOf(owner).members.some((other) =>
@@ -78,7 +79,7 @@ function isInjected({ kind, marks, parameters }: MemberRecord): boolean {
   );
 }
 
-/** Refuses a decorator on a member that the container cannot reach. */
+/** Throws if a decorator is on a static or `#private` member where the container cannot apply it. */
 export function refuseUnreachable({ owner, member }: Declared): void {
   const ids = member.static ? INSTANCE_ONLY : member.access ? ['Lookup', 'Bean'] : [];
   const mark = member.marks.find(({ id }) => ids.includes(id as string));
@@ -131,7 +132,7 @@ function lookupFor(declared: Declared): LookupMethod {
   };
 }
 
-/** The members that the options of `bean()` name. */
+/** The injections, lookup methods and listeners that the options of `bean()` declare. */
 export function optionMembers(
   options: BeanOptions,
   type: Class | undefined,
@@ -167,7 +168,7 @@ export function optionMembers(
   };
 }
 
-/** The properties of a class that have Nest's `@Inject`, and that none of `members` fills. */
+/** The properties that have Nest's `@Inject` but no injection in `members`, as `omitted` dependencies. */
 export function unfilledByNest(
   type: Class,
   members: Members<unknown>,
@@ -190,7 +191,7 @@ export function unfilledByNest(
     });
 }
 
-/** The members of instances of `type`. Those that options name win over decorated ones. */
+/** Merges the decorated members of `type` with `named`, those from `bean()` options, which take precedence. */
 export function membersOf(type: Class | undefined, named: Members): Members {
   const decorated = type ? decoratedMembers(type) : NO_MEMBERS;
   if (named === NO_MEMBERS) return decorated;

@@ -22,7 +22,7 @@ export interface Signature {
   readonly place: Place;
 }
 
-/** The need of a field or parameter with these decorators. */
+/** The dependency of a field or parameter, from its decorators, its `inject` entry and its declared type. */
 export function markedNeed(
   marks: readonly Mark[],
   listed: unknown,
@@ -48,7 +48,7 @@ export function markedNeed(
   return need;
 }
 
-/** The needs of a parameter list. */
+/** The dependencies of a parameter list, in order. */
 export function parameterNeeds(signature: Signature, defaultName?: string): Need[] {
   const { inject, length, parameters } = signature;
   const types = Array.isArray(signature.types) ? (signature.types as unknown[]) : undefined;
@@ -79,7 +79,7 @@ export function parameterNeeds(signature: Signature, defaultName?: string): Need
   return needs;
 }
 
-/** Whether `inject` or one of our decorators says what a parameter gets. */
+/** Whether `inject` or a beanbed decorator specifies the parameter's dependency. */
 function isNamed(
   need: Need,
   marks: readonly Mark[],

@@ -8,7 +8,7 @@ import type { Site } from '../../support/errors/site.js';
 import { listOf } from '../../support/values.js';
 import { define } from './define.js';
 
-/** A bean made in another way, under the names, keys and marks by which it is found. */
+/** Redefines a bean with another class, factory or value, keeping its names, keys, qualifiers and priority. */
 export function withSource(
   original: Definition,
   key: Key,
@@ -61,7 +61,7 @@ const CHANGE_RULES: Rules = {
   aliases: is.names,
 };
 
-/** A definition after `DefinitionRegistry.update`. */
+/** Applies the changes of a `DefinitionRegistry.update` call to a definition. */
 export function withChanges(
   original: Definition,
   changes: DefinitionChanges,
@@ -101,7 +101,7 @@ export function withChanges(
         destroyMethod,
         binding = definition.binding,
       } = original;
-      // The calls between @Bean methods belong to the class, and come with the new one.
+      // Lookups for calls between @Bean methods depend on the class, so they are taken from the new definition.
       const lookups = [
         ...members.lookups.filter(({ beanMethod }) => !beanMethod),
         ...definition.members.lookups,

@@ -6,7 +6,7 @@ export interface ParentBeans {
   matching(key: never): readonly { readonly definition: Definition }[];
 }
 
-/** Whether a shared context, with `listed` in its `config`, has the bean of a class or declaration. */
+/** Whether the shared parent context already has the bean for `entry`. `listed` is that context's `config`. */
 export function isSharedAlready(
   entry: unknown,
   { name, site }: Definition,
@@ -20,7 +20,7 @@ export function isSharedAlready(
     return !!namesake?.keys.includes(entry) || parent.matching(entry as never).some(isMadeOfIt);
   }
   if (!namesake) return false;
-  // An XML file that is read twice gives two declarations, of one line.
+  // Reading an XML file twice gives two declaration objects for one bean, so source locations are compared too.
   const isSameLine = site?.location !== undefined && site.location === namesake.site?.location;
   return listed.includes(entry) || (site !== undefined && site === namesake.site) || isSameLine;
 }

@@ -18,11 +18,11 @@ export abstract class ApplicationContext {
   abstract getBeanAsync<T = unknown>(key: Key<T> | symbol, ...args: unknown[]): Promise<T>;
   /** Every bean of a class or token, by name, in registration order. */
   abstract getBeansOfType<T>(key: Exclude<Key<T>, string>): Map<string, T>;
-  /** Whether any bean answers to a key. It builds nothing. */
+  /** Whether any bean matches a key. It builds nothing. */
   abstract containsBean(key: Key | symbol): boolean;
-  /** The names of all beans, or of those that answer to a key, in registration order. */
+  /** The names of all beans, or of those that match a key, in registration order. */
   abstract getBeanNames(key?: Exclude<Key, string>): string[];
-  /** What is known about the bean for a key, without building it. */
+  /** The definition of the bean for a key, without building the bean. */
   abstract getBeanDefinition(key: Key): BeanDefinition;
   /** The files that match globs, relative to the folder `base` or else the working directory. */
   abstract getResources(

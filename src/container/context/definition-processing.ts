@@ -21,7 +21,7 @@ import { edgesOf, type Node } from '../wiring/graph.js';
 import { Plan } from '../wiring/plan.js';
 import { runtimeOf, StandardContext, type Settings } from './standard-context.js';
 
-/** The catalog after its definition post-processors have run, those that they add included. */
+/** Runs the definition post-processors, including any that they register, and returns the edited catalog. */
 export function* processDefinitions(
   original: Catalog,
   inputs: Inputs,
@@ -38,7 +38,7 @@ export function* processDefinitions(
     if (waiting.length > 1) waiting.forEach(refuseOwnOrder);
     done.add(next.name);
 
-    // Each one is built, run and destroyed in a context of its own, as there is no other yet.
+    // Each processor is built, run and destroyed in a temporary context, as the real one does not exist yet.
     const plan = new Plan(
       { definitions: [{ ...next, scope: 'singleton' }], leftOut: [], scans: [] },
       [],
@@ -55,7 +55,7 @@ export function* processDefinitions(
     const step = { node, edge: undefined, up: undefined };
     let processor: DefinitionPostProcessor;
     try {
-      // That context never starts, so listeners hear only the events of the real one.
+      // The temporary context never starts, so listeners receive only the real context's events.
       const building = tasks.start((task) => resolver.obtain(task, step, NONE));
       processor = (yield building.join()) as DefinitionPostProcessor;
       yield catalog.edit(next.name, (registry) =>

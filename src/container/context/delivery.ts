@@ -14,15 +14,15 @@ export interface Delivery {
   readonly event: unknown;
   readonly node: Node;
   readonly listener: Listener;
-  /** The call of a listener that published the event. */
+  /** The listener call that published the event, if any. */
   readonly cause: ListenerCall | undefined;
-  /** The calls that the event has led to so far. Two beans may be one object, which hears it once. */
+  /** The listener calls made for this event so far, so that an object registered as two beans gets it once. */
   readonly made: { readonly bean: unknown; readonly node: Node; readonly key: PropertyKey }[];
   /** The listener's bean, once it has been fetched. */
   bean?: unknown;
 }
 
-/** The listeners of a bean, which may be a parent's. */
+/** The listener methods of a bean, which may be inherited from a parent context. */
 export function listenersOf({ instantiator, parent }: Runtime, node: Node): readonly Listener[] {
   const { recipe } = node.definition;
   if (recipe.kind === 'inherited')
@@ -34,7 +34,7 @@ function methodOf({ node, listener }: Delivery): string {
   return `${node.definition.name}.${String(listener.member.key)}()`;
 }
 
-/** What calls a listener's method, and publishes its result if it asks for that. */
+/** Returns a function that calls the listener's method and, with `publishResult`, publishes its return value. */
 export function workOf(
   runtime: Runtime,
   { node, listener, event }: Delivery,
@@ -45,20 +45,20 @@ export function workOf(
   return listener.publishResult ? () => publish(ownerOf(runtime, node), work(), awaited) : work;
 }
 
-/** Does a listener's work as a link in its event's chain. */
+/** Runs `work` as a `ListenerCall`, so that an endless chain of events can be detected. */
 export function callListener(delivery: Delivery, work: () => unknown): unknown {
   const call = new ListenerCall(delivery.listener, methodOf(delivery), delivery.cause);
   let pending: Promise<unknown> | undefined;
   try {
     const result = call.isFollowed ? call.follow(work) : work();
-    // A second promise, so that a rejection which nobody takes still counts as unhandled.
+    // Returns a derived promise, so that a rejection which no caller handles still counts as unhandled.
     return isAwaitable(result) ? (pending = Promise.resolve(result)).then() : result;
   } finally {
     call.leave(pending);
   }
 }
 
-/** Makes a call, and gives what it throws or rejects with to the context's error handler. */
+/** Runs `call`, and passes any error or rejection to the context's `eventErrorHandler`. */
 export function handled(
   handler: NonNullable<EventOptions['eventErrorHandler']>,
   event: unknown,
@@ -73,7 +73,7 @@ export function handled(
   }
 }
 
-/** The error for a listener that failed with no caller to tell. */
+/** The error to report for a failed listener when there is no publisher to throw to. */
 export function failureOf({ reporter }: Runtime, delivery: Delivery, cause: unknown): BeanError {
   if (isTimeout(cause)) return cause;
   const event = classOf(delivery.event)?.name ?? 'an event';

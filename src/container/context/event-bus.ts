@@ -36,13 +36,13 @@ export class EventBus {
     return this.listeningNodes().length > 0;
   }
 
-  /** Publishes an event. With `awaited`, the task that it gives waits for each listener. */
+  /** Publishes an event. With `awaited`, returns a task that awaits each listener in turn. */
   publish(event: unknown, awaited: boolean): Task | undefined {
     const { phase, tasks } = this.runtime;
     phase.requireOpen('publish an event');
     if (event === undefined || event === null)
       throw invalidOption(`Cannot publish ${event}. Pass an event object.`);
-    // A listener may not be initialised yet, or may be waiting for the very bean that publishes.
+    // Queued during start-up: a listener may not be initialised yet, or may be waiting for the publishing bean.
     if (phase.stage === 'starting') return void this.held.push(event);
     const deliveries = this.deliveriesOf(event, ListenerCall.publisher());
     let detached = false;
@@ -58,7 +58,7 @@ export class EventBus {
     return undefined;
   }
 
-  /** Delivers the events that were held during the start, then `started`. */
+  /** Delivers the events queued during start-up, then the `ContextStartedEvent`. */
   *announceStart(task: Task, started: object, mayBuild: boolean): Routine {
     const fail = (delivery: Delivery, error: unknown): never => {
       throw failureOf(this.runtime, delivery, error);
@@ -69,7 +69,7 @@ export class EventBus {
     yield this.deliverAll(task, this.deliveriesOf(started), true, fail, hears);
   }
 
-  /** Delivers `closed`. A failure stops no other listener. */
+  /** Delivers the `ContextClosedEvent`. A listener that fails does not stop the others. */
   announceClose(task: Task, closed: object): Routine {
     return this.deliverAll(
       task,
@@ -80,7 +80,7 @@ export class EventBus {
     );
   }
 
-  // A shared bean that stops on ContextClosedEvent must not hear each test's context close.
+  // A parent's beans get no lifecycle events, or a shared bean would stop each time a test's context closes.
   private hearsLifecycle(node: Node, mayBuild: boolean): boolean {
     if (node.definition.recipe.kind === 'inherited') return false;
     return (mayBuild && !node.scope) || this.runtime.store.get(node) !== ABSENT;
@@ -100,7 +100,7 @@ export class EventBus {
       .filter(({ listener }) => listener.events.some((type) => isInstance(event, type)));
   }
 
-  /** Sorts deliveries. A bean that orders itself has to exist for that, and one that fails is left out. */
+  /** Sorts deliveries by order. A bean with `getOrder()` is instantiated first, and skipped if that fails. */
   private *sorted(
     task: Task,
     deliveries: readonly Delivery[],
@@ -129,7 +129,7 @@ export class EventBus {
     return [...orders.keys()].sort((a, b) => compareOrder(orders.get(a), orders.get(b)));
   }
 
-  /** A listener's bean, or `null` if there is none to call. */
+  /** Gets or creates a listener's bean. `null` if there is no instance to call. */
   private *fetch(task: Task, node: Node): Routine<unknown> {
     const { store, phase, resolver, plan } = this.runtime;
     const bean = store.get(node);
@@ -161,7 +161,7 @@ export class EventBus {
     }
   }
 
-  // Nested events pile up this method's frames, so it keeps them small and few.
+  // Nested events stack this method's frames, so they are kept few and small to put off a stack overflow.
   private *deliver(task: Task, delivery: Delivery, awaited: boolean): Routine {
     delivery.bean ??= yield this.fetch(task, delivery.node);
     const run = this.callFor(delivery, awaited);
@@ -176,14 +176,14 @@ export class EventBus {
     return this.runtime.calls.withinLimit(work, node, label);
   }
 
-  /** What to call for a delivery, unless its bean is not to hear it. Bound functions take no frame. */
+  /** The function that invokes a listener, or `undefined` to skip it. Uses `bind`, which adds no stack frame. */
   private callFor(delivery: Delivery, awaited: boolean): (() => unknown) | undefined {
     const { node, listener, event, made } = delivery;
     const { member } = listener;
     if (delivery.bean === null) return;
     // A proxy has no #private methods.
     const bean = member.access ? this.runtime.processors.originalOf(delivery.bean) : delivery.bean;
-    // A stand-in need not have every method of the class that it stands in for.
+    // A test double need not have every method of the class that it replaces.
     const isStandIn = node.replacedBy && node.definition.recipe.kind !== 'class';
     if (isStandIn && (member.access || typeof read(bean, member) !== 'function')) return;
     if (made.some((call) => call.bean === bean && call.node !== node && call.key === member.key))
@@ -197,7 +197,7 @@ export class EventBus {
     return eventExecutor && !listener.immediate ? this.execute.bind(this, delivery, call) : call;
   }
 
-  // An executor that drops what the call gives, such as setTimeout, must not leave an error unhandled.
+  // An executor such as setTimeout discards the call's result, so the listener's errors are caught and reported here.
   private execute(delivery: Delivery, call: () => unknown): unknown {
     let dropped = false;
     let early: unknown;
@@ -211,7 +211,7 @@ export class EventBus {
     return dropped ? early : result;
   }
 
-  /** Has `close()` wait for a listener that its publisher does not wait for. */
+  /** Makes `close()` wait for an async listener that its publisher does not await, and reports its failure. */
   private watch(delivery: Delivery, work: PromiseLike<unknown>): void {
     const { tasks, phase } = this.runtime;
     const ended = this.withinLimit(delivery, work)

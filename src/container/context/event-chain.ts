@@ -1,3 +1,4 @@
+// Detects and stops endless chains of events, where listeners keep publishing events that trigger one another.
 import type { Listener } from '../definition/definition.js';
 import type { BeanError } from '../../support/errors/bean-error.js';
 import { errorFrom } from '../../support/errors/problem.js';
@@ -5,42 +6,42 @@ import { AsyncTrail } from '../runtime/async-trail.js';
 import { realTimers } from '../../support/timers.js';
 import { ignore } from '../../support/values.js';
 
-// Nothing tells a long chain from an endless one, so a chain is stopped only as it is about to do harm.
-/** From this many calls on, a chain is looked at, once in every `CHECK_EVERY`. */
+// A long chain cannot be told from an endless one, so a chain is stopped only when it nears one of these limits.
+/** After this many repeats, a chain's blocking time and heap use are checked every `CHECK_EVERY` repeats. */
 const LONG = 25_000;
 const CHECK_EVERY = 1000;
-/** For how many seconds it may keep timers from firing, the runner's timeout among them. */
+/** How many seconds a chain may keep timers from firing, including the runner's test timeout. */
 const LONGEST_BLOCK = 10;
-/** How much of the heap may be in use. */
+/** The fraction of the heap limit that may be in use. */
 const MOST_HEAP = 0.5;
-/** How many calls may follow from one another. A chain that does no other harm would keep `close()` waiting. */
+/** The maximum depth of a chain. Without it, an otherwise harmless endless chain would keep `close()` waiting. */
 const MAX_DEPTH = 1_000_000;
-/** Calls up to this depth are not counted, since a batch may be of any size. */
+/** Calls up to this depth do not count as repeats, since a listener may publish a batch of any size. */
 const SHALLOW = 4;
-/** From this many calls on the stack, each publication first checks that there is room. */
+/** From this many nested listener calls on, each publish first checks for stack space. */
 const DEEP_STACK = 16;
 
 /** All the listener calls that one event has led to. */
 interface Chain {
-  /** How often it has led a listener back to itself. */
+  /** How many times a listener has triggered itself, directly or through others. */
   repeats: number;
-  /** The number of repeats at which it is next looked at. */
+  /** The value of `repeats` at which the limits are next checked. */
   nextCheck: number;
-  /** Since when no timer has fired, in seconds. */
+  /** The time, in seconds, since which no timer has fired. */
   blockedSince: number | undefined;
   /** Once set, every publication in the chain fails with it, so that all branches end. */
   error: BeanError | undefined;
 }
 
 const trail = new AsyncTrail<ListenerCall>();
-// Following code across `await` is slow, so it is done only for listeners that have given a promise.
+// Async context tracking is slow, so it is used only for listeners that have returned a promise before.
 const asynchronous = new WeakSet<Listener>();
 const reported = new WeakMap<object, boolean>();
 let onStack: ListenerCall | undefined;
 let stacked = 0;
 let padding: readonly unknown[] | undefined;
 
-/** One call of a listener, which knows how far it is from the event that began its chain. */
+/** One call of a listener, with its depth in the chain of events that led to it. */
 export class ListenerCall {
   readonly isFollowed: boolean;
   private readonly chain: Chain;
@@ -50,7 +51,7 @@ export class ListenerCall {
   private readonly outer = onStack;
   private ended = false;
 
-  /** Begins the call. It has to `leave` the stack, and to `end`. */
+  /** Begins the call. The caller must call `leave()` once the listener returns or throws. */
   constructor(
     private readonly listener: Listener,
     name: string,
@@ -74,10 +75,10 @@ export class ListenerCall {
     stacked++;
   }
 
-  /** The call that is publishing now, if any. Throws if its chain shows no sign of ending. */
+  /** The listener call that is publishing an event, if any. Throws if its chain seems endless. */
   static publisher(): ListenerCall | undefined {
     const call = onStack ?? trail.current;
-    // What a listener leaves to a timer, such as a heartbeat, begins a new chain.
+    // An event published after its listener has finished, such as from a heartbeat timer, begins a new chain.
     if (!call || call.ended) return undefined;
     const { chain, depth } = call;
     if (!chain.error && (depth >= MAX_DEPTH || isHarmful(chain) || isStackFull()))
@@ -86,12 +87,12 @@ export class ListenerCall {
     return call;
   }
 
-  /** Runs the listener so that what it publishes after an `await` is known to come from this call. */
+  /** Runs the listener with async tracking, so that events it publishes after an `await` are traced to this call. */
   follow<R>(work: () => R): R {
     return trail.run(this, work);
   }
 
-  /** Notes that the listener has returned, with the promise of its remaining work if it has any. */
+  /** Records that the listener has returned. If it is async, the call ends when `pending` settles. */
   leave(pending: Promise<unknown> | undefined): void {
     onStack = this.outer;
     stacked--;
@@ -116,7 +117,7 @@ export class ListenerCall {
   }
 }
 
-/** Whether this is the error of an endless chain, met once more. All its branches fail with it. */
+/** Whether this is an endless chain's error that has been seen before. Every branch of the chain throws it. */
 export function isEchoed(error: unknown): boolean {
   const before = reported.get(error as object);
   if (before === false) reported.set(error as object, true);
@@ -127,7 +128,7 @@ function isHarmful(chain: Chain): boolean {
   if (chain.repeats < chain.nextCheck) return false;
   chain.nextCheck = chain.repeats + CHECK_EVERY;
   const node = typeof process === 'undefined' ? undefined : process;
-  // No fake clock replaces Node's uptime.
+  // Fake timers do not replace process.uptime().
   const now = node?.uptime?.() ?? performance.now() / 1000;
   if (chain.blockedSince === undefined) {
     chain.blockedSince = now;
@@ -140,7 +141,7 @@ function isHarmful(chain: Chain): boolean {
   );
 }
 
-// An overflow could strike in the middle of the context's bookkeeping, so it is provoked here first.
+// Probes for stack space, as a real overflow could strike in the middle of updating the context's state.
 function isStackFull(): boolean {
   if (stacked < DEEP_STACK) return false;
   try {

@@ -30,11 +30,11 @@ export class ContextClosedEvent {
 export interface EventOptions {
   /** Runs each call of a listener, now or later. Return a promise to have it awaited. */
   eventExecutor?: (call: () => unknown, event: unknown) => unknown;
-  /** Takes a listener's error, which then stops no other listener and does not reach the publisher. */
+  /** Handles a listener's error, which then neither stops other listeners nor reaches the publisher. */
   eventErrorHandler?: (error: unknown, event: unknown) => unknown;
 }
 
-/** `instanceof`, which also holds across module formats and for `Object` across realms. */
+/** Like `instanceof`, but also matches lifecycle events across the ESM and CJS builds, and `Object` across realms. */
 export function isInstance(event: unknown, type: Class): boolean {
   if (Object(event) instanceof type || (type.name === 'Object' && isErased(type))) return true;
   const nameOf = (of: unknown): unknown => (of as Indexable | undefined)?.['~event'];

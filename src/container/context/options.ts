@@ -17,7 +17,7 @@ export interface ContextOptions extends EnvironmentOptions, Settings {
   properties?: PropertiesOption;
   /** Classes that no scan picks up, or filters for them. */
   excludeFromScan?: readonly (Class | ScanFilter)[];
-  /** A context whose beans, profiles and properties this one has too. It is not closed with it. */
+  /** A context whose beans, profiles and properties this one inherits. Closing this one leaves the parent open. */
   parent?: ApplicationContext;
 }
 
@@ -26,7 +26,7 @@ const PATHS = rule(
   (value) => Array.isArray(value) && value.every(A_PATH.accepts),
 );
 
-/** The rules for `ContextOptions`. */
+/** The validation rules for `ContextOptions`. */
 export const CONTEXT_RULES: Rules = {
   config: is.array,
   profiles: rule(

@@ -1,3 +1,4 @@
+// The steps before a context starts: reading its configuration, and creating it from a checked plan.
 import type { Catalog } from '../config/catalog.js';
 import type { Inputs } from '../config/inputs.js';
 import type { Properties } from '../environment/properties.js';
@@ -13,7 +14,7 @@ import { runtimeOf, StandardContext } from './standard-context.js';
 
 let processing: Promise<typeof import('./definition-processing.js')> | undefined;
 
-/** Reads the environment and the definitions that options lead to. */
+/** Builds the environment and the bean definitions from a context's options. */
 export function* readConfiguration(options: ContextOptions): Routine<Configured> {
   const parent = runtimeOf(options.parent);
   parent?.phase.requireOpen('start a child context');
@@ -30,7 +31,7 @@ export function* readConfiguration(options: ContextOptions): Routine<Configured>
   return (yield configure({ config, options, properties, parent, process })) as Configured;
 }
 
-/** A context for a plan, with nothing built yet. It throws all the wiring faults, as preventing `outcome`. */
+/** Creates an unstarted context for a plan. Throws all wiring problems in one error, headed by `outcome`. */
 export function contextFor(
   start: Start,
   options: ContextOptions,

@@ -17,17 +17,17 @@ export type PropertiesFunction = (given: {
   parent: ApplicationContext | undefined;
 }) => Properties | PromiseLike<Properties>;
 
-/** What the `properties` option takes. */
+/** The type of the `properties` option. */
 export type PropertiesOption = Properties | PropertiesFunction;
 
 const FIXED = Symbol.for('beanbed.fixed-properties');
 
-/** Those of the properties that no function gives. */
+/** The static part of a `properties` option: the values known without calling a function. */
 export function fixedProperties(option: PropertiesOption | undefined): Properties | undefined {
   return typeof option === 'function' ? (option as { [FIXED]?: Properties })[FIXED] : option;
 }
 
-/** `base` with `extra` on top. Functions are called in turn when a context starts. */
+/** Merges two `properties` options; `extra` wins. Functions are called in turn when a context starts. */
 export function combineProperties(
   base: PropertiesOption,
   extra: PropertiesOption,
@@ -65,7 +65,7 @@ export function* callProperties(
   }
 }
 
-/** What schemas have against the values that are set. It constructs nothing. */
+/** Validates configuration properties against their schemas and returns the problems. It builds no bean. */
 export function* bindingProblems(plan: Plan, environment: StandardEnvironment): Routine<Problem[]> {
   const problems: Problem[] = [];
   for (const node of plan.nodes) {

@@ -33,7 +33,7 @@ export interface Settings extends EventOptions, RuntimeOptions {
 
 const A_TYPE_KEY = rule('a class or a token', isTypeKey);
 
-/** Where a context has its runtime. It is registered, so that a parent may come from the other module format. */
+/** The key of a context's runtime. `Symbol.for` lets a parent context come from the other build (ESM or CJS). */
 export const RUNTIME = Symbol.for('beanbed.runtime.v1');
 
 /** The runtime behind a context, or `undefined` for anything else. */
@@ -41,7 +41,7 @@ export function runtimeOf(context: unknown): Runtime | undefined {
   return isObject(context) ? (context[RUNTIME] as Runtime | undefined) : undefined;
 }
 
-/** The `ApplicationContext` that users hold. */
+/** The implementation of `ApplicationContext` that `createContext` returns. */
 export class StandardContext extends ApplicationContext {
   readonly environment: Environment;
   readonly #runtime: Runtime;
@@ -57,7 +57,7 @@ export class StandardContext extends ApplicationContext {
     const aware: Setting['aware'] = {
       setBeanName: ({ definition }) => definition.name,
       setEnvironment: () => environment,
-      // As it would be injected, so that a test's mock of it applies.
+      // Fetched as a bean, so that a test's mock of EventPublisher applies.
       setApplicationEventPublisher: () => this.getBean(EventPublisher),
       setApplicationContext: () => this,
     };
@@ -71,7 +71,7 @@ export class StandardContext extends ApplicationContext {
     return this.#runtime;
   }
 
-  /** Builds the given singletons. If that fails, destroys what had been initialised. */
+  /** Builds the given singletons. If that fails, destroys the beans already initialised. */
   async start(
     roots: readonly Node[],
     beforeCleanup: () => Promise<void> | void = ignore,
@@ -83,7 +83,7 @@ export class StandardContext extends ApplicationContext {
       task.result();
     } catch (error) {
       if (!this.#closing) await beforeCleanup();
-      // Whoever awaits a close() from during the start is first in line for its failures.
+      // If close() was called during the start, its caller gets the teardown failures first.
       await this.#shutDown();
       throw withCleanupFailures(error, disposer.takeFailures());
     }
@@ -178,7 +178,7 @@ export class StandardContext extends ApplicationContext {
     const { tasks, disposer } = this.#runtime;
     const fromCallback = tasks.caller() !== undefined || disposer.inCallback;
     const closing = this.#shutDown();
-    // Closing waits for callbacks, so a callback cannot wait for closing.
+    // Closing waits for running callbacks, so a callback that waited for it would deadlock.
     if (fromCallback) return;
     await closing;
     const failures = disposer.takeFailures();
@@ -223,7 +223,7 @@ export class StandardContext extends ApplicationContext {
 
 function refuseToDestroy({ store, plan }: Runtime, instance: unknown): void {
   const node = plan.nodes[store.beans.indexOf(instance)];
-  // A mock or spy stands in for a prototype that the application may go on destroying.
+  // A mock or spy may replace a prototype bean that the application still passes to destroyBean(), so allow it.
   if (node && (node.replacedBy || node.interceptedBy.length > 0)) return;
   throw invalidOption(
     node

@@ -3,15 +3,15 @@ import { PROCESSOR_METHODS } from '../definition/extensions.js';
 import { brandOf, classOf } from '../definition/key.js';
 
 /**
- * All that a cached thing depends on, as a list that is compared by identity. Values, factories
- * and source lines are left out: they differ from test to test, and each context brings its own.
+ * Everything that a cache entry depends on, as a list whose items are compared by identity. Values, factories and
+ * source locations are left out: they differ from test to test, and each context supplies its own.
  */
 export type CacheKey = unknown[];
 
 const [LIST, RECORD, REPEAT] = [Symbol('list'), Symbol('record'), Symbol('repeat')];
 const declarationKeys = new WeakMap<Declaration, CacheKey>();
 
-/** Whether two cache keys are equal. One may hold others. */
+/** Whether two cache keys are equal. Nested keys are compared recursively. */
 export function sameKey(a: CacheKey, b: CacheKey): boolean {
   if (a.length !== b.length) return false;
   for (let index = 0; index < a.length; index++) {
@@ -56,7 +56,7 @@ export function keyOfOptions(options: BeanSource): CacheKey {
   return key;
 }
 
-/** Adds an option to a cache key. Lists and records count by what they hold. */
+/** Adds an option to a cache key. Arrays and option records are compared by content. */
 export function addOption(key: CacheKey, value: unknown, name = ''): void {
   if (Array.isArray(value)) {
     key.push(LIST, value.length);

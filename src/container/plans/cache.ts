@@ -5,7 +5,7 @@ import { sameKey, type CacheKey } from './cache-key.js';
 
 interface Slot<T> {
   readonly entry: WeakRef<{ readonly key: CacheKey; value: T | undefined }>;
-  /** The only strong path to the entry. */
+  /** The only strong reference to the entry, through WeakMaps keyed by the objects that it depends on. */
   readonly tether: object;
   reused: boolean;
 }
@@ -13,24 +13,24 @@ interface Slot<T> {
 const MOST_TETHERED_CLASSES = 16;
 
 /**
- * A bounded cache. Entries that have been reused and entries that have not each have `capacity`
- * places, so one-off entries only push out one another. An entry also goes with any object that is
- * needed to find it, so it keeps no test's closures alive.
+ * A bounded LRU cache. Reused and never-reused entries each have `capacity` slots, so one-off entries only evict one
+ * another. Objects in a key are held weakly, and the entry is collected with them, so that the cache keeps no test's
+ * closures alive.
  */
 export class Cache<T> {
-  /** The latest used first. */
+  /** Most recently used first. */
   private slots: Slot<T>[] = [];
 
   constructor(private readonly capacity: number) {}
 
-  /** The value under a key, which counts as reused. */
+  /** Returns the value for a key, and marks it as reused. */
   get(key: CacheKey): T | undefined {
     const value = this.peek(key);
     if (value) this.reuse(value);
     return value;
   }
 
-  /** The latest used value under a key that passes `test`. */
+  /** The most recently used value for a key that passes `test`. It is not marked as reused. */
   peek(key: CacheKey, test?: (value: T) => boolean): T | undefined {
     for (const slot of this.slots) {
       const entry = slot.entry.deref();
@@ -39,7 +39,7 @@ export class Cache<T> {
     return undefined;
   }
 
-  /** Notes that a value has served again. */
+  /** Marks a value as reused and as the most recently used. */
   reuse(value: T): void {
     const index = this.slots.findIndex(({ entry }) => entry.deref()?.value === value);
     const slot = this.slots[index];
@@ -50,7 +50,7 @@ export class Cache<T> {
     this.evict();
   }
 
-  /** Adds a value. `conditions` are further objects without which it is of no use. */
+  /** Adds a value. The entry is also dropped once an object in `conditions` is garbage-collected. */
   add(key: CacheKey, value: T, conditions: readonly unknown[] = NONE): T {
     const entry = { key, value };
     const tether = tetherTo([key, conditions].flat(4), entry);
@@ -64,7 +64,7 @@ export class Cache<T> {
     this.slots = this.slots.filter((slot) => {
       const entry = slot.entry.deref();
       if (entry && counts[+slot.reused]!++ < this.capacity) return true;
-      // The target of a WeakRef lives until the event loop turns, which a run of tests may put off.
+      // A WeakRef's target lives until the event loop turns, which a run of tests may delay, so free the value here.
       if (entry) entry.value = undefined;
       return false;
     });
@@ -77,7 +77,7 @@ function tetherTo(items: readonly unknown[], entry: object): object {
   let classes = 0;
   for (const item of [...new Set(items)].reverse()) {
     if (Object(item) !== item) continue;
-    // An application lists thousands of classes, and a test adds its own last.
+    // A config may list thousands of classes, so only the last few (a test's own) and @Import classes are tracked.
     const spare = isClass(item) && classes++ >= MOST_TETHERED_CLASSES;
     if (!spare || findMark(recordOf(item).marks, 'Import'))
       tether = new WeakMap().set(item as object, tether);

@@ -25,7 +25,7 @@ export class CachedCatalog {
     this.plans = new Cache(Math.max(2, Math.min(MOST_PLANS, affordable)));
   }
 
-  /** The plan for a set of overrides, and what fills its placeholders. */
+  /** The plan for a set of overrides, and the real values for its placeholders. */
   planFor(overrides: readonly Override[], requests: readonly Need[]): [CachedPlan, Given] {
     if (overrides.some(({ source }) => source?.class)) {
       const outlines = overrides.map(({ source }) => {
@@ -54,7 +54,7 @@ export class CachedCatalog {
     const known = this.plans.get(cacheKey);
     if (known) return known;
     const made = new CachedPlan(this.catalog, this.parent, given);
-    // The hints in a problem go by what the program has loaded so far.
+    // A plan with problems is not cached, as its error hints depend on which classes are loaded at the time.
     return made.plan.problems.length > 0 ? made : this.plans.add(cacheKey, made);
   }
 }

@@ -12,19 +12,19 @@ import { Cache } from './cache.js';
 import { placeholderClass, type Outline } from './placeholder-class.js';
 import { functionOfArity, Placeholders } from './placeholders.js';
 
-/** How a context starts from a plan. */
+/** The beans that a context builds at start for one set of requests, and the wiring check for them. */
 export interface Route {
   /** The singletons to build. */
   readonly roots: readonly Node[];
-  /** The edge for each of the test's requests. */
+  /** The resolved dependency for each bean that the test requests. */
   readonly edges: readonly Edge[];
   readonly check: Check;
 }
 
-/** What fills the placeholders of a plan. */
+/** One context's real overrides, from which a plan's placeholders are filled. */
 export interface Given {
   readonly overrides: readonly Override[];
-  /** For each override, the outline of its class, if a placeholder is to stand for that. */
+  /** For each override, the outline of its replacement class, if a placeholder class is used in its place. */
   readonly outlines: readonly (Outline | undefined)[];
 }
 
@@ -58,7 +58,7 @@ export class CachedPlan {
     placeholders.release();
   }
 
-  /** Whether placeholders can stand for these classes. They cannot if anything else names one. */
+  /** Whether placeholders can replace these classes. Not if another bean or dependency refers to one of them. */
   suits(types: readonly Class[]): boolean {
     const { nodes, registry } = this.plan;
     const mentioned = (this.mentioned ??= new Set([
@@ -76,7 +76,7 @@ export class CachedPlan {
     return (this.missing ??= unprovidedKeys(this.plan));
   }
 
-  /** With `validateAll`, the check also covers what any later use of the context could meet. */
+  /** The route for these requests, cached unless faulty. `validateAll` also checks beans not needed at start. */
   route(requests: readonly Need[], lazy: boolean, validateAll: boolean): Route {
     const cacheKey: CacheKey = [lazy, validateAll];
     for (const { key, kind, text, place } of requests) cacheKey.push(key, kind, text, place.member);

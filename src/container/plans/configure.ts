@@ -19,7 +19,7 @@ import { Cache } from './cache.js';
 import { CachedCatalog } from './cached-catalog.js';
 import { Placeholders } from './placeholders.js';
 
-/** What a configuration is read from. */
+/** The inputs from which a context's environment and definitions are read. */
 export interface Configuration {
   readonly config: readonly unknown[];
   readonly options: EnvironmentOptions & ScanSettings;
@@ -33,26 +33,26 @@ export interface Configuration {
 export interface Configured {
   readonly environment: StandardEnvironment;
   readonly catalog: CachedCatalog;
-  /** What fills the catalog's placeholders. */
+  /** This context's own `bean()` declarations, from which the catalog's placeholders are filled. */
   readonly declarations: readonly Declaration[];
 }
 
-/** The outcome of reading a configuration, and when it holds. */
+/** The cached result of reading a configuration, with the data that tells whether it can be reused. */
 interface Reading {
-  /** What it asked, and the answers that it got. */
+  /** The external lookups made while reading, and their results. */
   readonly exchanges: readonly Exchange[];
-  /** The declarations that imports and sources brought. */
+  /** The `bean()` declarations that came from imports and sources. */
   readonly brought: ReadonlySet<unknown>;
-  /** For each declaration in `config`, itself if it was brought as well, and so is one bean. */
+  /** For each declaration in `config`: itself if it is also in `brought` (both are then one bean). */
   readonly overlap: readonly (Declaration | undefined)[];
-  /** Absent beside a definition post-processor, which has to run at each start. */
+  /** `undefined` if there is a definition post-processor, as those have to run at each start. */
   readonly catalog: CachedCatalog | undefined;
 }
 
 const MOST_READINGS = 32;
 const readings = new Cache<Reading>(MOST_READINGS);
 
-/** Reads the environment and the definitions that options lead to, or finds them in the cache. */
+/** Builds a configuration's environment, and reads its definitions or reuses them from the cache. */
 export function* configure(configuration: Configuration): Routine<Configured> {
   const { config, options, properties, parent } = configuration;
   const environment = new StandardEnvironment(options, properties, parent?.environment);
@@ -126,7 +126,7 @@ function* read(
   };
 }
 
-// A source's entries are compared by identity, so a reading is of no use once one of them is gone.
+// A source's entries are compared by identity, so a cached reading is useless once one is garbage-collected.
 function entriesIn({ question, answer }: Exchange): unknown[] {
   return 'source' in question ? (answer as unknown[]) : [];
 }

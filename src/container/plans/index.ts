@@ -8,31 +8,31 @@ import type { Configured } from './configure.js';
 
 export { configure, type Configuration, type Configured } from './configure.js';
 
-/** What one context is to do with a configuration. */
+/** The per-context inputs to planning: overrides, requested beans and how much to build and check. */
 export interface StartOptions {
   readonly overrides: readonly Override[];
   /** The beans that the test asks for. */
   readonly requests: readonly Need[];
   readonly lazy: boolean;
-  /** Whether to check what any later use of the context could meet, too. */
+  /** Whether to also check the wiring of beans that are not needed at start. */
   readonly validateAll: boolean;
 }
 
-/** A shared plan, as one context is to run it. */
+/** A cached plan, with the data that one context needs to start from it. */
 export interface Start {
   readonly plan: Plan;
   readonly environment: StandardEnvironment;
   /** The singletons to build at start. */
   readonly roots: readonly Node[];
-  /** The edge for each of the requests. */
+  /** The resolved dependency for each requested bean. */
   readonly edges: readonly Edge[];
-  /** The faults that starting would meet, beside the plan's own. */
+  /** The wiring problems that starting would hit, in addition to `plan.problems`. */
   readonly problems: readonly Problem[];
-  /** This context's own value, factory, wrapper, class or source line for a placeholder in the plan. */
+  /** Resolves a placeholder in the plan to this context's own value, factory, wrapper, class or source location. */
   fill(item: unknown): unknown;
 }
 
-/** The plan for a configuration and a purpose, from the cache if it is there. */
+/** The plan for a configuration and start options, from the cache if possible. */
 export function startFor(
   { environment, catalog, declarations }: Configured,
   { overrides, requests, lazy, validateAll }: StartOptions,

@@ -17,7 +17,7 @@ import { constructorCode } from '../../support/constructor-code.js';
 import { addOption, processorMethodsOf, type CacheKey } from './cache-key.js';
 import { functionOfArity, type Path, type Placeholders } from './placeholders.js';
 
-/** All that planning reads of a class. Classes with equal outlines share a plan. */
+/** The shape of a class, as far as planning reads it. Classes with equal outlines share a plan. */
 export interface Outline {
   readonly type: Class;
   readonly record: ClassRecord;
@@ -30,7 +30,10 @@ export interface Outline {
 const DESIGN_TYPES = ['type', 'returntype', 'paramtypes'] as const;
 const outlines = new WeakMap<Class, Outline>();
 
-/** The outline of a class, unless it extends the container, has an `eventType`, wraps another class or has Nest's `@Inject`. */
+/**
+ * The outline of a class, or `undefined` if no placeholder can imitate it: for example, a post-processor or other
+ * container extension, or a class that has an `eventType`, wraps another class or uses Nest's `@Inject`.
+ */
 export function outlineOf(type: Class): Outline | undefined {
   const revision = metadataRevision();
   const known = outlines.get(type);
@@ -61,7 +64,7 @@ export function outlineOf(type: Class): Outline | undefined {
   return outline;
 }
 
-/** A class that is never constructed, and has the outline at `path`. */
+/** Creates a stub class with the given outline, for planning only. `path` locates the real class's outline. */
 export function placeholderClass(
   { type, record, methods, parameters }: Outline,
   placeholders: Placeholders,
@@ -100,7 +103,7 @@ export function placeholderClass(
   return placeholders.add(made, [...path, 'type']);
 }
 
-/** Whether a subclass has its own parameters or its base's. No placeholder can imitate a mix. */
+/** Whether a subclass declares or inherits its constructor parameters. No placeholder can imitate a mix. */
 function parametersOf(type: Class, base: Class): Outline['parameters'] | undefined {
   if (type.name === base.name || !sourceOf(type).startsWith('class')) return undefined;
   const code = constructorCode(type);

@@ -3,7 +3,7 @@ import { classOf } from '../definition/key.js';
 import type { Site } from '../../support/errors/site.js';
 import { processorMethodsOf } from './cache-key.js';
 
-/** The property names that lead from what a context is given to one thing in it. */
+/** The property path to a placeholder's real value, within a context's declarations or overrides. */
 export type Path = readonly PropertyKey[];
 
 /**
@@ -14,13 +14,13 @@ export class Placeholders {
   private readonly paths = new Map<unknown, Path>();
   private readonly sites: Site[] = [];
 
-  /** Notes where the real thing for a placeholder is found. */
+  /** Registers a placeholder with the path to its real value. */
   add<T>(placeholder: T, path: Path): T {
     this.paths.set(placeholder, path);
     return placeholder;
   }
 
-  /** A placeholder for a source line. Until `release`, errors show the real line for it. */
+  /** A placeholder for a source location. Until `release()`, errors show the real location for it. */
   site(real: Site | undefined, path: Path): Site {
     const site = { standsFor: real };
     this.sites.push(site);
@@ -36,12 +36,12 @@ export class Placeholders {
     return options;
   }
 
-  /** Lets go of the source lines of the test that the placeholders were made for. */
+  /** Drops the references to the real source locations, so that the cache does not retain a test's data. */
   release(): void {
     for (const site of this.sites.splice(0)) site.standsFor = undefined;
   }
 
-  /** The real thing, in `given`, for a placeholder. Anything else is given back. */
+  /** Looks up a placeholder's real value in `given`. Any other item is returned unchanged. */
   fill(item: unknown, given: unknown): unknown {
     const path = this.paths.get(item);
     if (!path) return item;
@@ -51,7 +51,7 @@ export class Placeholders {
   }
 }
 
-/** A function that does nothing. It is made here so that it closes over nothing of a test. */
+/** A no-op function with the given `length`. It is created here so that its closure retains no test's data. */
 export function functionOfArity(length: number, async = false): () => never {
   const nothing = async ? () => Promise.resolve() : () => undefined;
   if (async) Object.defineProperty(nothing, Symbol.toStringTag, { value: 'AsyncFunction' });

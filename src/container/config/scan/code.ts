@@ -1,7 +1,7 @@
-// What a scan has to know about a file before it runs, told from its text, as written or as compiled.
+// Inspects a file's text, source or compiled, so that a scan can decide whether to import it without running it.
 import { tokenize, type Token } from '../../../support/tokens.js';
 
-// The patterns are only ever tried on what `bareCode` gives.
+// These patterns are only matched against the output of `bareCode`.
 const CLASS = /\bclass(\s+[\w$]+)?\s*(\{|<|extends\b|implements\b)/;
 const CLASS_NAMES = /(?<=\bclass\s+)[\w$]+|(?<![\w$])[\w$]+(?=\s*=\s*class\b)/g;
 const DECORATOR = [
@@ -17,7 +17,7 @@ const CREATE_CONTEXT = [
 const RELATIVE_IMPORT = /\b(?:from|import|require\s*\()\s*['"](\.[^'"\n]*)['"]/g;
 const TYPE_IMPORT = /\b(import|export)\s+type\b(?!\s+from\b)[^;'"=]*\bfrom\s*['"][^'"\n]*['"]/g;
 
-/** Code without comments, and with no text in its literals but the modules that matter to a scan. */
+/** Strips comments and empties literals, keeping only the import specifiers that are relative or `beanbed`. */
 export function bareCode(source: string): string {
   const tokens = tokenize(source);
   const bare = ({ kind, text }: Token, at: number): string => {
@@ -88,7 +88,7 @@ export function relativeImports(code: string): string[] {
   return Array.from(code.replace(TYPE_IMPORT, '').matchAll(RELATIVE_IMPORT), (match) => match[1]!);
 }
 
-/** Whether code exports the class of a name. */
+/** Whether code exports the class named `className`. */
 export function exportsClass(code: string, className: string): boolean {
   // SWC exports a class with standard decorators through a variable with an underscore.
   const name = `_?${className.replace(/\W/g, '\\$&')}(?![\\w$])`;
@@ -106,10 +106,10 @@ export function exportsClass(code: string, className: string): boolean {
 }
 
 const EXPORTS_NO_VALUE = /^export (\{ \}|type |interface |declare )/;
-// What compilers write into every file that had an import. The name is blank in bare code.
+// The `__esModule` flag that compilers add to CommonJS output. `bareCode` blanks the name where it is a string.
 const MODULE_FLAG = /^exports (, "" , \{ value : (true|! 0) \}|\. __esModule )/;
 
-/** Whether loading code can give a scan nothing: it exports no value, and decorates no import. */
+/** Whether a scan can skip a file: it exports no value and decorates no imported class. */
 export function isScript(code: string): boolean {
   const tokens = tokenize(code);
   const textAt = (at: number): string => tokens[at]?.text ?? '';
@@ -122,7 +122,7 @@ export function isScript(code: string): boolean {
     if (textAt(at - 1) === '.') return text === 'exports' && textAt(at - 2) === 'module';
     if (text === 'export') return !EXPORTS_NO_VALUE.test(ahead(at));
     if (text === 'exports') return !MODULE_FLAG.test(ahead(at));
-    // `module` may be handed on, but `require.main === module` only compares it.
+    // Passing `module` elsewhere may export something, but `require.main === module` only compares it.
     const isCompared = /^[=!]=$/.test(textAt(at - 2) + textAt(at - 1));
     return text === 'module' && !isCompared && !/^[.=!:]$/.test(textAt(at + 1));
   });
@@ -177,7 +177,7 @@ function beginsStatement(tokens: readonly Token[], at: number): boolean {
   return tokens[at]!.gap === '\n' && (before.kind !== 'mark' || /^[)\]>]$/.test(before.text));
 }
 
-// A declaration may have no body, and a brace may open a type.
+// Finds the end of a function or class. A declaration may have no body, and a brace may open a type instead.
 function endOfBody(tokens: readonly Token[], from: number): number {
   for (let at = from; at < tokens.length; at = tokens[at]!.end + 1) {
     const { text, end } = tokens[at]!;

@@ -10,7 +10,7 @@ import { realPath } from './source-files.js';
 export interface Found {
   readonly class: Class;
   readonly file: string | undefined;
-  /** The folders of its file, seen from the declaring file. */
+  /** The folder names that lead to its file from the file that declares the scan. */
   readonly folders: readonly string[];
 }
 
@@ -45,14 +45,14 @@ function readExport(holder: Record<string, unknown>, name: string): unknown {
   }
 }
 
-/** Those of the classes that a file has declared which its code exports. */
+/** Filters a file's declared classes to those that its source text exports. */
 export function exportedAmong(classes: readonly Class[], code: string): Class[] {
   // A module that was loaded again has declared each class again; the last one is the live one.
   const latest = new Map(classes.map((type) => [nameOf(type), type]));
   return [...latest.values()].filter((type) => exportsClass(code, nameOf(type)));
 }
 
-/** Each class once, with the module that declares it rather than one that passes it on. */
+/** Lists each class once, attributed to the module that declares it rather than one that re-exports it. */
 export function homesOf(exporters: readonly Exporter[]): Found[] {
   const homes = new Map<Class, { exporter: Exporter; claim: number }>();
   for (const exporter of exporters) {
@@ -73,7 +73,7 @@ export function homesOf(exporters: readonly Exporter[]): Found[] {
   );
 }
 
-// The file of a re-exported class speaks for itself, and may be outside the scan on purpose.
+// Detects a re-export, which is ignored: the class's own file may have been left out of the scan on purpose.
 function passesOn({ file, text }: Exporter, type: Class): boolean {
   if (text === undefined || (/^_?(default|class)|^$/.test(nameOf(type)) && declaresClass(text)))
     return false;

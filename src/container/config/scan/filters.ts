@@ -61,7 +61,7 @@ export function compileFilter(
   });
 }
 
-// As in Spring, a text has to match the whole name.
+// As in Spring, a regex given as a string has to match the whole name.
 function regexFrom(where: string, regex: RegExp | string): RegExp {
   if (typeof regex !== 'string') return regex;
   try {

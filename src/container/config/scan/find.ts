@@ -1,3 +1,4 @@
+// Resolves a scan's folders, imports their files and collects the exported classes.
 import { fileOf, loadedClasses } from '../../decorators/metadata.js';
 import { isClass, type Class } from '../../definition/key.js';
 import type { Scan } from '../../definition/scan.js';
@@ -25,7 +26,7 @@ import {
 
 const UNLOADED: readonly Class[] = [];
 const LOAD_LIMIT = 30_000;
-// For a likely deadlock. It is below the runners' default timeout, so that a test shows the cause.
+// The import timeout when a deadlock is likely. It is below the runners' default timeout, so a test shows the cause.
 const DEADLOCK_LIMIT = 3_000;
 
 /** An error about a scan. */
@@ -67,9 +68,9 @@ export function foldersOf(scan: Scan, environment: Environment): string[] {
   return [...new Set([...named, ...ofClasses])];
 }
 
-/** What the folders and modules of a scan hold. */
+/** The classes found in a scan's folders and modules. */
 export interface Findings {
-  /** Their classes, each once, by file and then by name. An entry file may declare its own later. */
+  /** Each class once, by file and then by name. A function, as an entry file may declare its classes later. */
   classes(): Found[];
   /** The files that were not run because they export nothing. */
   readonly scripts: readonly string[];
@@ -83,7 +84,7 @@ export async function findClasses(scan: Scan, folders: readonly string[]): Promi
     : (): boolean => true;
   const files = filesIn(scan, folders, matches);
   const ofFiles = files.length > 0 ? await fromFiles(scan, files) : [];
-  // A file of types is not run either, and nobody misses it.
+  // Type-only files are skipped too, but are not worth reporting.
   const scripts = files
     .filter(({ text }) => isSkipped(scan, text) && !/\bexport\b/.test(text))
     .map(({ path }) => path);
@@ -213,7 +214,7 @@ function filesIn(
   return [...new Map(files.map((file) => [file.path, file])).values()];
 }
 
-/** The folders on the way from a declaring file down to another file. */
+/** The folder names that lead from the file that declares a scan down to `file`, without any `..`. */
 export function foldersBetween(declaringFile: string | undefined, file: string): string[] {
   const { dirname, relative } = builtin('path');
   const way = withSlashes(relative(resolveFrom(declaringFile, '.'), dirname(file)));

@@ -3,17 +3,17 @@ import { isImported } from '../../../support/module-registry.js';
 import type { Indexable } from '../../../support/values.js';
 import { realPath } from './source-files.js';
 
-// A variable, so that bundlers do not look for the runner.
+// A variable, so that bundlers do not try to resolve Vitest.
 const VITEST = 'vitest';
 
-/** Loads a module the way that the running program does, so that it has the same classes. */
+/** Imports a module through the running program's loader, so that both get the same class objects. */
 export async function loadModule(path: string): Promise<{ readonly exports: unknown }> {
-  // Vitest leaves installed packages to Node, whose import() knows neither TypeScript nor Vitest's modules.
+  // Vitest runs installed packages natively, where import() handles neither TypeScript nor Vitest's module cache.
   if ((globalThis as unknown as Indexable).__vitest_worker__) {
     const { vi } = (await importNatively(VITEST)) as {
       vi: { importActual(path: string): Promise<unknown> };
     };
-    // Vitest 3 follows the links in an import, but not those in an absolute path.
+    // Vitest 3 resolves symlinks in an import, but not in an absolute path.
     return { exports: await vi.importActual(isImported(path) ? path : realPath(path)) };
   }
   if (typeof __filename === 'string') {

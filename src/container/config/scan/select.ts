@@ -1,3 +1,4 @@
+// Runs a component scan: applies its filters and options to the classes found.
 import { classMarks } from '../../decorators/class-marks.js';
 import { decoratorsOf } from '../../decorators/markers.js';
 import { fileOf, findMark } from '../../decorators/metadata.js';
@@ -16,7 +17,7 @@ import { compileFilter, type Filter } from './filters.js';
 import { findClasses, foldersBetween, foldersOf, scanFailed, type Findings } from './find.js';
 import { realPath } from './source-files.js';
 
-/** What a scan makes of a class: the options to register it with, or why it drops it. */
+/** A scan's decision on a class: the options to register it with, or the reason it was dropped. */
 export interface Selection {
   readonly class: Class;
   readonly options: Pick<BeanOptions, 'name' | 'scope' | 'proxy' | 'lazy'>;
@@ -26,15 +27,15 @@ export interface Selection {
 /** The outcome of a scan. */
 export interface ScanResult {
   readonly selections: readonly Selection[];
-  /** Why a component that the scan did not come across was not among its classes, if it can tell. */
+  /** The possible reasons why the scan missed a component. `undefined` if it is not in a scanned folder. */
   whyUnseen(type: Class): string | undefined;
-  /** The files that it did not run, as they export nothing. */
+  /** The files that the scan did not import, as they export nothing. */
   readonly scripts: readonly string[];
-  /** Where it looked. */
+  /** The scanned folders and modules, for messages. */
   readonly places: readonly string[];
 }
 
-/** What a context adds to each of its scans. */
+/** The context options that apply to every scan. */
 export interface ScanSettings {
   /** Classes that no scan picks up, or filters for them. */
   excludeFromScan?: readonly (Class | ScanFilter)[];

@@ -31,12 +31,12 @@ export function isApplicationCode(path: string): boolean {
   return CODE.test(path) && !NOT_APPLICATION.test(path) && !/(^|\/)node_modules\//.test(path);
 }
 
-/** A path without its extension, which a source file and its compiled twin share. */
+/** A path without its extension, so that `a.ts` and its compiled `a.js` compare equal. */
 export function stemOf(path: string): string {
   return path.replace(CODE, '');
 }
 
-/** The code under a folder. Of twins such as `a.ts` and `a.js`, the one that ends like `like`. */
+/** Reads the application files under a folder. Of `a.ts` and `a.js`, prefers the extension of the path `like`. */
 export function sourceFiles(
   folder: string,
   matches: (relative: string) => boolean,
@@ -55,14 +55,14 @@ export function sourceFiles(
   return [...byStem.values()].map(read);
 }
 
-/** How the files of a scan stand to the program's start. */
+/** The scanned files that take part in starting the application, and so may be unsafe to import. */
 export interface EntryFiles {
   /**
-   * The files not to import, as that would start the application or wait for the scan itself: the
-   * main script, and those that lead to `createContext`, except components that are safe to load.
+   * Files not to import, as that would start the application or deadlock on the scan: the main script, files that
+   * use `createContext`, and their importers. Components that are safe to load are exempt.
    */
   readonly entries: ReadonlySet<SourceFile>;
-  /** For each file that imports one which awaits a context at its top level, that one's path. */
+  /** Maps a file to the entry file with a top-level `await` that it is or imports, directly or not. */
   readonly waitsFor: ReadonlyMap<SourceFile, string>;
 }
 
@@ -89,12 +89,12 @@ export function entryFiles(
   return { entries: new Set([...leading].filter(isUnsafe)), waitsFor: new Map(waitsFor) };
 }
 
-/** The real paths of some files and of all that they import by relative paths. */
+/** The real paths of `files` and of everything that they import, transitively, by relative paths. */
 export function withImports(files: readonly SourceFile[]): Set<string> {
   return new Set(importGraph(files).all.map(({ path }) => realPath(path)));
 }
 
-// It goes beyond `files`, as a wrapper around createContext may lie outside the scanned folders.
+// Follows imports beyond `files`, as a wrapper around createContext may lie outside the scanned folders.
 function importGraph(files: readonly SourceFile[]): {
   all: SourceFile[];
   importers: Map<SourceFile, SourceFile[]>;
@@ -117,7 +117,7 @@ function importGraph(files: readonly SourceFile[]): {
   return { all: [...all], importers };
 }
 
-/** The code that an import of a path without its extension means. */
+/** Resolves an import path without an extension to a file or a folder's index file, and reads it. */
 export function fileAt(stem: string): SourceFile | undefined {
   const path = [stem, `${stem}/index`]
     .flatMap((start) => ENDINGS.map((ending) => `${start}.${ending}`))
@@ -137,7 +137,7 @@ function mainFile(): string | undefined {
   return path === undefined ? undefined : stemOf(realPath(path));
 }
 
-/** A path with its links followed, as module loaders report it. */
+/** A path with symlinks resolved, as module loaders report it. */
 export function realPath(path: string): string {
   const fs = builtin('fs');
   return withSlashes(fs.existsSync(path) ? fs.realpathSync(path) : path);
