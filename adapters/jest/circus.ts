@@ -1,5 +1,5 @@
-// All that the adapter knows of the private state of jest-circus. Jest has no public way to tell
-// which block is being declared, to add a hook to another one, or to say where a test stands.
+// Every use of jest-circus's private state is in this file. Jest has no public way to tell which block is being
+// declared, to add a hook to another block, or to set a test's source location.
 import type { Body } from '../../src/testing/session/context-test.js';
 
 /** A test as Jest keeps it. */
@@ -43,7 +43,7 @@ function state(): State | undefined {
   return Array.isArray(block?.hooks) && Array.isArray(block.children) ? found : undefined;
 }
 
-/** The block that is being declared, unless this runner does not tell. */
+/** The block that is being declared, or `undefined` if jest-circus's state is unavailable. */
 export function currentBlock(): Block | undefined {
   return state()?.currentDescribeBlock;
 }
@@ -53,7 +53,7 @@ export function pathTo(block: Block | undefined): Block[] {
   return block ? [...pathTo(block.parent), block] : [];
 }
 
-/** Has `add` declare one hook, and gives it to `block`, at `index` among its hooks. */
+/** Calls `add`, which must declare one hook, and inserts that hook at `index` among the hooks of `block`. */
 export function addHook(block: Block, index: number, add: () => void): object {
   const circus = state()!;
   const current = circus.currentDescribeBlock;
@@ -87,7 +87,7 @@ export function moveLast({ hooks }: Block, hook: object): void {
   if (hooks.includes(hook)) hooks.push(...hooks.splice(hooks.indexOf(hook), 1));
 }
 
-/** Runs `declare`, and gives the tests that it added the line from which `callee` was called. */
+/** Runs `declare` and returns the tests that it added, with their location set to the line that called `callee`. */
 export function declareAt(callee: Body, declare: () => void): Entry[] {
   const children = currentBlock()?.children ?? [];
   const count = children.length;
@@ -102,7 +102,7 @@ export function runningTest(): Entry | undefined {
   return state()?.currentlyRunningTest ?? undefined;
 }
 
-/** Whether neither `skip`, another test's `only` nor a name pattern leaves a test out. */
+/** Whether a test will run: it is not excluded by `skip`, by another test's `only` or by a name pattern. */
 export function willRun(test: Entry): boolean {
   const { hasFocusedTests, testNamePattern } = state()!;
   const name = [...pathTo(test.parent).slice(1), test].map((step) => step.name).join(' ');

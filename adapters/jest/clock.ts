@@ -12,7 +12,7 @@ import {
 } from '../../src/testing/clock/fake-timers.js';
 import type { Fixture } from '../../src/testing/fixture.js';
 
-// Typed as empty, since each version of Jest knows other names.
+// The `doNotFake` list. It is typed as `[]` because the names that Jest's types allow differ between versions.
 function allBut(faked: readonly string[]): [] {
   return [...FAKED, ...LEFT_REAL].filter((name) => !faked.includes(name)) as [];
 }
@@ -28,7 +28,7 @@ export const fakeClock: (options?: ClockOptions) => Fixture<FakeClock> = createF
       return setTimeout === before
         ? undefined
         : () => jest.useFakeTimers({ legacyFakeTimers: true });
-    // Another library's, which Jest cannot turn off.
+    // The fake timers belong to another library, so Jest could not turn them off.
     if (installedClock() === clock) return undefined;
     return () => {
       jest.useFakeTimers({

@@ -13,10 +13,10 @@ import { requirePeer } from '../../src/support/peers.js';
 import { addHook, currentBlock, declareAt, pathTo, runningTest, type Block } from './circus.js';
 import { addBlockHook, closers, sharedContexts, shareWith } from './shared.js';
 
-// The Jest that is running need not be the one beside beanbed. Each from version 29 on has this.
+// Detects Jest 29+ by `test.failing.each`, since the running Jest may not be the one installed beside beanbed.
 if (!test.failing?.each) requirePeer('jest', '@jest/globals', 29);
 
-/** The attempts of one block that Jest may have given up on. */
+/** The test runs of one block that have yet to be finished, including any that timed out. */
 interface Runs {
   readonly inTurn: TestRun[];
   /** Jest has no hook for the end of one concurrent test, so those that time out end with the block. */
@@ -29,14 +29,14 @@ const hooksByBlock = new Map<Block, TestHook[]>();
 const finish = (runs: TestRun[]): Promise<void> =>
   finishAll(runs.splice(0).map((run) => () => run.finish()));
 
-// Jest's words chain in one order only.
+// Jest's modifiers chain in one order only, as in `test.concurrent.only.failing`.
 function chainOf(modifiers: ReadonlySet<Modifier>): typeof test.failing {
   const base = modifiers.has('concurrent') ? test.concurrent : test;
   const chosen = modifiers.has('skip') ? test.skip : modifiers.has('only') ? base.only : base;
   return (modifiers.has('fails') ? chosen.failing : chosen) as typeof test.failing;
 }
 
-// Added with the first test, since Jest refuses hooks in a block that has none.
+// The clean-up hooks are added with a block's first test, since Jest rejects hooks in a block without tests.
 function runsOf(block: Block): Runs {
   if (!runsByBlock.has(block)) {
     const [inTurn, concurrent]: [TestRun[], TestRun[]] = [[], []];
@@ -48,7 +48,7 @@ function runsOf(block: Block): Runs {
   return runsByBlock.get(block)!;
 }
 
-// Without the state of jest-circus, each `contextTest` call looks after its own block.
+// The fallback without jest-circus's state: each `contextTest` call adds clean-up hooks to the block that it is in.
 function detachedRuns(): Runs {
   const runs = { inTurn: [], concurrent: [] };
   afterEach(() => finish(runs.inTurn), CLOSE_TIMEOUT);

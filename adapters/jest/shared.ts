@@ -1,4 +1,4 @@
-// When shared contexts start and close under Jest, and the hooks that get their fixtures.
+// Starts and closes shared contexts under Jest, and registers `test.beforeAll` and `test.afterAll` hooks.
 import { afterAll, beforeAll, beforeEach } from '@jest/globals';
 import { LONGEST_TIMER } from '../../src/support/timers.js';
 import { endBlock, runBlockHook, type BlockHook } from '../../src/testing/session/block-hooks.js';
@@ -16,9 +16,9 @@ import {
   type Entry,
 } from './circus.js';
 
-/** Jest loads this module anew for each test file. */
+/** The shared contexts of the current test file. Jest loads this module anew for each file. */
 export const sharedContexts: SharedContexts = new SharedContexts();
-/** For each block, the hook that ends its concurrent tests, which still need their shared contexts. */
+/** For each block, the `afterAll` hook that finishes its concurrent tests. It must run before shared contexts close. */
 export const closers: Map<Block, object> = new Map();
 /** For each block, the shared contexts of its own tests and hooks. */
 const used = new Map<Block, Set<SharedSpec>>();
@@ -38,7 +38,7 @@ interface Starts {
 /** Where a `contextTest` call was made. */
 export interface Home {
   readonly block: Block;
-  /** The hooks that its block had by then. */
+  /** The hooks that the block already had at the time of the call. */
   readonly earlierHooks: ReadonlySet<object>;
 }
 
@@ -56,7 +56,7 @@ function endingOf(block: Block): { hooks: BlockHook[]; hook: object } {
         () => false,
       );
     };
-    // First among the afterAll hooks, but for one that ends concurrent tests.
+    // Runs first among the block's `afterAll` hooks, except for the one that finishes concurrent tests.
     const index = block.hooks.findIndex((hook) => hook === closers.get(block)) + 1;
     endings.set(block, { hooks, hook: addHook(block, index, () => afterAll(end, LONGEST_TIMER)) });
   }
@@ -67,7 +67,7 @@ function heldBy(block: Block, index: number): Set<SharedSpec> {
   if (!held.has(block)) {
     held.set(block, new Set());
     const release = (): Promise<void> => {
-      // A skipped block never ends, so the file lets go of everything.
+      // A skipped block never runs its `afterAll`, so the end of the file releases every block's contexts.
       if (block.parent) held.delete(block);
       else held.clear();
       const users = [...held.values()].flatMap((specs) => [...specs]);
@@ -112,7 +112,7 @@ function hold(block: Block, home: Home, spec: SharedSpec): void {
   used.set(block, (used.get(block) ?? new Set<SharedSpec>()).add(spec));
   path.forEach(endingOf);
   const holder = path.includes(home.block) ? home.block : path[0]!;
-  // Where an `afterAll` written beside the `contextTest` call would be.
+  // Releases the context at the position that an `afterAll` written next to the `contextTest` call would have.
   const ending = endingOf(holder).hook;
   const index = holder.hooks.findLastIndex(
     (hook) => hook === ending || home.earlierHooks.has(hook),
@@ -121,7 +121,7 @@ function hold(block: Block, home: Home, spec: SharedSpec): void {
   heldBy(path[0]!, path[0]!.hooks.length);
 }
 
-/** Has a shared context started for some tests of a block, and closed afterwards. */
+/** Adds the hooks that start a shared context before the given tests, and close it afterwards. */
 export function shareWith(
   entries: Entry[],
   isConcurrent: boolean,

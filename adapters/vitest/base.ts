@@ -1,11 +1,12 @@
+// Supports the `base` option. Vitest sets up only the `test.extend()` fixtures that a test's parameter destructures.
 import type { AnyNode } from 'acorn';
 import { invalidOption } from '../../src/support/errors/options.js';
 import { treeOf } from '../../src/support/syntax-tree.js';
 import type { Body } from '../../src/testing/session/context-test.js';
 
 /**
- * The pattern that asks Vitest for the fixtures of `base` that `body` destructures at `position`.
- * Names that the context provides are left out, so that a fixture which it hides is never set up.
+ * The destructuring pattern that asks Vitest for the `base` fixtures which `body` destructures at `position`.
+ * Names that the context provides are left out, so that a `base` fixture of the same name is never set up.
  */
 export function patternFor(body: Body, position: number, provided: readonly string[]): string {
   const names = namesAt(body, position);

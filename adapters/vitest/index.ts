@@ -33,7 +33,7 @@ type VitestMock<T> = T extends (...args: infer A) => infer R
   ? Mock<(...args: A) => R> & Mocked<T>
   : Mocked<T>;
 
-// It leaves out `mock`, from which an assigned `vi.fn()` takes its type.
+// Omits the `mock` property, because a `vi.fn()` assigned to the method would infer its type from it.
 interface OtherAnswers<S extends StubShape> extends Answers<S> {
   mockResolvedValue(value: Awaited<S['result']>): this;
   mockResolvedValueOnce(value: Awaited<S['result']>): this;

@@ -1,4 +1,4 @@
-// What the adapter needs of Vitest beyond its test API. Each part has a fallback for when it is gone.
+// The adapter's uses of Vitest beyond its public test API. Each has a fallback for versions that lack it.
 import * as vitest from 'vitest';
 import type { RunnerTestSuite, RunnerTestCase, TestContext } from 'vitest';
 import { messageOf } from '../../src/support/errors/bean-error.js';
@@ -29,14 +29,14 @@ interface WorkerState {
   onCleanup?(listener: () => unknown): void;
 }
 
-// From Vitest 4.1 on. Before that, `vitest/suite` has these, a module that Vitest 5 lacks.
+// `TestRunner` exists from Vitest 4.1 on. Earlier versions have its functions in `vitest/suite`, which Vitest 5 lacks.
 const statics = Reflect.get(vitest, 'TestRunner') as unknown as RunnerStatics | undefined;
 const SUITE_MODULE = 'vitest/suite';
 
 const worker = (): WorkerState | undefined =>
   (globalThis as { __vitest_worker__?: WorkerState }).__vitest_worker__;
 
-/** The function that gives a suite's hooks, unless it is out of reach, as in a browser before 4.1. */
+/** Loads Vitest's accessor for a suite's hooks. It is `undefined` where unavailable, as in a browser before 4.1. */
 export async function loadHooksOf(): Promise<HooksOf | undefined> {
   if (statics?.getSuiteHooks) return statics.getSuiteHooks;
   try {
@@ -56,12 +56,12 @@ export function hookTimeout(): number {
   return worker()?.config?.hookTimeout ?? 10_000;
 }
 
-/** Whether a `beforeAll` hook was declared with a timeout. Vitest wraps the function, and keeps that under a symbol. */
+/** Whether a `beforeAll` hook was declared with this timeout, which Vitest stores under a symbol on its wrapper. */
 export function hasTimeout(hook: object, timeout: number): boolean {
   return Object.getOwnPropertySymbols(hook).some((key) => Reflect.get(hook, key) === timeout);
 }
 
-/** Has a running test's `task.result` say how it has gone, until the function that it returns is called. */
+/** Writes the outcome so far to a running test's `task.result`. The returned function undoes that. */
 export function showResult({ result }: RunnerTestCase, errors: readonly unknown[]): () => void {
   if (!result) return ignore;
   // Vitest records an error only once the test's function has thrown it. `skip()` throws one too.
@@ -77,13 +77,13 @@ export function showResult({ result }: RunnerTestCase, errors: readonly unknown[
   };
 }
 
-/** Has `listener` run when the worker ends, if its modules outlive a test file. Says whether they do. */
+/** Registers `listener` for the end of the worker, if modules outlive a test file. Returns whether it did. */
 export function onWorkerEnd(listener: () => Promise<void>): boolean {
   const state = worker();
   const pool = state?.ctx?.pool ?? '';
   const isolates = state?.config?.poolOptions?.[pool]?.isolate ?? state?.config?.isolate;
   if (isolates !== false || !['threads', 'forks'].includes(pool) || !state?.onCleanup) return false;
-  // Vitest drops this listener's error, and has stopped relaying the console.
+  // Writes to stderr, because Vitest ignores this listener's error and no longer relays the console at that point.
   const print = (error: unknown): unknown =>
     process.stderr.write(
       `A shared context failed to close with its worker.\n${messageOf(error)}\n`,
@@ -98,8 +98,8 @@ export function collectedTests(): RunnerTestCase[] {
 }
 
 /**
- * Gives tests the line of the call that is declaring them. Vitest looks ten frames up for it, and
- * `for` and each `extend` use some, so the line is taken from a plain test that is then withdrawn.
+ * Sets the tests' location to the line that is declaring them. Vitest searches only ten stack frames for it, and
+ * `for` and each `extend` use some up, so the location is copied from a temporary plain test.
  */
 export function locate(tests: RunnerTestCase[]): void {
   if (tests.every(({ location }) => location)) return;
@@ -108,7 +108,7 @@ export function locate(tests: RunnerTestCase[]): void {
   if (location) for (const test of tests) test.location = { ...location };
 }
 
-/** Before Vitest 4, an extended test drops its options, but it passes on those of its chain. */
+/** Puts options on the chain. Before Vitest 4, an extended test ignores its options argument but honours these. */
 export function withOptions<T extends { fails: T }>(chain: T, options: object): T {
   const fresh = chain.fails as T & { mergeContext?(context: object): void };
   if (!fresh.mergeContext) return chain;
@@ -116,7 +116,7 @@ export function withOptions<T extends { fails: T }>(chain: T, options: object): 
   return fresh;
 }
 
-/** Makes `handler` show Vitest other parameters. Vitest reads from them which fixtures to set up. */
+/** Overrides `handler.toString()` to show other parameters, which Vitest parses to choose the fixtures to set up. */
 export function withParameters<T extends object>(handler: T, parameters: () => string): T {
   return Object.assign(handler, { toString: () => `(${parameters()}) => {}` });
 }

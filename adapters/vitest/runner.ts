@@ -28,7 +28,7 @@ function hooksFor(task: object): TestHook[] {
 export function connect(base: TestAPI | undefined): Runner {
   return {
     todo: (name) => test.todo(name),
-    // A plain hook knows which tests are in its block, and tells them of this one.
+    // A plain `beforeEach` runs for exactly the tests of this block, so one is used to attach the hook to each of them.
     hook(hook, provided) {
       const attach = ({ task }: TestContext): void =>
         void hooksByTest.set(task, (hooksByTest.get(task) ?? new Set<TestHook>()).add(hook));

@@ -1,4 +1,4 @@
-// When shared contexts start and close under Vitest, and the hooks that get their fixtures.
+// Starts and closes shared contexts under Vitest, and registers `test.beforeAll` and `test.afterAll` hooks.
 import { beforeAll, type RunnerTestSuite } from 'vitest';
 import { LONGEST_TIMER } from '../../src/support/timers.js';
 import { ignore } from '../../src/support/values.js';
@@ -18,10 +18,10 @@ import {
 type Suite = RunnerTestSuite;
 type Task = Suite['tasks'][number];
 
-/** The key in a test's `meta` under which it carries its spec, until its file starts. */
+/** The key in a test's `meta` that holds its `SharedSpec`, until `prepareSuite` removes it. */
 export const SHARED: unique symbol = Symbol('shared');
 
-/** Without isolation, these serve all the files of a worker. */
+/** The open shared contexts. With `isolate: false`, all the files of a worker use this one object. */
 export const sharedContexts: SharedContexts = new SharedContexts();
 
 const specs = new WeakMap<Task, SharedSpec>();
@@ -36,7 +36,7 @@ function outlivesFile({ given }: SharedSpec): boolean {
 
 const closeForFile = (): Promise<void> => sharedContexts.close(outlivesFile);
 
-/** Adds a `beforeAll` hook of the adapter's own, which its timeout tells from the user's. */
+/** Adds an internal `beforeAll` hook. Its timeout, `LONGEST_TIMER`, distinguishes it from the user's hooks. */
 export function beforeSuite(callback: (suite: Suite) => unknown): void {
   // The suite is the only argument before Vitest 4.1, and then the second.
   const hook = (...args: unknown[]): unknown => callback(args.at(-1) as Suite);
@@ -78,9 +78,9 @@ function endOf(suite: Suite, plain: SuiteHooks | undefined): () => Promise<void>
 }
 
 /**
- * Has a suite start the shared contexts that its tests need, and has them closed. A file fixture would do
- * most of this, but its start counts against the test's timeout, and a test that has fixtures refuses
- * each hook that does not destructure its argument.
+ * Adds the hooks that start and close the shared contexts of a suite's tests. A file-scoped Vitest fixture would
+ * do most of this, but its start counts against the test's timeout, and once a test has fixtures, Vitest rejects
+ * any hook that does not destructure its argument.
  */
 export async function prepareSuite(suite: Suite): Promise<unknown> {
   if (prepared.has(suite)) return undefined;
@@ -88,7 +88,7 @@ export async function prepareSuite(suite: Suite): Promise<unknown> {
   if (!ending.has(suite.file)) takeSpecs(suite.file);
   const hooksOf = await loadHooksOf();
   if (!hooksOf) return () => finishAll([endOf(suite, undefined), closeForFile]);
-  // After the user's own hooks, which may prepare what the shared context needs.
+  // The shared context starts after the user's own hooks, which may prepare what it needs.
   hooksOf(suite).beforeEach.push(({ task }) => {
     const spec = (task.suite ?? task.file) === suite && specs.get(task);
     return spec ? sharedContexts.settled(spec) : undefined;
@@ -101,7 +101,7 @@ export async function prepareSuite(suite: Suite): Promise<unknown> {
     const hooks = hooksOf(next);
     const end = endOf(next, hooks);
     let ended: Promise<void>;
-    // Vitest skips the hooks after one that fails, so a failure is told last.
+    // Vitest skips the hooks after one that fails, so the error is held back and thrown from the last hook.
     hooks.afterAll[first](() => (ended = end()).catch(ignore));
     const steps = [() => ended, ...(next === next.file ? [closeForFile] : [])];
     hooks.afterAll[last](() => finishAll(steps));

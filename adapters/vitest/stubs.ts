@@ -8,7 +8,7 @@ import type {
 import { mockFunctions } from '../../src/testing/doubles/stubs/mock-functions.js';
 import type { Stubs } from '../../src/testing/doubles/stubs/stubs.js';
 
-/** A `vi.fn()` that one stub after another uses, as Vitest 3 and 4 never let go of one. */
+/** A pooled `vi.fn()` that successive stubs reuse, because Vitest 3 and 4 keep every mock function in memory. */
 class Lease {
   readonly fn = vi.fn<Callable>() as MockFunction;
   user: { stub: MockFunctionStub; isOpen(): boolean } | undefined;
@@ -39,7 +39,7 @@ class Lease {
 const leases = new WeakMap<MockFunction, Lease>();
 const idle: Lease[] = [];
 
-/** Makes a test's stubs from `vi.fn()`s. Once its context has closed, they last only as long as the test holds them. */
+/** Makes a test's stubs from `vi.fn()`s. Once its context has closed, unreferenced stubs can be garbage-collected. */
 export const stubsFor: (test: FixtureSetup) => Stubs = mockFunctions({
   fn: () => vi.fn<Callable>(),
   spyOn: (object, key) => vi.spyOn(object, key),
@@ -68,9 +68,9 @@ interface WorkerState {
 const FRAMES_TO_THE_RUNNER = 20;
 
 /**
- * Whether the `clearMocks`, `mockReset` or `restoreMocks` setting is sweeping all mocks for a test
- * that starts while others are running. Vitest has no public way to tell, so this reads the state of
- * its worker and looks for its runner's hook on the stack. Without either, the answer is no.
+ * Whether the `clearMocks`, `mockReset` or `restoreMocks` setting is resetting all mocks for a test that starts
+ * while others are running. Vitest has no public way to tell, so this reads its worker's state and looks for its
+ * runner's hook on the stack. If either is missing, it returns false.
  */
 function isConcurrentStart(): boolean {
   const { current } = (globalThis as { __vitest_worker__?: WorkerState }).__vitest_worker__ ?? {};

@@ -20,7 +20,7 @@ import { isMock } from './doubles/mocks/handlers.js';
 import { warnOfMockedSettings } from './overrides/mocked-settings.js';
 import { watchCalls } from './overrides/watch-calls.js';
 
-/** Drives beanbed's own container. */
+/** The driver for beanbed's built-in container, used unless an entry of `config` chooses another. */
 export const containerDriver: Driver = {
   async open({ options, overrides: given, requests, autoMock, validateAll, inspection }) {
     const overrides = [...given];
@@ -99,10 +99,13 @@ function inspected({ calls, parent, plan, store, fill }: Runtime): Inspected {
   };
 }
 
-/** Gives the check that fails a test for each override that resembles a real bean, and was neither fetched nor called. */
+/**
+ * Watches the overrides that added a bean although they resemble a real one, and so may have the wrong key. The
+ * returned function gives an error for each of them that the test neither fetched nor called.
+ */
 function watchSuspects({ plan, suspects, store, reporter }: Runtime): () => BeanError[] {
   const suspected = new Set(suspects.unfetched().map(({ unused }) => unused.node));
-  // A bean that is built later may show a resemblance too. A mock has its record of calls for that.
+  // Mocks are always watched: a bean built later may turn out to resemble one, and they record their calls anyway.
   const watches = plan.unused
     .filter(({ node }) => suspected.has(node) || isMock(store.get(node)))
     .map(({ node }) => [node, watchCalls(store.get(node))] as const);

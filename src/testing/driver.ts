@@ -1,3 +1,4 @@
+// The contract between the test layer and a DI container, such as the built-in one or Nest's.
 import type { ApplicationContext } from '../container/context/application-context.js';
 import type { ContextOptions } from '../container/context/options.js';
 import type { ConfigEntry, ConfigSource } from '../container/definition/bean.js';
@@ -15,36 +16,36 @@ export interface Request {
   readonly key: Key;
 }
 
-/** What an inspection sees of beanbed's own container. */
+/** The view of the built-in container that an `Inspection` is given. */
 export interface Inspected {
-  /** Where it looks for an observer, each time that it calls a bean's code. */
+  /** The container reads `observer` from here each time that it calls a bean's code. */
   readonly calls: { observer: Observer | undefined };
   readonly parent: Inspected | undefined;
   /** Tells an observer of the singletons that are built already. */
   introduce(observer: Observer): void;
   /** Where a bean was declared, for this test. */
   readonly siteOf: (bean: Observed) => Site | undefined;
-  /** Only the test's own container has it. */
+  /** The dependency chain from a fixture to a bean. Set on the test's own container, not on its parents. */
   readonly originOf?: (bean: Observed) => Origin;
 }
 
-/** Follows the code of one test's beans, and has the last word on the test. */
+/** Tracks the code that one test's beans run, for `noLeaks` and `noNetwork`. It may fail the test after clean-up. */
 export interface Inspection {
-  /** For a container that is not beanbed's own to call. */
+  /** The observer that other containers, such as Nest's, must notify when they build a bean or call its code. */
   readonly observer: Observer;
-  /** Takes beanbed's own container, before anything is built in it. */
+  /** Starts observing the built-in container. Call it before any bean is built. */
   attach(container: Inspected): void;
-  /** Takes an object that the test has from a shared context. Its work is not the test's. */
+  /** Marks an instance as coming from a shared context, so that what it opens is not blamed on the test. */
   spare(instance: unknown): void;
-  /** Calls a fixture's code, whose work is no bean's even while a bean is being built. */
+  /** Runs a fixture's code without attributing it to a bean, even while a bean is being built. */
   aside<R>(code: () => R): R;
-  /** Takes the `host:port` of a server that the driver itself has started. */
+  /** Registers the `host:port` of a server that the driver has started, so that beans may connect to it. */
   serves(address: string): void;
-  /** Runs after every other clean-up. It rejects with a `BeanError` for what it has found. */
+  /** Runs the checks after every other clean-up, and rejects with a `BeanError` if one fails. */
   finish(): Promise<void>;
 }
 
-/** What a shared context has beside the options of any other. */
+/** The options that only a shared context has. */
 export interface Sharing {
   /** The tokens of a Nest application's providers, which are built once from the application's own wiring. */
   providers?: readonly (Key | symbol)[];
@@ -54,64 +55,64 @@ export interface Sharing {
 type SharedConfig = ContextOptions &
   Sharing & { readonly fixtures?: Readonly<Record<string, unknown>> };
 
-/** What a test wants of a container. */
+/** The input of `Driver.open`: a test's options, and the overrides and beans that its fixtures ask for. */
 export interface DriverOptions {
-  /** Its `config` ends with the entries that fixtures have added. */
+  /** The test's options, with the entries that fixtures have added appended to `config`. */
   readonly options: ContextOptions & Sharing & { readonly shared?: SharedConfig };
-  /** Those entries. */
+  /** The entries of `config` that fixtures have added. */
   readonly fixtureEntries?: readonly ConfigEntry[];
-  /** What is to hear of the events that are published in other ways than through the context. */
+  /** Listeners for events that bypass the context, such as those of Nest's `EventEmitter2`. */
   readonly recorders?: readonly ((event: unknown) => void)[];
-  /** Registers what to do after the close, which happens also if the application is never started. */
+  /** Registers a callback to run after the application closes. It runs even if the application never starts. */
   onCleanup(callback: () => unknown): void;
   readonly overrides: readonly Override[];
   readonly requests: readonly Request[];
-  /** Gives the further overrides with which a fixture stands in for a key that nothing provides. */
+  /** Mocks a key that nothing provides, and returns the overrides that this adds. */
   readonly autoMock: ((key: TypeKey) => Promise<readonly Override[]>) | undefined;
   /** Whether to check all of the wiring, for an application that will not be started. */
   readonly validateAll: boolean;
   readonly inspection?: Inspection | undefined;
 }
 
-/** The bean that an override has ended up on. */
+/** The bean that an override applies to. */
 export interface Target {
   /** The same for all overrides of one bean. */
   readonly id: unknown;
-  /** The class that it was declared with. */
+  /** The class that the original bean was declared with. */
   readonly type: Class | undefined;
   readonly scope: string;
-  /** Its name, if the override found no bean and added this one. */
+  /** The bean's name, if the override found nothing to replace and added this bean. */
   readonly added?: string | undefined;
   /** The singleton, or for any other scope a proxy that makes an instance on first use. */
   get(context: ApplicationContext): unknown;
 }
 
-/** A key that no fixture has replaced. */
+/** Describes a key that no fixture has replaced, for the error that `mockOf` throws. */
 export interface NotReplaced {
   /** The container's own words for a bean and for itself, such as `provider` and `application`. */
   readonly words: { readonly bean: string; readonly context: string };
-  /** The real bean that answers to the key, if one does. */
+  /** The real bean that matches the key, if there is one. */
   readonly real: Omit<Row, 'label'> | undefined;
-  /** How else than by a fixture a test can do without that bean. */
+  /** Advice on how to avoid that bean without a fixture, such as "take it out of config". */
   readonly alternative?: string;
 }
 
 /** One test's beans. Their wiring is checked, and nothing is built until `start`. */
 export interface Application {
   readonly context: ApplicationContext;
-  /** The bean that an override is on. */
+  /** The bean that an override applies to. */
   targetOf(override: Override): Target | undefined;
-  /** If it fails, it calls `beforeCleanup` and then destroys what it had built. */
+  /** Builds and starts the beans. On failure it calls `beforeCleanup`, then destroys the beans built so far. */
   start(beforeCleanup: () => Promise<void>): Promise<void>;
-  /** The bean for the request at a position, in a box, since a bean may have a `then`. */
+  /** The bean for `requests[position]`, in a one-element array so that a bean with a `then` is not awaited. */
   get(position: number): readonly [unknown] | Promise<readonly [unknown]>;
-  /** What a fixture has put in the place of a key, in a box, or else why there is nothing. */
+  /** The replacement that a fixture gave for a key, in a one-element array, or else details for the error. */
   replacementOf(key: Key): readonly [unknown] | NotReplaced;
-  /** Rejects with a `BeanError` that has each failure among its `problems`. */
+  /** Destroys the beans. If any step fails, it rejects with a `BeanError` that lists each failure in `problems`. */
   close(): Promise<void>;
 }
 
-/** A kind of container. Fixtures reach one only through this. */
+/** Adapts one kind of DI container. Fixtures reach a container only through its driver. */
 export interface Driver {
   open(driverOptions: DriverOptions): Promise<Application>;
 }
@@ -132,7 +133,7 @@ export function drivenBy(driver: Driver, spec: object, label: string): ConfigSou
   return Object.assign(configSource(refuse), { [DRIVEN]: { driver, spec } });
 }
 
-/** What an entry of `config` tells its driver, if it has one. */
+/** The `spec` of a `config` entry made by `drivenBy`, or `undefined` for any other entry. */
 export function specIn(entry: unknown): object | undefined {
   return typeof entry === 'object' ? (entry as Driven | null)?.[DRIVEN]?.spec : undefined;
 }

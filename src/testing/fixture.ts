@@ -9,11 +9,11 @@ import type { Inspection, Target } from './driver.js';
 
 /** A recipe for something that a test receives. Each test gets a fresh value from it. */
 export interface Fixture<T = unknown> {
-  /** Runs before the context starts. What it returns gives the value once it has started. */
+  /** Runs before the context starts. Returns a function that gives the fixture's value once the context has started. */
   prepare(setup: FixtureSetup): Awaitable<(context: ApplicationContext) => Awaitable<T>>;
 }
 
-/** Which bean an override is for, where its key does not settle that. */
+/** Selects the bean to override when the key alone is not enough. */
 export interface OverrideTarget {
   /** The name of the bean, which must exist or be asked for by a dependency. */
   name?: string;
@@ -29,7 +29,7 @@ export interface ReplaceOptions<
   enforceOverride?: boolean;
 }
 
-/** The bean that an override ends up on. Use it once the context has started. */
+/** The bean that an override applies to. Use it once the context has started. */
 export interface OverriddenBean<T> {
   /** The bean's scope. */
   readonly scope: string;
@@ -65,28 +65,31 @@ export interface FixtureSetup {
   once<T>(key: unknown, create: () => T): T;
 }
 
-/** What the built-in fixtures know beside, of the bean that an override is on. */
+/** An `OverriddenBean` with the extra details that the built-in fixtures use. */
 export type OwnTarget = OverriddenBean<unknown> & Target;
 
-/** What the built-in fixtures can do beside. A user's fixture may pass them a setup without it. */
+/**
+ * `FixtureSetup` with extra members for the built-in fixtures. They are optional, because a user's fixture may
+ * call a built-in one with a setup of its own.
+ */
 export interface OwnSetup extends FixtureSetup {
-  /** Whether the fixture is one that `autoMock` gave. */
+  /** Whether `autoMock` created the fixture. */
   readonly automatic?: boolean;
-  /** Runs once each override has its bean, before anything is built. */
+  /** Registers a callback to run once every override is matched to its bean, before any bean is built. */
   onPlanned?(callback: () => unknown): void;
-  /** Hears the events that a framework publishes in its own way, and not through the context. */
+  /** Registers a listener for events that a framework publishes itself, bypassing the context. */
   onEvent?(record: (event: unknown) => void): void;
-  /** As `onCleanup`, for a check that may fail the test. Its `BeanError` is shown as it is. */
+  /** Like `onCleanup`, for a check that may fail the test. A `BeanError` that it throws is reported unwrapped. */
   onVerdict?(check: () => unknown): void;
-  /** Calls the fixture's own code, so that what it opens is not put down to a bean. */
+  /** Runs the fixture's own code, so that handles and connections that it opens are not attributed to a bean. */
   aside?<R>(code: () => R): R;
-  /** Has the container report to an inspection, of which a test has at most one. */
+  /** Registers the inspection that observes the container. A test has at most one. */
   observe?(inspection: Inspection): void;
 }
 
 const boxes = inBothFormats('handed-over', () => new WeakSet<object>());
 
-/** What a fixture gives for a value that the test is to get as it is, even if it has a `then`. */
+/** Boxes a fixture's value if it has a `then`, so that the test receives it without its being awaited. */
 export function handOver(value: unknown): unknown {
   if (!isThenable(value)) return value;
   const box = [value];
@@ -94,7 +97,7 @@ export function handOver(value: unknown): unknown {
   return box;
 }
 
-/** The value that a fixture meant by what it gave. */
+/** Unboxes a value that `handOver` has boxed. Any other value is returned unchanged. */
 export function received(given: unknown): unknown {
   return boxes.has(given as object) ? (given as unknown[])[0] : given;
 }
@@ -104,7 +107,7 @@ export interface LocatedFixture<T> extends Fixture<T> {
   readonly '~site'?: Site;
 }
 
-/** A fixture whose overrides errors attribute to `site`. */
+/** Makes a fixture that carries a source location, which errors about its overrides point to. */
 export function located<T>(site: Site, prepare: Fixture<T>['prepare']): LocatedFixture<T> {
   return { '~site': site, prepare };
 }

@@ -1,4 +1,4 @@
-// Settles whose an open handle is, where the stack could not tell.
+// Decides which bean owns an open handle, in the cases where the stack trace could not tell.
 import { classOf, lineageOf } from '../../container/definition/key.js';
 import { loadSyntaxParser } from '../../support/syntax-tree.js';
 import { isWrittenInBean } from './callbacks.js';
@@ -11,7 +11,10 @@ import type { Account, Opened, Owner } from './trails.js';
 
 type Beans = readonly (readonly [object, Owner | null])[];
 
-/** Gives an account the open handles of its beans' callbacks, and takes off it those that a parent's beans keep. */
+/**
+ * Corrects a test's list of open handles: adds those opened by callbacks written in its beans, and removes those
+ * that a parent context's beans hold, such as a shared pool's sockets.
+ */
 export async function settleBlame(tracker: Tracker, account: Account): Promise<void> {
   const opened = account.opened!;
   const unclaimed = [...tracker.unclaimed.values()].filter(isOpen);
@@ -32,7 +35,7 @@ export async function settleBlame(tracker: Tracker, account: Account): Promise<v
   }
 }
 
-/** The bean in whose code a callback is written, if only one context has a bean with that code. */
+/** The bean whose source contains the callback that opened a handle, or `undefined` if its context is ambiguous. */
 function authorOf(
   { callback, frames, trail }: Unclaimed,
   beans: Beans,
@@ -41,7 +44,7 @@ function authorOf(
   const authors = beans.filter(([bean]) => isWrittenInBean(callback, bean, inspector));
   const [first] = authors;
   if (!first) return undefined;
-  // An instance of that class which is no bean here, such as the test's own, may be at work.
+  // The callback may belong to an instance of the same class that is not a bean, such as one that the test created.
   const names = hasProxy(first[0])
     ? []
     : lineageOf(classOf(first[0]) ?? class {}).map(({ name }) => name);
@@ -62,7 +65,7 @@ function keptByParents(
   beans: Beans,
   inspector: Inspector,
 ): Set<object> {
-  // What a bean opens itself and then hands to a parent's bean is still its own.
+  // A handle that a bean opened directly stays that bean's, even if a parent's bean holds a reference to it.
   const wanted = new Set(
     handles.filter((it) => !it.isDirect && isOpen(it)).map((it) => it.resource),
   );

@@ -1,4 +1,4 @@
-// A callback is called on no object, so the stack does not say whose it is. Where it is written does.
+// A callback has no `this`, so its stack frame names no bean. This finds the bean from the callback's source position.
 import { classOf, lineageOf } from '../../container/definition/key.js';
 import { sourceOf } from '../../support/classes.js';
 import { pathOf } from '../../support/host.js';
@@ -13,7 +13,7 @@ interface Span extends Line {
 
 const spans = new WeakMap<object, Span | undefined>();
 
-/** Whether the function of a frame is written in an object's class, or in a method of an object that has none. */
+/** Whether a frame's function is written inside a bean's class or, for a plain object, inside one of its methods. */
 export function isWrittenInBean(frame: Frame, bean: object, inspector: Inspector): boolean {
   if (hasProxy(bean)) return false;
   const type = classOf(bean);

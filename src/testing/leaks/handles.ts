@@ -1,4 +1,4 @@
-// All that is read of Node's private timers and handles is in this file.
+// Every read of the private fields of Node's timers and handles is in this file.
 
 /** The object that an async hook is given for a timer or a handle. */
 export interface Resource {
@@ -29,7 +29,7 @@ interface Wrapper {
   readonly _httpMessage?: unknown;
 }
 
-/** What can be left open. */
+/** The kinds of resource that a bean can leave open. */
 export type Kind = 'timer' | 'server' | 'socket' | 'watcher' | 'process' | 'worker' | 'port';
 
 /** The kind of each type of async resource that keeps a process alive. */
@@ -51,18 +51,18 @@ export const KINDS: ReadonlyMap<string, Kind> = new Map([
 export interface Handle {
   readonly kind: Kind;
   readonly resource: Resource;
-  /** Whether it is one of the timers of which jsdom makes an interval. */
+  /** Whether the timer is one tick of a jsdom interval, which jsdom implements as a chain of timeouts. */
   readonly repeats?: boolean;
   /** Whether it is the port of a `BroadcastChannel`. */
   readonly broadcasts?: boolean;
 }
 
-/** The handle of a connection, from its socket or from what an async hook is given when an HTTP agent reuses it. */
+/** A connection's handle, given its socket or the async resource that an HTTP agent creates when it reuses it. */
 export function connectionOf(holder: object): Resource | undefined {
   const { _handle, handle = _handle } = holder as Partial<
     Record<'handle' | '_handle', Resource & { _parent?: Resource }>
   >;
-  // That of TLS wraps that of TCP.
+  // A TLS handle wraps the TCP handle, which is its `_parent`.
   return handle?._parent ?? handle;
 }
 
@@ -71,12 +71,12 @@ export function isReuse(type: string, resource: object): boolean {
   return /^(TCP|TLS|PIPE)WRAP$/.test(type) && Object.hasOwn(resource, 'handle');
 }
 
-/** Whether an object is a timer, which is linked to all others of its delay. */
+/** Whether an object is a Node timer. Timers with the same delay all refer to each other, in a linked list. */
 export function isTimer(object: object): boolean {
   return Object.hasOwn(object, '_idleNext');
 }
 
-/** Whether it is open, and would keep the process alive. */
+/** Whether a handle is open, and would keep the process alive. */
 export function isOpen({ kind, resource }: Handle): boolean {
   if (resource._destroyed || !resource.hasRef?.()) return false;
   if (kind !== 'socket') return true;
@@ -88,24 +88,24 @@ export function isOpen({ kind, resource }: Handle): boolean {
   return !destroyed && !(server && parser && !response);
 }
 
-/** Whether it is a timer that has fired or was cleared. Unlike `isOpen`, this is safe inside a hook. */
+/** Whether a handle is a timer that has fired or was cleared. Unlike `isOpen`, this is safe inside an async hook. */
 export function isOver({ resource }: Handle): boolean {
   return !!resource._destroyed;
 }
 
-/** Whether it has been told to end, and waits for the other side. */
+/** Whether `end()` or `kill()` has been called on a handle's socket or process, which may take a while to close. */
 export function isClosing({ resource }: Handle): boolean {
   const { writableEnded, killed } = wrapperOf(resource);
   return !!writableEnded || !!killed;
 }
 
-/** Whether it is a connection that `whole` accepted, or one of its standard streams. */
+/** Whether `part` is a connection that the server `whole` accepted, or a standard stream of the process `whole`. */
 export function isPartOf(part: Handle, whole: Handle): boolean {
   const [inner, outer] = [wrapperOf(part.resource), wrapperOf(whole.resource)];
   return inner.server === outer || (whole.kind === 'process' && !!outer.stdio?.includes(inner));
 }
 
-/** What it is, for a message. */
+/** Describes a handle for an error message, such as "a timer of 50 ms". */
 export function describeHandle({ kind, resource, repeats, broadcasts }: Handle): string {
   if (kind === 'timer')
     return `${repeats || resource._repeat ? 'an interval' : 'a timer'} of ${resource._idleTimeout} ms`;

@@ -1,5 +1,5 @@
-// A query on a shared database goes through objects that are no beans, and so the pool's new socket looks
-// like the caller's. But the pool keeps its sockets and timers, so they are found by following its fields.
+// Finds the handles that a parent context's beans hold, by following their fields. A query on a shared database runs
+// through objects that are not beans, so the stack blames the caller for a new socket, although the pool owns it.
 import { classOf, lineageOf, type Class } from '../../container/definition/key.js';
 import { sourceOf } from '../../support/classes.js';
 import { builtin } from '../../support/host.js';
@@ -10,7 +10,7 @@ import type { Inspector } from './inspector.js';
 const MOST_OBJECTS = 50_000;
 const withPrivateFields = new WeakMap<Class, boolean>();
 
-/** Those of the `wanted` objects to which the fields of `roots` lead, nearest first and running no code of theirs. */
+/** The `wanted` objects that are reachable from `roots`. The search is breadth-first, and runs no getter or trap. */
 export function heldBy(
   roots: Iterable<object>,
   wanted: ReadonlySet<object>,
@@ -47,7 +47,7 @@ function valuesIn(object: object, inspector: Inspector): unknown[] {
   return mayHavePrivateFields(object) ? [...values, ...inspector.hiddenIn(object)] : values;
 }
 
-// Asking the inspector is slow.
+// Reading #private fields through the inspector is slow, so the class's source is checked for them first.
 function mayHavePrivateFields(object: object): boolean {
   const type = classOf(object);
   if (!type) return false;

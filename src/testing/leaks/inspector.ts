@@ -4,7 +4,7 @@ import type { Runtime, Session } from 'node:inspector';
 import { builtin } from '../../support/host.js';
 import type { Indexable } from '../../support/values.js';
 
-/** A line of a script as the engine has it, counted from 1. */
+/** A line of a script as V8 runs it, without source maps, counted from 1. */
 export interface Line {
   readonly file: string;
   readonly line: number;
@@ -18,7 +18,7 @@ interface Properties {
 const BOX = 'beanbed.inspected';
 const files = new Map<string, string>();
 
-/** Asks the inspector about objects. Where there is none, as under Node's permission model, it finds nothing. */
+/** Queries V8's inspector. If that is unavailable, as under Node's permission model, each query finds nothing. */
 export class Inspector {
   /** Values pass through this list on their way to the inspector and back. */
   private readonly box: unknown[] = [];
@@ -90,7 +90,7 @@ export class Inspector {
     return this.session !== null;
   }
 
-  // Within one thread the answer comes at once.
+  // An inspector session within the same thread calls back synchronously.
   private post<T>(method: string, params: object = {}): Partial<T> {
     let answer: object | undefined;
     this.session!.post(method, params, (_, result) => (answer = result));

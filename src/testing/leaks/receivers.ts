@@ -1,17 +1,21 @@
-// V8 hides the `this` and the function of a strict frame, but looks up the frame's names on them
-// each time that it is asked. So a property is changed, the question is put again, and the property
-// is put back. No other code runs in between, and no bean is ever wrapped or left changed.
+// Finds the receiver (`this`) of a stack frame. V8 hides the receiver and the function of a strict-mode frame, but
+// looks up the frame's method and function names on them at every call. So this changes a property of a candidate,
+// checks whether the frame's name changes, and restores the property. No other code runs in between, and no bean is
+// ever wrapped or left changed.
 import { builtin } from '../../support/host.js';
 import { append, findDescriptor, isObject, type Callable } from '../../support/values.js';
 import { framesBelow, sourceOf, type Frame } from '../../support/frames.js';
 
 const ALIAS = 'beanbed probe ';
 
-/** Tells which of some objects a frame is a call on, even among objects of one class. */
+/** Maps objects to values, and finds which of the objects is a frame's `this`, even among instances of one class. */
 export class Receivers<T> {
   private readonly values = new Map<object, T>();
   private readonly byType = new Map<string | null, object[]>();
-  /** The functions that are objects here, or their own members: those can be called on nothing. */
+  /**
+   * By function name: registered functions and the objects' own function fields, which can be called without
+   * `this`.
+   */
   private readonly byName = new Map<string | null, [Callable, object][]>();
 
   get(object: object): T | undefined {
@@ -36,14 +40,14 @@ export class Receivers<T> {
     return [...this.values];
   }
 
-  /** Forgets the objects with some values. */
+  /** Removes the objects whose value satisfies `isOver`. */
   drop(isOver: (value: T) => boolean): void {
     const kept = [...this.values].filter(([, value]) => !isOver(value));
     for (const map of [this.values, this.byType, this.byName]) map.clear();
     for (const [object, value] of kept) this.set(object, value);
   }
 
-  /** The value of the object whose method a frame is. */
+  /** The value stored for the object whose method is running in a frame. */
   of(frame: Frame): T | undefined {
     const type = frame.getTypeName();
     const alike = type === null ? undefined : this.byType.get(type);
@@ -73,7 +77,7 @@ function receiverAmong(objects: readonly object[], frame: Frame): object | undef
     if (answer) return object;
     if (answer === undefined) frozen.push(object);
   }
-  // A frozen object cannot be asked, so its class has to do.
+  // A frozen object cannot be probed, so it is matched by its class alone.
   return frozen.length === 1 && !Object.hasOwn(frozen[0]!, key) ? frozen[0] : undefined;
 }
 
@@ -92,7 +96,7 @@ function callsHiddenMethodOf(object: object, frame: Frame): boolean {
   return found;
 }
 
-/** What `ask` says while an own property has a value, or `undefined` if it cannot have that. */
+/** Calls `ask` while an own property is temporarily set to `value`. Returns `undefined` if it cannot be set. */
 function whileSet(
   object: object,
   key: string,
@@ -116,7 +120,7 @@ export function functionsOf(object: object): Callable[] {
     .filter((value): value is Callable => typeof value === 'function' && !isProxy(value));
 }
 
-/** Whether an object or one of its prototypes is a proxy, whose traps would see any question. */
+/** Whether an object or one of its prototypes is a proxy, whose traps would run if the object were probed. */
 export function hasProxy(object: unknown): boolean {
   const { isProxy, isModuleNamespaceObject } = builtin('util').types;
   if (!isObject(object)) return false;
@@ -128,7 +132,7 @@ function typeNameOf(this: object): string | null {
   return framesBelow(framesBelow, 1)[0]?.getTypeName() ?? null;
 }
 
-/** Whether this engine answers as `Receivers` needs it to. */
+/** Whether this JavaScript engine's stack frames behave as `Receivers` requires. */
 export function canTellReceivers(): boolean {
   class Sample {
     frame(): Frame | undefined {

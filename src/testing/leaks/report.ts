@@ -1,3 +1,4 @@
+// Waits for closing handles to finish, and builds the error for those that stay open.
 import type { BeanError } from '../../support/errors/bean-error.js';
 import { combineErrors, count, errorFrom } from '../../support/errors/problem.js';
 import { formatSite } from '../../support/errors/site.js';
@@ -10,9 +11,12 @@ import { describeHandle, isClosing, isOpen, isPartOf, type Kind } from './handle
 import type { Opened } from './trails.js';
 
 const PAUSE = 5;
-/** How long the other side may take to hang up: after a goodbye such as QUIT, and after `end()` or `kill()`. */
+/**
+ * Milliseconds to wait for the peer to close: `open` allows for a command such as QUIT, and `closing` applies
+ * after `end()` or `kill()`.
+ */
 const PATIENCE = { open: 250, closing: 2000 };
-/** How long a worker may take to start. pino, for one, lets go of its worker only then. */
+/** Milliseconds that a worker thread may take to start. pino, for one, unrefs its worker only once it has started. */
 const WORKER_START = 3000;
 const ENDED_FROM_AFAR: readonly Kind[] = ['socket', 'process', 'worker'];
 
@@ -27,8 +31,8 @@ const FIXES: Record<Kind, string> = {
 };
 
 /**
- * The handles that stay open, once those that are on their way to closing have had the time.
- * `settle` corrects `opened` for whose they really are.
+ * The handles that are still open after a grace period for those that are closing. `settle` updates `opened` where
+ * a handle was attributed to the wrong owner.
  */
 export async function stillOpen(
   opened: ReadonlyMap<object, Opened>,
@@ -59,7 +63,7 @@ export async function stillOpen(
   return look();
 }
 
-// No fake clock replaces it.
+// Uses `process.uptime()`, which fake timers do not replace.
 const now = (): number => process.uptime() * 1000;
 
 function deadlineOf(handle: Opened, start: number): number {
@@ -68,7 +72,7 @@ function deadlineOf(handle: Opened, start: number): number {
   return handle.kind === 'worker' ? Math.max(end, handle.since + WORKER_START) : end;
 }
 
-/** The error for leaks. Those that one line of a bean opened are shown once. */
+/** The error that reports leaks. Identical handles opened by the same line of a bean are listed once, with a count. */
 export function leakError(leaks: readonly Opened[], declared: Inspected['siteOf']): BeanError {
   const groups = new Map<string, Opened[]>();
   for (const leak of leaks) {

@@ -16,33 +16,40 @@ import {
   type Trail,
 } from './trails.js';
 
-/** A handle that a user's callback has opened, which a parent's bean or the test called. It may be a bean's callback. */
+/**
+ * A handle with no known owner yet: it was opened by a user's callback that the test or a parent context's bean
+ * called. `settleBlame` later checks whether that callback belongs to one of the test's beans.
+ */
 export interface Unclaimed extends Omit<Opened, 'bean'> {
   readonly callback: Frame;
   /** The user's code on the stack, innermost first. */
   readonly frames: readonly Frame[];
-  /** That of the parent's bean, unless the test made the call. */
+  /** The trail of the parent context's bean that ran the callback, or `undefined` if the test ran it. */
   readonly trail: Trail | undefined;
 }
 
-// Promises are many, and one that is made this deep in a library has others above it.
+// How many stack frames to capture. Fewer for resources other than handles: promises are numerous, and one created
+// deeper than this inside a library has other promises above it.
 const DEPTH = { handle: 200, other: 24 };
 const SWEEP_EVERY = 1024;
 
-/** Follows the work of beans through the process, and notes the handles that it opens. */
+/** Uses an async hook to track which bean's code is running, and records the handles that each bean opens. */
 export class Tracker {
-  /** What went wrong in following, if anything did. The notes are then not complete. */
+  /** The first error thrown inside the async hook, if any. The records are then incomplete. */
   failure: unknown;
   readonly unclaimed: Map<object, Unclaimed> = new Map();
   private readonly hooks = builtin('async_hooks');
   private readonly trails = new WeakMap<object, Trail | undefined>();
-  /** Connections are accepted outside any callback, so they find their server by its id. */
+  /**
+   * Each server's trail, by async id. A connection is accepted outside any callback, so it gets its trail from
+   * here.
+   */
   private readonly servers = new Map<number, Trail>();
-  /** `null` is for an object that several tests have, whose handles cannot be told apart. */
+  /** The owner of each bean instance, or `null` if several tests share the instance and its handles are ambiguous. */
   private readonly beans = new Receivers<Owner | null>();
   private readonly hook: AsyncHook;
   private readonly ownerOf: OwnerOf = (frame) => this.beans.of(frame);
-  /** Where each handle is noted. A connection moves when another request gets it. */
+  /** The map in which each handle is recorded. A pooled connection moves when another request reuses it. */
   private readonly places = new WeakMap<object, Map<object, unknown>>();
   private readonly subscriptions: [string, Callable][];
   private noted = 0;
@@ -59,13 +66,13 @@ export class Tracker {
         if (kind === 'server' && trail) this.servers.set(id, trail);
         if (kind) this.note(kind, reused ?? resource, frames, trail);
       } catch (error) {
-        // An error in a hook would end the process. A full stack is the application's to report.
+        // Throwing from an async hook would end the process. A stack overflow is left for the application to report.
         if ((error as Error).name !== 'RangeError') this.failure ??= error;
       }
     };
     this.hook = this.hooks.createHook({ init }).enable();
 
-    // fetch() reuses a connection with no word to the hooks. It tells of a request as that is made, and as it is sent.
+    // Async hooks miss it when fetch() reuses a connection, so listen to undici's events for creating and sending.
     const requests = new WeakMap<object, [Frame[], Trail | undefined]>();
     const made = (message: unknown): void => {
       const frames = framesBelow(made, DEPTH.handle);
@@ -90,7 +97,7 @@ export class Tracker {
       builtin('diagnostics_channel').unsubscribe(name, listener);
   }
 
-  /** Calls code as a bean's, or as nobody's, whoever has asked for it. */
+  /** Runs `code` and attributes its work to `owner`, or to no bean if that is `undefined`, whoever the caller is. */
   runAsBean<R>(owner: Owner | undefined, code: () => R): R {
     const resource = this.hooks.executionAsyncResource();
     const outer = this.trails.get(resource);
@@ -102,12 +109,12 @@ export class Tracker {
     }
   }
 
-  /** Whose work the code is that calls this, if it is a bean's. */
+  /** The trail of the calling code, or `undefined` if it is not running for a bean. */
   trailNow(): Trail | undefined {
     return this.trailOf(framesBelow(this.trailNow, DEPTH.handle));
   }
 
-  /** Has the calls of an object's methods count as a bean's. An alias stays the first bean's. */
+  /** Attributes calls of an instance's methods to a bean. An alias does not replace the first bean as owner. */
   add(owner: Owner, instance: unknown): void {
     if (!isObject(instance)) return;
     const first = this.beans.get(instance);
@@ -121,7 +128,7 @@ export class Tracker {
     return this.beans.entries();
   }
 
-  /** Lets go of an account's beans. */
+  /** Stops tracking an account's beans and servers. */
   forget(account: Account): void {
     this.beans.drop((owner) => owner?.account === account);
     for (const [id, { owner }] of this.servers)

@@ -1,31 +1,31 @@
-// Tells from the stack, and from the work that led to it, whose code is running.
+// Works out which bean the running code belongs to, from the stack trace and the async operations that led to it.
 import type { Observed } from '../../container/definition/observer.js';
 import { isWrittenIn, sourceOf, type Frame } from '../../support/frames.js';
 import type { Handle } from './handles.js';
 
-/** A bean, with where its handles go. Those of a context that nobody checks go nowhere. */
+/** A bean, and the account in which its handles are recorded. */
 export interface Owner {
   readonly bean: Observed;
   readonly account: Account;
 }
 
-/** The handles of one test's beans, or of a parent context's. */
+/** The handles opened by the beans of one context. `opened` is `undefined` if the context is not checked for leaks. */
 export interface Account {
   readonly opened: Map<object, Opened> | undefined;
-  /** Whether tests have it for a parent, and so may hand out its beans as theirs. */
+  /** Whether the context is the parent of a running test's, which may expose the same instances as its own beans. */
   readonly isParent: boolean;
 }
 
-/** Whose work some code is. It passes from each async resource to those that its callback makes. */
+/** Attributes running code to a bean. Each async resource passes its trail on to those that its callback creates. */
 export interface Trail {
   readonly owner: Owner;
-  /** The last of the user's lines on the way here. */
+  /** The most recent frame of user code in this chain of calls. */
   readonly line: Frame | undefined;
   /** The code that called the bean from outside, such as the test. */
   readonly caller: Frame | undefined;
-  /** For a parent's bean: the user's callback that it has run on the way here, which may be another bean's. */
+  /** If `owner` is in a parent context: the user's callback that it called, which may belong to another bean. */
   readonly callback?: Frame | undefined;
-  /** For a parent's bean: the account of the bean that called it. */
+  /** If `owner` is in a parent context: the account of the bean that called it. */
   readonly client?: Account | undefined;
 }
 
@@ -39,13 +39,13 @@ export interface Opened extends Handle {
   readonly since: number;
 }
 
-/** Gives the bean that a frame is a call on. */
+/** Finds the bean that is a frame's `this`. */
 export type OwnerOf = (frame: Frame) => Owner | null | undefined;
 
 /** Whether a frame is in the user's code. */
 export const isUsers = (frame: Frame): boolean => sourceOf(frame) === 'user';
 
-/** The trail of the code with some frames, which runs as part of the work of `inherited`. */
+/** The trail for a stack trace. `inherited` is the trail of the async resource whose callback is running. */
 export function trailOf(
   frames: readonly Frame[],
   inherited: Trail | undefined,
@@ -77,7 +77,7 @@ export function trailOf(
   return { ...trail, client, callback: isCalledBack ? line : earlier };
 }
 
-/** The frames down to where the container, or the event loop, took over. The trail tells the rest. */
+/** Cuts a stack trace at `runAsBean` or at the first async frame. The inherited trail covers the callers beyond. */
 export function ownCalls(frames: readonly Frame[]): readonly Frame[] {
   const end = frames.findIndex(
     (frame) =>
@@ -86,7 +86,7 @@ export function ownCalls(frames: readonly Frame[]): readonly Frame[] {
   return end < 0 ? frames : frames.slice(0, end);
 }
 
-/** Whether the innermost code beyond Node's is the user's, and runs on a bean or on no object. */
+/** Whether the innermost frame outside Node is user code whose `this` is a bean, or that runs on no object at all. */
 export function isDirect(frames: readonly Frame[], ownerOf: OwnerOf): boolean {
   const beyond = frames.filter((frame) => sourceOf(frame) !== 'node');
   const library = beyond.findIndex((frame) => !isUsers(frame));
@@ -99,6 +99,6 @@ export function isDirect(frames: readonly Frame[], ownerOf: OwnerOf): boolean {
 
 function callerOf(frames: readonly Frame[], bean: number): Frame | undefined {
   const caller = frames.slice(bean + 1).findLast(isUsers);
-  // Where the bean is written in the test as well, its helpers cannot be told from the test's.
+  // If the bean is defined inside the test's function, its helper functions cannot be told from the test's.
   return caller && !isWrittenIn(frames[bean]!, caller) ? caller : undefined;
 }

@@ -13,15 +13,15 @@ import { leakError, stillOpen } from './report.js';
 import { Tracker } from './tracker.js';
 import type { Account, Opened } from './trails.js';
 
-/** An observer whose handles go to an account. */
+/** Passes one container's bean instances and calls to the tracker, and holds the handles that they open. */
 class HandleObserver implements Observer, Account {
   opened: Map<object, Opened> | undefined;
 
   constructor(
     private readonly tracker: Tracker,
-    /** Whether its context is watched for its own sake, and not only as a parent. */
+    /** Whether the context has `noLeaks` or `noNetwork` itself, and is not tracked only as a parent. */
     readonly isWatched: boolean,
-    /** How many running tests have its beans from a parent. */
+    /** How many running tests use this context as a parent. */
     public children = 0,
   ) {}
 
@@ -33,7 +33,7 @@ class HandleObserver implements Observer, Account {
   made: Observer['made'] = (bean, made) => this.tracker.add({ bean, account: this }, made);
 }
 
-// One tracker for all tests that run at a time. It slows every promise, so it stops with the last.
+// Concurrent tests share one tracker. It slows every promise, so it is stopped when the last of them ends.
 const shared = inBothFormats('leaks', () => ({
   tracker: undefined as Tracker | undefined,
   users: 0,
@@ -41,13 +41,13 @@ const shared = inBothFormats('leaks', () => ({
 
 const WATCH = Symbol.for('beanbed.watch.v1');
 
-/** Follows the work of one test's beans, for the fixtures that check it. */
+/** Tracks what one test's beans do. `noLeaks` and `noNetwork` share it, and add their checks to it. */
 export class Watch implements Inspection {
   readonly tracker = (shared.tracker ??= new Tracker());
   readonly observer = new HandleObserver(this.tracker, true);
-  /** They run after every other clean-up, and throw a `BeanError` for what they have found. */
+  /** The checks to run after every other clean-up. Each throws a `BeanError` if it finds a problem. */
   readonly checks: (() => unknown)[] = [];
-  /** Where the servers listen that the driver has started. */
+  /** The `host:port` of each server that the driver has started. */
   readonly addresses: string[] = [];
   private readonly spared = new HandleObserver(this.tracker, false, 1);
   private readonly releases: (() => void)[] = [];
@@ -77,12 +77,12 @@ export class Watch implements Inspection {
     this.addresses.push(address);
   }
 
-  /** The chain from a fixture to a bean. */
+  /** The dependency chain from a fixture to a bean, for an error message. */
   originOf(bean: Observed): Origin {
     return bean.origin?.() ?? this.container?.originOf?.(bean) ?? { rows: [], advice: 'Mock it.' };
   }
 
-  /** Has the handles that the beans open noted, and checked at the end. It gives the list for the fixtures' options. */
+  /** Starts recording the beans' handles and adds the leak check. Each `noLeaks` adds its options to the result. */
   lookForLeaks(): NoLeaksOptions[] {
     const options: NoLeaksOptions[] = [];
     const opened = (this.observer.opened = new Map<object, Opened>());
@@ -121,7 +121,7 @@ export class Watch implements Inspection {
   }
 }
 
-/** The one watch of a test. `maker` is the name of the function that made the fixture. */
+/** Gets or creates a test's `Watch`. `maker` is `noLeaks` or `noNetwork`, for error messages. */
 export function watchOf(test: OwnSetup, maker: string): Watch {
   if (!test.observe) {
     throw new BeanError(
@@ -138,20 +138,20 @@ export function watchOf(test: OwnSetup, maker: string): Watch {
   });
 }
 
-/** Keeps what a parent's beans open off the test's account, and gives the function that ends that. */
+/** Tracks a parent context's beans separately, so their handles are not blamed on the test. Returns the undo. */
 function setApart(parent: Inspected, tracker: Tracker): () => void {
   const { calls } = parent;
   const keeper = (calls.observer ??= new HandleObserver(tracker, false)) as HandleObserver;
   if (keeper.children++ === 0) parent.introduce(keeper);
   return () => {
-    // A parent that has such a fixture of its own goes on being followed.
+    // A parent that has `noLeaks` or `noNetwork` itself stays tracked.
     if (--keeper.children > 0 || keeper.isWatched) return;
     calls.observer = undefined;
     tracker.forget(keeper);
   };
 }
 
-// Bun has async_hooks, but does not call the hooks for handles, so this tries them instead of asking.
+// Bun has async_hooks but does not call them for handles, so this opens a socket to see whether the hook fires.
 function isSupported(): boolean {
   try {
     if (!canTellReceivers()) return false;

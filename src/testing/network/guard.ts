@@ -1,3 +1,4 @@
+// Implements `noNetwork`: decides which connections a test's beans may open, and reports those that were blocked.
 import type { Observed } from '../../container/definition/observer.js';
 import type { BeanError } from '../../support/errors/bean-error.js';
 import { combineErrors, count, errorFrom } from '../../support/errors/problem.js';
@@ -10,11 +11,11 @@ import type { Account } from '../leaks/trails.js';
 import { watchOf, type Watch } from '../leaks/watch.js';
 import { installGate, type Address, type Gate, type Listener } from './sockets.js';
 
-/** What one test's beans may reach, and what they have tried to. */
+/** The addresses that one test's beans may connect to, and the attempts that were blocked. */
 class Guard {
   readonly allowed: string[] = [];
   readonly listeners: Listener[] = [];
-  /** By the bean and the address. */
+  /** One error for each bean and address that was blocked, keyed by its headline. */
   readonly refusals = new Map<string, BeanError>();
 
   constructor(private readonly watch: Watch) {}
@@ -31,7 +32,7 @@ class Guard {
       rows: [...rows, ...(place ? [{ label: 'at', text: place }] : [])],
       advice: `${advice} To let it through, write noNetwork({ allow: [${JSON.stringify(target)}] }).`,
     } as const;
-    // The bean gets an error of its own, which libraries write on.
+    // The bean gets a separate error object, because libraries modify the errors that they catch.
     if (!this.refusals.has(problem.headline))
       this.refusals.set(problem.headline, errorFrom(problem));
     return errorFrom(problem);
@@ -49,7 +50,7 @@ function addressOf(listener: Listener): string[] {
   }
 }
 
-// One gate for all tests that run at a time.
+// Concurrent tests share one set of patches on Node's sockets, and each has its own guard.
 const shared = inBothFormats('network', () => ({
   guards: new Map<Account, Guard>(),
   remove: undefined as (() => void) | undefined,
@@ -70,7 +71,7 @@ function gateOn(tracker: Tracker): Gate {
   };
 }
 
-/** Begins to stop the connections of one test's beans. It gives the list of what they may reach. */
+/** Starts blocking the connections of one test's beans. Returns the allow list, for the caller to add to. */
 export function guardNetwork(test: OwnSetup): string[] {
   const watch = watchOf(test, 'noNetwork');
   const guard = new Guard(watch);
@@ -104,7 +105,7 @@ function plainHost(host: string): string {
   return THIS_MACHINE.test(bare) ? 'localhost' : bare;
 }
 
-/** Whether an entry of `allow` covers an address. The names of this machine all count as one. */
+/** Whether an entry of `allow` matches an address. `localhost`, `127.0.0.1`, `::1` and the like count as one host. */
 function covers(entry: string, address: Address): boolean {
   if ('path' in address) return entry === address.path;
   const [, host = entry, port] = /^([^:]+|\[.+\]):(\d+)$/.exec(entry) ?? [];

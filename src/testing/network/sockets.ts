@@ -1,4 +1,4 @@
-// The places in Node through which every connection goes. They are patched only while a gate is listening.
+// Patches the Node methods through which every connection goes, for as long as a `Gate` is installed.
 import type { Socket as UdpSocket } from 'node:dgram';
 import type { Agent, ClientRequest, RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
@@ -13,11 +13,14 @@ export interface Listener {
   address(): { address: string; port: number } | string | null;
 }
 
-/** Decides on the connections of the code that is running. */
+/** Decides whether the running code may open a connection. */
 export interface Gate {
-  /** Takes note of whose code is running. Its result gives the error for an address that this code may not reach. */
+  /**
+   * Identifies the calling bean and returns its check, which gives an error for a blocked address. Returns
+   * `undefined` if the calling code is not restricted.
+   */
   ask(): ((address: Address) => Error | undefined) | undefined;
-  /** Hears that the running code opens a server. */
+  /** Called when the running code starts a server or binds a UDP socket. */
   listens(listener: Listener): void;
 }
 
@@ -26,7 +29,7 @@ interface UndiciMessage {
   readonly socket: Socket;
 }
 
-/** Where `socket.connect()` goes. Node's own callers pass its arguments in one array. */
+/** The destination in the arguments of `socket.connect()`. Node's own callers pass the arguments in one array. */
 function tcpAddress(args: unknown[]): Address {
   const [first, second] = Array.isArray(args[0]) ? (args[0] as unknown[]) : args;
   const isPath = typeof first === 'string' && Number.isNaN(Number(first));
@@ -39,19 +42,22 @@ function tcpAddress(args: unknown[]): Address {
   return { host: typeof host === 'string' && host !== '' ? host : 'localhost', port: Number(port) };
 }
 
-/** Where a UDP socket's `connect()` goes, or its `send()` after the message. A connected one names none. */
+/**
+ * The destination in the arguments of a UDP `connect()`, or in those that follow the message in `send()`. `send()`
+ * on a connected socket has none.
+ */
 function udpAddress(args: unknown[]): Address | undefined {
   const [port, host] = args.filter((it) => typeof it !== 'function');
   return port === undefined ? undefined : tcpAddress([Number(port), host]);
 }
 
-/** Has a gate decide on TCP, TLS, HTTP, `fetch` and UDP, until the function that it returns is called. */
+/** Makes TCP, TLS, HTTP, `fetch` and UDP connections consult a gate. The returned function removes the patches. */
 export function installGate(gate: Gate): () => void {
   const [net, dgram] = [builtin('net'), builtin('dgram')];
   const undo: (() => void)[] = [];
   let isOn = true;
 
-  /** `before` gives a box with the result if the real method is not to run. */
+  /** Wraps a method. To skip the original, `before` returns the result in a one-element array. */
   function patch<T extends object>(
     prototype: T,
     name: keyof T,
@@ -63,19 +69,19 @@ export function installGate(gate: Gate): () => void {
       return instead ? instead[0] : usual.apply(this, args);
     }
     Reflect.set(prototype, name, patched);
-    // Whatever has been put on top since still calls this one, which then only passes on.
+    // If other code has patched the method since, this wrapper stays in place and only forwards calls.
     undo.push(() => prototype[name] === patched && Reflect.set(prototype, name, usual));
   }
 
   patch(net.Socket.prototype, 'connect', (socket, args) => {
     const error = gate.ask()?.(tcpAddress(args));
     if (!error) return;
-    // As for a refused connection: writes wait, and the error comes once there are listeners.
+    // Mimics a refused connection: writes are buffered, and the error is emitted after listeners have been added.
     Reflect.set(socket, 'connecting', true);
     void Promise.resolve().then(() => process.nextTick(() => socket.destroy(error)));
     return [socket];
   });
-  // An agent may give a request an open socket, at once or after a wait in its queue. Neither connects.
+  // An HTTP agent may give a request an open socket, at once or after queueing it. Neither case calls `connect()`.
   const agents = builtin('http').Agent.prototype as Agent & { addRequest: Callable };
   patch(agents, 'addRequest', (agent, args, usual) => {
     const [request, options] = args as [ClientRequest, RequestOptions];
@@ -97,7 +103,7 @@ export function installGate(gate: Gate): () => void {
     const error = address && gate.ask()?.(address);
     if (!error) return;
     const callback = args.findLast((it) => typeof it === 'function') as Callable | undefined;
-    // A datagram may be lost without a word, so its sender need not listen for errors.
+    // UDP senders need not listen for errors, so 'error' is emitted only if it has a listener.
     process.nextTick(() =>
       callback ? callback(error) : socket.listenerCount('error') > 0 && socket.emit('error', error),
     );
@@ -113,7 +119,7 @@ export function installGate(gate: Gate): () => void {
   patch(net.Server.prototype, 'listen', (server) => gate.listens(server));
   patch(dgram.Socket.prototype, 'bind', (socket) => gate.listens(socket));
 
-  // fetch() keeps its sockets in a pool. It tells of a request as that is made, and again just before it is written.
+  // fetch() reuses pooled sockets. Identify the bean when undici creates a request, and check just before it is sent.
   const judges = new WeakMap<object, ReturnType<Gate['ask']>>();
   const subscriptions: Record<string, (message: UndiciMessage) => void> = {
     'undici:request:create': ({ request }) => void judges.set(request, gate.ask()),

@@ -1,4 +1,4 @@
-// `test.beforeAll` and `test.afterAll`, and what the end of a `describe` block or file means for shared contexts.
+// Runs `test.beforeAll` and `test.afterAll` hooks, and closes shared contexts at the end of a `describe` block or file.
 import type { TestValues } from './options.js';
 import { finishAll } from './session.js';
 import { needs, type SharedContexts, type SharedSpec } from './shared.js';
@@ -12,11 +12,14 @@ export interface BlockHook {
   readonly shared: SharedSpec | undefined;
 }
 
-/** What an adapter knows of a block as it ends. */
+/** The state of a `describe` block or file as it ends, supplied by the runner's adapter. */
 export interface BlockEnd {
   /** Its `test.afterAll` hooks, in the order in which they run. */
   readonly hooks: readonly BlockHook[];
-  /** Whether it has a plain `beforeAll` and a plain `afterAll`, which may start and stop what a shared context uses. */
+  /**
+   * Whether the block has both a `beforeAll` and an `afterAll` declared with the runner's own functions. Such a
+   * pair may start and stop a resource that a shared context uses.
+   */
   readonly hasPlainPair: boolean;
   /** The shared contexts of the tests and hooks outside it. */
   usedOutside(): readonly SharedSpec[];
@@ -36,7 +39,10 @@ export async function runBlockHook(
   return isCleanup(result) ? { ...hook, kind: 'afterAll', callback: () => result() } : undefined;
 }
 
-/** Runs before a block's plain `afterAll` hooks. */
+/**
+ * Runs a block's `test.afterAll` hooks. If it has a plain `beforeAll`/`afterAll` pair, this also closes the shared
+ * contexts that nothing outside the block needs. Call it before the block's plain `afterAll` hooks.
+ */
 export function endBlock(
   { hooks, hasPlainPair, usedOutside }: BlockEnd,
   contexts: SharedContexts,

@@ -1,3 +1,4 @@
+// The runner-independent part of `contextTest`: builds the chainable `test` function and its hooks.
 import { checkValue, is, rule } from '../../support/errors/options.js';
 import { listOf } from '../../support/values.js';
 import type { BlockHook } from './block-hooks.js';
@@ -12,7 +13,7 @@ import { fixtureNames, SharingSession, sharedSpec, type SharedSpec } from './sha
 import { TestRun, type Attempt, type TestHook } from './test-run.js';
 import type { ContextTest, RunnerTypes } from './test-types.js';
 
-/** A chainable word of a runner's `test`. */
+/** A chainable modifier of a runner's `test`, as in `test.only`. */
 export type Modifier = 'only' | 'skip' | 'concurrent' | 'fails';
 
 /** A user's callback, or the function through which it was declared. */
@@ -28,7 +29,7 @@ export interface Declaration {
   readonly options: { timeout?: number };
   readonly table: Table | undefined;
   readonly shared: SharedSpec | undefined;
-  /** The function that the test file called. */
+  /** The function that the test file called, used to find the test's line in a stack trace. */
   readonly callee: Body;
   readonly body: Body;
   /** Which argument of `body` holds the fixtures. */
@@ -50,7 +51,7 @@ export interface Runner {
 /** How long a runner's hook may take to close a context. Each callback has its own, lower limit. */
 export const CLOSE_TIMEOUT = 120_000;
 
-/** What a `test` has in common with its `only`, `skip` and so on. */
+/** The state that a `test` function shares with its `only`, `skip` and other variants. */
 interface Family {
   readonly runner: Runner;
   readonly options: TestOptions;
@@ -72,7 +73,7 @@ const PROFILE_LISTS = rule(
   (value) => Array.isArray(value) && value.length > 0 && value.every(is.names.accepts),
 );
 
-/** `contextTest` for a runner. `connect` runs only if the options are good. */
+/** Implements `contextTest` for a runner. `connect` is called only after the options have been validated. */
 export function createContextTest<F extends Fixtures, R extends RunnerTypes, S extends Fixtures>(
   options: TestOptions,
   connect: () => Runner,
@@ -91,7 +92,7 @@ function chain(family: Family, modifiers: ReadonlySet<Modifier>): unknown {
   const plus = (modifier: Modifier): unknown => chain(family, new Set([...modifiers, modifier]));
   const provided = (): string[] => fixtureNames(options, shared);
 
-  // Returned, not declared from here: Vitest looks only a few frames up for the test's line.
+  // The caller passes the result to the runner, because Vitest searches only a few stack frames for the test's line.
   function declaration(
     callee: Body,
     name: string,

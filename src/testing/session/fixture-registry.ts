@@ -37,7 +37,7 @@ import { isFixture } from './options.js';
 export interface Hook {
   readonly fixture: string;
   readonly callback: () => unknown;
-  /** Whether it keeps its own time, and throws a finding about the beans, to be shown as it is. */
+  /** Whether the callback is a check on the beans: it has no timeout, and its `BeanError` is reported unwrapped. */
   readonly isVerdict?: boolean;
 }
 
@@ -56,7 +56,7 @@ export function checkReplacement(caller: string, key: Key, options: ReplaceOptio
   checkSource(owner, inject ? { ...options, inject } : options, false);
 }
 
-/** What the fixtures of one test have asked for. */
+/** Collects what the fixtures of one test register: extra beans, overrides, listeners and clean-up callbacks. */
 export class FixtureRegistry {
   readonly entries: ConfigEntry[] = [];
   readonly overrides: Override[] = [];
@@ -64,7 +64,7 @@ export class FixtureRegistry {
   readonly cleanups: Hook[] = [];
   readonly recorders: ((event: unknown) => void)[] = [];
   inspection: Inspection | undefined;
-  /** The bean that each override is on, once the context is planned. */
+  /** The bean that each override applies to, set once the context is planned. */
   private targets: readonly (Target | undefined)[] | undefined;
   private readonly waiting: (() => unknown)[] = [];
   private shared: Map<unknown, unknown> | undefined;
@@ -101,13 +101,13 @@ export class FixtureRegistry {
     return this.prepare('autoMock', fixture as Fixture, true);
   }
 
-  /** Takes the bean that each override is on. */
+  /** Records the bean that each override applies to, and runs the `onPlanned` callbacks. */
   planned(targets: readonly (Target | undefined)[]): void {
     this.targets = targets;
     for (const callback of this.waiting.splice(0)) callback();
   }
 
-  // Its methods work when destructured.
+  // The setup's methods are arrow functions, so that a fixture can destructure them.
   private setupFor(fixture: string, site: Site | undefined, automatic: boolean): OwnSetup {
     const add = (...entries: ConfigEntry[]): void => {
       this.requireUnplanned(fixture);

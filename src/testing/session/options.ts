@@ -34,20 +34,20 @@ export interface AutoMock<M extends MockTypes> {
   readonly '~types'?: M;
 }
 
-/** The types of mocks that no adapter describes. */
+/** The mock types used without a mocking library's adapter: a mock has the type of the bean that it replaces. */
 export interface PlainMocks extends MockTypes {
   mock: this['subject'];
 }
 
 /** The options of a context that tests share. */
 export interface SharedOptions<S extends Fixtures = NoFixtures> extends ContextOptions, Sharing {
-  /** Made once, with the shared context. Each test receives them beside its own. */
+  /** Fixtures made once, with the shared context. Each test receives them in addition to its own. */
   fixtures?: S & Fixtures;
   /** How long it lasts: `'file'` by default. `'worker'` needs Vitest with `isolate: false`. */
   scope?: 'file' | 'worker';
 }
 
-/** A test's own fixtures `F`, over the shared ones `S`. */
+/** A test's own fixtures `F` merged with the shared ones `S`. Where names clash, `F` wins. */
 export type WithShared<F extends Fixtures, S extends Fixtures> = [keyof S] extends [never]
   ? F
   : Omit<S, keyof F> & F;
@@ -112,22 +112,22 @@ export function isFixture(value: unknown): value is Fixture {
   return isRecord(value) && typeof value.prepare === 'function';
 }
 
-// Any function can be a class, so this goes by the convention that a class's name has a capital.
-// A minifier breaks that, so a function with methods or a base is a class whatever its name.
+// Detects a fixture factory that was passed uncalled, such as `fakeClock`. Any function can be a class, so this goes by
+// a lower-case name. Minifiers break that rule, so a function with methods or a base class counts as a class.
 function isFixtureMaker(given: { name: string; prototype?: unknown }): boolean {
   if (!/^[a-z]/.test(given.name) || hasFixedPrototype(given)) return false;
   const hasMethods = Object.getOwnPropertyNames(given.prototype ?? {}).length > 1;
   return !hasMethods && lineageOf(given as never).length < 2;
 }
 
-// Vitest's form is `({ … }, use) => …`, alone or in an array with its options.
+// Detects a fixture written for Vitest's `test.extend()`: `({ … }, use) => …`, alone or in an array with its options.
 function isVitestFixture(given: unknown): boolean {
   const first: unknown = Array.isArray(given) ? given[0] : given;
   if (typeof first !== 'function' || hasFixedPrototype(first)) return false;
   return /^[^(=]*\(\s*(\{[^)]*\}\s*,\s*[\w$]+|[\w$]+\s*,\s*use)\s*,?\s*\)/.test(sourceOf(first));
 }
 
-/** Refuses bad options, by name. */
+/** Validates a test's options and fixtures. `owner` names the calling function in the error. */
 export function checkTestOptions(owner: string, options: TestOptions): void {
   checkOptions(owner, options, TEST_RULES);
   if (options.shared) checkOptions(`"shared" of ${owner}`, options.shared, SHARED_RULES);

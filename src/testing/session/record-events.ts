@@ -6,11 +6,11 @@ import type { Fixture, OwnSetup } from '../fixture.js';
 
 /** The events that a test's context has published, oldest first. */
 export interface RecordedEvents {
-  /** All of them, the context's own included. */
+  /** Every recorded event, including those that the context itself publishes. */
   readonly all: readonly unknown[];
-  /** Those of a class or its subclasses. */
+  /** The events that are instances of a class or its subclasses. */
   ofType<T>(type: Class<T>): T[];
-  /** Forgets those recorded so far. */
+  /** Discards the events recorded so far. */
   clear(): void;
 }
 

@@ -20,7 +20,7 @@ export class Session {
   private readonly fixtureRegistry = new FixtureRegistry();
   private readonly callbackTimeout: number;
   private readonly failures: BeanError[] = [];
-  /** For each fixture, what gives its value, or the position of its request. */
+  /** By fixture name: the function that gives its value or, for a real bean, its index in the driver's requests. */
   private readonly getters = new Map<string, Getter | number>();
   private readonly autoMocks = new Map<TypeKey, Getter>();
   private application: Application | undefined;
@@ -57,14 +57,17 @@ export class Session {
     return context;
   }
 
-  /** Closes the context, then cleans up the fixtures. Each call rejects with what went wrong. */
+  /** Closes the context, then cleans up the fixtures. If any of that failed, every call rejects with the failures. */
   async close(): Promise<void> {
     await (this.closing ??= this.tearDown());
     if (this.failures.length > 0)
       throw teardownError('The context did not close cleanly', this.failures);
   }
 
-  /** Closes the session of a test that the runner has given up on, and names its pending timers. */
+  /**
+   * Closes the session of a test that has timed out. If fake timers are pending, it throws an error that lists
+   * them.
+   */
   async closeAfterTimeout(): Promise<void> {
     const pending = this.closing ? undefined : this.clock?.pending();
     if (pending === undefined) return this.close();
@@ -75,7 +78,7 @@ export class Session {
 
   private async prepare(validateAll: boolean): Promise<Application> {
     const { options, fixtureRegistry, callbackTimeout, getters } = this;
-    // Before the fixtures, so that shared beans never start on one test's fake clock.
+    // The shared context starts before the fixtures are prepared, so that its beans never use one test's fake clock.
     const parent = this.sharedParent ? await this.sharedParent() : options.parent;
     const requests: Request[] = [];
     for (const [name, fixture] of Object.entries(options.fixtures ?? {})) {
@@ -163,7 +166,7 @@ export class Session {
       throw new BeanError('CONTEXT_CLOSED', 'The test ended before its context had started.');
   }
 
-  // Before any callback, whatever the order of the fixtures, as each may wait for a timer.
+  // Starts advancing the fake clock. Called before any teardown callback, since each of them may wait for a timer.
   private runClock(): void {
     (this.clock ??= clockOf(this.fixtureRegistry))?.run({
       limit: this.callbackTimeout,
@@ -180,7 +183,7 @@ export class Session {
     } catch (error) {
       failures.push(...(error as BeanError).problems!);
     }
-    // The test has given up on its start, so this is the only way to tell why that took so long.
+    // The test ended while the context was still starting. Only the start's own error can explain the delay.
     await this.starting?.catch(
       (error: BeanError) => error.code === 'CONTEXT_CLOSED' || failures.unshift(error),
     );
@@ -217,7 +220,7 @@ function valueFrom(name: string, getter: Getter, context: ApplicationContext): A
   }
 }
 
-/** Runs each step in turn, whichever of them fail, and then throws what they threw. */
+/** Runs every step in order, even after a failure, then throws the error, or an `AggregateError` if several failed. */
 export async function finishAll(steps: readonly (() => Promise<void>)[]): Promise<void> {
   const errors: unknown[] = [];
   for (const step of steps) await step().catch((error: unknown) => errors.push(error));

@@ -1,3 +1,4 @@
+// Shared contexts: parent contexts that start once and serve many tests.
 import type { ApplicationContext } from '../../container/context/application-context.js';
 import { fixedProperties } from '../../container/context/properties.js';
 import type { ConfigEntry } from '../../container/definition/bean.js';
@@ -9,11 +10,11 @@ import { specIn } from '../driver.js';
 import type { SharedOptions, TestOptions, TestValues } from './options.js';
 import { finishAll, Session } from './session.js';
 
-/** One `shared` option, with what it takes from the options beside it. */
+/** Describes a shared context: a `shared` option, plus the settings that it inherits from the test's other options. */
 export interface SharedSpec {
   readonly given: SharedOptions;
   readonly options: TestOptions;
-  /** What tells apart two uses of the same `shared` object. */
+  /** The inherited settings, serialised. One `shared` object used with different settings gives separate contexts. */
   readonly variant: string;
   /** The modules from which its `providers` are built. */
   readonly modules: readonly unknown[];
@@ -22,7 +23,7 @@ export interface SharedSpec {
 
 const SHARED_CALLBACK_TIMEOUT = 60_000;
 
-/** The shared context that `options` ask for, inside `outer`. */
+/** The spec for a test's `shared` option, nested in `outer`. Without that option, it is `outer` itself. */
 export function sharedSpec(
   { shared, ...beside }: TestOptions,
   outer?: SharedSpec,
@@ -35,7 +36,7 @@ export function sharedSpec(
     );
   }
   const { profiles, env, parent, propertyFiles, resourceRoots } = beside;
-  // A function is there to read from the shared context, so it cannot run before that starts.
+  // `properties` functions are left out: they read from the shared context, so they cannot run before it starts.
   const properties = fixedProperties(beside.properties);
   const driven = own.providers
     ? ((beside.config ?? []) as unknown[]).flat(Infinity).filter(specIn)
@@ -84,7 +85,7 @@ export function fixtureNames({ fixtures }: TestOptions, spec: SharedSpec | undef
 
 function isSame(a: SharedSpec | undefined, b: SharedSpec | undefined): boolean {
   if (a === b || !a || !b) return a === b;
-  // Each file that spells out the options of a worker's context makes an object of its own.
+  // Each test file creates its own options object, so those of a worker-scoped context are compared by content.
   const depth = a.given.scope === 'worker' ? 2 : 0;
   return (
     isAlike(a.given, b.given, depth) &&
@@ -140,12 +141,12 @@ export class SharedContexts {
     return (this.started.find((entry) => isSame(entry.spec, spec)) ?? this.start(spec)).values;
   }
 
-  /** Waits until a context has started or failed. The tests that need it report a failure. */
+  /** Waits until a context has started or failed. Never rejects: the tests that need the context report the failure. */
   settled(spec: SharedSpec): Promise<void> {
     return this.get(spec).then(ignore, ignore);
   }
 
-  /** Closes, innermost first, the contexts that `keeps` does not accept. */
+  /** Closes the contexts, innermost first, except those for which `keeps` returns true. */
   close(keeps: (spec: SharedSpec) => boolean = () => false): Promise<void> {
     const ending = this.started.filter(({ spec }) => !keeps(spec)).reverse();
     this.started = this.started.filter((entry) => !ending.includes(entry));

@@ -10,7 +10,7 @@ export interface TestHook {
   readonly kind: 'beforeEach' | 'afterEach';
   readonly callback: (values: TestValues) => unknown;
   readonly timeout: number | undefined;
-  /** Stands for the `test` that it was given to. */
+  /** Identifies the `test` function on which the hook was declared. */
   readonly owner: object;
 }
 
@@ -24,12 +24,12 @@ export interface Attempt {
   readonly hooks: readonly TestHook[];
   /** Whether a function that `beforeEach` returns is called after the test. */
   readonly takesCleanups: boolean;
-  /** Takes the run, whose `finish` the adapter calls once the runner is done with the attempt. */
+  /** Called as the run starts. The adapter must call `run.finish()` once the runner is done with the attempt. */
   onStart(run: TestRun): void;
   /** Whether an error that `finish` throws is shown with this test. */
   readonly reportsErrors: boolean;
   readonly shared: SharedContexts;
-  /** Has the runner's record of the test show what has failed so far, until the function that it returns is called. */
+  /** Shows the errors so far in the runner's result for the test. The returned function undoes that. */
   showResult?(errors: readonly unknown[]): () => void;
 }
 
@@ -54,7 +54,7 @@ export class TestRun {
     this.after = hooks.filter(({ kind }) => kind === 'afterEach');
   }
 
-  /** Runs it all. `complete` adds to the session's values what does not come from its fixtures. */
+  /** Runs the whole attempt. `complete` adds the values that do not come from fixtures, such as the runner's own. */
   async run(
     complete: (values: TestValues) => void,
     body: (values: TestValues) => unknown,
@@ -97,7 +97,7 @@ export class TestRun {
     return this.interruption;
   }
 
-  /** Interrupts, and throws whatever went wrong beside the test's own error. */
+  /** Interrupts the test if it is still running, then throws the errors that the test itself has not reported. */
   async finish(): Promise<void> {
     await this.interrupt();
     if (this.unreported.length > 0) throw this.unreported.splice(0).reduce(bothFailed);
@@ -122,7 +122,10 @@ export class TestRun {
       });
   }
 
-  /** `result` has the test's errors. After a timeout there is none, as the runner has recorded that. */
+  /**
+   * Runs the remaining `afterEach` hooks, and adds their failures to `errors`. `result` holds the test's errors;
+   * it is `undefined` after a timeout, which the runner has already recorded.
+   */
   private async runAfter(errors: unknown[], result: readonly unknown[] | undefined): Promise<void> {
     const late = !result;
     const values = this.values!;
@@ -139,7 +142,7 @@ export class TestRun {
   }
 }
 
-/** Calls a hook. A `limit` of 0 is none. */
+/** Calls a hook with a timeout of `limit` ms. 0 means no timeout. */
 export function callHook(
   { kind, callback }: Pick<TestHook, 'callback'> & { kind: string },
   values: TestValues,
@@ -150,7 +153,10 @@ export function callHook(
   return race(result, limit, () => new Error(`test.${kind}() did not finish within ${limit} ms.`));
 }
 
-/** Whether a hook has returned a function to call afterwards. `mock.charge.mockReturnValue(1)` returns a stub. */
+/**
+ * Whether a hook's return value is a clean-up function. Stubs are excluded, since a hook such as `() =>
+ * mock.charge.mockReturnValue(1)` returns one by accident.
+ */
 export function isCleanup(value: unknown): value is () => unknown {
   return typeof value === 'function' && !('_isMockFunction' in value || 'isSinonProxy' in value);
 }

@@ -28,7 +28,7 @@ type Cell<Row, Index> = Row extends unknown
 
 type Indexes<Row> = Row extends unknown ? keyof Row : never;
 
-// One tuple for all rows: against a union of tuples, a body could not leave out the fixtures.
+// Merges the row types into one tuple. With a union of tuples, a test's body could not omit the fixtures parameter.
 type Columns<
   Row extends readonly unknown[],
   Found extends unknown[] = [],
@@ -52,13 +52,16 @@ export interface ContextTest<
   todo(name: string): void;
   skipIf(condition: unknown): ContextTest<F, R, Shared>;
   runIf(condition: unknown): ContextTest<F, R, Shared>;
-  /** Runs in the open context, before each test of this block that this `test` or a `with()` of it declares. */
+  /**
+   * Runs before each test of this block, after the test's context has started. It applies only to tests declared
+   * with this `test` function or with one derived from it by `with()`.
+   */
   beforeEach(hook: (values: Received<F, R>) => unknown, timeout?: number): void;
-  /** Runs after each such test, even one that failed or timed out, before its context closes. */
+  /** Runs after each test that `beforeEach` applies to, even if it failed or timed out, before its context closes. */
   afterEach(hook: (values: Received<F, R>) => unknown, timeout?: number): void;
   /** Runs once before the tests of this block, with the fixtures of `shared`. It starts the shared context. */
   beforeAll(hook: (values: TestValues<Shared, R['mocks']>) => unknown, timeout?: number): void;
-  /** Runs once after them, before the block's plain `afterAll` hooks, while the shared context is open. */
+  /** Runs once after this block's tests, before its plain `afterAll` hooks, while the shared context is still open. */
   afterAll(hook: (values: TestValues<Shared, R['mocks']>) => unknown, timeout?: number): void;
   /** One test for each case. The name may use the runner's placeholders, such as `%s`. */
   for<T>(cases: readonly T[]): DeclareTest<[item: T, values: Received<F, R>], R>;

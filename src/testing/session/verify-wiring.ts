@@ -19,7 +19,7 @@ export async function verifyWiring(options: TestOptions): Promise<ContextDescrip
   try {
     return (await new Session(options, verifyShared).verify()).describe();
   } finally {
-    // A `properties` function may have fetched one of its beans.
+    // A `properties` function may have fetched a bean of the shared context, which must then be destroyed.
     await parent?.close();
   }
 }

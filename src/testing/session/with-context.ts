@@ -93,7 +93,7 @@ async function runIn<R>(session: Lifetime, body: (values: TestValues) => Awaitab
   return result;
 }
 
-/** One error for a failure and for a later one. */
+/** Combines an error with a later one, such as a failure to close, into an `AggregateError`. */
 export function bothFailed(own: unknown, closing: unknown): AggregateError {
   const message = `${messageOf(own)}\n\nAfter that: ${messageOf(closing)}`;
   return new AggregateError([own, closing], message, { cause: own });
