@@ -1,3 +1,4 @@
+// Converts a property's text to its declared type: a number, bigint, boolean, array, `Date` or `URL`.
 import { isClass } from '../definition/key.js';
 import { BeanError } from '../../support/errors/bean-error.js';
 
@@ -17,7 +18,7 @@ function toDate(text: string): Date | undefined {
   return new Date(day).toISOString().startsWith(day) ? new Date(text) : undefined;
 }
 
-// A whole number fits if it reads back as it was written. One with an exponent claims no such precision.
+// Whether an integer would lose digits as a `number`. Exponent notation is exempt, as it claims no such precision.
 function isRounded(text: string): boolean {
   const digits = /^[+-]?(\d+)(?:\.0*)?$|^(0x[\da-f]+)$/i.exec(text);
   const size = Math.abs(+text);
@@ -30,7 +31,7 @@ function isRounded(text: string): boolean {
 
 const DATE: Converter = { expected: 'an ISO date such as 2030-01-31T12:00:00Z', convert: toDate };
 
-// By name, because under Jest and fake clocks there is more than one of each constructor.
+// Keyed by constructor name, because under Jest and fake clocks there is more than one copy of each constructor.
 const CONVERTERS: Readonly<Record<string, Converter>> = {
   Number: {
     expected: 'a number such as 42 or 0.5',
@@ -57,7 +58,7 @@ const CONVERTERS: Readonly<Record<string, Converter>> = {
   },
 };
 
-/** Whether text can be converted to a type other than itself. */
+/** Whether there is a converter for a type. `String` has none, as it needs none. */
 export function isConvertible(type: unknown): boolean {
   return isClass(type) && Object.hasOwn(CONVERTERS, type.name);
 }

@@ -1,4 +1,4 @@
-// The keys by which a document of a file speaks about itself: when it counts, and what it imports.
+// Reads a property file's directives: the keys that activate a document by profile or platform, or import files.
 import type { Environment } from '../definition/environment.js';
 import type { BeanError } from '../../support/errors/bean-error.js';
 import { errorFrom } from '../../support/errors/problem.js';
@@ -15,10 +15,10 @@ export interface IgnoredSetting {
   readonly reason: string;
 }
 
-/** What a document says about itself. */
+/** The activation conditions, imports and ignored settings of one document of a property file. */
 export interface Directives {
   readonly path: string;
-  /** The items of each key that names profiles. */
+  /** The profile expressions, grouped by the key that lists them. One of each group must match. */
   readonly profiles: readonly (readonly FileEntry[])[];
   readonly platforms: readonly FileEntry[];
   readonly imports: readonly FileEntry[];
@@ -61,7 +61,7 @@ export function directivesOf(entries: readonly FileEntry[], path: string): Direc
 
   function itemsOf(name: string): FileEntry[] {
     const group = groups.get(name) ?? new Map<string, FileEntry>();
-    // A list of YAML or JSON is there twice: by index, and joined.
+    // A YAML or JSON list has entries in two forms: one for each index, and one with the items joined by commas.
     const indexed = [...group].filter(([index]) => /\d/.test(index));
     const number = (index: string): number => Number(index.replace(/\D/g, ''));
     const whole = group.get('') ?? (group.get('[]')?.value ? group.get('[]') : undefined);
@@ -105,7 +105,7 @@ const FOR_BOOT_ALONE: Readonly<Record<string, string>> = {
   'spring.profiles.active': 'it chooses no profiles; use the "profiles" option',
 };
 
-/** The variables and `properties` by which Spring Boot would be told what to read. */
+/** The Spring Boot keys in a source that choose files or profiles, such as `spring.config.name`. All are ignored. */
 export function ignoredIn(source: Source): IgnoredSetting[] {
   return Object.entries(FOR_BOOT_ALONE).flatMap(([key, reason]) => {
     const name = nameIn(source, key) ?? nameIn(source, `${key}[0]`);
@@ -115,7 +115,7 @@ export function ignoredIn(source: Source): IgnoredSetting[] {
   });
 }
 
-/** The note that an entry has no effect. */
+/** Makes the `IgnoredSetting` for an entry of a file. */
 export function ignoredAt(path: string, { key, line }: FileEntry, reason: string): IgnoredSetting {
   return { key: key.replace(INDEX, ''), source: `${displayPath(path)}:${line}`, reason };
 }
@@ -126,7 +126,7 @@ export function suitsProfiles({ path, profiles }: Directives, environment: Envir
     try {
       return environment.matchesProfiles(...environment.resolvePlaceholders(value).split(','));
     } catch (error) {
-      // The error is not passed on, as it quotes the value.
+      // The original error is dropped, as it quotes the value.
       const { code } = error as BeanError;
       throw errorFrom({
         code,
@@ -138,11 +138,14 @@ export function suitsProfiles({ path, profiles }: Directives, environment: Envir
       });
     }
   }
-  // Each one is evaluated, so that a malformed one is refused under every profile.
+  // No short circuit, so that a malformed expression throws whichever profiles are active.
   return !profiles.map((items) => items.map(matches).includes(true)).includes(false);
 }
 
-/** Whether a document is for the stated platform. None is detected, as CI often runs on the one that production does. */
+/**
+ * Whether a document's `on-cloud-platform`, if any, matches `spring.main.cloud-platform`.
+ * The platform is never auto-detected, as CI often runs on the same one as production.
+ */
 export function suitsPlatform({ platforms }: Directives, environment: Environment): boolean {
   if (platforms.length === 0) return true;
   const plain = (name: string): string => name.replace(/[-_\s]/g, '').toLowerCase();

@@ -1,3 +1,4 @@
+// Evaluates `@Value` templates, which mix text, `${…}` placeholders and `#{bean.property}` expressions.
 import type { Expression, Template } from '../definition/expression.js';
 import { BeanError, messageOf } from '../../support/errors/bean-error.js';
 import { didYouMean } from '../../support/errors/suggest.js';
@@ -7,7 +8,7 @@ import { convert } from './convert.js';
 import { withoutValues } from './mask.js';
 import type { StandardEnvironment } from './standard-environment.js';
 
-/** Fills in a template's placeholders alone, to throw what they would. */
+/** Resolves only a template's `${…}` placeholders, to throw their errors before any bean exists. */
 export function checkTemplate({ parts }: Template, environment: StandardEnvironment): void {
   for (const part of parts) {
     if (typeof part === 'string') environment.resolvePlaceholders(part);
@@ -15,7 +16,7 @@ export function checkTemplate({ parts }: Template, environment: StandardEnvironm
   }
 }
 
-/** The value of a template. `beans` are those that it names, in its order. */
+/** Evaluates a template. `beans` holds the instances for `template.beans`, in the same order. */
 export function evaluate(
   template: Template,
   beans: readonly unknown[],
@@ -76,7 +77,8 @@ function read(expression: Expression, bean: unknown, environment: StandardEnviro
   return value ?? (fallback ? fallback.value : value);
 }
 
-// The machine's variables share stretches with any message, so one counts only if its start is quoted.
+// The property values to mask in an error message. Some environment variable overlaps with almost any message,
+// so a variable is included only if the message contains the start of its value.
 function suspects(environment: StandardEnvironment, message: string): string[] {
   return environment
     .sources()
@@ -87,7 +89,7 @@ function suspects(environment: StandardEnvironment, message: string): string[] {
     );
 }
 
-// A bean's property may be any object, and is shown as that object shows itself.
+// A bean's property may be any object, so its own `toString()` decides the text.
 function textOf(value: unknown): string {
   const shown: { toString(): string } = value ?? '';
   return String(shown);

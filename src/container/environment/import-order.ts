@@ -1,26 +1,27 @@
-// Where a file that is imported more than once ranks. This follows Spring Boot's ConfigDataImporter.
+// Orders imported files by precedence, even if imported twice. This follows Spring Boot's ConfigDataImporter.
 import type { Document } from './formats/load.js';
 
 /** A file that was read. */
 export interface ReadFile {
-  /** Its documents that count, in order, each with what it imports. */
+  /** The file's active documents, in order, each with the files that it imports. */
   readonly documents: { readonly document: Document; readonly imports: FileGroup }[];
 }
 
-/** One mention of a file. `rank` is 0, or for a profile's file counts the active profiles from 1. */
+/** One reference to a file. `rank` is 0 for a plain file, or else the 1-based position of its active profile. */
 export interface FileLink {
   readonly file: ReadFile;
   readonly rank: number;
 }
 
-/** The files that one list of locations leads to, those that win last. */
+/** The files that one list of locations resolves to, lowest precedence first. */
 export type FileGroup = FileLink[];
 
-/** The documents of a group and of its imports, with their ranks. Within a rank, those that win come last. */
+/** The documents of a group and its imports, with their ranks. Within a rank, lowest precedence comes first. */
 export function inImportOrder(root: FileGroup): [Document, number][] {
   const places = new Map<ReadFile, FileLink>();
 
-  // A file stays where it is first met. The search begins with what wins, and takes a list's files before their imports.
+  // A file takes the position where it is first found. The search starts at the highest precedence,
+  // and visits the files of a list before their imports.
   function place(links: readonly FileLink[], withProfiles: boolean): void {
     const highestFirst = links.toReversed();
     for (const link of highestFirst) if (!places.has(link.file)) places.set(link.file, link);
@@ -36,9 +37,9 @@ export function inImportOrder(root: FileGroup): [Document, number][] {
     if (withProfiles) place(group.filter(isForProfile), true);
   }
 
-  // The profile files of an import beat those of the file that imports it.
+  // An import's profile-specific files override those of the importing file.
   function list(group: FileGroup, outerRank: number): [Document, number][] {
-    // Under a profile's file they may share a rank with the plain ones, which they still beat.
+    // Below a profile-specific file, profile and plain files may share a rank. The profile files must still win.
     const [plain, own] = [group.filter(isPlain), group.filter(isForProfile)];
     return (outerRank === 0 ? [...own, ...plain] : [...plain, ...own])
       .filter((link) => places.get(link.file) === link)
@@ -51,7 +52,7 @@ export function inImportOrder(root: FileGroup): [Document, number][] {
       });
   }
 
-  // Boot reads all that needs no profile first.
+  // Spring Boot first reads everything that does not depend on a profile.
   search(root, false);
   search(root, true);
   return list(root, 0);

@@ -1,3 +1,4 @@
+// Resolves the location of a property file (a path, glob, `file:` or `classpath:`) to paths on disk.
 import { BeanError } from '../../support/errors/bean-error.js';
 import { displayPath } from '../../support/errors/site.js';
 import { filesMatching, isFolder } from '../../support/files.js';
@@ -12,17 +13,20 @@ export function foreignPrefix(location: string): string | undefined {
   return /^(?!file:|classpath:)([a-z][a-z\d+.-]+):/i.exec(location)?.[1];
 }
 
-/** Whether a location is looked up in the root folders. */
+/** Whether a location starts with `classpath:` or `classpath*:`, and so is looked up in `resourceRoots`. */
 export function isOnClasspath(location: string): boolean {
   return /^classpath\*?:/.test(location);
 }
 
-/** Whether a location may stand for several files. */
+/** Whether a location is a glob. */
 export function isPattern(location: string): boolean {
   return WILDCARD.test(location.replace(/^classpath\*:/, ''));
 }
 
-/** The entries of a list of locations. One `optional:` covers those that semicolons join to it. Marks inside braces do not count. */
+/**
+ * Splits a list of locations at commas and semicolons outside braces.
+ * A leading `optional:` also covers the locations that semicolons join to the first.
+ */
 export function itemsIn(list: string): { location: string; optional: boolean }[] {
   const groups = [['']];
   let depth = 0;
@@ -43,13 +47,16 @@ export function itemsIn(list: string): { location: string; optional: boolean }[]
   });
 }
 
-/** A location without Spring Boot's hints, such as `[.yaml]` or `[extension=.yaml][encoding=utf-8]`. An encoding is detected. */
+/**
+ * Strips Spring Boot's hints, such as `[.yaml]` or `[extension=.yaml][encoding=utf-8]`, from a location.
+ * The encoding hint is dropped, as the encoding is detected from the file.
+ */
 export function withoutHints(written: string): { location: string; extension: string | undefined } {
   const [, location, hints] = /^(.*?)((?:\[\s*(?:\.\w+|\w+\s*=[^\]]*)\s*\])*)$/s.exec(written)!;
   return { location: location!, extension: /\[\s*(?:extension\s*=\s*)?(\.\w+)/.exec(hints!)?.[1] };
 }
 
-/** The folders that a location which ends in `/` means, if they exist. */
+/** The existing folders that a location ending in `/` resolves to. */
 export async function locateFolders(
   location: string,
   declaredIn: string | undefined,
@@ -59,7 +66,7 @@ export async function locateFolders(
   return found.filter(isFolder);
 }
 
-/** The files that a location means. A glob may give none; any other gives a path, even if it is absent. */
+/** The files that a location resolves to. A glob may give none; any other gives a path, even to a missing file. */
 export async function locateFiles(
   location: string,
   declaredIn: string | undefined,
@@ -113,7 +120,7 @@ async function inRoots(
   return (prefix === 'classpath:' ? names.sort() : names).map((key) => found.get(key)!);
 }
 
-// One step at a time, so that `*.yaml` does not walk the whole project, and `.env.*` sees hidden files.
+// Matches a path segment at a time, so `*.yaml` does not walk the whole project, and `.env.*` sees hidden files.
 async function expand(path: string, accepts: typeof isFile): Promise<string[]> {
   const fs = builtin('fs');
   if (!WILDCARD.test(path) || fs.existsSync(path)) return [path];

@@ -1,3 +1,4 @@
+// Looks up a property across the sources, with relaxed spellings and indexed lists, and resolves `@Value` text.
 import { BeanError } from '../../support/errors/bean-error.js';
 import { convert } from './convert.js';
 import { Expansion, keysIn, type RawProperties } from './placeholders.js';
@@ -11,7 +12,7 @@ export interface Found {
 
 type Lookup = RawProperties & { sources(): readonly Source[] };
 
-// As in Spring Boot, only a key in lower case with dashes stands for its other spellings.
+// As in Spring Boot, only a canonical key (lower case with dashes) also matches its other spellings.
 const CANONICAL = /^[a-z\d][a-z\d-]*(\.[a-z\d][a-z\d-]*|\[[^[\]]*\])*$/;
 
 /** The first source that has a key, as it is written or in another spelling. */
@@ -33,7 +34,7 @@ export function findKey(sources: readonly Source[], key: string): Found | undefi
   return undefined;
 }
 
-/** Whether a spelling answers for a key. One with other words, as `15` has for `1-5`, gives way to the key itself. */
+/** Whether the spelling `other` matches `key`. If its words differ (`15` for `1-5`), only if `key` is not set. */
 function standsFor(
   other: string | undefined,
   key: string,
@@ -58,7 +59,7 @@ function otherListName(
   return standsFor(other, list, sources) ? other : undefined;
 }
 
-/** What `@Value(text)` injects into a place of the given type. */
+/** The value that `@Value(text)` injects into a field or parameter of the given type. */
 export function injectedValue(properties: Lookup, text: string, type: unknown): unknown {
   const listed = (type as { name?: string } | undefined)?.name === 'Array';
   return (
@@ -67,7 +68,7 @@ export function injectedValue(properties: Lookup, text: string, type: unknown): 
   );
 }
 
-// The items of the list that a lone placeholder names, unless that is comma-separated text.
+// The items (`key[0]`, `key[1]`, …) of the list that a lone placeholder names. None for comma-separated text.
 function itemsOf(properties: Lookup, text: string): string[] | undefined {
   for (const key of new Expansion(properties).choices(text)) {
     const found = findList(properties.sources(), key);
@@ -90,7 +91,7 @@ function itemsOf(properties: Lookup, text: string): string[] | undefined {
 }
 
 function findList(sources: readonly Source[], key: string): Found | undefined {
-  // A list inside an item belongs to the source of the outer list.
+  // A nested list must come from the same source as its outer list.
   const outer = /^.+?(?=\[\d+\])/.exec(key)?.[0];
   for (const source of sources) {
     if (nameIn(source, key) !== undefined || positionsIn(source, key).length > 0)
@@ -131,7 +132,7 @@ function subject(properties: Lookup, text: string): string {
 
 /** Whether literal text is exactly the key of a property, so that its `${}` may have been forgotten. */
 export function isBareKey(sources: readonly Source[], text: string): boolean {
-  // Variables are left out, so that the outcome does not depend on the machine.
+  // Environment variables are left out, so that the outcome does not depend on the machine.
   const source = sources.find((next) => !next.variables && next.get(text) !== undefined);
   return source !== undefined && source.get(text) !== text;
 }

@@ -3,11 +3,11 @@ import { isObject } from '../../support/values.js';
 
 const PIECE = 4;
 const WORD = /[\p{L}\p{N}]+/gu;
-// Messages about values are made of these, so one is hidden only where it is a whole value.
+// Words that are common in validation messages. One is masked only if it is a property's whole value.
 const COMMON =
   /^(a|an|be|is|of|or|to|not|too|one|must|have|big|small|input|option|type|key|url|valid|invalid|expected|received|required|undefined|string|number|boolean|array|object)$/;
 
-/** Takes the values of properties out of messages that other code wrote. */
+/** Masks property values, which may be secrets, in messages from other code, such as a schema library. */
 export class Mask {
   private readonly words = new Set<string>();
   private readonly wholes = new Set<string>();
@@ -20,7 +20,10 @@ export class Mask {
     }
   }
 
-  /** A message with `***` for what it quotes. With `about`, other texts are sought as whole words only. */
+  /**
+   * Replaces property values and fragments of them with `***`.
+   * With `about`, only those values are matched by fragment, and the others by whole word.
+   */
   hide(message: string, about?: readonly string[]): string {
     const pieces = about ? piecesOf(about) : (this.pieces ??= piecesOf(this.texts));
     const text = lower(message);
@@ -49,7 +52,7 @@ export class Mask {
   }
 }
 
-/** What a getter or setter threw, or a stand-in for it if it may show one of `texts`. */
+/** The error that a getter or setter threw, or a masked copy if the original could reveal one of `texts`. */
 export function withoutValues(thrown: unknown, texts: readonly string[]): unknown {
   const message = new Mask(texts).hide(messageOf(thrown));
   // Runners print an error's fields and cause, such as the `input` of an invalid URL.
@@ -57,7 +60,7 @@ export function withoutValues(thrown: unknown, texts: readonly string[]): unknow
   return bare && message === messageOf(thrown) ? thrown : new Error(message);
 }
 
-// Positions must stay those of the message, which a few letters' lower case would shift.
+// Lower-cases text without changing its length: `toLowerCase()` alone would turn İ into two characters.
 function lower(text: string): string {
   return text.replaceAll('İ', 'i').toLowerCase();
 }

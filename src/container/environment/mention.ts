@@ -1,4 +1,4 @@
-// A path to property files as someone wrote it, and what is said when it leads nowhere.
+// A property file's location as the user wrote it, and the errors for a location that cannot be read.
 import type { Environment } from '../definition/environment.js';
 import type { BeanError } from '../../support/errors/bean-error.js';
 import { errorFrom, type Row } from '../../support/errors/problem.js';
@@ -15,7 +15,7 @@ import {
   withoutHints,
 } from './locations.js';
 
-/** One mention of a file, or of several. */
+/** One reference to a property file, or to several through a glob or folder. `by` says where it is written. */
 export interface Mention {
   readonly location: string;
   readonly optional: boolean;
@@ -25,12 +25,15 @@ export interface Mention {
   readonly within?: { readonly rank: number; readonly first: string };
 }
 
-/** The folders of `classpath:`. Spring Boot's application.yml lies in one, so for an import its folder stands in where none is stated. */
+/**
+ * The root folders of `classpath:`. Without `resourceRoots`, an import uses the folder of the first importing
+ * file, as Spring Boot's application.yml lies in a classpath root.
+ */
 export function rootsFor({ within }: Mention, stated: readonly string[]): readonly string[] {
   return stated.length > 0 || !within ? stated : [builtin('path').dirname(within.first)];
 }
 
-/** Why an import that Spring Boot may be able to read cannot be read here. */
+/** The reason to skip an import that Spring Boot might read but beanbed cannot, or else `undefined`. */
 export async function whyOutOfReach(
   mention: Mention,
   roots: readonly string[],
@@ -42,7 +45,7 @@ export async function whyOutOfReach(
   const isUnknown = !isFolder && !isPattern(location) && !hasParser(`/${location}`, extension);
   if (isUnknown && (mention.optional || /\.xml$/i.test(location + (extension ?? ''))))
     return 'its format is not read';
-  // Such a path depends on where the service runs, or on its jars.
+  // Absolute, `file:` and rootless `classpath:` paths depend on where the service is deployed, or on its jars.
   const isElsewhere = isOnClasspath(location) ? roots.length === 0 : /^(file:|\/)/.test(location);
   if (!isElsewhere || mention.optional) return undefined;
   const locate = isFolder ? locateFolders : locateFiles;
@@ -50,7 +53,7 @@ export async function whyOutOfReach(
   return found.some((it) => builtin('fs').existsSync(it)) ? undefined : 'its file is not here';
 }
 
-/** A path with its placeholders filled. An optional one whose property is not set gives none. */
+/** Resolves a path's placeholders. Returns `undefined` if the path is optional and a property is not set. */
 export function filled(
   text: string,
   optional: boolean,
@@ -65,14 +68,14 @@ export function filled(
   }
 }
 
-/** An error about a path, with the place that wrote it. */
+/** Turns an error about a path into a `BeanError` with a row that says where the path is written. */
 export function withRow(error: unknown, row: Row): BeanError {
   const { code, message } = error as BeanError;
   const known = (error as Error).name === 'BeanError';
   return errorFrom({ code: known ? code : 'INVALID_FILE', headline: message, rows: [row] });
 }
 
-/** The error for a file that is not there, or without a `path` for a pattern or folder that has none. */
+/** The error for a missing file or, without `path`, for a glob or folder that matches no file. */
 export function notFound(
   path: string | undefined,
   mention: Mention,

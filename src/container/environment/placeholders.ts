@@ -11,11 +11,11 @@ export interface RawProperties {
 const MOST_DEPTH = 64;
 const MOST_PLACEHOLDERS = 10_000;
 const MOST_LENGTH = 1_000_000;
-// Nearly every text is of this kind, and needs no table of braces.
+// A text that is just one placeholder: the usual case, which can skip `matchBraces`.
 const ONE_PLACEHOLDER = /^\$\{[^{}]*\}$/;
 const REFERENCE = /^\$\{([a-z][\w-]*(\.[\w-]+)+|[A-Z]+(_[A-Z0-9]+)+)\}$/;
 
-/** The keys of a text's placeholders as they are written, each up to a placeholder inside it. */
+/** The keys of a text's placeholders, unexpanded. A key is cut short at a nested placeholder. */
 export function keysIn(text: string): string[] {
   return Array.from(text.matchAll(/\$\{((?:\\:|[^:${}])+)/g), ([, key]) => unescaped(key!));
 }
@@ -23,7 +23,7 @@ export function keysIn(text: string): string[] {
 /** Fills in the `${key:default}` placeholders of one text. `\${` stands for `${`, and `\:` in a key for `:`. */
 export class Expansion {
   private readonly trail: string[] = [];
-  /** The text of each key in `trail`. */
+  /** The raw value of each key in `trail`, the stack of keys that are being expanded. */
   private readonly texts: string[] = [];
   private placeholders = 0;
 
@@ -96,7 +96,7 @@ export class Expansion {
     const holder = this.trail.at(-1);
     const shown = unescaped(written);
     // Text inside a value may be part of a secret that merely looks like a placeholder, so a key
-    // is named only where the value is a reference and nothing else.
+    // is named only where the whole value is one placeholder.
     const named = holder === undefined || REFERENCE.test(this.texts.at(-1)!);
     const what = named ? `No property "${shown}"` : 'No property for a placeholder';
     const where = holder === undefined ? '' : `, which the value of "${holder}" refers to`;
@@ -146,7 +146,7 @@ function matchBraces(text: string): Int32Array {
   return closers;
 }
 
-// A placeholder inside the key keeps its escapes, for when it is filled in itself.
+// Turns `\:` into `:`, except in nested placeholders, which are unescaped when they are expanded.
 function unescaped(key: string): string {
   if (!key.includes('\\:')) return key;
   let depth = 0;

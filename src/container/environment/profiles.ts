@@ -2,7 +2,7 @@ import { BeanError } from '../../support/errors/bean-error.js';
 
 const MOST_NESTING = 100;
 
-/** Refuses a name that a profile expression could not refer to. */
+/** Throws for a profile name that a profile expression could not refer to. */
 export function checkProfileName(name: string): void {
   if (/^[^\s!&|(),]+$/.test(name)) return;
   throw new BeanError(

@@ -12,7 +12,7 @@ export interface Properties {
 /** How deep properties may nest. */
 export const MOST_NESTING = 64;
 
-/** Properties as text under flat keys. */
+/** Flattens nested properties into strings under keys such as `a.b[0]`. */
 export function flatten(properties: Properties): Map<string, string> {
   const flat = new Map<string, string>();
 
@@ -27,7 +27,7 @@ export function flatten(properties: Properties): Map<string, string> {
       flat.set(key, value);
     } else if (Array.isArray(value)) {
       value.forEach((item, index) => add(`${key}[${index}]`, item, depth + 1));
-      // This key is what tells an empty list from an empty text.
+      // The `key[]` entry distinguishes an empty list from an empty string.
       if (value.length === 0) flat.set(`${key}[]`, '');
       if (value.every((item) => typeof item !== 'object')) flat.set(key, value.join(','));
     } else if (isRecord(value) && Object.prototype.toString.call(value) === '[object Object]') {
@@ -59,7 +59,7 @@ export function leavesOf(properties: Properties, prefix = ''): Map<string, Prope
 export function mergeProperties(base: Properties, extra: Properties): Properties {
   const listOf = (key: string): string => key.split('[', 1)[0]!;
   const replaced = new Set([...flatten(extra).keys()].map(listOf));
-  // It refuses what has no text form, and what contains itself.
+  // Called only to validate: it throws on a circular structure or a value with no text form.
   flatten(base);
   const kept = [...leavesOf(base)].filter(([key]) => !replaced.has(listOf(key)));
   return Object.fromEntries([...kept, ...leavesOf(extra)]);

@@ -21,16 +21,19 @@ import { filled, notFound, rootsFor, whyOutOfReach, withRow, type Mention } from
 export interface Destination {
   readonly environment: Environment;
   readonly roots: readonly string[];
-  /** The rank of each file that was read, by its real path. Without it, each mention of a file counts. */
+  /** The `rank` (see `add`) of each file read so far, by real path. If absent, a file listed twice is read twice. */
   readonly ranks: Map<string, number> | undefined;
-  /** Takes one document, and gives what removes it. `rank` is 0 for a plain file, and counts the active profiles from 1. */
+  /**
+   * Adds a document, and returns a function that removes it.
+   * `rank` is 0 for a plain file, or else the 1-based position of the file's profile among the active ones.
+   */
   add(document: Document, rank: number): () => void;
   ignore(setting: IgnoredSetting): void;
 }
 
 const IN_A_FOLDER = ['application.yaml', 'application.yml', 'application.properties'];
 
-/** Reads files, their imports and their profile companions in order, so that a path can use what came before it. */
+/** Reads files, their imports and their profile-specific variants in order, so a path can use earlier properties. */
 export async function readFiles(files: PropertyFiles, destination: Destination): Promise<void> {
   const { declaredIn, site } = files;
   const by = { label: 'named by', text: site ? '@PropertySource' : 'propertyFiles', site };
@@ -46,7 +49,7 @@ export async function readFiles(files: PropertyFiles, destination: Destination):
 class Reader {
   private readonly ranks: Map<string, number>;
   private readonly profiles: readonly string[];
-  /** By their real paths. */
+  /** The files read so far, by real path. */
   private readonly files = new Map<string, ReadFile>();
   private readonly removals: (() => void)[] = [];
 
@@ -56,7 +59,7 @@ class Reader {
     this.profiles = activeProfiles.length > 0 ? activeProfiles : ['default'];
   }
 
-  // Each document is added as it is read, for the paths that use its keys, and put in its place at the end.
+  // Documents are added as they are read, so later paths can use their keys, then re-added in order of precedence.
   async readAll(mention: Mention): Promise<void> {
     const group: FileGroup = [];
     await this.read(mention, group);

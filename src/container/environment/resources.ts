@@ -44,7 +44,7 @@ export async function findResources(
   );
   const isExcluded = (path: string): boolean => {
     const fromRoot = withSlashes(relative(root, path));
-    // `**` does not match steps up.
+    // `**` does not match `../` segments, so also try the path without them.
     return matchesExcluded(fromRoot) || matchesExcluded(fromRoot.replace(/^(\.\.\/)+/, ''));
   };
 

@@ -1,6 +1,6 @@
 import { append } from '../../support/values.js';
 
-/** One place that properties come from. */
+/** A property source, such as a file, the `properties` option or the environment variables. */
 export interface Source {
   /** Whether its names are those of environment variables, such as `SHOP_CURRENCY`. */
   readonly variables: boolean;
@@ -41,7 +41,7 @@ export function nameIn(source: Source, key: string): string | undefined {
   return variableNames(key).find((name) => source.get(name) !== undefined);
 }
 
-/** The environment variables that answer a key, the one that wins first. */
+/** The names of the environment variables that can set a key, highest precedence first. */
 export function variableNames(key: string): string[] {
   const spellings = new Set([
     key,
@@ -59,7 +59,7 @@ export function hasList(source: Source, key: string): boolean {
   return !source.variables && !!indexFor(source).lists.get(key)?.includes(0);
 }
 
-/** The names of a source, arranged so that no question has to go through them all. */
+/** Lazy indexes of a source's property names, so that a look-up need not scan them all. */
 class SourceIndex {
   #names: Map<string, string> | undefined;
   #lists: Map<string, number[]> | undefined;
@@ -67,17 +67,17 @@ class SourceIndex {
 
   constructor(private readonly source: Source) {}
 
-  /** The first name for each uniform spelling. */
+  /** The first property name for each normalised spelling (see `uniform`). */
   get names(): ReadonlyMap<string, string> {
     return (this.#names ??= bySpelling(this.source.names()));
   }
 
-  /** The positions that each list has keys for. */
+  /** The item indexes that are set, by the name of the list. */
   get lists(): ReadonlyMap<string, readonly number[]> {
     return (this.#lists ??= listsIn(this.source.names()));
   }
 
-  /** The first list for each uniform spelling. */
+  /** The first list name for each normalised spelling. */
   get listNames(): ReadonlyMap<string, string> {
     return (this.#listNames ??= bySpelling(this.lists.keys()));
   }
@@ -85,14 +85,14 @@ class SourceIndex {
 
 const indexes = new WeakMap<Source, SourceIndex>();
 
-/** What the spellings of a key have in common. Text in brackets counts as it is written. */
+/** Normalises a key: lower case, without dashes or underscores. Text in brackets stays as it is written. */
 export function uniform(key: string): string {
   return key.replace(/\[[^[\]]*\]|[^[]+/g, (part) =>
     part.startsWith('[') ? part : part.replace(/[-_]/g, '').toLowerCase(),
   );
 }
 
-/** The index of a source whose names never change, which rules out environment variables. */
+/** The cached index of a source. Its names must never change, so do not pass environment variables. */
 export function indexFor(source: Source): SourceIndex {
   let index = indexes.get(source);
   if (!index) indexes.set(source, (index = new SourceIndex(source)));

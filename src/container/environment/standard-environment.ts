@@ -15,7 +15,7 @@ export interface EnvironmentOptions {
   profiles?: readonly string[];
   /** Files of properties, relative to the working directory. They win over those of `@PropertySource`. */
   propertyFiles?: readonly (string | URL)[];
-  /** The folders that `classpath:` paths start from, relative to the working directory. The first to have a file wins. */
+  /** The folders of `classpath:` paths, relative to the working directory. The first to have a file wins. */
   resourceRoots?: readonly (string | URL)[];
   /** Environment variables to use instead of `process.env`. */
   env?: Readonly<Record<string, string | undefined>>;
@@ -23,7 +23,7 @@ export interface EnvironmentOptions {
 
 interface Loaded {
   readonly document: Pick<Document, 'sourceFor'>;
-  /** The profile that the file is a companion for. */
+  /** The profile, if the file is profile-specific or is imported by such a file. */
   readonly profile: string | undefined;
   /** Whether `propertyFiles` names it. */
   readonly listed: boolean;
@@ -39,11 +39,11 @@ export class StandardEnvironment extends Environment implements RawProperties {
   /** The absolute folders of `classpath:`, followed by those of the parents. */
   readonly resourceRoots: readonly string[];
   readonly #parent: StandardEnvironment | undefined;
-  /** The properties and variables, followed by those of the parents. */
+  /** The `properties` option and the environment variables, followed by those of the parent contexts. */
   readonly #given: Source[];
   /** The files that were read, the latest first. */
   readonly #files: Loaded[] = [];
-  /** The rank of each file of a `@PropertySource`, which it keeps if it is named again. */
+  /** The profile rank of each `@PropertySource` file by real path, so a file named twice keeps its precedence. */
   #ranks: Map<string, number> | undefined;
   readonly #ignored: IgnoredSetting[] = [];
   #sources: readonly Source[] | undefined;
@@ -72,7 +72,7 @@ export class StandardEnvironment extends Environment implements RawProperties {
 
   matchesProfiles(...expressions: string[]): boolean {
     const active = this.#profiles();
-    // Each one is evaluated, so that a malformed one is refused under every profile.
+    // No short circuit, so that a malformed expression throws whichever profiles are active.
     return expressions.map((expression) => matchesProfile(expression, active)).includes(true);
   }
 
@@ -96,12 +96,12 @@ export class StandardEnvironment extends Environment implements RawProperties {
     return new Expansion(this).expand(text);
   }
 
-  /** What `@Value(text)` injects into a place of the given type. */
+  /** The value that `@Value(text)` injects into a field or parameter of the given type. */
   resolveValue(text: string, type: unknown): unknown {
     return injectedValue(this, text, type);
   }
 
-  /** Adds the properties of files. `listed` ones are those of the `propertyFiles` option. */
+  /** Reads property files into this environment. `listed` is true for those of the `propertyFiles` option. */
   async read(files: PropertyFiles, listed = false): Promise<void> {
     const { readFiles } = await (reader ??= import('./read-files.js'));
     await readFiles(files, {
@@ -121,7 +121,7 @@ export class StandardEnvironment extends Environment implements RawProperties {
     });
   }
 
-  /** Adds ready-made properties, which rank as the file of a `@PropertySource` would. */
+  /** Adds a property source with the precedence of a `@PropertySource` file. */
   add(source: Source): void {
     this.#files.unshift({
       document: { sourceFor: () => source },
@@ -141,7 +141,7 @@ export class StandardEnvironment extends Environment implements RawProperties {
     return [...new Map(all.map((setting) => [JSON.stringify(setting), { ...setting }])).values()];
   }
 
-  /** Everywhere that properties come from. The first to have a key wins. */
+  /** All property sources, highest precedence first. */
   sources(): readonly Source[] {
     if (this.#sources) return this.#sources;
     const profiles = this.#profiles();

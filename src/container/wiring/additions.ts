@@ -10,7 +10,7 @@ import type { Need } from '../definition/need.js';
 import { append } from '../../support/values.js';
 import { choose, requestFor } from './choose.js';
 
-/** Adds to `nodes` the beans of overrides that have none to replace, and names them. */
+/** Creates and names a new bean in `nodes` for each override that has no bean to replace. */
 export class Additions {
   private readonly definitions = new Map<Override, Definition>();
   private askedNames: AskedNames | undefined;
@@ -21,13 +21,13 @@ export class Additions {
     private readonly nodes: Node[],
   ) {}
 
-  /** Whether the override's name, or else its fixture's, is needed by a dependency or in a collection. */
+  /** Whether the override is needed under its name (or else its fixture's): by a dependency, or in a collection. */
   isAskedFor(override: Override): boolean {
     if (override.automatic || !override.source) return false;
     return this.isAskedByName(override) || this.isCollected(override);
   }
 
-  // Beside real beans of its type, a name that finds none is more likely a typo.
+  // False if real beans of the type exist: a name that matches none of them is more likely a typo.
   private isCollected(override: Override): boolean {
     const { key, name } = override;
     if (typeof key === 'string' || this.declared.matching(key as TypeKey).length > 0) return false;
@@ -52,7 +52,7 @@ export class Additions {
     return this.asked.has(name, this.definitionOf(override).keys);
   }
 
-  /** The new bean for an override, or the one that an override of the same thing has added. */
+  /** Adds the bean for an override, or returns the bean that an equivalent override has already added. */
   add(override: Override): Node {
     const { nodes } = this;
     const { key, automatic } = override;
@@ -65,7 +65,7 @@ export class Additions {
     );
     if (twin) return twin;
 
-    // Names that dependencies ask of other overrides are kept for those, whichever comes first.
+    // Reserve the names that other overrides need, so that the order of overrides does not matter.
     const reserved = this.overrides
       .filter((other) => other !== override)
       .map((other) => (other.key === key ? this.askedName(other) : givenName(other)));
@@ -75,7 +75,7 @@ export class Additions {
       (name !== givenName(override) && reserved.includes(name));
     let byType = defaultName(key);
     for (let number = 2; taken(byType); number++) byType = `${defaultName(key)}#${number}`;
-    // Where another bean has a fixture's name, that name still serves as a qualifier.
+    // If another bean has the fixture's name, leave that name out. It still works as a qualifier.
     const own = asked === undefined || taken(asked) ? [] : [asked];
     // The only override of a type is found under that type's name, whatever its fixture is called.
     const alone =
@@ -114,7 +114,7 @@ function givenName({ key, name, automatic, source }: Override): string | undefin
   return name ?? (typeof key === 'string' ? key : undefined);
 }
 
-/** The names and qualifiers that dependencies ask for, and that no declared bean answers. */
+/** The names and qualifiers that dependencies ask for, and that no declared bean matches. */
 class AskedNames {
   private readonly needs = new Map<string, Need[]>();
   private readonly collected = new Set<unknown>();
@@ -134,7 +134,7 @@ class AskedNames {
     return keys.some((key) => this.collected.has(key));
   }
 
-  /** Whether a bean with this name and these keys would meet a dependency that is open. */
+  /** Whether a bean with this name and these keys would satisfy a dependency that is still unresolved. */
   has(name: string, keys: readonly TypeKey[]): boolean {
     return (this.needs.get(name) ?? []).some((need) => {
       if (isTypeKey(need.key) && !keys.includes(need.key)) return false;

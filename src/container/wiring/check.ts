@@ -38,7 +38,7 @@ export class Check {
   private readonly noted = new Set<Edge>();
   private faults = 0;
   private readonly depending = new Set<Node>();
-  /** For each prototype, the scopes of the beans that have been checked as keeping it. */
+  /** For each prototype bean, the scopes of the holders that it has already been checked for. */
   private readonly keptBy = new Map<Node, Set<string | undefined>>();
 
   constructor(
@@ -47,10 +47,10 @@ export class Check {
     private readonly validateAll = false,
   ) {}
 
-  /** Checks building beans that nothing has asked for. */
+  /** Checks that these beans can be built as roots, that is, not as another bean's dependency. */
   beans(nodes: readonly Node[]): this {
     for (const node of nodes) {
-      // A simple bean whose arguments are all checked has nothing that could be at fault.
+      // A `Simple` bean cannot have a fault once all its constructor arguments have been checked.
       const settled = node.simple?.takes.every(
         (id) => this.stages.get(this.plan.nodes[id]!) === 'done',
       );
@@ -61,12 +61,12 @@ export class Check {
     return this;
   }
 
-  /** Whether it has found a fault that no property could mend. */
+  /** Whether the check has found a wiring fault. Property errors, which depend on the environment, do not count. */
   hasFaults(): boolean {
     return this.findings.some((finding) => 'code' in finding);
   }
 
-  /** Checks fetching what an edge leads to, with `supplied` arguments from the caller. */
+  /** Checks that an edge's targets can be fetched. `supplied` is the number of arguments that the caller passes. */
   edge(edge: Edge, supplied = 0, step?: Step): this {
     new Run().start(this.follow(edge, step, supplied)).result();
     return this;
@@ -98,7 +98,7 @@ export class Check {
     return this;
   }
 
-  /** The faults found, with those of the properties that the walk met. */
+  /** The wiring faults found, plus the errors from resolving the visited property dependencies in `environment`. */
   problems(environment: StandardEnvironment): Problem[] {
     let failed = 0;
     return this.findings.flatMap((finding) => {
@@ -185,7 +185,7 @@ export class Check {
       if (wanting) this.findings.push(explainNoInjectionPoint(wanting, { node, edge, up }));
     }
     if (shared || !this.plan.hasScopes) return stage === undefined;
-    // What a prototype may hold depends on who keeps it, so it is walked once for each kind of keeper.
+    // A prototype bean lives as long as its holder, so its dependencies are checked once for each holder's scope.
     const keepers = this.keptBy.get(node) ?? new Set();
     const keeper = keeperOf(edge, up)?.node.definition.scope;
     if (stage !== undefined && (keeper === undefined || keepers.has(keeper))) return false;
@@ -195,7 +195,7 @@ export class Check {
   }
 }
 
-// The parameters of a prototype that only a caller could fill.
+// Counts the parameters of a prototype bean that cannot be injected, so that the caller must pass them.
 function callerArguments({ args }: Node): number {
   const unlisted = args.filter(({ need }) => need.unlisted).length;
   const leading = args.findIndex(({ need }) => need.kind !== 'unknown');
@@ -209,7 +209,7 @@ function dependsOnItself(step: Step): boolean {
   return false;
 }
 
-/** The value for a property edge. It is `undefined` if it is optional and not set, or has yet to read beans. */
+/** The value of a property dependency: `undefined` if it is optional and unset, or if its `#{…}` reads beans. */
 export function propertyValue({ need }: Edge, environment: StandardEnvironment): unknown {
   if (!need.optional) return requiredValue(need, environment);
   try {
@@ -230,7 +230,7 @@ function requiredValue(
   return undefined;
 }
 
-/** One error for all wiring problems. `outcome` says what they prevent. */
+/** Combines wiring problems into one error, whose heading starts with `outcome`: what could not be done. */
 export function wiringError(
   outcome: string,
   problems: readonly Problem[],

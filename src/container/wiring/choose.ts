@@ -1,3 +1,4 @@
+// Autowiring: picks the beans that satisfy a dependency, by type, name, qualifier, `@Primary` and `@Fallback`.
 import { answersTo } from '../config/catalog.js';
 import { isClass, type Key, type TypeKey } from '../definition/key.js';
 import { needFor, type Need } from '../definition/need.js';
@@ -6,7 +7,7 @@ import { NONE } from '../../support/values.js';
 import { edgeTo, type Edge, type Fault, type Node } from './graph.js';
 import type { Registry } from './registry.js';
 
-/** The need of a caller who asks for a key. `name` breaks a tie, as a field's name does. */
+/** The dependency for a direct request, such as `getBean(key)`. `name` breaks a tie, as a field's name does. */
 export function requestFor(key: Key, name = '', site?: Site): Need {
   const place = {
     kind: 'request',
@@ -18,7 +19,7 @@ export function requestFor(key: Key, name = '', site?: Site): Need {
   return needFor(key, place);
 }
 
-/** Picks the beans for a need. Injection, `getBean`, lookups and overrides all come through here. */
+/** Picks the beans for a dependency. Injection, `getBean`, lookups and overrides all come through here. */
 export function choose(registry: Registry, need: Need, from: Node | undefined): Edge {
   const picked = pick(registry, need, from);
   if ('kind' in picked) return edgeTo(from, need, NONE, picked);
@@ -40,7 +41,7 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
     return need.optional ? NONE : { kind: 'missing', name };
   }
   if (need.kind === 'builtin') {
-    // A test's double takes the place of the context's own object.
+    // A test double, if there is one, replaces the built-in object that the context would supply.
     return registry.matching(need.key!).filter((node) => node.replacedBy && node !== from);
   }
   if (need.kind !== 'one' && need.kind !== 'all' && need.kind !== 'map') return NONE;
@@ -71,7 +72,7 @@ function nearest(nodes: readonly Node[]): readonly Node[] {
   return own.length > 0 ? own : nodes;
 }
 
-// Among added overrides, one with a `name` is there for the dependencies that ask for that name.
+// In a tie between added overrides, the one without a `name` wins. The others are for dependencies by name.
 function unnamed(nodes: readonly Node[]): readonly Node[] {
   const general = nodes.filter((node) => node.replacedBy?.name === undefined);
   return general.length === 1 && nodes.every((node) => node.added) ? general : nodes;
@@ -93,7 +94,8 @@ function candidatesFor(registry: Registry, need: Need, from: Node | undefined): 
         answersTo(node.definition, qualifier) ||
         node.definition.qualifiers.includes(qualifier),
     );
-    // A fixture's name also serves a factory's product, whose dependencies no plan could foresee.
+    // Fall back on the fixture's name as a qualifier: the dependencies of a factory's result are not known
+    // when added beans are named.
     candidates =
       marked.length > 0
         ? marked
@@ -107,7 +109,7 @@ function candidatesFor(registry: Registry, need: Need, from: Node | undefined): 
   if (need.place.kind === 'request' || need.place.kind === 'lookup') {
     return eligible.length > 0 && need.kind === 'one' ? eligible : candidates;
   }
-  // A bean that wraps or collects others of its own type does not mean itself or its own products.
+  // A bean that injects its own type means other beans, rather than itself or those of its own `@Bean` methods.
   const others = eligible.filter((node) => node !== from && !isProductOf(node, from));
   if (others.length > 0) return others;
   const mayBeSelf = need.kind === 'one' && !(need.optional && isCreationArgument(need, from));
@@ -118,7 +120,7 @@ function isProductOf({ definition: { recipe } }: Node, owner: Node | undefined):
   return recipe.kind === 'method' && owner !== undefined && recipe.owner === owner.definition.name;
 }
 
-/** Whether a bean is known to be of a class that has nothing to do with `key`. */
+/** Whether a bean's class is known to be unrelated to the class `key`: it neither provides it nor is its base. */
 export function conflicts({ definition: { type, keys } }: Node, key: TypeKey | undefined): boolean {
   return (
     isClass(key) && type !== undefined && !keys.includes(key) && !(key.prototype instanceof type)

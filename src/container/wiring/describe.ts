@@ -8,7 +8,7 @@ import { renderMermaid, renderText } from './render.js';
 
 type Dependency = BeanDescription['dependencies'][number];
 
-/** Describes a plan, and builds nothing. */
+/** Describes a plan's beans and dependencies, without instantiating any bean. */
 export function describePlan(
   plan: Plan,
   activeProfiles: readonly string[],
@@ -33,7 +33,7 @@ export function describePlan(
   });
 }
 
-/** A description of this data. */
+/** Makes a `ContextDescription` from plain data, by adding `toText()` and the other methods. */
 export function descriptionOf({
   ignored,
   scripts,
@@ -137,7 +137,7 @@ function kindOf({ kind, place }: Need): Dependency['kind'] {
 }
 
 function wantedBy({ kind, key, text, nameFirst, template }: Need): string {
-  // The names alone: a default, or the text around a placeholder, is a value too.
+  // Show only property keys and expression paths: a default or the surrounding text would reveal a value.
   if (kind === 'property') {
     const keys = Array.from(text.matchAll(/\$\{([^:${}]+)/g), ([, name]) => name);
     const paths = (template?.parts ?? []).flatMap((part) =>

@@ -13,33 +13,33 @@ export interface BeanDescription {
   readonly description: string | undefined;
   /** How it is made, such as `class Checkout` or `TaxConfig.vat()`. */
   readonly origin: string;
-  /** Where it is declared, as `file:line`, or '' if the engine does not tell. */
+  /** Where it is declared, as `file:line`, or '' if the JavaScript engine does not report that. */
   readonly source: string;
   /** Whether this context holds its singleton already. */
   readonly created: boolean;
   /** Whether it is a bean of the parent context, or overrides one. */
   readonly inherited: boolean;
-  /** Why its conditions let it in. */
+  /** Why each of its conditions matched. */
   readonly verdicts: readonly string[];
   /** In a slice of a Nest application, why it is built. */
   readonly reason?: string | undefined;
   /** Present on a provider of the framework itself, which the text leaves out. */
   readonly builtIn?: true;
   readonly dependencies: readonly {
-    /** Where it is needed, such as `argument 0` or `field mailer`. */
+    /** The injection point, such as `argument 0` or `field mailer`. */
     readonly place: string;
     readonly kind:
       'bean' | 'collection' | 'property' | 'builtin' | 'lookup' | 'dependsOn' | 'owner';
     /** The key that is asked for, or the names of the properties. */
     readonly wants: string;
-    /** The names of the beans that meet it. */
+    /** The names of the beans that satisfy the dependency. */
     readonly beans: readonly string[];
     readonly optional: boolean;
     readonly deferred: 'lazy' | 'provider' | undefined;
-    /** Why no bean meets it. `unknown`: its type was erased, or a caller passes it. */
+    /** Why the dependency is unresolved. `unknown`: its type was erased, or a caller passes it. */
     readonly problem: 'missing' | 'ambiguous' | 'mismatch' | 'unknown' | undefined;
   }[];
-  /** What a test's fixtures did to it. */
+  /** How a test's fixtures override the bean, if they do. */
   readonly override:
     | {
         /** The fixture that replaced it. */
@@ -52,7 +52,7 @@ export interface BeanDescription {
     | undefined;
 }
 
-/** The wiring of a context at one moment. It holds no bean and no property's value. */
+/** A snapshot of a context's wiring. It holds no bean instances and no property values. */
 export interface ContextDescription {
   /** The active profiles. */
   readonly profiles: readonly string[];
@@ -68,7 +68,7 @@ export interface ContextDescription {
   }[];
   /** The settings that have no effect, such as `spring.profiles.active`. Absent if there is none. */
   readonly ignored?: readonly {
-    /** The key, or the name of a file that a glob passed over. */
+    /** The property key, or the name of a file that a glob matched but that was skipped. */
     readonly key: string;
     readonly source: string;
     readonly reason: string;

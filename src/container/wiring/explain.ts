@@ -1,3 +1,4 @@
+// Builds the error messages for wiring problems: missing, ambiguous and circular dependencies, and bad overrides.
 import { answersTo, unscanned } from '../config/catalog.js';
 import { isClass, labelOf, lineageOf, type Class, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
@@ -7,7 +8,7 @@ import type { Edge, Node, Override, Step } from './graph.js';
 import { explainNestInject } from './nest-inject.js';
 import type { Registry } from './registry.js';
 
-/** A dependency's place as messages show it, such as `checkout, constructor argument 0`. */
+/** An injection point as messages show it, such as `checkout, constructor argument 0`. */
 function placeText({ from, need: { place } }: Edge): string {
   const name = from?.definition.name;
   if (place.kind === 'field') return `${name}.${place.member}`;
@@ -23,7 +24,7 @@ function placeText({ from, need: { place } }: Edge): string {
   return `${name}, ${callee} argument ${place.index}`;
 }
 
-/** The rows that show who needs something, and who needs them in turn. */
+/** The "needed by" rows of an error: the chain of dependents, from `edge` up to the root. */
 export function pathRows(edge: Edge | undefined, step: Step | undefined): Row[] {
   const edges = [edge];
   for (let next = step; next; next = next.up) edges.push(next.edge);
@@ -36,7 +37,7 @@ export function pathRows(edge: Edge | undefined, step: Step | undefined): Row[] 
     }));
 }
 
-/** What an edge is for, as messages name it. */
+/** The label of the key that an edge asks for, for use in messages. */
 export function subjectOf({ need }: Edge): string {
   return need.key === undefined ? 'a bean' : labelOf(need.key);
 }
@@ -80,7 +81,7 @@ export function explainFault(registry: Registry, edge: Edge, step: Step | undefi
     : explainUnknown(edge, path);
 }
 
-/** Explains a fault that the message has no room for, without a search of all the beans. */
+/** A cheap `explainFault`, for faults beyond those an error shows. It does not search the beans for hints. */
 export function explainBriefly(registry: Registry, edge: Edge): Problem {
   const fault = edge.fault!;
   const rows = pathRows(edge, undefined);
@@ -197,7 +198,7 @@ function lookalikeRows(registry: Registry, key: TypeKey): Row[] {
   ];
 }
 
-/** Explains that `edge` asks for `target` while `step` is still on its way to building it. */
+/** Explains a circular dependency: `edge` asks for `target`, which is still being built further up from `step`. */
 export function explainCycle(
   target: Node,
   edge: Edge | undefined,
@@ -245,7 +246,7 @@ export function explainNoInjectionPoint(wanting: Edge, step: Step): Problem {
   };
 }
 
-/** Explains that nothing tells which bean an edge is for. */
+/** Explains a dependency whose type is unknown at run time, such as an interface. */
 function explainUnknown(edge: Edge, path: Row[]): Problem {
   const { place, type, text } = edge.need;
   const typeName = isClass(type) ? type.name : undefined;
@@ -280,8 +281,8 @@ function explainUnknown(edge: Edge, path: Row[]): Problem {
 const MOST_SHOWN = 3;
 
 /**
- * The beans that may have `implements key`, which leaves no trace: they have its methods, or else
- * its name ends theirs.
+ * The beans whose class may declare `implements key`, which is erased at run time. They have all the methods of
+ * `key` or, if it has none, a class name that ends in the key's name or is that name plus `Impl`.
  */
 function likelyImplementers(nodes: readonly Node[], key: TypeKey): Node[] {
   if (!isClass(key)) return [];
@@ -297,7 +298,7 @@ function likelyImplementers(nodes: readonly Node[], key: TypeKey): Node[] {
     .slice(0, MOST_SHOWN);
 }
 
-/** Whether a class may be all abstract, so that nothing tells which beans implement it. */
+/** Whether a class may have only abstract members, so that its implementers cannot be recognised at run time. */
 function mayBeAbstract(key: TypeKey): boolean {
   return isClass(key) && key.length === 0 && methodsOf(key).length === 0;
 }
@@ -308,7 +309,7 @@ function methodsOf(type: Class): string[] {
     .filter((name) => name !== 'constructor');
 }
 
-/** What a row says of a bean that an override has added. */
+/** The note beside a candidate bean that an override added, naming the fixture. */
 function addedNote({ added, replacedBy }: Node): string {
   return added ? `, added by the fixture "${replacedBy!.fixture}"` : '';
 }
@@ -322,7 +323,7 @@ function adviceOnAdded(candidates: readonly Node[]): string | undefined {
   return `The fixture "${override.fixture}" found no bean to replace, so it stands beside ${name}. To replace that bean, override the type that is needed here, or give { name: ${JSON.stringify(name)} }.`;
 }
 
-/** Explains why an override finds no single bean. */
+/** Explains why an override does not match exactly one bean. */
 export function explainTarget(registry: Registry, override: Override, edge: Edge): Problem {
   const problem = explainFault(registry, edge, undefined);
   const { fault } = edge;
@@ -366,7 +367,7 @@ export function explainTwice(
   };
 }
 
-/** Explains an override by type, where a bean of no known type has the name that goes with it. */
+/** Explains an override by type that finds no bean, while an untyped bean has the type's or the fixture's name. */
 export function explainUntyped({ key, fixture, site }: Override, node: Node): Problem {
   const { name, erased = 'it is declared by name alone' } = node.definition;
   return {

@@ -1,3 +1,4 @@
+// The dependency graph of a plan: beans are nodes, and resolved dependencies are edges.
 import type { BeanSource } from '../definition/bean.js';
 import type { Definition, Members } from '../definition/definition.js';
 import type { Key } from '../definition/key.js';
@@ -5,18 +6,18 @@ import type { Need } from '../definition/need.js';
 import type { Site } from '../../support/errors/site.js';
 import { NONE, type Awaitable } from '../../support/values.js';
 
-/** What stands for a bean until `end`, which runs after other beans are destroyed and before that one is. */
+/** A wrapper injected in place of a bean. `end` runs after other beans are destroyed, and before the wrapped one. */
 export interface ActiveWrapper {
   readonly value: unknown;
   end(): unknown;
 }
 
-/** Gives what to use for an instance. `owned` is false for an object that is someone else's too. */
+/** Wraps a bean's instance, as a spy does. `owned` is false for a shared object, which must not be changed. */
 export interface Interceptor {
   (bean: unknown, owned: boolean): unknown;
-  /** Runs the bean's constructor or factory, which is `make`. */
+  /** Wraps the call of the bean's constructor or factory, which `make` performs. */
   around?(make: () => unknown): unknown;
-  /** Takes the finished bean, and gives what the application is to have for it. It may be async. */
+  /** Takes the initialised bean, and returns the wrapper to inject in its place. It may be async. */
   surround?(bean: unknown): Awaitable<ActiveWrapper>;
 }
 
@@ -27,24 +28,24 @@ export interface Override {
   readonly key: Key;
   readonly name: string | undefined;
   readonly mustExist: boolean;
-  /** Whether `autoMock` made it. It is then added, for exactly its key and under any qualifier. */
+  /** Whether `autoMock` made it. Such a mock is a new bean, for exactly its key and under any qualifier. */
   readonly automatic: boolean;
   readonly source: BeanSource | undefined;
   readonly wrap: Interceptor | undefined;
   readonly site: Site | undefined;
 }
 
-/** A scope that a bean adds, as the static members of its class describe it. */
+/** A custom scope, read from the static members of its `BeanScope` class. */
 export interface CustomScope {
   readonly bean: string;
   readonly outlivedBy: readonly string[];
   readonly hint: string | undefined;
 }
 
-/** A singleton that only has to be constructed, with other singletons as its arguments. */
+/** A singleton that needs only a constructor call, with other singletons as arguments. It takes the fast path. */
 export interface Simple {
   readonly type: new (...args: unknown[]) => object;
-  /** The ids of its arguments. */
+  /** The node ids of its constructor arguments. */
   readonly takes: readonly number[];
 }
 
@@ -56,7 +57,7 @@ export interface Node {
   /** Whether it stands for a bean of the parent context, or overrides one. */
   readonly inherited: boolean;
   singleton: boolean;
-  /** Its custom scope, with the edge to the bean that adds that scope. */
+  /** Its custom scope, with the edge to the `BeanScope` bean that implements the scope. */
   scope: (CustomScope & { readonly edge: Edge }) | undefined;
   /** Its `@DependsOn` beans. */
   dependsOn: readonly Edge[];
@@ -64,28 +65,28 @@ export interface Node {
   owner: Edge | undefined;
   args: readonly Edge[];
   members: Members<Edge>;
-  /** What is built before it counts as under way: its `dependsOn` beans, and its factory bean. */
+  /** The beans to build before this one is marked as in creation: its `dependsOn` beans and its factory bean. */
   prerequisites: readonly Edge[];
-  /** For a singleton, the prototype of its class, if that has no method that is called for its name alone. */
+  /** For a singleton, its class's prototype, if that has no lifecycle callback recognised by method name. */
   barePrototype: object | undefined;
   /** Set if nothing but its constructor has to run. */
   simple: Simple | undefined;
   replacedBy: Override | undefined;
-  /** The parent's bean that it replaces, if its constructor or factory takes that. */
+  /** The parent's bean that this one replaces, if the replacement's constructor or factory injects that bean. */
   original: Node | undefined;
-  /** Whether its override found no bean to replace. */
+  /** Whether an override added this bean, as it found none to replace. */
   added: boolean;
   interceptedBy: readonly Override[];
 }
 
-/** Why a need cannot be met. It only becomes an error if the need is reached. */
+/** Why a dependency cannot be resolved. It becomes an error only if the dependency is reached. */
 export type Fault =
   | { readonly kind: 'unknown' }
-  /** `name` is that of the bean which an expression reads. */
+  /** `name` is set if the missing bean is one that a `#{…}` expression reads. */
   | { readonly kind: 'missing'; readonly name?: string }
   | { readonly kind: 'ambiguous' | 'mismatch'; readonly candidates: readonly Node[] };
 
-/** A need, and the beans that meet it, in registration order. */
+/** A dependency, and the beans that satisfy it, in registration order. */
 export interface Edge {
   readonly from: Node | undefined;
   readonly need: Need;
@@ -93,18 +94,18 @@ export interface Edge {
   readonly fault: Fault | undefined;
   /** The edges that a computed dependency is made of. */
   readonly parts: readonly Edge[] | undefined;
-  /** The singleton that it gives as it is, if it is that kind of edge. */
+  /** The target, if the edge injects one singleton directly: not in a collection, lazily or through a provider. */
   readonly singleton: Node | undefined;
 }
 
-/** A bean that is being built, with the way that led to it. */
+/** A bean that is being built, linked through `up` to the chain of dependents that led to it. */
 export interface Step {
   readonly node: Node;
   readonly edge: Edge | undefined;
   readonly up: Step | undefined;
 }
 
-/** A node that is not wired yet. */
+/** Creates a node whose dependencies are not resolved yet. */
 export function nodeFor(id: number, definition: Definition): Node {
   return {
     id,
@@ -126,7 +127,7 @@ export function nodeFor(id: number, definition: Definition): Node {
   };
 }
 
-/** An edge to beans whose scopes are settled. */
+/** Creates an edge. The scopes of `targets` must be final, as `singleton` is derived from them. */
 export function edgeTo(
   from: Node | undefined,
   need: Need,
@@ -139,13 +140,13 @@ export function edgeTo(
   return { from, need, targets, fault, parts, singleton };
 }
 
-/** Whether the fields of a bean are set from properties. A test's factory makes a look-alike, whose are not. */
+/** Whether properties are bound to a bean's fields. They are not bound to a double from a test's factory. */
 export function isBound({ definition: { binding, recipe }, replacedBy }: Node): boolean {
   if (!binding || recipe.kind === 'value' || recipe.kind === 'inherited') return false;
   return !(replacedBy && recipe.kind === 'factory');
 }
 
-/** The edges through which a bean gets hold of others: arguments, injections and lookups. */
+/** A bean's dependencies: its arguments, injected members and lookup methods. */
 export function edgesOf({ args, members }: Node): Edge[] {
   return [
     ...args,
@@ -159,11 +160,11 @@ export function leavesOf(edge: Edge): Edge[] {
   return edge.parts?.flatMap(leavesOf) ?? [edge];
 }
 
-/** The arguments to inject after `supplied` ones that a caller passes. */
+/** The arguments left to inject when the caller passes the first `supplied` ones. */
 export function remainingArguments(node: Node, supplied: number): readonly Edge[] {
   const { args } = node;
   if (supplied === 0) return args;
-  // A list that leaves no room for the caller's arguments describes the parameters after them.
+  // An `inject` list that omits the caller's arguments describes the parameters after them.
   const listed = args.filter(({ need }) => !need.unlisted);
   const follows = supplied + listed.length <= args.length && args[0]?.need.kind !== 'unknown';
   return follows ? listed : args.slice(supplied);
@@ -175,7 +176,7 @@ export function hasInjectionPoint(edge: Edge | undefined): boolean {
   return kind === 'argument' || kind === 'field' || kind === 'lookup';
 }
 
-/** Whether a need is for the `InjectionPoint`. */
+/** Whether a dependency asks for the `InjectionPoint`. */
 export function wantsInjectionPoint(need: Need): boolean {
   return need.kind === 'builtin' && need.text === 'injectionPoint';
 }

@@ -1,7 +1,7 @@
 import { NO_MEMBERS, type Definition } from '../definition/definition.js';
 import { NONE } from '../../support/values.js';
 
-/** Definitions that stand for a parent's beans in a child, except those that its own names hide. */
+/** Definitions by which a child context delegates to its parent's beans, except those it shadows by name. */
 export function inheritedDefinitions(
   parent: readonly Definition[],
   own: readonly Definition[],

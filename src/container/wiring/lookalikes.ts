@@ -1,3 +1,4 @@
+// Finds overrides that nothing injects, and the real beans that the test probably meant them to replace.
 import { answersTo } from '../config/catalog.js';
 import {
   classOf,
@@ -17,13 +18,13 @@ import type { Registry } from './registry.js';
 import { sourceOf } from '../../support/classes.js';
 import { bodyOf, inside, tokenize } from '../../support/tokens.js';
 
-/** An override that was added, and that no bean asks for. */
+/** An override that was added as a new bean, as it found none to replace, and that no bean injects. */
 export interface Unused {
   readonly override: Override;
   readonly key: TypeKey;
-  /** The bean that it added. */
+  /** The bean that the override added. */
   readonly node: Node;
-  /** The names of the beans that dependencies chose over it. */
+  /** The names of the beans that were injected instead of the override. */
   readonly rivals: ReadonlySet<string>;
 }
 
@@ -31,11 +32,11 @@ export interface Unused {
 export interface Lookalike {
   readonly unused: Unused;
   readonly problem: Problem;
-  /** Whether the bean is an instance of the override's class. Anything less is a resemblance. */
+  /** Whether the bean is an instance of the override's class. If not, the match is only a guess. */
   readonly isProven: boolean;
 }
 
-/** What the search for look-alikes reads of a plan. */
+/** The parts of a `Plan` that this file reads. */
 interface Wired {
   readonly nodes: readonly Node[];
   readonly registry: Registry;
@@ -43,7 +44,7 @@ interface Wired {
   readonly parent?: Wired | undefined;
 }
 
-/** The added overrides of wired nodes that nothing uses. `autoMock` only adds those that are needed. */
+/** The overrides that added a bean which nothing injects. Skips `autoMock`, which adds only needed beans. */
 export function unusedOverrides(
   nodes: readonly Node[],
   targets: readonly (Node | undefined)[],
@@ -56,7 +57,7 @@ export function unusedOverrides(
     const { key } = override;
     if (typeof key === 'string' || requestFor(key).kind === 'builtin') return [];
     const uses = edges.filter((edge) => edge.from !== node && edge.targets.includes(node));
-    // A collection of a base type would take the real bean as well, so it settles nothing.
+    // A collection of a base type would include the real bean as well, so it does not count as a use.
     if (uses.some(({ need }) => need.key === key || (need.kind !== 'all' && need.kind !== 'map')))
       return [];
     const lost = edges.filter(
@@ -67,7 +68,7 @@ export function unusedOverrides(
   });
 }
 
-/** The faults of unused overrides that repeat another. Two of one type are two beans only if each has a use. */
+/** Reports unused overrides that duplicate another. Two overrides of one type are valid only if both are used. */
 export function repeatedOverrides({ unused, nodes }: Wired): Problem[] {
   return unused.flatMap(({ override }) =>
     nodes
@@ -96,7 +97,7 @@ export function declaredResemblances(plan: Wired): Lookalike[] {
   );
 }
 
-/** What a real bean's instance shows of an unused override's having been meant for it. */
+/** Checks a real bean's instance for signs that an unused override was meant to replace that bean. */
 export function builtLookalike(
   unused: Unused,
   node: Node,
@@ -115,7 +116,7 @@ export function builtLookalike(
   return asTwin(unused, node, lineageOf(type)) ?? asBase(unused, node, type);
 }
 
-/** Whether a bean is a test's own, in this context or in the parent that has it. */
+/** Whether an override has replaced a bean, in this context or in the parent that it is inherited from. */
 export function isDouble({ parent }: Wired, node: Node): boolean {
   if (node.replacedBy) return true;
   return node.inherited && isDouble(parent!, parent!.registry.named(node.definition.name)!);
@@ -146,7 +147,7 @@ function asBase(unused: Unused, node: Node, type: Class): Lookalike | undefined 
   return lookalike(unused, node, note, `Override ${labelOf(type)}, or ${byName(node)}.`);
 }
 
-// A token or a plain object has no class to compare, which leaves the name.
+// A token or a plain object has no class to compare, so match by bean name.
 function asNamesake(unused: Unused, node: Node): Lookalike | undefined {
   const { key, override, rivals } = unused;
   const { definition } = node;
@@ -187,8 +188,8 @@ function lookalike(
 }
 
 /**
- * Whether two keys may be one that was declared or loaded twice. A token shows only its label.
- * Classes go by their base classes and methods, as two builds of one class differ in their text.
+ * Whether two keys may be the same class or token, declared or loaded twice. Tokens are compared by label.
+ * Classes are compared by base classes and methods, as two builds of one class differ in their source text.
  */
 export function resembles(a: TypeKey, b: TypeKey): boolean {
   if (a === b || labelOf(a) !== labelOf(b)) return false;
@@ -198,7 +199,7 @@ export function resembles(a: TypeKey, b: TypeKey): boolean {
   if (first.some(({ name }, depth) => name !== second[depth]!.name)) return false;
   const methods = methodsOf(first);
   if (methods !== methodsOf(second)) return false;
-  // Without a name or methods, the fields and the number of parameters are all there is to go by.
+  // For a class that lacks a name or methods, also compare the fields and the number of constructor parameters.
   return (a.name !== '' && methods !== '') || fieldsOf(first) === fieldsOf(second);
 }
 
@@ -218,7 +219,7 @@ function fieldsOf(lineage: readonly Class[]): string {
       (at) => /^([{};]|static)$/.test(textAt(at - 1)) && /^[=;}]$/.test(textAt(at + 1)),
     );
     const used = [...tokens.keys()].filter((at) => textAt(at - 2) + textAt(at - 1) === 'this.');
-    // A minifier renames #private ones.
+    // Skip #private fields, which a minifier renames.
     return [...declared, ...used].map(textAt).filter((name) => /^[\p{L}_$]/u.test(name));
   });
   return [...lineage.map(({ length }) => length), ...[...new Set(fields)].sort()].join();

@@ -1,4 +1,4 @@
-// A class with Nest's @Inject may be listed in config, but this container goes by declared types alone.
+// Reports uses of Nest's @Inject that make a difference: beanbed's own container ignores that decorator.
 import { unfilledByNest } from '../config/members.js';
 import { tokenOf } from '../decorators/nest.js';
 import { isClass, labelOf } from '../definition/key.js';
@@ -8,7 +8,7 @@ import { choose } from './choose.js';
 import type { Edge, Node } from './graph.js';
 import type { Registry } from './registry.js';
 
-/** The parameters and properties of a bean that get something else than their `@Inject` names. */
+/** The parameters and properties of a bean that do not get the bean that their Nest `@Inject` names. */
 export function unfollowedInjects(registry: Registry, node: Node): readonly Edge[] {
   const { recipe, site } = node.definition;
   if (recipe.kind !== 'class') return NONE;
@@ -20,7 +20,7 @@ export function unfollowedInjects(registry: Registry, node: Node): readonly Edge
   );
 }
 
-/** Whether a place gets the very bean that Nest's token names, or does without an optional one. */
+/** Whether a dependency resolves to the bean that Nest's token names, or is optional and neither finds a bean. */
 function agreesWithNest(registry: Registry, { need, targets }: Edge): boolean {
   const token = tokenOf(need.nest!);
   const meant = isClass(token) || typeof token === 'string' ? registry.matching(token) : NONE;
@@ -28,7 +28,7 @@ function agreesWithNest(registry: Registry, { need, targets }: Edge): boolean {
   return need.kind !== 'builtin' && meant.length === 0 && need.nest!.optional;
 }
 
-/** Explains that an `@Inject` is not followed, and the two ways to give its place a bean. */
+/** Explains that Nest's `@Inject` is ignored, and the two ways to have the dependency injected. */
 export function explainNestInject({ need, from }: Edge, path: Row[]): Problem {
   const token = tokenOf(need.nest!);
   let label = '…';

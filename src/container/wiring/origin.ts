@@ -3,7 +3,7 @@ import type { Observed, Origin } from '../definition/observer.js';
 import { edgesOf, type Edge, type Node } from './graph.js';
 import type { Plan } from './plan.js';
 
-/** The shortest chain from one of a test's fixtures to a bean, and what to mock in its place. */
+/** For an error message: the shortest dependency chain from a fixture to a bean, and advice on mocking the bean. */
 export function originIn(
   plan: Plan,
   fixtures: readonly (readonly [name: string, edge: Edge])[],

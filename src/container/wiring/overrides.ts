@@ -9,7 +9,7 @@ import { explainNotABean, explainTarget, explainTwice, explainUntyped } from './
 import { nodeFor, wantsInjectionPoint, type Edge, type Node, type Override } from './graph.js';
 import { Registry } from './registry.js';
 
-/** Applies overrides to the nodes of a registry, and gives the bean that each one ended up on. */
+/** Applies overrides to the nodes of a registry. `targets` holds the bean that each override was applied to. */
 export function applyOverrides(
   original: Registry,
   overrides: readonly Override[],
@@ -47,7 +47,7 @@ export function applyOverrides(
     return undefined;
   }
 
-  // Every replacement chooses among the originals, so their order does not matter.
+  // Every replacement finds its target among the original beans, so the order of overrides does not matter.
   const edges = overrides.map((override) => override.source && find(original, override));
   overrides.forEach((override, index) => {
     const node = (targets[index] = edges[index] && targetOf(override, edges[index], original));
@@ -115,8 +115,8 @@ function replace(node: Node, override: Override): void {
   node.definition = automatic ? { ...definition, keys: node.definition.keys } : definition;
 }
 
-// As in Spring, a spied prototype becomes one bean, so that the test holds what its users hold.
-// One that is made for its caller's arguments or for its injection point cannot be shared.
+// As in Spring, a spied prototype bean becomes a singleton, so the test and the dependents share one instance.
+// A prototype bean that takes a caller's arguments or its `InjectionPoint` cannot be shared, and keeps its scope.
 function intercept(node: Node, override: Override): void {
   const { scope, args, arity } = node.definition;
   const madeToOrder =

@@ -31,21 +31,21 @@ export class Plan {
   readonly nodes: readonly Node[];
   /** The beans that have event listeners. */
   readonly listening: readonly Node[];
-  /** The post-processors, in groups of which each takes part in building the next. */
+  /** The post-processors in groups: priority-ordered, ordered, the rest. Each group processes the later ones. */
   readonly processors: readonly (readonly Node[])[];
-  /** Whether a post-processor may supply beans or skip injection, so that a fault may never be met. */
+  /** Whether a post-processor may supply beans or skip injection, so that a wiring fault may never be reached. */
   readonly checkedLate: boolean;
-  /** Whether a bean adds a scope. */
+  /** Whether there are custom scopes. */
   readonly hasScopes: boolean;
-  /** The bean that each override ended up on. */
+  /** The bean that each override was applied to. */
   readonly overrideTargets: readonly (Node | undefined)[];
-  /** The added overrides that no bean asks for. */
+  /** The overrides that added a bean which nothing injects. */
   readonly unused: readonly Unused[];
-  /** The beans whose declarations look like those overrides. */
+  /** The beans whose declarations suggest that an unused override was meant to replace them. */
   readonly resemblances: readonly Lookalike[];
-  /** The faults that hold whichever beans are built. */
+  /** The problems that apply no matter which beans are built, such as duplicate names. */
   readonly problems: Problem[] = [];
-  /** What may be a mistake, and does not stop a start. */
+  /** Possible mistakes, which do not stop the context from starting. */
   readonly warnings: Problem[] = [];
   private readonly requests = new Map<Key, Edge>();
   private readonly productMembers = new Map<Node, WeakMap<Class, Members<Edge>>>();
@@ -107,7 +107,7 @@ export class Plan {
     this.listening = this.nodes.filter((node) => node.members.listeners.length > 0);
   }
 
-  /** The edge for a caller who asks for a key. */
+  /** Resolves a direct request, such as `getBean(key)`. Successful results are cached. */
   request(key: Key): Edge {
     let edge = this.requests.get(key);
     if (!edge) {
@@ -117,12 +117,12 @@ export class Plan {
     return edge;
   }
 
-  /** The definition of a bean, as users may see it: with no placeholder for its class. */
+  /** A bean's definition as users may see it. In a `filled` plan, the real class replaces a placeholder class. */
   definitionOf(node: Node): Definition {
     return node.definition;
   }
 
-  /** This plan for one context, which has classes of its own for `placeholders`. It shares the nodes. */
+  /** A view of this cached plan for one context, with real classes for `placeholders`. The nodes are shared. */
   filled(placeholders: readonly Class[], fill: (item: unknown) => unknown): Plan {
     const real = placeholders.map(fill) as Class[];
     const registry = this.registry.filled(placeholders, real);
@@ -140,7 +140,7 @@ export class Plan {
     });
   }
 
-  /** The members of a factory's product, whose class is only known once it exists. */
+  /** Resolves the members of the instance that a factory returned, whose class is not known in advance. */
   membersOfProduct(node: Node, type: Class | undefined): Members<Edge> {
     if (type === staticType(node)) return node.members;
     if (!type) return this.wireMembers(node, undefined);
@@ -162,7 +162,7 @@ export class Plan {
       dependsOn.length > 0 ? dependsOn.map((name) => named(name, 'dependsOn')) : NONE;
     if (recipe.kind === 'method' && recipe.owner !== undefined)
       node.owner = named(recipe.owner, 'owner');
-    // A cycle of fields may run through a factory bean's product, which its factory then makes early.
+    // Build the factory bean first, so that it can create its object early if a cycle of fields runs through that.
     const factory = recipe.kind === 'method' && recipe.unmanaged && node.owner?.singleton;
     node.prerequisites = factory ? [...node.dependsOn, node.owner!] : node.dependsOn;
     node.barePrototype = barePrototypeOf(node);
@@ -171,7 +171,7 @@ export class Plan {
     node.members = this.wireMembers(node, staticType(node));
     for (const it of unfollowedInjects(this.registry, node))
       this.warnings.push(explainNestInject(it, pathRows(it, undefined)));
-    // A value or a double is not injected, but it hears what its class listens to.
+    // Nothing is injected into a value or a test double, but the event listeners of its class still apply.
     if (type && recipe.kind !== 'inherited' && !staticType(node)) {
       const { listeners } = allMembersOf(type, node.definition);
       if (listeners.length > 0) node.members = { ...node.members, listeners };
@@ -207,7 +207,7 @@ function isPostProcessor({ definition }: Node): boolean {
   );
 }
 
-// A test's factory often makes a look-alike, to which the decorators of the key do not apply.
+// The class whose decorators apply to a bean. None for a test's factory, which often returns a mere look-alike.
 function staticType({ definition: { recipe, type }, replacedBy }: Node): Class | undefined {
   return recipe.kind === 'value' ||
     recipe.kind === 'inherited' ||

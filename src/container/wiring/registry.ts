@@ -5,7 +5,7 @@ import type { Node } from './graph.js';
 
 /** The beans of a plan, indexed by name and by key. */
 export class Registry {
-  /** Beans that claim a name which an earlier one has, with that name. */
+  /** The names and aliases that two beans share, each with both beans. */
   readonly clashes: { readonly name: string; readonly first: Node; readonly second: Node }[] = [];
   private readonly byName = new Map<string, Node>();
   private readonly byKey = new Map<TypeKey, Node[]>();
@@ -26,7 +26,7 @@ export class Registry {
     return this.byName.get(name);
   }
 
-  /** The beans that answer to a key, in registration order. */
+  /** The beans that match a class, token or name, in registration order. */
   matching(key: TypeKey | string): readonly Node[] {
     if (typeof key !== 'string') return this.byKey.get(key) ?? NONE;
     const node = this.named(key);
@@ -38,12 +38,12 @@ export class Registry {
     return [...this.byName.keys()];
   }
 
-  /** All classes and tokens that some bean answers to. */
+  /** All classes and tokens that some bean provides. */
   keys(): TypeKey[] {
     return [...this.byKey.keys()];
   }
 
-  /** The same beans, where each class of `real` takes the place of its entry in `placeholders`. */
+  /** A view of this registry in which each class of `real` replaces the placeholder class at the same index. */
   filled(placeholders: readonly TypeKey[], real: readonly TypeKey[]): Registry {
     return Object.assign(Object.create(this) as Registry, {
       matching: (key: TypeKey) => this.matching(placeholders[real.indexOf(key)] ?? key),

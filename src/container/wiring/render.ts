@@ -1,3 +1,4 @@
+// Renders a context's description as a text tree or a Mermaid flowchart.
 import { count } from '../../support/errors/problem.js';
 import type { BeanDescription, ContextDescription } from './description.js';
 
@@ -7,7 +8,7 @@ type Dependency = BeanDescription['dependencies'][number];
 // A deeper bean starts a tree of its own, which bounds both the recursion and a line's length.
 const MAX_DEPTH = 12;
 
-/** The beans as trees. Each is spelt out once; later mentions refer to that. */
+/** Renders the beans as dependency trees. Each bean is expanded once, and other mentions refer to that place. */
 export function renderText({ profiles, ignored = [], scripts = [], ...all }: Wiring): string {
   const beans = all.beans.filter(({ builtIn }) => !builtIn);
   const leftOut = all.leftOut.filter(({ builtIn }) => !builtIn);
@@ -49,7 +50,7 @@ export function renderText({ profiles, ignored = [], scripts = [], ...all }: Wir
   }
 
   const used = new Set(beans.flatMap((bean) => bean.dependencies.flatMap(({ beans }) => beans)));
-  // The second round finds the cycles that nothing leads into.
+  // Roots come first. The second pass, over all beans, picks up cycles that no root depends on.
   for (const root of [...beans.filter(({ name }) => !used.has(name)), ...beans]) {
     postponed.add(root);
     for (const bean of postponed) if (!states.has(bean)) show(bean, '', '', 0);
@@ -103,7 +104,7 @@ function onOneLine(line: string): string {
     .trimEnd();
 }
 
-/** The beans as a flowchart. Names are only ever labels, so none is read as a keyword. */
+/** Renders a Mermaid flowchart. Bean names are labels, never node ids, so none is parsed as a keyword. */
 export function renderMermaid({ beans }: Wiring): string {
   const ids = new Map(beans.map(({ name }, index) => [name, `b${index}`]));
   const nodes = beans.map((bean, index) => {
@@ -124,7 +125,7 @@ function arrowFor({ kind, place, deferred }: Dependency): string {
   return deferred ? `-.->|${deferred}|` : '-->';
 }
 
-// Even in quotes, Mermaid reads HTML, Markdown and "direction TB", so little is left as it is.
+// Mermaid interprets HTML, Markdown and "direction TB" even in quotes, so nearly everything is escaped.
 function escapeLabel(text: string): string {
   return text.replace(/[^\p{L}\p{N} ]|(?<=^|direction) /gu, (mark) => `#${mark.codePointAt(0)};`);
 }

@@ -1,3 +1,4 @@
+// Collects the custom scopes, and finds beans that would outlive a scoped dependency.
 import type { Definition } from '../definition/definition.js';
 import { keyWithRole } from '../definition/extensions.js';
 import { labelOf } from '../definition/key.js';
@@ -8,7 +9,7 @@ import type { CustomScope, Edge, Node, Step } from './graph.js';
 
 const BUILT_IN = ['singleton', 'prototype'];
 
-/** The scopes that beans add, by name. Each bean whose own scope is not among them is a problem. */
+/** The custom scopes by name. Adds a problem for each invalid `BeanScope` and each bean with an unknown scope. */
 export function scopesOf(nodes: readonly Node[], problems: Problem[]): Map<string, CustomScope> {
   const scopes = new Map<string, CustomScope>();
   for (const node of nodes) {
@@ -70,7 +71,7 @@ function isFetched(edge: Edge | undefined): boolean {
   return edge.need.place.kind === 'lookup' || edge.need.place.kind === 'request';
 }
 
-/** The bean that keeps what an edge leads to, itself or through prototypes. */
+/** The nearest non-prototype bean that holds the edge's target, directly or through prototype beans. */
 export function keeperOf(edge: Edge | undefined, step: Step | undefined): Step | undefined {
   let keeper = isFetched(edge) ? undefined : step;
   while (keeper?.node.definition.scope === 'prototype')
@@ -78,7 +79,7 @@ export function keeperOf(edge: Edge | undefined, step: Step | undefined): Step |
   return keeper;
 }
 
-/** The problem, if the bean that would keep `target` outlives it. */
+/** A `SCOPE_MISMATCH` problem, if the bean that would hold `target` has a longer-lived scope. */
 export function scopeMismatch(
   target: Node,
   edge: Edge,

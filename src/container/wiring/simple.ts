@@ -1,8 +1,9 @@
+// Finds the singletons that can take the fast path at start-up, as they need only a constructor call.
 import { NO_MEMBERS } from '../definition/definition.js';
 import { namedCallbacksOf } from '../definition/lifecycle.js';
 import type { Node, Simple } from './graph.js';
 
-/** The prototype of a bean's class, if it has no method that is called for its name alone. */
+/** The prototype of a singleton's class, if it has no lifecycle callback that is recognised by method name. */
 export function barePrototypeOf({ definition, singleton }: Node): object | undefined {
   const prototype = definition.type?.prototype as object | undefined;
   const isBare =
@@ -10,7 +11,7 @@ export function barePrototypeOf({ definition, singleton }: Node): object | undef
   return isBare ? prototype : undefined;
 }
 
-/** How to build a wired bean, if it is simple. */
+/** The class and argument ids of a wired bean, if a constructor call is all that it needs. */
 export function simpleOf(node: Node): Simple | undefined {
   const { recipe, type, binding, initMethod, destroyMethod } = node.definition;
   if (!node.barePrototype || !node.singleton || node.members !== NO_MEMBERS) return undefined;

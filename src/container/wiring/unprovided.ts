@@ -2,7 +2,7 @@ import type { TypeKey } from '../definition/key.js';
 import { edgesOf } from './graph.js';
 import type { Plan } from './plan.js';
 
-/** The classes and tokens that some bean depends on and no other bean answers to. */
+/** The classes and tokens that some bean depends on and no other bean provides. */
 export function unprovidedKeys({ nodes, registry }: Plan): TypeKey[] {
   const keys = new Set<TypeKey>();
   for (const node of nodes) {

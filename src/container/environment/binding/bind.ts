@@ -10,7 +10,7 @@ import { settingsUnder } from './settings.js';
 import { fieldsOf, hasFields, isA, isPlain, isUnsafe } from './target.js';
 import { inputOf, validate } from './validate.js';
 
-/** Sets the fields of `target` from properties, and gives the faults. With no target, it only checks. */
+/** Binds properties to the fields of `target`, and returns the errors. Without a target, it only validates. */
 export function* bind(
   { prefix, schema }: Binding,
   environment: StandardEnvironment,
@@ -64,7 +64,7 @@ function assign(target: Indexable, data: Indexable): Indexable {
     // A key such as toString may be data in a map, but must not replace a method of a bean.
     if (typeof current === 'function' && (!isPlain(target) || Object.hasOwn(target, name)))
       continue;
-    // Reflect.set passes over a getter that has no setter.
+    // Reflect.set skips a getter that has no setter, where an assignment would throw.
     if (value !== current) Reflect.set(target, name, merge(current, value));
   }
   return target;

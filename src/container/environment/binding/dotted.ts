@@ -3,8 +3,8 @@ import { indexOf, relaxed, type Setting } from './settings.js';
 import { fieldTarget, isMap, namesOf, typeOf, type Target } from './target.js';
 
 /**
- * The settings of a map, with each dotted key as one name where nesting cannot hold them: when
- * `com.shop` begins `com.shop.web`, when its entries are single values, or when it has such a key.
+ * Keeps a map's dotted keys whole, instead of nesting them, when one key is a prefix of another (`com.shop` and
+ * `com.shop.web`), when the map's values are not objects, or when the map is known to have such a dotted key.
  */
 export function withDottedKeys(settings: Setting[], target: Target): Setting[] {
   const entry = typeOf(fieldTarget(target, ''))?.name;

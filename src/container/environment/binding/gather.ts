@@ -18,16 +18,16 @@ import {
 
 const SINGLE_VALUE = 'is a single value where keys are expected. Nest them under it';
 
-/** Turns properties into nested data, and notes each one that does not fit. */
+/** Turns flat properties into nested data for binding, and records an error for each that does not fit. */
 export class Gathering {
-  /** The faults, by key. */
+  /** The binding errors, by property key. */
   readonly faults = new Map<string, BeanError>();
-  /** The text of each key that was given one, and where it is set. */
+  /** For each bound key, its text before conversion and where it is set. */
   readonly texts = new Map<string, { text: string; origin: string }>();
 
   constructor(private readonly environment: StandardEnvironment) {}
 
-  /** The fields that settings give to an object. */
+  /** Builds the data for one object from the properties under its `key`. */
   object(settings: readonly Setting[], target: Target, key: string, depth = 0): Indexable {
     const verbatim = isMap(target);
     // Longest first, so that SHOP_MAX_SIZE goes to maxSize rather than to max.
@@ -46,7 +46,7 @@ export class Gathering {
     const groups = new Map<string, Setting[]>();
     for (const setting of inner) {
       const name = names.get(setting) ?? spelled.find((field) => takes(target, field, setting));
-      // A variable that merely shares the prefix must not trip a strict schema.
+      // An environment variable that merely shares the prefix must not fail a strict schema.
       if (name === undefined && target.json?.properties) continue;
       const field = name ?? fieldFor(setting, verbatim);
       const next = setting.words
@@ -148,7 +148,7 @@ function isSingleValue({ source, name, rest, words }: Setting): boolean {
   return rest.length === 0 && !words && source.get(name) !== '';
 }
 
-// A field for one value takes a whole name: SHOP_PORT_RANGE is not for `port`.
+// Whether an environment variable binds to `field`. A scalar needs the whole name: SHOP_PORT_RANGE is not `port`.
 function takes(target: Target, field: string, setting: Setting): boolean {
   const next = follow(setting, field);
   if (!next || next.rest.length === 0) return next !== undefined;

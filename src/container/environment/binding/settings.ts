@@ -1,11 +1,12 @@
+// Relaxed binding: matches the keys of properties and environment variables to field names, a segment at a time.
 import type { Source } from '../source.js';
 
-/** One property, with the part of its key that binding has not followed yet. */
+/** One property during binding. `rest` holds the segments of its key that are not matched to fields yet. */
 export interface Setting {
   readonly source: Source;
   readonly name: string;
   readonly rest: readonly string[];
-  /** Whether `rest` holds the words of a variable's name, of which a field may take several. */
+  /** Whether `rest` holds the words of an environment variable's name. One field may span several words. */
   readonly words: boolean;
 }
 
@@ -14,7 +15,7 @@ function partsOf(key: string): string[] {
   return key.match(/\[[^[\]]*\]|[^.[\]]+/g) ?? [];
 }
 
-/** The properties under a prefix, those that win first. */
+/** The properties under a prefix, highest precedence first. */
 export function settingsUnder(sources: readonly Source[], prefix: string): Setting[] {
   const parts = partsOf(prefix);
   const initial = relaxed(prefix)[0];
@@ -32,15 +33,15 @@ export function settingsUnder(sources: readonly Source[], prefix: string): Setti
   );
 }
 
-/** What `max-size`, `maxSize` and `MAX_SIZE` have in common. */
+/** Normalises a name, so that `max-size`, `maxSize` and `MAX_SIZE` are equal. */
 export function relaxed(name: string): string {
   return name.replace(/[-_[\]]/g, '').toLowerCase();
 }
 
-/** A setting one step further, if its key goes on with `field`. */
+/** Consumes `field` from the start of a setting's remaining key. Returns `undefined` if it does not match. */
 export function follow(setting: Setting, field: string): Setting | undefined {
   const { rest, words } = setting;
-  // A variable has an underscore for the dot in a map's key.
+  // An environment variable spells the dot in a map's key as an underscore.
   const wanted = relaxed(words ? field.replaceAll('.', '') : field);
   let taken = '';
   for (let count = 1; count <= (words ? rest.length : Math.min(1, rest.length)); count++) {
@@ -51,14 +52,14 @@ export function follow(setting: Setting, field: string): Setting | undefined {
   return undefined;
 }
 
-/** The list position that a key goes on with. An empty list gives -1. */
+/** The list index that a setting's remaining key starts with, if any. An empty list gives -1. */
 export function indexOf({ rest: [part = ''], words }: Setting): number | undefined {
   if (part === '[]') return -1;
   const digits = (words ? /^(\d+)$/ : /^\[(\d+)\]$/).exec(part)?.[1];
   return digits === undefined ? undefined : +digits;
 }
 
-/** The field that a setting stands for where none is known. With `verbatim`, it is the key of a map. */
+/** Derives a camel-case field name from a setting's key. With `verbatim`, as for a map, the spelling is kept. */
 export function fieldFor({ rest, words }: Setting, verbatim: boolean): string {
   const end = rest.findIndex((word, index) => index > 0 && /^\d+$/.test(word));
   const name = words ? rest.slice(0, end < 0 ? undefined : end).join('-') : rest[0]!;

@@ -2,11 +2,11 @@ import { classOf } from '../../definition/key.js';
 import { isRecord } from '../../../support/errors/options.js';
 import type { Indexable } from '../../../support/values.js';
 
-/** What is known about a place that properties are bound to. */
+/** An object, field or list item that properties are bound to. Its default value or schema tells its type. */
 export interface Target {
-  /** What it holds before binding. */
+  /** The value before binding, that is, the default. */
   readonly current?: unknown;
-  /** Its part of the JSON Schema that a schema gives for its input. */
+  /** The part of the validation schema's input JSON Schema that describes this target. */
   readonly json?: Indexable | undefined;
 }
 
@@ -19,7 +19,7 @@ const JSON_TYPES = new Map<unknown, unknown>([
   ['object', Object],
 ]);
 
-/** Whether a name leads to a prototype. */
+/** Whether setting a field of this name could pollute a prototype. */
 export function isUnsafe(name: string): boolean {
   return /^(constructor|prototype|__\w+__)$/.test(name);
 }
@@ -39,7 +39,7 @@ export function isA(kind: 'Map' | 'Set', value: unknown): boolean {
   return Object.prototype.toString.call(value) === `[object ${kind}]`;
 }
 
-/** The type that a place takes, if anything tells. */
+/** The type of a target, from its JSON Schema or else its default value, if it is known. */
 export function typeOf({ current, json }: Target): { readonly name: string } | undefined {
   if (json) return JSON_TYPES.get(json.type) as { name: string } | undefined;
   if (current === undefined || current === null) return undefined;
@@ -62,20 +62,20 @@ export function fieldsOf(target: unknown): string[] {
   return names.filter((name) => !isUnsafe(name));
 }
 
-/** The known fields of a place. */
+/** The names of a target's fields, from its JSON Schema and its default value. */
 export function namesOf({ current, json }: Target): string[] {
   const listed = isRecord(json?.properties) ? Object.keys(json.properties) : [];
   return [...new Set([...listed, ...fieldsOf(current)])];
 }
 
-/** Whether a place is a map, whose keys stay as they are written. */
+/** Whether a target is a map, whose keys stay as they are written. */
 export function isMap(target: Target): boolean {
   const { current, json } = target;
   if (json) return json.type === 'object' && !json.properties;
   return isA('Map', current) || (isPlain(current) && namesOf(target).length === 0);
 }
 
-/** The target that a field is. */
+/** The target for one field of an object. */
 export function fieldTarget({ current, json }: Target, name: string): Target {
   const listed = json?.properties;
   const own = isRecord(listed) && Object.hasOwn(listed, name);
@@ -86,13 +86,13 @@ export function fieldTarget({ current, json }: Target, name: string): Target {
   };
 }
 
-/** The target that each item of a list is. The first default item tells their type. */
+/** The target for the items of a list. The first default item tells their type. */
 export function itemTarget({ current, json }: Target): Target {
   const [first] = Array.isArray(current) || isA('Set', current) ? (current as unknown[]) : [];
   return { current: first, json: jsonOf(json?.items) };
 }
 
-/** A part of a JSON Schema, without its choice of `null`. */
+/** A part of a JSON Schema, with `null` removed from a nullable type. */
 export function jsonOf(part: unknown): Indexable | undefined {
   if (!isRecord(part)) return undefined;
   const types = Array.isArray(part.type) ? part.type.filter((type) => type !== 'null') : [];

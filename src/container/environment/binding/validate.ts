@@ -1,3 +1,4 @@
+// Validates bound properties against a Standard Schema, and keeps their values out of the error messages.
 import type { SchemaIssue, SchemaResult, StandardSchema } from '../../definition/binding.js';
 import { BeanError, messageOf } from '../../../support/errors/bean-error.js';
 import type { Routine } from '../../../support/routine.js';
@@ -29,14 +30,14 @@ export function inputOf(schema: StandardSchema): Indexable | undefined {
       jsonSchema?.input({ target: 'draft-2020-12', libraryOptions: { unrepresentable: 'any' } }),
     );
   } catch {
-    // Not every schema has such a form. Its issues then tell which types it wants.
+    // Not every schema converts to JSON Schema. `retype` then infers the types from its validation issues.
   }
   inputs.set(schema, json);
   return json;
 }
 
 /**
- * Gives a schema's output, or adds its issues to the faults. With `partial`, the fields' defaults are
+ * Returns the schema's output, or adds its issues to `gathering.faults`. With `partial`, the fields' defaults are
  * unknown, so only issues with values that are set count.
  */
 export function* validate(
@@ -94,7 +95,7 @@ function pathOf({ path = [] }: SchemaIssue): PropertyKey[] {
   return Array.from(path, (part) => (typeof part === 'object' ? part.key : part));
 }
 
-// A schema that parses a text reports paths inside it, whose keys are part of the value.
+// Cuts an issue's path at a string value: if the schema parses that string, the rest would reveal its content.
 function outsideValues(path: PropertyKey[], data: Indexable): PropertyKey[] {
   const end = path.findIndex(
     (_, length) => typeof valueAt(data, path.slice(0, length)) === 'string',
@@ -116,7 +117,7 @@ function valueAt(data: unknown, path: readonly PropertyKey[]): unknown {
   );
 }
 
-// Properties are text. Where an issue asks for another type that the text fits, it is converted.
+// Converts a string in `data` to the type that a validation issue expects. Returns whether that succeeded.
 function retype(
   data: Indexable,
   issue: SchemaIssue,

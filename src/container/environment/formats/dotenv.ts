@@ -3,11 +3,11 @@ import { decode, fileError } from '../../../support/text-file.js';
 
 const BLANK = /[^\S\n]*(?:#[^\n]*)?(?:\n|$)/y;
 const NAME = /[^\S\n]*(?:export[ \t]+)?([\w.[\]-]+)(?:[^\S\n]*=|:(?=\s|$))[^\S\n]*/y;
-// As in dotenv, a quote inside is escaped, or else the value is one line without a #.
+// As in dotenv, a quoted value may contain its own quote mark if that is escaped, or if it is one line with no #.
 const QUOTED = /(["'`])(?:(?:\\\1|(?!\1)[^])*|[^#\n]*)\1(?=[^\S\n]*(?:#|\n|$))/y;
 const VALUE = /"[^"]*"|'[^']*'|`[^`]*`|(?!["'`])[^\n]*/y;
 
-/** The entries of a `.env` file. The parsers of Node and dotenv would skip a malformed line in silence. */
+/** Parses a `.env` file. Node's parser and dotenv are not used, as they silently skip a malformed line. */
 export function parseDotenv(bytes: Uint8Array, path: string): FileEntry[] {
   const text = decode(bytes, path);
   const entries: FileEntry[] = [];
@@ -37,7 +37,7 @@ export function parseDotenv(bytes: Uint8Array, path: string): FileEntry[] {
       );
     }
     const quoted = /^["'`]/.test(written);
-    // Parsers disagree on a # with no space before it, and cutting a password short is the worse guess.
+    // A # starts a comment only at the start or after a space. Parsers disagree, and this never truncates a password.
     const value = quoted ? unquote(written) : written.split(/(?:^|\s)#/, 1)[0]!.trim();
     entries.push({ key, value, line: start, expands: written[0] !== "'" && value.includes('$') });
   }

@@ -32,7 +32,7 @@ export function parseJson(bytes: Uint8Array, path: string): FileEntry[][] {
     try {
       return action();
     } catch (error) {
-      // The error is not passed on, as its message quotes the text.
+      // The parser's error is dropped, as its message quotes the file's content.
       const { line, column, message } = error as Error & { line?: number; column?: number };
       const what = message.includes('end of input') ? 'it ends early' : `see column ${column}`;
       throw fileError(

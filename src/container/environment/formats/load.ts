@@ -1,3 +1,4 @@
+// Chooses the parser for a property file by its name, and caches the parsed documents.
 import { displayPath } from '../../../support/errors/site.js';
 import { parsePropertyDocuments, type FileEntry } from '../../../support/properties-format.js';
 import { fileError, readBytes } from '../../../support/text-file.js';
@@ -6,9 +7,9 @@ import type { Source } from '../source.js';
 import { parseDotenv } from './dotenv.js';
 import { withShellForms, type Variables } from './shell.js';
 
-/** One document of a file. */
+/** One document of a property file. YAML and `.properties` files may hold several. */
 export interface Document extends Directives {
-  /** Its properties. Those of a `.env` file depend on the environment that reads them. */
+  /** The document's properties. Those of a `.env` file depend on the environment that reads them. */
   readonly sourceFor: (environment: Variables) => Source;
 }
 
@@ -26,12 +27,12 @@ const PARSERS: readonly (readonly [RegExp, Parser])[] = [
 const MOST_CACHED = 256;
 const cache = new Map<string, { bytes: Buffer; parser: Parser; documents: Document[] }>();
 
-/** Whether a file's name, with the `extension` that is given for it, tells a known format. */
+/** Whether a file's format is known, from its name or from an `extension` hint such as `.yaml`. */
 export function hasParser(path: string, extension = ''): boolean {
   return PARSERS.some(([pattern]) => pattern.test(path + extension));
 }
 
-/** The parser for a file, by the end of its name or else by an `extension` that is given for it. */
+/** The parser for a file, chosen by the `extension` hint if there is one, or else by the file's name. */
 export function parserFor(path: string, extension = ''): Parser {
   const parser = PARSERS.find(([pattern]) => pattern.test(path + extension))?.[1];
   if (parser) return parser;

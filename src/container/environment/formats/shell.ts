@@ -1,32 +1,32 @@
-// The shell's forms in a `.env` value. Each is turned into text or a plain placeholder when it is read.
+// Rewrites shell expansions in `.env` values, such as `$NAME` and `${NAME:-default}`, to text or placeholders.
 import type { Environment } from '../../definition/environment.js';
 import type { Source } from '../source.js';
 
-/** An environment, with the places that its properties come from. */
+/** An environment that exposes its property sources. */
 export type Variables = Environment & { sources(): readonly Source[] };
 
 const MOST_DEPTH = 64;
 // Without a colon, only a name in capitals is taken for a variable: `${max-size}` is a key.
-// `$_` is never one: every shell sets it, to its last command.
+// `$_` is never expanded, as every shell sets it from its last command.
 const FORM = /\\\$\{?|\$((?!_\b)[A-Za-z_]\w*)|\$\{(?:([\w.]+):([-+?])|([A-Z_][A-Z\d_]*)([-+?]))/;
 
 const AMOUNT = /^\d*\.?\d+(:\d\d|[a-z%]*)$/i;
 
-/** A `.env` file as one environment sees it. `expands` tells the names whose values may hold such forms. */
+/** Wraps a `.env` source to expand its values in `environment`. `expands` tells which names need that. */
 export function withShellForms(
   source: Source,
   expands: (name: string) => boolean,
   environment: Variables,
 ): Source {
   const open = new Set<string>();
-  // Kept for one look-up only, as the variables may change.
+  // Expanded values, cached for one look-up only, as the variables may change.
   const known = new Map<string, string>();
 
   function valueOf(name: string): string | undefined {
     try {
       return environment.getProperty(name);
     } catch {
-      // The placeholder that is left for it reports the fault, with the key that led there.
+      // Leave a placeholder: expanding it later reports the error, along with the key that referred to it.
       return `\${${name}}`;
     }
   }
@@ -53,7 +53,7 @@ export function withShellForms(
       const end = closerIn(rest);
       if (end < 0) return result + found + rest;
       const word = rest.slice(0, end);
-      // No shell has a variable with a dot, so the sign in `${retry.max:-1}` is the default's.
+      // Shell variables have no dots, so `${retry.max:-1}` is a placeholder whose default is -1.
       const isSigned = name.includes('.') && match[3] !== '?' && AMOUNT.test(word);
       const isKey =
         match[5] === '-' && environment.containsProperty(`${name}-${word.split(':')[0]}`);
@@ -74,7 +74,7 @@ export function withShellForms(
   function get(name: string): string | undefined {
     const text = source.get(name);
     if (text === undefined || !expands(name)) return text;
-    // In `PORT=${PORT:-80}`, the inner name means what other places give.
+    // In `PORT=${PORT:-80}`, the inner PORT is looked up in the other sources.
     if (open.has(name)) return undefined;
     if (known.has(name)) return known.get(name);
     open.add(name);

@@ -8,16 +8,16 @@ export interface Tree {
   readonly value: string | null | Tree[] | Map<string, Tree>;
 }
 
-/** The cause for a file that nests too deeply. */
+/** The error text for a file that nests too deeply. */
 export const TOO_DEEP = `it nests deeper than ${MOST_NESTING} levels, which is the limit. Flatten it.`;
 
 const MOST_VALUES = 100_000;
 const MOST_CHARACTERS = 16_000_000;
 
-/** The cause for a file that expands to too much. */
+/** The error text for a file that exceeds the size limits once its aliases are expanded. */
 export const TOO_BIG = `it expands past ${MOST_VALUES} values or ${MOST_CHARACTERS} characters, which is the limit. Split it, or use fewer aliases.`;
 
-/** Adds a key to a mapping, unless it has that key already. */
+/** Adds a key to a mapping, and throws if it is a duplicate. */
 export function addKey(map: Map<string, Tree>, key: string, tree: Tree, path: string): void {
   const earlier = map.get(key);
   if (earlier)
@@ -25,7 +25,7 @@ export function addKey(map: Map<string, Tree>, key: string, tree: Tree, path: st
   map.set(key, tree);
 }
 
-/** Each document of a file as flat keys. */
+/** Flattens each document of a file into entries with keys such as `a.b[0]`. */
 export function flattenTrees(documents: readonly Tree[], path: string): FileEntry[][] {
   let values = 0;
   let characters = 0;

@@ -103,7 +103,7 @@ function eventsOf(text: string, path: string): Event[] {
   try {
     return parseEvents(text, { maxDepth: MOST_NESTING + 2 });
   } catch (error) {
-    // The error is not passed on: it holds the whole file, and its reasons about tags quote them.
+    // The parser's error is dropped: it holds the whole file, and its messages about tags quote the file's text.
     const { reason = 'it is malformed', mark } = error as Partial<YAMLException>;
     let cause = `it is not valid YAML: ${reason}. Check the indentation, and quote values that hold punctuation.`;
     if (/\btag\b/i.test(reason)) cause = 'it has a bad tag. Quote a value that starts with !.';
