@@ -1,9 +1,20 @@
+import type { Stats } from 'node:fs';
 import { builtin, withSlashes } from './host.js';
 
 /** Whether a path exists and is a folder. */
 export function isFolder(path: string): boolean {
   const fs = builtin('fs');
   return fs.existsSync(path) && fs.statSync(path).isDirectory();
+}
+
+/** What a path leads to. `undefined` for a symbolic link that leads nowhere, or only to other links. */
+function statsOf(path: string): Stats | undefined {
+  try {
+    return builtin('fs').statSync(path);
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'ELOOP'].includes((error as { code: string }).code)) return undefined;
+    throw error;
+  }
 }
 
 /** The files under a folder in a stable order, without hidden ones and those in `node_modules`. */
@@ -18,7 +29,7 @@ export function filesUnder(folder: string): string[] {
     visited.add(real);
     for (const name of fs.readdirSync(path).sort()) {
       if (name.startsWith('.') || name === 'node_modules') continue;
-      const stats = fs.statSync(`${path}/${name}`, { throwIfNoEntry: false });
+      const stats = statsOf(`${path}/${name}`);
       if (stats?.isDirectory()) walk(`${path}/${name}`);
       else if (stats?.isFile()) files.push(`${path}/${name}`);
     }
