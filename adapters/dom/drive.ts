@@ -1,8 +1,8 @@
 // Advances a fake clock during Testing Library's waits and user-event's actions, through `asyncWrapper`.
 import { configure, getConfig, type Config } from '@testing-library/dom';
-import { inBothFormats } from '../../src/support/symbols.js';
+import { globalSingleton } from '../../src/support/symbols.js';
 import { nextTurn } from '../../src/support/timers.js';
-import { clockOf, disguise, nextTimer, realPause, takeId, timersOfWait, turn } from './timers.js';
+import { clockOf, hideClock, nextTimer, realPause, takeId, timersOfWait, turn } from './timers.js';
 import type { Clock, Timer } from './timers.js';
 
 type Wrapper = Config['asyncWrapper'];
@@ -19,7 +19,7 @@ const TURNS_TO_RENDER = 3;
 const TURNS_TO_STALL = 25;
 const GRACE_STEP = 10;
 
-const state = inBothFormats('domDriving', () => ({
+const state = globalSingleton('domDriving', () => ({
   pages: 0,
   calls: 0,
   /** Maps each `asyncWrapper` installed here to the one that it wraps. */
@@ -74,7 +74,7 @@ async function driveOn(
   work: () => unknown,
   moves: boolean,
 ): Promise<unknown> {
-  const undo = disguise(clock);
+  const undo = hideClock(clock);
   if (undo) state.disguises.push(undo);
   const call: Call = { stage: 'working', errors: [] };
   const report = (error: unknown): void => void call.errors.push(error);
@@ -87,7 +87,7 @@ async function driveOn(
         const id = takeId(clock);
         const working = work();
         const wait = timersOfWait(clock, id);
-        // After `disguise()`, only Jest's `setTimeout` has an own `clock`. `waitFor` advances that clock itself.
+        // After `hideClock()`, only Jest's `setTimeout` has an own `clock`. `waitFor` advances that clock itself.
         movesItself = wait.deadline !== undefined && Object.hasOwn(setTimeout, 'clock');
         if (moves && !movesItself) move(clock, call, wait).catch(report);
         return await working;

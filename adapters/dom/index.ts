@@ -3,7 +3,7 @@ import { token, type Token } from '../../src/container/definition/key.js';
 import { BeanError } from '../../src/support/errors/bean-error.js';
 import { checkOptions, is } from '../../src/support/errors/options.js';
 import { captureSite } from '../../src/support/errors/site.js';
-import { inBothFormats } from '../../src/support/symbols.js';
+import { globalSingleton } from '../../src/support/symbols.js';
 import { advancing } from '../../src/testing/clock/advancing.js';
 import { located, type Fixture } from '../../src/testing/fixture.js';
 import { requirePeer } from '../../src/support/peers.js';
@@ -40,7 +40,7 @@ export type Dom = BoundFunctions<typeof queries> & {
 
 // The ESM and CommonJS builds must export the same token.
 /** The key under which beans receive the test's root element. */
-export const DomRoot: Token<HTMLElement> = inBothFormats('domRoot', () =>
+export const DomRoot: Token<HTMLElement> = globalSingleton('domRoot', () =>
   token<HTMLElement>('DomRoot'),
 );
 

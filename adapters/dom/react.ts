@@ -1,6 +1,6 @@
 // React support for `dom()`: renders between fake timers, and unmounts a test's roots before its beans close.
 import { getConfig } from '@testing-library/dom';
-import { inBothFormats } from '../../src/support/symbols.js';
+import { globalSingleton } from '../../src/support/symbols.js';
 import type { FakeTimers } from '../../src/testing/clock/fake-timers.js';
 import type { FixtureSetup } from '../../src/testing/fixture.js';
 import { isDriving } from './drive.js';
@@ -16,7 +16,7 @@ interface Page {
   readonly inherited: ReadonlySet<Container>;
 }
 
-const openPages = inBothFormats('domPages', () => new Set<Page>());
+const openPages = globalSingleton('domPages', () => new Set<Page>());
 
 /** Moves a clock one timer at a time, each in `act()`, so that an effect can set the next timer. */
 export async function tickAndRender(clock: FakeTimers, ms: number): Promise<unknown> {

@@ -1,6 +1,6 @@
-import { inBothFormats } from '../../src/support/symbols.js';
+import { globalSingleton } from '../../src/support/symbols.js';
 
-const state = inBothFormats('shadowRoots', () => ({
+const state = globalSingleton('shadowRoots', () => ({
   /** Closed shadow roots by host, since `host.shadowRoot` is null for them. */
   closed: new WeakMap<Element, ShadowRoot>(),
   pages: 0,

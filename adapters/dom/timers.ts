@@ -82,7 +82,7 @@ function isJests(clock: { now: number }): boolean {
  * Under Jest, Testing Library assumes that a `setTimeout` with an own `clock` property is Jest's, and advances
  * Jest's clock for ever. So any other library's `clock` is made an inherited property. Returns the undo function.
  */
-export function disguise(clock: Clock): (() => void) | undefined {
+export function hideClock(clock: Clock): (() => void) | undefined {
   const fake = globalThis.setTimeout;
   if (!Object.hasOwn(fake, 'clock') || isJests(clock)) return undefined;
   const prototype = Object.getPrototypeOf(fake) as object;

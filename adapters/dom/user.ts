@@ -1,12 +1,12 @@
 import type { UserEvent } from '@testing-library/user-event';
 import { BeanError } from '../../src/support/errors/bean-error.js';
-import { inBothFormats } from '../../src/support/symbols.js';
+import { globalSingleton } from '../../src/support/symbols.js';
 import type { FixtureSetup } from '../../src/testing/fixture.js';
 import { keepDriving } from './drive.js';
 import { peers } from './peers.js';
 import { clockOf } from './timers.js';
 
-const clipboard = inBothFormats<{ users: number; original?: PropertyDescriptor }>(
+const clipboard = globalSingleton<{ users: number; original?: PropertyDescriptor }>(
   'domClipboard',
   () => ({ users: 0 }),
 );

@@ -6,7 +6,7 @@ import { A_KEY_OR_SYMBOL, type Key } from '../../src/container/definition/key.js
 import type { FileResource } from '../../src/container/environment/resources.js';
 import { BeanError } from '../../src/support/errors/bean-error.js';
 import { checkValue, invalidOption } from '../../src/support/errors/options.js';
-import { inBothFormats } from '../../src/support/symbols.js';
+import { globalSingleton } from '../../src/support/symbols.js';
 import type { ContextDescription } from '../../src/container/wiring/description.js';
 import { describePlan, namesOf, shownIn } from './plan/describe.js';
 import type { Fetcher } from './fetcher.js';
@@ -26,7 +26,7 @@ export interface RunningApplication {
   close(): Promise<void>;
 }
 
-const applications = inBothFormats(
+const applications = globalSingleton(
   'nest-applications',
   () => new WeakMap<object, RunningApplication>(),
 );

@@ -18,9 +18,9 @@ import {
 } from '../../src/support/errors/options.js';
 import { captureSite } from '../../src/support/errors/site.js';
 import { hasFixedPrototype } from '../../src/support/classes.js';
-import { inBothFormats } from '../../src/support/symbols.js';
+import { globalSingleton } from '../../src/support/symbols.js';
 import { isObject, isThenable, listOf, type Awaitable } from '../../src/support/values.js';
-import { handOver, type Fixture } from '../../src/testing/fixture.js';
+import { boxThenable, type Fixture } from '../../src/testing/fixture.js';
 import { resultIn } from './context.js';
 import { entryFor } from './driver.js';
 import { labelOfToken } from './graph/model.js';
@@ -114,7 +114,7 @@ export function nestModule(
 }
 
 /** What each fixture of `inModule` asks for. */
-const inModules = inBothFormats(
+const inModules = globalSingleton(
   'in-module',
   () => new WeakMap<object, Pick<FetchSpec, 'module' | 'token'>>(),
 );
@@ -124,7 +124,7 @@ function fetching<T>(given: Omit<FetchSpec, 'kind' | 'fixture'>): Fixture<T> {
     prepare({ name, add }) {
       const spec: FetchSpec = { ...given, kind: 'fetch', fixture: name };
       add(entryFor(spec));
-      return async (context) => handOver((await resultIn(context, spec))[0]) as T;
+      return async (context) => boxThenable((await resultIn(context, spec))[0]) as T;
     },
   };
 }

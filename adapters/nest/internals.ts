@@ -11,7 +11,7 @@ import {
 import { TestingModule } from '@nestjs/testing';
 import type { Class } from '../../src/container/definition/key.js';
 import type { Observer, Origin } from '../../src/container/definition/observer.js';
-import { standInFor } from '../../src/support/methods.js';
+import { proxyWithMetadata } from '../../src/support/methods.js';
 import { nextTurn } from '../../src/support/timers.js';
 import { ignore, isObject, type Indexable } from '../../src/support/values.js';
 import { versionOf } from '../../src/support/peers.js';
@@ -689,7 +689,7 @@ export class TestContainer {
     const wrapper = this.wrapperOf(node)!;
     if ('without' in appearance) {
       if (!wrapper.metatype) return;
-      wrapper.metatype = standInFor(wrapper.metatype as Class);
+      wrapper.metatype = proxyWithMetadata(wrapper.metatype as Class);
       Reflect.defineMetadata(appearance.without, undefined, wrapper.metatype as Class);
       // For a factory, libraries would read the metadata of the instance's class.
       if (this.singleton(node)) wrapper.inject = null;
@@ -837,7 +837,7 @@ export class TestContainer {
       const host = current();
       return make(args).then((instance) => (host.instance = instance));
     };
-    const standIn = standInFor(type, { construct });
+    const standIn = proxyWithMetadata(type, { construct });
     for (const key of INJECTION_KEYS) Reflect.defineMetadata(key, [], standIn);
     Reflect.defineMetadata('design:paramtypes', inject, standIn);
     Object.assign(wrapper, { metatype: standIn, inject: null, async: true });

@@ -4,8 +4,8 @@ import type { ApplicationContext } from '../../src/container/context/application
 import { runtimeOf } from '../../src/container/context/standard-context.js';
 import { isClass, isTypeKey, type Class, type Key } from '../../src/container/definition/key.js';
 import type { Problem } from '../../src/support/errors/problem.js';
-import { standInFor } from '../../src/support/methods.js';
-import { inBothFormats } from '../../src/support/symbols.js';
+import { proxyWithMetadata } from '../../src/support/methods.js';
+import { globalSingleton } from '../../src/support/symbols.js';
 import { isObject, type Callable, type Indexable } from '../../src/support/values.js';
 import { warnOnce } from '../../src/support/warn.js';
 import type { Override } from '../../src/container/wiring/graph.js';
@@ -25,7 +25,7 @@ import type { Plan } from './plan/plan.js';
 import { SHARED } from './plan/wiring.js';
 
 /** By the runtime of each shared context, its Nest providers by their tokens. */
-const provided = inBothFormats(
+const provided = globalSingleton(
   'shared-providers',
   () => new WeakMap<object, ReadonlyMap<unknown, unknown>>(),
 );
@@ -161,7 +161,9 @@ export function shieldShared(
       if (!isKeeper || !slice.isReal(node) || wiring.wraps.has(node)) continue;
       const construct = (type: Class, args: unknown[]): object =>
         Reflect.construct(type, args.map(view)) as object;
-      testContainer.redefine(node, { class: standInFor(node.recipe as Class, { construct }) });
+      testContainer.redefine(node, {
+        class: proxyWithMetadata(node.recipe as Class, { construct }),
+      });
     }
   }
 }

@@ -2,13 +2,13 @@ import { createSandbox, type SinonSandbox, type SinonStub } from 'sinon';
 import { ignore, type Callable } from '../../src/support/values.js';
 import { beforeRelease } from '../../src/testing/clock/clock.js';
 import type { FixtureSetup } from '../../src/testing/fixture.js';
-import type { Claim, Member, Stubs } from '../../src/testing/doubles/stubs/stubs.js';
+import type { NameOwner, Member, Stubs } from '../../src/testing/doubles/stubs/stubs.js';
 
 const SANDBOX = Symbol.for('beanbed.sandbox.v3');
 
 // Members of a Sinon stub whose names a mocked API may use too. Sinon's `get`, `set` and `value` only apply to
 // property stubs, which are never made here.
-const CLAIMS = new Map<Member, Claim>([
+const CLAIMS = new Map<Member, NameOwner>([
   ...'get set value id invoke fakes behaviors formatters parent'
     .split(' ')
     .map((key) => [key, 'member'] as const),
@@ -49,7 +49,7 @@ class LazySandbox implements Stubs {
     return fallback ? withFallback(stub, fallback) : stub;
   }
 
-  claim(key: Member): Claim | undefined {
+  ownerOfName(key: Member): NameOwner | undefined {
     unused ??= createSandbox().stub({ method: ignore }, 'method');
     return (
       CLAIMS.get(key) ?? (Object.hasOwn(unused, key) && !(key in Function) ? 'stub' : undefined)

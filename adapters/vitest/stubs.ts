@@ -32,7 +32,7 @@ class Lease {
   private mayReset(): boolean {
     const { user } = this;
     if (!user) return this.resetting;
-    return user.stub.addressed || (user.isOpen() && !isConcurrentStart());
+    return user.stub.calledDirectly || (user.isOpen() && !isConcurrentStart());
   }
 }
 

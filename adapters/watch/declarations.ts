@@ -80,7 +80,7 @@ function inputsAt(syntax: Syntax, node: Node): Input[] {
   if (node.type === 'ImportExpression' && node.source.type !== 'StringLiteral')
     return pathsIn(syntax, node.source).flatMap((path) => importedBy(syntax.file, path));
   if (node.type === 'CallExpression') return readCall(syntax, node);
-  return isPassedOn(syntax, node) ? [ANYTHING] : [];
+  return isUntraceableReference(syntax, node) ? [ANYTHING] : [];
 }
 
 function readCall(syntax: Syntax, { callee, arguments: [argument] }: CallExpression): Input[] {
@@ -98,7 +98,7 @@ function readCall(syntax: Syntax, { callee, arguments: [argument] }: CallExpress
 }
 
 // Detects `folders.map(scan)`, `export { scan as find }` and the like, where the calls cannot be traced.
-function isPassedOn(syntax: Syntax, node: Node): boolean {
+function isUntraceableReference(syntax: Syntax, node: Node): boolean {
   const parent = syntax.parentOf(node)!;
   if (node.type === 'ExportSpecifier') {
     const isRenamed = node.exported.type !== 'Identifier' || node.exported.name !== node.local.name;

@@ -11,7 +11,7 @@ import { moduleLoadedBy } from './syntax.js';
 export type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
 
 /** The files that a test depends on through scans, property files and XML, rather than through imports. */
-export interface Reach {
+export interface TestInputs {
   readonly inputs: ReadonlySet<Input>;
   /** The existing files that match the inputs, and their transitive imports. */
   readonly files: ReadonlySet<string>;
@@ -37,7 +37,7 @@ export class Graph {
   constructor(private readonly resolve: Resolve) {}
 
   /** Collects the inputs declared by the root files and by everything that they import or scan. */
-  async reachOf(roots: readonly string[]): Promise<Reach> {
+  async reachOf(roots: readonly string[]): Promise<TestInputs> {
     const inputs = new Set<Input>();
     const files = new Set<string>();
     const imported = new Set(roots);
@@ -88,6 +88,6 @@ function absent(importer: string, specifier: string): Input {
 }
 
 /** Whether a file that was changed, added or deleted matters to a test. */
-export function reaches({ inputs, files }: Reach, path: string): boolean {
+export function reaches({ inputs, files }: TestInputs, path: string): boolean {
   return files.has(realPath(path)) || [...inputs].some((input) => covers(input, path));
 }

@@ -3,7 +3,7 @@ import { isAbsolute, resolve } from 'node:path';
 import type { TestProject, TestSpecification, Vitest } from 'vitest/node';
 import { BeanError, messageOf } from '../../src/support/errors/bean-error.js';
 import { withSlashes } from '../../src/support/host.js';
-import { Graph, reaches, type Reach } from './graph.js';
+import { Graph, reaches, type TestInputs } from './graph.js';
 
 /** The private members of Vitest that select tests. It has no public API for adding to the selection. */
 interface Internals {
@@ -93,7 +93,7 @@ function mayBeInput({ config }: Vitest, path: string): boolean {
 }
 
 // Vite watches only its root, and the modules that it has loaded.
-function watchInputs(vitest: Vitest, reach: Map<TestSpecification, Reach>): void {
+function watchInputs(vitest: Vitest, reach: Map<TestSpecification, TestInputs>): void {
   const paths = [...reach.values()].flatMap(({ inputs, files }) => [
     ...files,
     ...[...inputs].flatMap(({ folder }) => folder ?? []),
@@ -110,9 +110,9 @@ async function affected(
   return tests.filter((test) => changed.some((path) => reaches(reach.get(test)!, path)));
 }
 
-async function reachOf(tests: TestSpecification[]): Promise<Map<TestSpecification, Reach>> {
+async function reachOf(tests: TestSpecification[]): Promise<Map<TestSpecification, TestInputs>> {
   const graphs = new Map<TestProject, Graph>();
-  const reach = new Map<TestSpecification, Reach>();
+  const reach = new Map<TestSpecification, TestInputs>();
   for (const test of tests) {
     const { project, moduleId } = test;
     if (!graphs.has(project)) graphs.set(project, graphOf(project));

@@ -1,9 +1,9 @@
 // Tracks class inheritance, including classes that a decorator replaced with a subclass, proxy or wrapper function.
-import { inBothFormats } from './symbols.js';
+import { globalSingleton } from './symbols.js';
 
 type Class = abstract new (...args: never[]) => unknown;
 
-const { inners, outers, sharers, names, unwatched } = inBothFormats('classes', () => ({
+const { inners, outers, sharers, names, unwatched } = globalSingleton('classes', () => ({
   inners: new WeakMap<Class, Class>(),
   outers: new WeakMap<Class, Class>(),
   /** For each prototype, the class that owns it, followed by the proxies and wrapper functions that share it. */
@@ -31,7 +31,7 @@ export function sourceOf(value: object): string {
 export function noteDecorated(type: Class, watched: boolean): void {
   if (!watched) unwatched.add(type);
   if (!type.prototype) return;
-  const known = sharers.get(type.prototype as object) ?? [twinOf(type) ?? type];
+  const known = sharers.get(type.prototype as object) ?? [classSharingPrototype(type) ?? type];
   sharers.set(type.prototype as object, known.includes(type) ? known : [...known, type]);
 }
 
@@ -51,7 +51,7 @@ export function noteWrapper(outer: unknown, inner: Class): void {
 
 /** The class that `type` replaced, if `type` is a subclass, proxy or wrapper function returned by a decorator. */
 export function wrappedIn(type: Class): Class | undefined {
-  return inners.get(type) ?? twinOf(type) ?? presumedInner(type);
+  return inners.get(type) ?? classSharingPrototype(type) ?? presumedInner(type);
 }
 
 /** The class that finally replaced `type` after all its decorators ran, or `type` if none replaced it. */
@@ -61,7 +61,7 @@ export function outermost(type: Class): Class {
 }
 
 /** `type`, followed by the classes that it replaced through decorators. The originally declared class is last. */
-export function layersOf(type: Class): Class[] {
+export function replacementChainOf(type: Class): Class[] {
   const layers = [type];
   for (let next = wrappedIn(type); next && !layers.includes(next); next = wrappedIn(next))
     layers.push(next);
@@ -70,7 +70,7 @@ export function layersOf(type: Class): Class[] {
 
 /** The name with which a class was declared. */
 export function nameOf(type: Class): string {
-  const layers = layersOf(type);
+  const layers = replacementChainOf(type);
   const named = layers.find((layer) => names.has(layer));
   return named ? names.get(named)! : layers.at(-1)!.name || type.name;
 }
@@ -82,7 +82,8 @@ export function lineageOf(type: Class): Class[] {
   while (isClass(next)) {
     if (next !== Object) lineage.push(next);
     const noted = inners.get(next);
-    const inner: Class | undefined = noted && !extendsClass(next, noted) ? noted : twinOf(next);
+    const inner: Class | undefined =
+      noted && !extendsClass(next, noted) ? noted : classSharingPrototype(next);
     next = inner && !lineage.includes(inner) ? inner : Object.getPrototypeOf(next);
   }
   return lineage;
@@ -93,7 +94,7 @@ function extendsClass(type: Class, base: Class): boolean {
 }
 
 // The class behind a proxy or wrapper function, which is detected by their sharing one `prototype` object.
-function twinOf(type: Class): Class | undefined {
+function classSharingPrototype(type: Class): Class | undefined {
   const prototype = type.prototype as { constructor?: unknown } | null;
   const known = prototype && sharers.get(prototype);
   if (known) return known.includes(type) ? known[known.indexOf(type) - 1] : known.at(-1);
@@ -106,7 +107,7 @@ function twinOf(type: Class): Class | undefined {
 function presumedInner(type: Class): Class | undefined {
   const base: unknown = Object.getPrototypeOf(type);
   if (!isClass(base)) return undefined;
-  const isUnwatched = (): boolean => layersOf(base).some((layer) => unwatched.has(layer));
+  const isUnwatched = (): boolean => replacementChainOf(base).some((layer) => unwatched.has(layer));
   if (type.name === '') return unwatched.has(type) || isUnwatched() ? base : undefined;
   if (type.name !== base.name || sharers.has(type.prototype as object) || !isUnwatched())
     return undefined;

@@ -2,7 +2,7 @@
 import type { Callable } from './values.js';
 
 /** An object and its prototypes, without `Object.prototype` of any realm. */
-export function holdersOf(target: object): object[] {
+export function prototypeChainOf(target: object): object[] {
   const holders: object[] = [];
   for (let next: object | null = target; next; next = Reflect.getPrototypeOf(next)) {
     if (Reflect.getPrototypeOf(next) !== null || !Object.hasOwn(next, 'isPrototypeOf'))
@@ -14,7 +14,7 @@ export function holdersOf(target: object): object[] {
 /** The descriptors of an object's own and inherited properties; the nearest definition wins. No getter is invoked. */
 export function propertiesOf(target: object): Map<string | symbol, PropertyDescriptor> {
   const properties = new Map<string | symbol, PropertyDescriptor>();
-  for (const holder of holdersOf(target)) {
+  for (const holder of prototypeChainOf(target)) {
     for (const key of Reflect.ownKeys(holder)) {
       const descriptor = !properties.has(key) && Reflect.getOwnPropertyDescriptor(holder, key);
       if (descriptor) properties.set(key, descriptor);
@@ -44,7 +44,7 @@ interface MetadataStore {
 }
 
 /** A proxy of a class that has the same reflect-metadata. `traps` can change how instances are created. */
-export function standInFor<T extends object>(type: T, traps: ProxyHandler<T> = {}): T {
+export function proxyWithMetadata<T extends object>(type: T, traps: ProxyHandler<T> = {}): T {
   // reflect-metadata is keyed by object identity, and inherited metadata is looked up along the prototype chain.
   return withMetadataOf(type, new Proxy(type, { ...traps, getPrototypeOf: () => type }));
 }

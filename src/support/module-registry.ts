@@ -2,7 +2,7 @@
 // a test runs. By then `resetModules` may have emptied the runner's module registry, and reloading a file would create
 // different classes from those that the test file imported.
 import { withSlashes } from './host.js';
-import { inBothFormats } from './symbols.js';
+import { globalSingleton } from './symbols.js';
 
 /** A module, as Jest or Vitest keeps it. Only Vitest has a `promise`. */
 interface Entry {
@@ -33,7 +33,7 @@ interface Imports {
   closed: boolean;
 }
 
-const state = inBothFormats<{ imports?: Imports; due?: boolean }>('imports', () => ({}));
+const state = globalSingleton<{ imports?: Imports; due?: boolean }>('imports', () => ({}));
 
 function vitestRegistry(worker: VitestWorker): Registry | undefined {
   const modules = worker.evaluatedModules?.idToModuleMap ?? worker.moduleCache;

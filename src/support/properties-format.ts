@@ -8,7 +8,7 @@ export interface FileEntry {
   /** In `.env`: whether the value is subject to shell-style `$` expansion. */
   readonly expands?: boolean;
   /** In `.properties`: the line of an earlier `#---` separator that was ignored because a comment is next to it. */
-  readonly unsplitAt?: number | undefined;
+  readonly ignoredSeparatorLine?: number | undefined;
 }
 
 /** The entries of a Java `.properties` file, in order. It may be Latin-1. */
@@ -40,25 +40,25 @@ export async function parsePropertyDocuments(
     );
   }
   const documents: FileEntry[][] = [[]];
-  let unsplitAt: number | undefined;
+  let ignoredSeparatorLine: number | undefined;
   for (const [index, node] of nodes.entries()) {
     const entries = documents.at(-1)!;
     if (node.type === 'property') {
       const { key, value, escapedValue, startingLineNumber: line } = node;
-      entries.push({ key, value, line, unsplitAt });
+      entries.push({ key, value, line, ignoredSeparatorLine });
       if (!expandsLists || !key.endsWith('[]')) continue;
       // Split the raw text, since an escaped comma is not a separator, and then unescape each item.
       const items = escapedValue.match(/(?:\\[^]|[^,\\])*(?:,|$)/g)!.filter(Boolean);
       for (const [position, item] of items.entries()) {
         const written = item.replace(/(?<=(?:^|[^\\])(?:\\\\)*),$/, '');
         const { value } = new Properties(`item=${written}`).nodes[0] as { value: string };
-        entries.push({ key: `${key.slice(0, -1)}${position}]`, value, line, unsplitAt });
+        entries.push({ key: `${key.slice(0, -1)}${position}]`, value, line, ignoredSeparatorLine });
       }
     } else if (node.type === 'comment' && /^[#!]---\s*$/.test(node.rawLine) && entries.length > 0) {
       const isTouched = [nodes[index - 1], nodes[index + 1]].some(
         (other) => other?.type === 'comment' && other.delimiter === node.delimiter,
       );
-      unsplitAt = isTouched ? node.lineNumber : undefined;
+      ignoredSeparatorLine = isTouched ? node.lineNumber : undefined;
       if (!isTouched) documents.push([]);
     }
   }

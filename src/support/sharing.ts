@@ -1,5 +1,5 @@
 // Detects when several open contexts hold the same object, so that one test's spies do not affect another context.
-import { inBothFormats } from './symbols.js';
+import { globalSingleton } from './symbols.js';
 
 /** A small handle for a context, so that the objects it holds do not keep the context itself from being collected. */
 export interface Holder {
@@ -17,7 +17,7 @@ interface Holding {
 }
 
 // A `value` bean or a factory's result may be the same object that another open context holds.
-const holdings = inBothFormats('holdings', () => new WeakMap<object, Holding>());
+const holdings = globalSingleton('holdings', () => new WeakMap<object, Holding>());
 
 function isWithin(holder: Holder | undefined, outer: Holder): boolean {
   return holder !== undefined && (holder === outer || isWithin(holder.parent, outer));

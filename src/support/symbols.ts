@@ -14,7 +14,7 @@ for (const [name, key] of Object.entries(fallbacks)) {
 export const METADATA: symbol = (Symbol as unknown as { metadata: symbol }).metadata;
 
 /** Creates a value once and keeps it on `globalThis`, so that the ESM and CommonJS builds share it. */
-export function inBothFormats<T>(name: string, create: () => T): T {
+export function globalSingleton<T>(name: string, create: () => T): T {
   return ((globalThis as Record<symbol, unknown>)[Symbol.for(`beanbed.${name}.v1`)] ??=
     create()) as T;
 }

@@ -1,6 +1,6 @@
-import { inBothFormats } from './symbols.js';
+import { globalSingleton } from './symbols.js';
 
-const given = inBothFormats('warnings', () => new Set<string>());
+const given = globalSingleton('warnings', () => new Set<string>());
 
 /** Gives a warning, unless the same one has been given before. */
 export function warnOnce(message: string): void {

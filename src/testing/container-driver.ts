@@ -62,14 +62,14 @@ export const containerDriver: Driver = {
       },
       async start(beforeCleanup) {
         await context.start(start.roots, beforeCleanup);
-        if (start.plan.unused.length > 0) idleOverrides = watchSuspects(runtime);
+        if (start.plan.unused.length > 0) idleOverrides = watchUnusedOverrides(runtime);
       },
       get: (position) => fetch(runtime, start.edges[position]!),
       replacementOf(key) {
         checkValue('The key of mockOf()', key, A_KEY);
         const { targets, fault } = start.plan.request(key);
         if (targets[0]?.replacedBy ?? fault?.kind === 'ambiguous')
-          return [runtime.suspects.unnoticed(() => context.getBean(key))];
+          return [runtime.unusedOverrides.withoutRecordingUse(() => context.getBean(key))];
         const real = targets[0] && beanRow('', targets[0]);
         return {
           words: { bean: 'bean', context: 'context' },
@@ -92,7 +92,7 @@ function inspected({ calls, parent, plan, store, fill }: Runtime): Inspected {
   return {
     calls,
     parent: parent && inspected(parent),
-    introduce(observer) {
+    reportSingletons(observer) {
       for (const node of plan.nodes) observer.made(node.definition, store.get(node));
     },
     siteOf: ({ site }) => fill(site),
@@ -103,18 +103,23 @@ function inspected({ calls, parent, plan, store, fill }: Runtime): Inspected {
  * Watches the overrides that added a bean although they resemble a real one, and so may have the wrong key. The
  * returned function gives an error for each of them that the test neither fetched nor called.
  */
-function watchSuspects({ plan, suspects, store, reporter }: Runtime): () => BeanError[] {
-  const suspected = new Set(suspects.unfetched().map(({ unused }) => unused.node));
+function watchUnusedOverrides({
+  plan,
+  unusedOverrides,
+  store,
+  reporter,
+}: Runtime): () => BeanError[] {
+  const suspected = new Set(unusedOverrides.unfetched().map(({ unused }) => unused.node));
   // Mocks are always watched: a bean built later may turn out to resemble one, and they record their calls anyway.
   const watches = plan.unused
     .filter(({ node }) => suspected.has(node) || isMock(store.get(node)))
     .map(({ node }) => [node, watchCalls(store.get(node))] as const);
   return () => {
-    const idle = suspects.unfetched().map(({ unused }) => unused.node);
+    const idle = unusedOverrides.unfetched().map(({ unused }) => unused.node);
     const called = watches.filter(
       ([node, end]) => (suspected.has(node) || idle.includes(node)) && end(),
     );
-    return suspects
+    return unusedOverrides
       .unfetched()
       .filter(({ unused }) => !called.some(([node]) => node === unused.node))
       .map(({ problem }) => reporter.error(problem));
@@ -135,7 +140,7 @@ function fetch({ requests }: Runtime, edge: Edge): [unknown] | Promise<[unknown]
   return task.state === 'running' ? task.ended().then(() => [task.result()]) : [task.result()];
 }
 
-function targetFor({ fill, suspects }: Runtime, node: Node): Target {
+function targetFor({ fill, unusedOverrides }: Runtime, node: Node): Target {
   const { singleton, scope, definition } = node;
   return {
     id: node,
@@ -146,7 +151,7 @@ function targetFor({ fill, suspects }: Runtime, node: Node): Target {
     get(context) {
       const get = (): unknown => context.getBean(definition.name);
       return singleton
-        ? suspects.unnoticed(get)
+        ? unusedOverrides.withoutRecordingUse(get)
         : lazyProxy(fill(definition.type), scope ? get : memoized(get));
     },
   };

@@ -22,7 +22,7 @@ export interface Inspected {
   readonly calls: { observer: Observer | undefined };
   readonly parent: Inspected | undefined;
   /** Tells an observer of the singletons that are built already. */
-  introduce(observer: Observer): void;
+  reportSingletons(observer: Observer): void;
   /** Where a bean was declared, for this test. */
   readonly siteOf: (bean: Observed) => Site | undefined;
   /** The dependency chain from a fixture to a bean. Set on the test's own container, not on its parents. */
@@ -38,9 +38,9 @@ export interface Inspection {
   /** Marks an instance as coming from a shared context, so that what it opens is not blamed on the test. */
   spare(instance: unknown): void;
   /** Runs a fixture's code without attributing it to a bean, even while a bean is being built. */
-  aside<R>(code: () => R): R;
+  runUntracked<R>(code: () => R): R;
   /** Registers the `host:port` of a server that the driver has started, so that beans may connect to it. */
-  serves(address: string): void;
+  allowServer(address: string): void;
   /** Runs the checks after every other clean-up, and rejects with a `BeanError` if one fails. */
   finish(): Promise<void>;
 }

@@ -3,7 +3,7 @@ import type { BeanSource, ConfigEntry } from '../container/definition/bean.js';
 import type { Dependency } from '../container/definition/dependency.js';
 import type { Key } from '../container/definition/key.js';
 import type { Site } from '../support/errors/site.js';
-import { inBothFormats } from '../support/symbols.js';
+import { globalSingleton } from '../support/symbols.js';
 import { isThenable, type Awaitable } from '../support/values.js';
 import type { Inspection, Target } from './driver.js';
 
@@ -66,13 +66,13 @@ export interface FixtureSetup {
 }
 
 /** An `OverriddenBean` with the extra details that the built-in fixtures use. */
-export type OwnTarget = OverriddenBean<unknown> & Target;
+export type InternalTarget = OverriddenBean<unknown> & Target;
 
 /**
  * `FixtureSetup` with extra members for the built-in fixtures. They are optional, because a user's fixture may
  * call a built-in one with a setup of its own.
  */
-export interface OwnSetup extends FixtureSetup {
+export interface InternalSetup extends FixtureSetup {
   /** Whether `autoMock` created the fixture. */
   readonly automatic?: boolean;
   /** Registers a callback to run once every override is matched to its bean, before any bean is built. */
@@ -80,25 +80,25 @@ export interface OwnSetup extends FixtureSetup {
   /** Registers a listener for events that a framework publishes itself, bypassing the context. */
   onEvent?(record: (event: unknown) => void): void;
   /** Like `onCleanup`, for a check that may fail the test. A `BeanError` that it throws is reported unwrapped. */
-  onVerdict?(check: () => unknown): void;
+  onFinalCheck?(check: () => unknown): void;
   /** Runs the fixture's own code, so that handles and connections that it opens are not attributed to a bean. */
-  aside?<R>(code: () => R): R;
+  runUntracked?<R>(code: () => R): R;
   /** Registers the inspection that observes the container. A test has at most one. */
   observe?(inspection: Inspection): void;
 }
 
-const boxes = inBothFormats('handed-over', () => new WeakSet<object>());
+const boxes = globalSingleton('handed-over', () => new WeakSet<object>());
 
 /** Boxes a fixture's value if it has a `then`, so that the test receives it without its being awaited. */
-export function handOver(value: unknown): unknown {
+export function boxThenable(value: unknown): unknown {
   if (!isThenable(value)) return value;
   const box = [value];
   boxes.add(box);
   return box;
 }
 
-/** Unboxes a value that `handOver` has boxed. Any other value is returned unchanged. */
-export function received(given: unknown): unknown {
+/** Unboxes a value that `boxThenable` has boxed. Any other value is returned unchanged. */
+export function unboxThenable(given: unknown): unknown {
   return boxes.has(given as object) ? (given as unknown[])[0] : given;
 }
 

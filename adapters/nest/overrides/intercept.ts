@@ -1,6 +1,6 @@
 import type { Class } from '../../../src/container/definition/key.js';
 import { errorFrom } from '../../../src/support/errors/problem.js';
-import { standInFor } from '../../../src/support/methods.js';
+import { proxyWithMetadata } from '../../../src/support/methods.js';
 import { isObject, isThenable, type Callable } from '../../../src/support/values.js';
 import type { Override } from '../../../src/container/wiring/graph.js';
 import type { TestContainer } from '../internals.js';
@@ -52,7 +52,7 @@ export function intercept(
       : 'Give an object.';
     throw errorFrom(explainOverride(wiring.wraps.get(node)![0]!, headline, advice));
   };
-  testContainer.redefine(node, { class: standInFor(type, { construct }) });
+  testContainer.redefine(node, { class: proxyWithMetadata(type, { construct }) });
 }
 
 /** A node's own recipe as a replacement, so that Nest awaits what an override does with each instance. */

@@ -3,7 +3,7 @@ import type { Class } from '../../../src/container/definition/key.js';
 import {
   isMethod,
   propertiesOf,
-  standInFor,
+  proxyWithMetadata,
   withMetadataOf,
 } from '../../../src/support/methods.js';
 import { isObject, type Callable } from '../../../src/support/values.js';
@@ -94,7 +94,8 @@ export function dispatchFrom(placeholder: object): void {
 export function factoryLike(type: Class, make: Callable, mock?: object): unknown {
   const stubs = mock && (Reflect.getPrototypeOf(mock) as Methods);
   const prototype = stubs && withMethods(type.prototype as Methods, (name) => stubs[name]);
-  if (!prototype) return standInFor(type, { apply: (_, __, args) => make(...(args as unknown[])) });
+  if (!prototype)
+    return proxyWithMetadata(type, { apply: (_, __, args) => make(...(args as unknown[])) });
   // A library may take the methods from the class too, and a proxy of that could not give the stubs.
   const factory = Object.defineProperties(make.bind(undefined), {
     name: { value: type.name },

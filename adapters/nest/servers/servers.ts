@@ -74,7 +74,7 @@ export async function serveHttp(
   const running = service && (await listenForMessages(inputs, beside, service));
   // Not interrupted, or the server could begin to listen after it was closed.
   const port = await listen(app);
-  inputs.inspection?.serves(`localhost:${port}`);
+  inputs.inspection?.allowServer(`localhost:${port}`);
   return running;
 }
 
@@ -107,7 +107,7 @@ async function listenForMessages(
   inputs.beforeClose(() => listening.catch(ignore));
   await callbacks.step('Nest could not start the microservice', () => listening);
   const port = portOf(app);
-  if (port) inputs.inspection?.serves(`localhost:${port}`);
+  if (port) inputs.inspection?.allowServer(`localhost:${port}`);
   const newClient = await clientFactoryFor(spec, app);
   const client = memoized(() => {
     const made = newClient();

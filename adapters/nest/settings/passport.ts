@@ -1,5 +1,5 @@
 // Passport keeps its strategies in one table for the process, where each adds itself as it is made.
-import { inBothFormats } from '../../../src/support/symbols.js';
+import { globalSingleton } from '../../../src/support/symbols.js';
 import type { Indexable } from '../../../src/support/values.js';
 import { warnOnce } from '../../../src/support/warn.js';
 import type { Graph } from '../graph/graph.js';
@@ -13,7 +13,7 @@ interface Holder {
 }
 
 /** For each table, the open tests that have strategies for it, and what it held before the first. */
-const tables = inBothFormats(
+const tables = globalSingleton(
   'passport',
   () => new WeakMap<object, { before: Indexable; holders: Set<Holder> }>(),
 );

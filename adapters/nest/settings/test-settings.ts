@@ -12,7 +12,7 @@ import type { ProviderNode } from '../graph/model.js';
 import { isBeanbedDependency } from '../own-beans.js';
 import type { Plan } from '../plan/plan.js';
 import { adjusterFor, holdsSettings, validatedOtherwise, type Env } from './settings.js';
-import { inBothFormats } from '../../../src/support/symbols.js';
+import { globalSingleton } from '../../../src/support/symbols.js';
 
 /** The options `env` and `properties` of one test, from before its modules are read until it has closed. */
 export class TestSettings {
@@ -96,7 +96,7 @@ export class TestSettings {
 }
 
 /** While Nest tests are open: how many, what they have laid over `process.env`, and what it was before. */
-const state = inBothFormats<{ open: number; laid: Env; before: Env }>('process-env', () => ({
+const state = globalSingleton<{ open: number; laid: Env; before: Env }>('process-env', () => ({
   open: 0,
   laid: {},
   before: {},

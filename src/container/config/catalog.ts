@@ -14,7 +14,7 @@ export interface Catalog {
 }
 
 /** Whether a definition matches a class, token, bean name or alias. */
-export function answersTo({ name, aliases, keys }: Definition, key: Key): boolean {
+export function matchesKey({ name, aliases, keys }: Definition, key: Key): boolean {
   return typeof key === 'string'
     ? name === key || aliases.includes(key)
     : keys.includes(key as TypeKey);
@@ -49,7 +49,7 @@ export function unscanned(
     .filter((type) => !known.has(type) && findMark(classMarks(type), 'Component'))
     .flatMap((type) =>
       wouldDefine(type)
-        .filter((definition) => answersTo(definition, key))
+        .filter((definition) => matchesKey(definition, key))
         .map((definition): LeftOut => {
           const reason = scans.map((scan) => scan.whyUnseen(type)).find(Boolean) ?? outside;
           return {

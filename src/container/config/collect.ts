@@ -9,10 +9,10 @@ import type { Routine } from '../../support/routine.js';
 import { append } from '../../support/values.js';
 import { reasonOf, wouldDefine, type Catalog } from './catalog.js';
 import { nextToDecide, type Conditional } from './condition-order.js';
-import { profileObjection, testsOf, type Test, type Verdict } from './conditions.js';
+import { profileMismatch, testsOf, type BeanCondition, type Verdict } from './conditions.js';
 import { define, defineMethods, type Candidate } from './define.js';
 import {
-  bringsMore,
+  mayDeclareBeans,
   declarationOf,
   entriesOf,
   importsOf,
@@ -83,7 +83,7 @@ class Collector {
         slot,
         listed,
       );
-      if (candidate && bringsMore(candidate)) admitted.push({ identity: entry, candidate });
+      if (candidate && mayDeclareBeans(candidate)) admitted.push({ identity: entry, candidate });
     }
     for (const { candidate } of admitted) yield this.readProperties(candidate);
     for (const entry of entries) {
@@ -97,7 +97,7 @@ class Collector {
 
   /** Evaluates the pending conditional beans, each as late as needed, so that declaration order does not matter. */
   *decideConditions(): Routine {
-    const holds = (test: Test): boolean => this.inputs.decide(test).holds;
+    const holds = (test: BeanCondition): boolean => this.inputs.decide(test).holds;
     for (let due; (due = nextToDecide([...this.waiting], holds)).length > 0;) {
       for (const entry of due) yield this.decide(entry);
     }
@@ -115,7 +115,7 @@ class Collector {
       verdicts.push(verdict);
     }
     this.admit({ ...candidate.definition, verdicts: verdicts.map(({ reason }) => reason) }, slot);
-    if (!bringsMore(candidate)) return;
+    if (!mayDeclareBeans(candidate)) return;
     yield this.readProperties(candidate);
     yield this.expand(identity, candidate, slot);
   }
@@ -144,7 +144,7 @@ class Collector {
   }
 
   private offer(identity: unknown, candidate: Candidate, slot: Slot): boolean {
-    const reason = profileObjection(candidate, this.inputs.environment);
+    const reason = profileMismatch(candidate, this.inputs.environment);
     const tests = reason ? [] : testsOf(candidate);
     if (reason) {
       this.leaveOut(identity, candidate, { by: 'profile', reason });
@@ -227,7 +227,7 @@ class Collector {
         continue;
       }
       const candidate = this.register(type, declaration(type, options, undefined), slot);
-      if (candidate && bringsMore(candidate)) admitted.push({ identity: type, candidate });
+      if (candidate && mayDeclareBeans(candidate)) admitted.push({ identity: type, candidate });
     }
     for (const { candidate } of admitted) yield this.readProperties(candidate);
     for (const { identity, candidate } of admitted) yield this.expand(identity, candidate, slot);

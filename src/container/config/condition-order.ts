@@ -1,14 +1,14 @@
 import { argumentsOf } from '../decorators/metadata.js';
 import type { Class, Key } from '../definition/key.js';
-import { answersTo } from './catalog.js';
-import type { Test } from './conditions.js';
+import { matchesKey } from './catalog.js';
+import type { BeanCondition } from './conditions.js';
 import { define, defineMethods, type Candidate } from './define.js';
-import { bringsMore, declarationOf, importsOf, isSource, marksOf } from './entries.js';
+import { mayDeclareBeans, declarationOf, importsOf, isSource, marksOf } from './entries.js';
 
 /** A bean whose conditions have not been decided yet. */
 export interface Conditional {
   readonly candidate: Candidate;
-  readonly tests: readonly Test[];
+  readonly tests: readonly BeanCondition[];
 }
 
 /**
@@ -17,13 +17,13 @@ export interface Conditional {
  */
 export function nextToDecide<T extends Conditional>(
   waiting: readonly T[],
-  holds: (test: Test) => boolean,
+  holds: (test: BeanCondition) => boolean,
 ): T[] {
   const ready = waiting.filter(({ tests }) =>
     tests.every((test) => test.kind !== 'presence' || holds(test)),
   );
   const asksOnly =
-    (...kinds: Test['kind'][]) =>
+    (...kinds: BeanCondition['kind'][]) =>
     ({ tests }: T): boolean =>
       tests.every(({ kind }) => kinds.includes(kind));
   const settled = ready.filter(asksOnly('presence'));
@@ -58,13 +58,13 @@ function nextAbsence<T extends Conditional>(
 /** Whether registering a bean may add a bean for `key`: itself, or through a `@Bean` method, import or scan. */
 function mayBring(candidate: Candidate, key: Key, seen = new Set<Class>()): boolean {
   const { definition } = candidate;
-  if (answersTo(definition, key)) return true;
+  if (matchesKey(definition, key)) return true;
   const type = definition.type!;
-  if (!bringsMore(candidate) || seen.has(type)) return false;
+  if (!mayDeclareBeans(candidate) || seen.has(type)) return false;
   seen.add(type);
   return (
     argumentsOf(marksOf(type).flat(), 'ComponentScan').length > 0 ||
-    defineMethods(definition, type).some((method) => answersTo(method.definition, key)) ||
+    defineMethods(definition, type).some((method) => matchesKey(method.definition, key)) ||
     importsOf(type).some(
       (entry) => isSource(entry) || mayBring(define(declarationOf(entry)), key, seen),
     )

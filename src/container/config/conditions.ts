@@ -21,7 +21,7 @@ export interface Verdict {
 }
 
 /** One condition of a bean, such as `@ConditionalOnProperty`, ready to evaluate. */
-export interface Test {
+export interface BeanCondition {
   /** Decides when the condition is evaluated. A `presence` (of a bean or property) may become true later. */
   readonly kind: 'presence' | 'optional property' | 'function' | 'absence';
   /** For `@ConditionalOnMissingBean`, the key that no bean may match. */
@@ -45,7 +45,7 @@ function failure(
 }
 
 /** The reason why a bean's profile expressions exclude it, or `undefined` if they match. */
-export function profileObjection(
+export function profileMismatch(
   candidate: Candidate,
   environment: Environment,
 ): string | undefined {
@@ -67,7 +67,7 @@ export function profileObjection(
 }
 
 /** The conditions of a bean, other than its profiles. */
-export function testsOf(candidate: Candidate): Test[] {
+export function testsOf(candidate: Candidate): BeanCondition[] {
   const { marks, options } = candidate;
   const conditional =
     options.conditional ??
@@ -118,7 +118,11 @@ function keyOf(candidate: Candidate, reference: KeyReference): Key {
   );
 }
 
-function onProperty({ name, havingValue, matchIfMissing = false }: PropertyCondition): Test {
+function onProperty({
+  name,
+  havingValue,
+  matchIfMissing = false,
+}: PropertyCondition): BeanCondition {
   const wanted = havingValue === undefined ? undefined : String(havingValue);
   const need = `it needs the property "${name}" to be ${wanted === undefined ? 'set and not false' : JSON.stringify(wanted)}`;
   return {
@@ -144,7 +148,7 @@ function onProperty({ name, havingValue, matchIfMissing = false }: PropertyCondi
   };
 }
 
-function onBean(key: Key, wanted: boolean): Test {
+function onBean(key: Key, wanted: boolean): BeanCondition {
   const bean = `bean ${typeof key === 'string' ? 'named' : 'for'} ${labelOf(key)}`;
   return {
     kind: wanted ? 'presence' : 'absence',
@@ -164,7 +168,7 @@ function onBean(key: Key, wanted: boolean): Test {
   };
 }
 
-function custom(candidate: Candidate, condition: Condition): Test {
+function custom(candidate: Candidate, condition: Condition): BeanCondition {
   const subject = /^(conditional)?$/.test(condition.name)
     ? 'its condition'
     : `its condition ${condition.name}`;

@@ -12,7 +12,7 @@ import { checkValue } from '../../support/errors/options.js';
 import { captureSite, type Site } from '../../support/errors/site.js';
 import { didYouMean } from '../../support/errors/suggest.js';
 import { Run, type Routine } from '../../support/routine.js';
-import { answersTo, type Catalog } from './catalog.js';
+import { matchesKey, type Catalog } from './catalog.js';
 import { collect } from './collect.js';
 import { withProduct } from './factory-beans.js';
 import type { Inputs } from './inputs.js';
@@ -50,7 +50,7 @@ export class EditableCatalog implements Catalog {
     };
     const matching = (key: Key): Definition[] => {
       checkValue('The key of a bean', key, A_KEY);
-      return this.definitions.filter((definition) => answersTo(definition, key));
+      return this.definitions.filter((definition) => matchesKey(definition, key));
     };
     try {
       yield editor({
@@ -119,7 +119,7 @@ export class EditableCatalog implements Catalog {
   }
 
   private find(name: string): Definition {
-    const found = this.definitions.find((definition) => answersTo(definition, name));
+    const found = this.definitions.find((definition) => matchesKey(definition, name));
     if (found) return found;
     const hint = didYouMean(
       String(name),

@@ -53,7 +53,7 @@ export function isSource(entry: Entry): entry is Exclude<Entry, Class | Declarat
 }
 
 /** Whether a bean's class may have `@Bean` methods, imports, scans or property files. */
-export function bringsMore({ definition }: Candidate): boolean {
+export function mayDeclareBeans({ definition }: Candidate): boolean {
   const { recipe } = definition;
   return recipe.kind === 'class' && lineageOf(recipe.class).some(declaresMore);
 }

@@ -8,7 +8,7 @@ import { BeanError, messageOf } from '../../support/errors/bean-error.js';
 import { checkValue, is } from '../../support/errors/options.js';
 import { errorFrom } from '../../support/errors/problem.js';
 import type { Routine } from '../../support/routine.js';
-import type { Test, Verdict } from './conditions.js';
+import type { BeanCondition, Verdict } from './conditions.js';
 import { entriesOf, type Entry } from './entries.js';
 import type { ScanResult, ScanSettings } from './scan/select.js';
 import type { ParentBeans } from './shared.js';
@@ -17,14 +17,14 @@ import type { ParentBeans } from './shared.js';
 type Admitted = Map<unknown, number>;
 
 type Question =
-  | { readonly test: Test; readonly admitted: Admitted; readonly count: number }
+  | { readonly test: BeanCondition; readonly admitted: Admitted; readonly count: number }
   | { readonly files: PropertyFiles }
   | { readonly source: Source }
   | { readonly scan: Scan }
   | { readonly shared: true };
 
 /** One external lookup made while reading a configuration (a condition, file, source or scan), and its result. */
-export interface Exchange {
+export interface RecordedLookup {
   readonly question: Question;
   readonly answer: unknown;
 }
@@ -36,7 +36,7 @@ let scanner: Promise<typeof import('./scan/select.js')> | undefined;
  * next questions, so a cached catalog is valid if replaying its questions gives the recorded answers.
  */
 export class Inputs {
-  exchanges: Exchange[] = [];
+  exchanges: RecordedLookup[] = [];
   /** The answers already obtained during this context's start, so that no lookup runs twice. */
   private answers: unknown[] = [];
   /** The result or error of the last user condition called, replayed if `position` is evaluated again. */
@@ -51,7 +51,7 @@ export class Inputs {
   ) {}
 
   /** Replays the lookups recorded for a cached catalog, and returns whether all give the same answers. */
-  *agreeWith(exchanges: readonly Exchange[]): Routine<boolean> {
+  *agreeWith(exchanges: readonly RecordedLookup[]): Routine<boolean> {
     const { answers } = this;
     for (const [index, { question, answer }] of exchanges.entries()) {
       if (index === answers.length) {
@@ -85,7 +85,7 @@ export class Inputs {
     this.unindexed = [...definitions];
   }
 
-  decide(test: Test): Verdict {
+  decide(test: BeanCondition): Verdict {
     const admitted = (this.keys ??= new Map());
     for (const { name, aliases, keys } of this.unindexed.splice(0)) {
       for (const key of [name, ...aliases, ...keys])
@@ -101,7 +101,7 @@ export class Inputs {
   }
 
   /** Reads property files, loads a source, runs a scan or gets the shared `config`, and records the answer. */
-  async ask(question: Exclude<Question, { test: Test }>): Promise<unknown> {
+  async ask(question: Exclude<Question, { test: BeanCondition }>): Promise<unknown> {
     return this.note(
       question,
       this.isAnswered() ? this.answers[this.exchanges.length] : await this.fetch(question),
@@ -118,7 +118,7 @@ export class Inputs {
   }
 
   private run(
-    { test, admitted, count }: Extract<Question, { test: Test }>,
+    { test, admitted, count }: Extract<Question, { test: BeanCondition }>,
     position: number,
   ): Verdict {
     const containsBean = (key: Key): boolean => {
@@ -135,7 +135,7 @@ export class Inputs {
     });
   }
 
-  private async fetch(question: Exclude<Question, { test: Test }>): Promise<unknown> {
+  private async fetch(question: Exclude<Question, { test: BeanCondition }>): Promise<unknown> {
     if ('files' in question) return this.environment.read(question.files);
     if ('source' in question) return this.load(question.source);
     if ('shared' in question)

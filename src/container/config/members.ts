@@ -169,7 +169,7 @@ export function optionMembers(
 }
 
 /** The properties that have Nest's `@Inject` but no injection in `members`, as `omitted` dependencies. */
-export function unfilledByNest(
+export function unhandledNestInjections(
   type: Class,
   members: Members<unknown>,
   site: Site | undefined,

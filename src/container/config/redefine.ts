@@ -81,7 +81,7 @@ export function withChanges(
     if (Object.keys(source).join() === 'inject') {
       if (recipe.kind !== 'class' && recipe.kind !== 'factory') {
         throw invalidOption(
-          `${owner} can only change inject together with a class or factory, as the bean has neither.`,
+          `${owner} can only change inject together with a class or factory, as the bean has neither. Pass "class" or "factory" too.`,
         );
       }
       source = {

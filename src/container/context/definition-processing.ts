@@ -97,7 +97,7 @@ function refuseOwnOrder({ name, keys, order, site }: Definition): void {
   if (order !== undefined || !hasContract(keys, '~ordered')) return;
   throw errorFrom({
     code: 'INVALID_DEFINITION',
-    headline: `${name} is a definition post-processor, so it is built only in its turn, too late for getOrder()`,
+    headline: `${name} is a definition post-processor, and those are sorted before they are built, so getOrder() cannot be called`,
     rows: [{ label: 'declared', text: name, site }],
     advice: 'Give it an @Order.',
   });
@@ -133,7 +133,7 @@ function refuseOtherBeans(node: Node, all: readonly Definition[]): void {
   if (!edge) return;
   throw errorFrom({
     code: 'INVALID_DEFINITION',
-    headline: `${headline}, and cannot take one`,
+    headline: `${headline}, and cannot depend on one`,
     rows: pathRows(edge, undefined),
     advice:
       'Give it only properties and the Environment, for example as arguments of a static @Bean method.',

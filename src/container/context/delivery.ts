@@ -35,7 +35,7 @@ function methodOf({ node, listener }: Delivery): string {
 }
 
 /** Returns a function that calls the listener's method and, with `publishResult`, publishes its return value. */
-export function workOf(
+export function listenerInvoker(
   runtime: Runtime,
   { node, listener, event }: Delivery,
   bean: unknown,

@@ -13,10 +13,10 @@ import {
   failureOf,
   handled,
   listenersOf,
-  workOf,
+  listenerInvoker,
   type Delivery,
 } from './delivery.js';
-import { isEchoed, ListenerCall } from './event-chain.js';
+import { isAlreadyReported, ListenerCall } from './event-chain.js';
 import { isInstance, type EventOptions } from './events.js';
 
 type OnError = (delivery: Delivery, error: unknown) => void;
@@ -165,7 +165,7 @@ export class EventBus {
   private *deliver(task: Task, delivery: Delivery, awaited: boolean): Routine {
     delivery.bean ??= yield this.fetch(task, delivery.node);
     const run = this.callFor(delivery, awaited);
-    const result = run && (awaited ? task.callOut(run) : run());
+    const result = run && (awaited ? task.callUserCode(run) : run());
     if (!isAwaitable(result)) return;
     if (awaited) yield this.withinLimit(delivery, result);
     else this.watch(delivery, result);
@@ -191,7 +191,7 @@ export class EventBus {
     made.push({ bean, node, key: member.key });
 
     const { eventErrorHandler, eventExecutor } = this.options;
-    const work = workOf(this.runtime, delivery, bean, awaited);
+    const work = listenerInvoker(this.runtime, delivery, bean, awaited);
     const bare = callListener.bind(undefined, delivery, work);
     const call = eventErrorHandler ? handled.bind(undefined, eventErrorHandler, event, bare) : bare;
     return eventExecutor && !listener.immediate ? this.execute.bind(this, delivery, call) : call;
@@ -223,7 +223,7 @@ export class EventBus {
   }
 
   private report(delivery: Delivery, error: unknown): void {
-    if (isEchoed(error)) return;
+    if (isAlreadyReported(error)) return;
     this.runtime.disposer.report(failureOf(this.runtime, delivery, error));
   }
 }

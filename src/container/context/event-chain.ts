@@ -2,7 +2,7 @@
 import type { Listener } from '../definition/definition.js';
 import type { BeanError } from '../../support/errors/bean-error.js';
 import { errorFrom } from '../../support/errors/problem.js';
-import { AsyncTrail } from '../runtime/async-trail.js';
+import { AsyncContext } from '../runtime/async-context.js';
 import { realTimers } from '../../support/timers.js';
 import { ignore } from '../../support/values.js';
 
@@ -33,7 +33,7 @@ interface Chain {
   error: BeanError | undefined;
 }
 
-const trail = new AsyncTrail<ListenerCall>();
+const currentCall = new AsyncContext<ListenerCall>();
 // Async context tracking is slow, so it is used only for listeners that have returned a promise before.
 const asynchronous = new WeakSet<Listener>();
 const reported = new WeakMap<object, boolean>();
@@ -69,7 +69,7 @@ export class ListenerCall {
       this.path = cause.path;
     } else this.path = new Map(cause?.path).set(listener, name);
     this.isFollowed = asynchronous.has(listener);
-    if (this.isFollowed) trail.use();
+    if (this.isFollowed) currentCall.use();
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- it is the top of a stack.
     onStack = this;
     stacked++;
@@ -77,7 +77,7 @@ export class ListenerCall {
 
   /** The listener call that is publishing an event, if any. Throws if its chain seems endless. */
   static publisher(): ListenerCall | undefined {
-    const call = onStack ?? trail.current;
+    const call = onStack ?? currentCall.current;
     // An event published after its listener has finished, such as from a heartbeat timer, begins a new chain.
     if (!call || call.ended) return undefined;
     const { chain, depth } = call;
@@ -89,7 +89,7 @@ export class ListenerCall {
 
   /** Runs the listener with async tracking, so that events it publishes after an `await` are traced to this call. */
   follow<R>(work: () => R): R {
-    return trail.run(this, work);
+    return currentCall.run(this, work);
   }
 
   /** Records that the listener has returned. If it is async, the call ends when `pending` settles. */
@@ -104,7 +104,7 @@ export class ListenerCall {
 
   private end(): void {
     this.ended = true;
-    if (this.isFollowed) trail.release();
+    if (this.isFollowed) currentCall.release();
   }
 
   private endless(): BeanError {
@@ -118,7 +118,7 @@ export class ListenerCall {
 }
 
 /** Whether this is an endless chain's error that has been seen before. Every branch of the chain throws it. */
-export function isEchoed(error: unknown): boolean {
+export function isAlreadyReported(error: unknown): boolean {
   const before = reported.get(error as object);
   if (before === false) reported.set(error as object, true);
   return before === true;

@@ -16,7 +16,7 @@ export type Target = 'class' | 'method' | 'field' | 'parameter';
 /** The targets of decorators that configure a bean: its class, or its `@Bean` method. */
 export const BEANS: readonly Target[] = ['class', 'method'];
 
-interface Spot {
+interface DecoratorTarget {
   readonly target: Target;
   readonly owner: object;
   readonly member?: Omit<MemberRecord, 'marks' | 'parameters'> | undefined;
@@ -31,7 +31,7 @@ export function decorator(
   args: readonly unknown[],
   ids: readonly unknown[] = [name],
 ): Decorator {
-  if (typeof ids[0] === 'string') refuseBareUse(name, args);
+  if (typeof ids[0] === 'string') requireParentheses(name, args);
   const watchClass = classWatcher();
   const { site, file } = targets.includes('class')
     ? captureSiteAndFile(factory)
@@ -43,31 +43,31 @@ export function decorator(
     site,
   }));
   return (target, context, detail) => {
-    const spot = isObject(context)
-      ? standardSpot(name, target, context as unknown as DecoratorContext)
-      : legacySpot(target as object, context as string | symbol | undefined, detail);
+    const decorated = isObject(context)
+      ? standardTarget(name, target, context as unknown as DecoratorContext)
+      : legacyTarget(target as object, context as string | symbol | undefined, detail);
     if (!isObject(context)) {
-      const owner = (spot.owner as Class).name;
-      const member = spot.member && String(spot.member.key);
-      site.decorator ??= { name, owner, member, onParameter: spot.target === 'parameter' };
+      const owner = (decorated.owner as Class).name;
+      const member = decorated.member && String(decorated.member.key);
+      site.decorator ??= { name, owner, member, onParameter: decorated.target === 'parameter' };
     }
-    if (!targets.includes(spot.target)) {
+    if (!targets.includes(decorated.target)) {
       throw errorFrom({
         code: 'INVALID_DEFINITION',
-        headline: `@${name} cannot be put on a ${spot.target}`,
-        rows: [{ label: 'found on', text: String(spot.member?.key ?? 'a class'), site }],
+        headline: `@${name} cannot be put on a ${decorated.target}`,
+        rows: [{ label: 'found on', text: String(decorated.member?.key ?? 'a class'), site }],
         advice: `Put it on a ${targets.join(' or a ')}.`,
       });
     }
-    if (spot.target === 'class') {
-      noteFile(spot.owner as Class, file);
+    if (decorated.target === 'class') {
+      noteFile(decorated.owner as Class, file);
       const standard = isObject(context)
         ? (context as unknown as ClassDecoratorContext)
         : undefined;
-      watchClass(spot.owner as Class, standard);
+      watchClass(decorated.owner as Class, standard);
     }
     // Decorators are applied from the bottom up.
-    const all = marksAt(spot);
+    const all = marksAt(decorated);
     all.unshift(...marks);
     dropOverridden(all);
   };
@@ -87,7 +87,11 @@ export function dropOverridden(marks: Mark[]): void {
 }
 
 /** Throws if `args` show that a decorator was written without parentheses, as in `@Service`. */
-export function refuseBareUse(name: string, args: readonly unknown[], takesClass = true): void {
+export function requireParentheses(
+  name: string,
+  args: readonly unknown[],
+  takesClass = true,
+): void {
   const [first, second] = args;
   const isPrototype = isObject(first) && first.constructor?.prototype === first;
   const bare =
@@ -99,7 +103,11 @@ export function refuseBareUse(name: string, args: readonly unknown[], takesClass
   }
 }
 
-function legacySpot(target: object, key: string | symbol | undefined, detail: unknown): Spot {
+function legacyTarget(
+  target: object,
+  key: string | symbol | undefined,
+  detail: unknown,
+): DecoratorTarget {
   const isStatic = typeof target === 'function';
   const owner = isStatic ? target : target.constructor;
   if (typeof detail === 'number') {
@@ -113,7 +121,7 @@ function legacySpot(target: object, key: string | symbol | undefined, detail: un
   return { target: kind, owner, member: { key, kind, static: isStatic } };
 }
 
-function standardSpot(name: string, target: unknown, context: DecoratorContext): Spot {
+function standardTarget(name: string, target: unknown, context: DecoratorContext): DecoratorTarget {
   if (context.kind === 'class') return { target: 'class', owner: target as object };
   if (!context.metadata) {
     throw new BeanError(
@@ -127,7 +135,7 @@ function standardSpot(name: string, target: unknown, context: DecoratorContext):
   return { target: kind, owner: context.metadata, member };
 }
 
-function marksAt({ owner, member, index }: Spot): Mark[] {
+function marksAt({ owner, member, index }: DecoratorTarget): Mark[] {
   const record = writableRecord(owner);
   let found =
     member &&

@@ -3,7 +3,7 @@ import type { CallbackOptions, CommonOptions, ConfigEntry } from '../definition/
 import type { Dependency, KeyReference } from '../definition/dependency.js';
 import { isTypeKey } from '../definition/key.js';
 import { checkOptions, checkValue, is, rule, type Rules } from '../../support/errors/options.js';
-import { decorator, refuseBareUse, type Decorator } from './apply.js';
+import { decorator, requireParentheses, type Decorator } from './apply.js';
 
 /** The options of `@Component` and its stereotypes. */
 export interface ComponentOptions extends CommonOptions {
@@ -35,7 +35,7 @@ const BEAN_METHOD_RULES: Rules = { ...COMPONENT_RULES, ...CALLBACK_RULES, type: 
 
 function optionsFrom(name: string, given: unknown, rules: Rules): ComponentOptions {
   if (given === undefined) return {};
-  refuseBareUse(name, [given], false);
+  requireParentheses(name, [given], false);
   const options = typeof given === 'string' || Array.isArray(given) ? { name: given } : given;
   checkOptions(`@${name}`, options, rules);
   checkInject(`@${name}`, (options as ComponentOptions).inject);

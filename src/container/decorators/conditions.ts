@@ -5,10 +5,10 @@ import {
 } from '../definition/condition.js';
 import { A_KEY_REFERENCE, type KeyReference } from '../definition/dependency.js';
 import { checkValue, is, type Rule } from '../../support/errors/options.js';
-import { BEANS, decorator, refuseBareUse, type Decorator } from './apply.js';
+import { BEANS, decorator, requireParentheses, type Decorator } from './apply.js';
 
 function checkEach(name: string, args: readonly unknown[], each: Rule): void {
-  refuseBareUse(name, args);
+  requireParentheses(name, args);
   for (const value of args) checkValue(`The argument of @${name}`, value, each);
 }
 

@@ -1,8 +1,14 @@
 import type { DecoratorFactory, DecoratorUse } from '../definition/decorator-use.js';
 import { A_CLASS, lineageOf, type Class } from '../definition/key.js';
 import { checkOptions, checkValue, is, rule } from '../../support/errors/options.js';
-import { layersOf } from '../../support/classes.js';
-import { decorator, dropOverridden, refuseBareUse, type Decorator, type Target } from './apply.js';
+import { replacementChainOf } from '../../support/classes.js';
+import {
+  decorator,
+  dropOverridden,
+  requireParentheses,
+  type Decorator,
+  type Target,
+} from './apply.js';
 import { classMarks } from './class-marks.js';
 import { component, type ComponentOptions } from './components.js';
 import { recordOf, writableRecord, type Mark } from './metadata.js';
@@ -43,7 +49,7 @@ export function marker<Args extends unknown[] = []>(
   const id: MarkerId = { name, inherited: options.inherited ?? false, shared: options.id };
   const factory = (...args: Args): Decorator => {
     // Check for missing parentheses only with two or more arguments, since a marker's own argument may be anything.
-    if (args.length > 1) refuseBareUse(name, args.slice(0, 2));
+    if (args.length > 1) requireParentheses(name, args.slice(0, 2));
     return decorator(factory, name, options.on ?? TARGETS, args, [id]);
   };
   return Object.assign(factory, { '~id': id });
@@ -103,7 +109,7 @@ export function decoratorsOf(type: Class): DecoratorUse[] {
     is: (factory) => isUseOf(mark, factory),
   });
   const lineage = lineageOf(type);
-  const layers = layersOf(type);
+  const layers = replacementChainOf(type);
   const inherited = lineage
     .flatMap((base) => (layers.includes(base) ? [] : recordOf(base).marks))
     .filter(({ id }) => (id as MarkerId).inherited);

@@ -7,13 +7,13 @@ import {
   type PropertyType,
 } from '../definition/dependency.js';
 import { checkValue, is } from '../../support/errors/options.js';
-import { decorator, refuseBareUse, type Decorator, type Target } from './apply.js';
+import { decorator, requireParentheses, type Decorator, type Target } from './apply.js';
 
 const INJECTABLE: readonly Target[] = ['field', 'method', 'parameter'];
 
 /** Injects a field, a parameter, or the parameters of a method, by default by declared type. */
 export function Autowired(...dependencies: Dependency[]): Decorator {
-  refuseBareUse('Autowired', dependencies);
+  requireParentheses('Autowired', dependencies);
   for (const dependency of dependencies) {
     // An undefined dependency comes from an import cycle. Wiring reports it later, with its injection point.
     if (dependency !== undefined)
@@ -24,20 +24,20 @@ export function Autowired(...dependencies: Dependency[]): Decorator {
 
 /** Injects the bean of this name. With none: the bean named like the field, or else by type. */
 export function Resource(name?: string): Decorator {
-  refuseBareUse('Resource', [name], false);
+  requireParentheses('Resource', [name], false);
   if (name !== undefined) checkValue('The argument of @Resource', name, is.name);
   return decorator(Resource, 'Resource', INJECTABLE, [name]);
 }
 
 /** Injects text with its `${key:default}` and `#{bean.property}` filled in, as the declared or given type. */
 export function Value(text: string, type?: PropertyType): Decorator {
-  refuseBareUse('Value', [text], false);
+  requireParentheses('Value', [text], false);
   return decorator(Value, 'Value', INJECTABLE, [propertyFor(Value, text, type)]);
 }
 
 /** Replaces a method with one that fetches a bean on each call, by default by return type. */
 export function Lookup(...key: [key?: KeyReference]): Decorator {
-  refuseBareUse('Lookup', key);
+  requireParentheses('Lookup', key);
   if (key[0] !== undefined) checkValue('The argument of @Lookup', key[0], A_KEY_REFERENCE);
   return decorator(Lookup, 'Lookup', ['method'], key);
 }

@@ -5,9 +5,9 @@ import type { Member } from '../definition/definition.js';
 import { lineageOf, type Class } from '../definition/key.js';
 import { NO_METADATA } from '../definition/need.js';
 import type { Site } from '../../support/errors/site.js';
-import { layersOf, outermost } from '../../support/classes.js';
+import { replacementChainOf, outermost } from '../../support/classes.js';
 import { noteImportsSoon } from '../../support/module-registry.js';
-import { inBothFormats, METADATA } from '../../support/symbols.js';
+import { globalSingleton, METADATA } from '../../support/symbols.js';
 import { NONE, type Indexable } from '../../support/values.js';
 
 /** One use of a decorator. A built-in decorator's `id` is its name, so that the ESM and CommonJS builds agree. */
@@ -38,14 +38,14 @@ export interface ClassRecord extends Marked {
 }
 
 // One store for the ESM and CommonJS builds. It holds declarations only, never a context or a bean.
-const { records, files, loaded, changes } = inBothFormats('metadata', () => ({
+const { records, files, loaded, changes } = globalSingleton('metadata', () => ({
   records: new WeakMap<object, ClassRecord>(),
   files: new WeakMap<object, string>(),
   loaded: new Set<WeakRef<Class>>(),
   changes: { count: 0 },
 }));
 
-const alreadyRead = inBothFormats('metadata-read', () => new WeakSet<object>());
+const alreadyRead = globalSingleton('metadata-read', () => new WeakSet<object>());
 
 const EMPTY: ClassRecord = { marks: [], parameters: [], members: [] };
 
@@ -72,7 +72,7 @@ export function noteFile(type: Class, file: string | undefined): void {
 
 /** The file of a class that has a decorator of its own, as its stack frames name it. */
 export function fileOf(type: Class): string | undefined {
-  return layersOf(type)
+  return replacementChainOf(type)
     .map((layer) => files.get(layer))
     .findLast(Boolean);
 }

@@ -5,7 +5,7 @@ import {
   is,
   type Rule,
 } from '../../support/errors/options.js';
-import { BEANS, decorator, refuseBareUse, type Decorator, type Target } from './apply.js';
+import { BEANS, decorator, requireParentheses, type Decorator, type Target } from './apply.js';
 
 const ANYWHERE: readonly Target[] = ['class', 'method', 'field', 'parameter'];
 
@@ -16,7 +16,7 @@ function modifier(
   each: Rule,
   targets = BEANS,
 ): Decorator {
-  refuseBareUse(name, args, false);
+  requireParentheses(name, args, false);
   if (args.length === 0) throw invalidOption(`@${name} needs ${each.expected}.`);
   for (const value of args) checkValue(`The argument of @${name}`, value, each);
   return decorator(factory, name, targets, args);
@@ -27,7 +27,7 @@ function modifier(
  * gives a proxy that fetches the bean of the current scope on each use.
  */
 export function Scope(name: string, options: { proxy?: boolean } = {}): Decorator {
-  refuseBareUse('Scope', [name, options], false);
+  requireParentheses('Scope', [name, options], false);
   checkValue('The argument of @Scope', name, is.name);
   checkOptions('@Scope', options, { proxy: is.boolean });
   return decorator(Scope, 'Scope', BEANS, [name, options]);
@@ -46,13 +46,13 @@ export function Lazy(lazy: boolean = true): Decorator {
 
 /** Prefers this bean when several match. */
 export function Primary(...bare: []): Decorator {
-  refuseBareUse('Primary', bare, false);
+  requireParentheses('Primary', bare, false);
   return decorator(Primary, 'Primary', BEANS, []);
 }
 
 /** When several beans match, prefers any that is not a fallback over this one. */
 export function Fallback(...bare: []): Decorator {
-  refuseBareUse('Fallback', bare, false);
+  requireParentheses('Fallback', bare, false);
   return decorator(Fallback, 'Fallback', BEANS, []);
 }
 

@@ -3,7 +3,7 @@ import { A_PATH, type PropertyFiles } from '../definition/property-files.js';
 import { checkOptions, checkValue, is } from '../../support/errors/options.js';
 import { callerFile, captureSite } from '../../support/errors/site.js';
 import { listOf } from '../../support/values.js';
-import { decorator, refuseBareUse, type Decorator } from './apply.js';
+import { decorator, requireParentheses, type Decorator } from './apply.js';
 
 /** The options of `@PropertySource`. */
 export interface PropertySourceOptions {
@@ -18,7 +18,7 @@ export function PropertySource(
   path: string | URL | readonly (string | URL)[],
   options: PropertySourceOptions = {},
 ): Decorator {
-  refuseBareUse('PropertySource', [path], false);
+  requireParentheses('PropertySource', [path], false);
   const paths = [...listOf(path)];
   for (const entry of paths.length > 0 ? paths : [path])
     checkValue('The path of @PropertySource', entry, A_PATH);
@@ -40,7 +40,7 @@ export function ConfigurationProperties(
   prefix: string,
   options: { schema?: StandardSchema } = {},
 ): Decorator {
-  refuseBareUse('ConfigurationProperties', [prefix], false);
+  requireParentheses('ConfigurationProperties', [prefix], false);
   checkValue('The prefix of @ConfigurationProperties', prefix, A_PREFIX);
   checkOptions('@ConfigurationProperties', options, { schema: A_SCHEMA });
   const binding: Binding = { prefix, schema: options.schema };

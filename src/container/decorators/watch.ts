@@ -1,7 +1,7 @@
 // Detects when a class decorator returns a replacement class, and links the replacement to the original.
 import { isClass, type Class } from '../definition/key.js';
 import { noteDecorated, noteName, noteWrapper } from '../../support/classes.js';
-import { inBothFormats } from '../../support/symbols.js';
+import { globalSingleton } from '../../support/symbols.js';
 
 type Decorate = (decorators: unknown, target: unknown, ...member: unknown[]) => unknown;
 
@@ -18,7 +18,7 @@ interface State {
   previous?: { type: WeakRef<Class>; made: number };
 }
 
-const state = inBothFormats<State>('watch', () => ({ latest: new WeakMap(), made: 0 }));
+const state = globalSingleton<State>('watch', () => ({ latest: new WeakMap(), made: 0 }));
 
 /**
  * Patches `Reflect.decorate`, through which the output of tsc, SWC and Oxc applies legacy decorators, because a

@@ -1,5 +1,5 @@
 import type jsep from 'jsep';
-import { inBothFormats } from '../../support/symbols.js';
+import { globalSingleton } from '../../support/symbols.js';
 
 /** A parsed `#{bean.property ?: default}` expression: the bean, the property accesses and the default. */
 export interface Path {
@@ -10,7 +10,7 @@ export interface Path {
 }
 
 // Shared by the ESM and CommonJS builds: one may declare an expression that the other has to parse.
-const shared = inBothFormats('expressions', () => ({ wanted: false }));
+const shared = globalSingleton('expressions', () => ({ wanted: false }));
 let parser: ((source: string) => jsep.Expression) | undefined;
 
 /** Notes that the program has an expression, so that contexts load the parser. */

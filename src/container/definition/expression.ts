@@ -6,7 +6,7 @@ import { parsePath, wantParser, type Path } from './expression-path.js';
 /** A `#{…}` in the text of `@Value`. */
 export interface Expression extends Path {
   /** The key of a property that is used instead of the expression when set, as in `${key:#{bean.property}}`. */
-  readonly unless: string | undefined;
+  readonly overridingProperty: string | undefined;
 }
 
 /** A text cut into expressions and the text between them. */
@@ -70,19 +70,19 @@ function parseTemplate(text: string, site: Site): Template {
       position++;
       continue;
     }
-    const [opening, unless] = start;
+    const [opening, overridingProperty] = start;
     const match = EXPRESSION.exec(rest.slice(opening.length));
     const length = opening.length + (match?.[0].length ?? 0);
-    if (depth > 0 || (match && unless && rest[length] !== '}'))
+    if (depth > 0 || (match && overridingProperty && rest[length] !== '}'))
       throw malformed('is inside a placeholder. It can only be the whole default of an outer one');
     if (match ? match[0].includes('${') : /^#\{[^}]*\$\{/.test(rest))
       throw malformed('holds a placeholder, and a property is never evaluated. Move it outside');
     const path = parsePath(match?.[1] ?? '(');
     if (typeof path === 'string') throw malformed(path);
     if (plain) parts.push(plain);
-    parts.push({ ...path, unless: unless?.replaceAll('\\:', ':') });
+    parts.push({ ...path, overridingProperty: overridingProperty?.replaceAll('\\:', ':') });
     plain = tail = '';
-    position += length + (unless ? 1 : 0);
+    position += length + (overridingProperty ? 1 : 0);
   }
   if (plain) parts.push(plain);
   const beans = parts.flatMap((part) => (typeof part === 'string' ? [] : (part.bean ?? [])));

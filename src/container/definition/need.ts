@@ -121,7 +121,7 @@ function unknown(need: Need, text: string): Need {
 /** Explains, for an error message, why a type from decorator metadata cannot identify a bean. */
 export function whyErased(type: unknown): string {
   if (type === NO_METADATA) {
-    return 'no type was recorded (that takes a decorator and emitDecoratorMetadata)';
+    return 'no type was recorded (that requires a decorator and emitDecoratorMetadata)';
   }
   if (!isClass(type)) return 'its type is undefined, as happens in an import cycle';
   if (type.name === 'Object') {
@@ -131,6 +131,7 @@ export function whyErased(type: unknown): string {
     return 'its type was erased to Function (a function type, or a class behind "import type")';
   if (type.name === 'Array')
     return 'its type was erased to Array, which leaves out the element type';
-  if (type.name === 'Promise') return 'its type was erased to Promise, which leaves out the result';
+  if (type.name === 'Promise')
+    return 'its type was erased to Promise, without the type that it resolves to';
   return `its type is ${type.name}, which identifies no bean`;
 }

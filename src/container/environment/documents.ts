@@ -86,9 +86,9 @@ export function directivesOf(entries: readonly FileEntry[], path: string): Direc
 }
 
 function checkCondition(entry: FileEntry, earlier: FileEntry | undefined, path: string): void {
-  if (entry.unsplitAt !== undefined) {
+  if (entry.ignoredSeparatorLine !== undefined) {
     const cause = `a comment touches this separator, so it starts no document, and the condition of line ${entry.line} would cover the keys above it. Move the comment.`;
-    throw fileError(path, entry.unsplitAt, cause);
+    throw fileError(path, entry.ignoredSeparatorLine, cause);
   }
   if (earlier && earlier.value !== entry.value) {
     const cause = `its document has a condition already, in line ${earlier.line}. Keep one, or start a new document: in .properties, with #--- alone at the start of a line.`;

@@ -12,7 +12,7 @@ import type { StandardEnvironment } from './standard-environment.js';
 export function checkTemplate({ parts }: Template, environment: StandardEnvironment): void {
   for (const part of parts) {
     if (typeof part === 'string') environment.resolvePlaceholders(part);
-    else if (part.unless) environment.getProperty(part.unless);
+    else if (part.overridingProperty) environment.getProperty(part.overridingProperty);
   }
 }
 
@@ -25,7 +25,7 @@ export function evaluate(
 ): unknown {
   const values = template.parts.map((part) => {
     if (typeof part === 'string') return environment.resolvePlaceholders(part);
-    const given = part.unless && environment.getProperty(part.unless);
+    const given = part.overridingProperty && environment.getProperty(part.overridingProperty);
     return given ?? read(part, beans[template.beans.indexOf(part.bean!)], environment);
   });
   const subject = (): string => {
@@ -42,9 +42,11 @@ export function evaluate(
   return converts ? convert(textOf(value), type, subject) : value;
 }
 
-function labelOf({ bean, steps, unless }: Expression, length = steps.length): string {
+function labelOf({ bean, steps, overridingProperty }: Expression, length = steps.length): string {
   const path = [bean ?? '…', ...steps.slice(0, length).map(({ key }) => key)].join('.');
-  return unless && length === steps.length ? `"${unless}" or #{${path}}` : `#{${path}}`;
+  return overridingProperty && length === steps.length
+    ? `"${overridingProperty}" or #{${path}}`
+    : `#{${path}}`;
 }
 
 function read(expression: Expression, bean: unknown, environment: StandardEnvironment): unknown {
@@ -66,7 +68,7 @@ function read(expression: Expression, bean: unknown, environment: StandardEnviro
     try {
       value = map?.has(key) ? map.get(key) : common ? undefined : holder[key];
     } catch (error) {
-      const cause = withoutValues(error, suspects(environment, messageOf(error)));
+      const cause = withoutValues(error, valuesToMask(environment, messageOf(error)));
       throw fail(`threw when "${key}" was read: ${messageOf(cause)}`, { cause });
     }
     if (value === undefined && !lenient && !map?.has(key) && (common || !(key in holder)))
@@ -79,7 +81,7 @@ function read(expression: Expression, bean: unknown, environment: StandardEnviro
 
 // The property values to mask in an error message. Some environment variable overlaps with almost any message,
 // so a variable is included only if the message contains the start of its value.
-function suspects(environment: StandardEnvironment, message: string): string[] {
+function valuesToMask(environment: StandardEnvironment, message: string): string[] {
   return environment
     .sources()
     .flatMap((source) =>

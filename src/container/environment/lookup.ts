@@ -2,7 +2,7 @@
 import { BeanError } from '../../support/errors/bean-error.js';
 import { convert } from './convert.js';
 import { Expansion, keysIn, type RawProperties } from './placeholders.js';
-import { hasList, indexFor, nameIn, uniform, variableNames, type Source } from './source.js';
+import { hasList, indexFor, nameIn, normalizeKey, variableNames, type Source } from './source.js';
 
 /** Where a key is set. */
 export interface Found {
@@ -23,7 +23,7 @@ export function findKey(sources: readonly Source[], key: string): Found | undefi
     const name = nameIn(source, key);
     if (name !== undefined) return { source, name };
     if (!source.variables && CANONICAL.test(key)) {
-      const other = indexFor(source).names.get(uniform(key));
+      const other = indexFor(source).names.get(normalizeKey(key));
       // `maxSize: ${max-size}` means the key of a lower source, and not itself.
       if (standsFor(other, key, sources) && !keysIn(source.get(other)!).includes(key))
         return { source, name: other };
@@ -55,7 +55,7 @@ function otherListName(
   sources: readonly Source[],
 ): string | undefined {
   const { names, listNames } = indexFor(source);
-  const other = listNames.get(uniform(list)) ?? names.get(uniform(list));
+  const other = listNames.get(normalizeKey(list)) ?? names.get(normalizeKey(list));
   return standsFor(other, list, sources) ? other : undefined;
 }
 

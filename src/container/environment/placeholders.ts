@@ -1,6 +1,6 @@
 import { BeanError } from '../../support/errors/bean-error.js';
 import { didYouMean } from '../../support/errors/suggest.js';
-import { uniform } from './source.js';
+import { normalizeKey } from './source.js';
 
 /** Where placeholders get their values. */
 export interface RawProperties {
@@ -41,7 +41,8 @@ export class Expansion {
       );
     }
     // `maxSize: ${max-size:10}` asks for another property, not for itself.
-    if (raw === this.texts.at(-1) && uniform(key) === uniform(this.trail.at(-1)!)) return undefined;
+    if (raw === this.texts.at(-1) && normalizeKey(key) === normalizeKey(this.trail.at(-1)!))
+      return undefined;
     return this.expandValue(key, raw, depth);
   }
 

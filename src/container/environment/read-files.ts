@@ -15,7 +15,14 @@ import {
   locateFolders,
   withoutHints,
 } from './locations.js';
-import { filled, notFound, rootsFor, whyOutOfReach, withRow, type Mention } from './mention.js';
+import {
+  filled,
+  notFound,
+  rootsFor,
+  reasonToSkipImport,
+  withRow,
+  type FileReference,
+} from './file-reference.js';
 
 /** The environment that files are read into. */
 export interface Destination {
@@ -60,17 +67,17 @@ class Reader {
   }
 
   // Documents are added as they are read, so later paths can use their keys, then re-added in order of precedence.
-  async readAll(mention: Mention): Promise<void> {
+  async readAll(reference: FileReference): Promise<void> {
     const group: FileGroup = [];
-    await this.read(mention, group);
+    await this.read(reference, group);
     for (const remove of this.removals) remove();
     for (const [document, rank] of inImportOrder(group)) this.destination.add(document, rank);
   }
 
-  private async read(mention: Mention, group: FileGroup): Promise<void> {
-    const { optional, within, by, declaredIn } = mention;
-    const { location, extension } = withoutHints(mention.location);
-    const roots = rootsFor(mention, this.destination.roots);
+  private async read(reference: FileReference, group: FileGroup): Promise<void> {
+    const { optional, within, by, declaredIn } = reference;
+    const { location, extension } = withoutHints(reference.location);
+    const roots = rootsFor(reference, this.destination.roots);
     const isFolder = within !== undefined && location.endsWith('/');
     const paths: string[] = [];
     try {
@@ -80,26 +87,26 @@ class Reader {
     } catch (error) {
       throw withRow(error, by);
     }
-    if (paths.length === 0 && !optional) throw notFound(undefined, mention, roots);
+    if (paths.length === 0 && !optional) throw notFound(undefined, reference, roots);
     for (const path of paths) {
       if (!isFolder && isPattern(location) && this.isCompanionAmong(path, paths, location))
         continue;
       const parser = parserFor(path, extension);
       const documents = await load(path, parser);
-      if (!documents && !optional && !isFolder) throw notFound(path, mention, roots);
-      if (documents) await this.take(path, documents, 0, mention, group);
-      await this.readCompanions(path, parser, mention, group);
+      if (!documents && !optional && !isFolder) throw notFound(path, reference, roots);
+      if (documents) await this.take(path, documents, 0, reference, group);
+      await this.readCompanions(path, parser, reference, group);
     }
   }
 
   private async readCompanions(
     path: string,
     parser: Parser,
-    mention: Mention,
+    reference: FileReference,
     group: FileGroup,
   ): Promise<void> {
-    const roots = mention.location.startsWith('classpath:')
-      ? rootsFor(mention, this.destination.roots)
+    const roots = reference.location.startsWith('classpath:')
+      ? rootsFor(reference, this.destination.roots)
       : [];
     const home = roots.find((root) => path.startsWith(`${root}/`));
     for (const [index, profile] of this.profiles.entries()) {
@@ -108,7 +115,7 @@ class Reader {
       const places = home ? roots.map((root) => root + beside.slice(home.length)) : [beside];
       const file = places.find((place) => builtin('fs').existsSync(place)) ?? beside;
       const documents = await load(file, parser);
-      const within = mention.within ?? { rank: 0, first: path };
+      const within = reference.within ?? { rank: 0, first: path };
       if (documents) await this.take(file, documents, index + 1, { within }, group);
     }
   }
@@ -117,7 +124,7 @@ class Reader {
     path: string,
     all: Document[],
     ownRank: number,
-    { within }: Pick<Mention, 'within'>,
+    { within }: Pick<FileReference, 'within'>,
     group: FileGroup,
   ): Promise<void> {
     const { destination } = this;
@@ -150,7 +157,7 @@ class Reader {
   private async readImports(
     entry: FileEntry,
     path: string,
-    within: Mention['within'],
+    within: FileReference['within'],
     group: FileGroup,
   ): Promise<void> {
     const { destination } = this;
@@ -168,10 +175,10 @@ class Reader {
       for (const item of itemsIn(text ?? '')) {
         const optional = written.optional || item.optional;
         const location = item.location.replace(/^resource:/, '');
-        const mention = { location, optional, declaredIn: path, by, within };
-        const reason = await whyOutOfReach(mention, destination.roots);
+        const reference = { location, optional, declaredIn: path, by, within };
+        const reason = await reasonToSkipImport(reference, destination.roots);
         if (reason) skip(reason, optional);
-        else if (location) await this.read(mention, group);
+        else if (location) await this.read(reference, group);
       }
     }
   }
@@ -188,7 +195,7 @@ class Reader {
       if (!name.startsWith(start) || !name.endsWith(end) || other === path) continue;
       const profile = name.slice(start.length, name.length - end.length);
       if (!this.profiles.includes(profile)) {
-        const reason = `a glob matches it, but it is a companion for the profile "${profile}"`;
+        const reason = `a glob matches it, but it is specific to the profile "${profile}"`;
         this.destination.ignore({ key: name, source: displayPath(path), reason });
       }
       return true;

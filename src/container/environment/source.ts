@@ -67,7 +67,7 @@ class SourceIndex {
 
   constructor(private readonly source: Source) {}
 
-  /** The first property name for each normalised spelling (see `uniform`). */
+  /** The first property name for each normalised spelling (see `normalizeKey`). */
   get names(): ReadonlyMap<string, string> {
     return (this.#names ??= bySpelling(this.source.names()));
   }
@@ -86,7 +86,7 @@ class SourceIndex {
 const indexes = new WeakMap<Source, SourceIndex>();
 
 /** Normalises a key: lower case, without dashes or underscores. Text in brackets stays as it is written. */
-export function uniform(key: string): string {
+export function normalizeKey(key: string): string {
   return key.replace(/\[[^[\]]*\]|[^[]+/g, (part) =>
     part.startsWith('[') ? part : part.replace(/[-_]/g, '').toLowerCase(),
   );
@@ -112,7 +112,7 @@ function listsIn(names: Iterable<string>): Map<string, number[]> {
 function bySpelling(names: Iterable<string>): Map<string, string> {
   const spellings = new Map<string, string>();
   for (const name of names) {
-    const spelling = uniform(name);
+    const spelling = normalizeKey(name);
     if (!spellings.has(spelling)) spellings.set(spelling, name);
   }
   return spellings;

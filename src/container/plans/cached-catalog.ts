@@ -5,7 +5,7 @@ import type { Override } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
 import { keyOfOptions, type CacheKey } from './cache-key.js';
 import { Cache } from './cache.js';
-import { CachedPlan, type Given } from './cached-plan.js';
+import { CachedPlan, type PlaceholderValues } from './cached-plan.js';
 import { outlineOf } from './placeholder-class.js';
 import { Placeholders } from './placeholders.js';
 
@@ -26,7 +26,10 @@ export class CachedCatalog {
   }
 
   /** The plan for a set of overrides, and the real values for its placeholders. */
-  planFor(overrides: readonly Override[], requests: readonly Need[]): [CachedPlan, Given] {
+  planFor(
+    overrides: readonly Override[],
+    requests: readonly Need[],
+  ): [CachedPlan, PlaceholderValues] {
     if (overrides.some(({ source }) => source?.class)) {
       const outlines = overrides.map(({ source }) => {
         const type = source?.class;
@@ -44,7 +47,7 @@ export class CachedCatalog {
     return [this.find(given), given];
   }
 
-  private find(given: Given): CachedPlan {
+  private find(given: PlaceholderValues): CachedPlan {
     const cacheKey: CacheKey = [];
     given.overrides.forEach(({ key, fixture, name, mustExist, automatic, source }, index) => {
       const outline = given.outlines[index];

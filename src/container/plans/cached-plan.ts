@@ -22,7 +22,7 @@ export interface Route {
 }
 
 /** One context's real overrides, from which a plan's placeholders are filled. */
-export interface Given {
+export interface PlaceholderValues {
   readonly overrides: readonly Override[];
   /** For each override, the outline of its replacement class, if a placeholder class is used in its place. */
   readonly outlines: readonly (Outline | undefined)[];
@@ -40,7 +40,11 @@ export class CachedPlan {
   private mentioned: Set<unknown> | undefined;
   private missing: readonly TypeKey[] | undefined;
 
-  constructor(catalog: Catalog, parent: Plan | undefined, { overrides, outlines }: Given) {
+  constructor(
+    catalog: Catalog,
+    parent: Plan | undefined,
+    { overrides, outlines }: PlaceholderValues,
+  ) {
     const { placeholders } = this;
     const copies = overrides.map((override, index): Override => {
       const path = ['overrides', index];

@@ -1,6 +1,6 @@
 import type { Catalog } from '../config/catalog.js';
 import { collect } from '../config/collect.js';
-import { Inputs, type Exchange } from '../config/inputs.js';
+import { Inputs, type RecordedLookup } from '../config/inputs.js';
 import type { ScanSettings } from '../config/scan/select.js';
 import { metadataRevision } from '../decorators/metadata.js';
 import { declaration, type Declaration } from '../definition/bean.js';
@@ -38,9 +38,9 @@ export interface Configured {
 }
 
 /** The cached result of reading a configuration, with the data that tells whether it can be reused. */
-interface Reading {
+interface CachedConfiguration {
   /** The external lookups made while reading, and their results. */
-  readonly exchanges: readonly Exchange[];
+  readonly exchanges: readonly RecordedLookup[];
   /** The `bean()` declarations that came from imports and sources. */
   readonly brought: ReadonlySet<unknown>;
   /** For each declaration in `config`: itself if it is also in `brought` (both are then one bean). */
@@ -50,7 +50,7 @@ interface Reading {
 }
 
 const MOST_READINGS = 32;
-const readings = new Cache<Reading>(MOST_READINGS);
+const readings = new Cache<CachedConfiguration>(MOST_READINGS);
 
 /** Builds a configuration's environment, and reads its definitions or reuses them from the cache. */
 export function* configure(configuration: Configuration): Routine<Configured> {
@@ -65,20 +65,20 @@ export function* configure(configuration: Configuration): Routine<Configured> {
   addConfig(key, config, numbers);
   const declarations = [...numbers.keys()];
 
-  const refuted: Reading[] = [];
-  const mayHold = (reading: Reading): boolean =>
+  const refuted: CachedConfiguration[] = [];
+  const mayHold = (reading: CachedConfiguration): boolean =>
     !refuted.includes(reading) &&
     declarations.every((own, index) =>
       reading.brought.has(own) ? reading.overlap[index] === own : !reading.overlap[index],
     );
-  let reading: Reading | undefined;
+  let reading: CachedConfiguration | undefined;
   while ((reading = readings.peek(key, mayHold))) {
     if (reading.exchanges.length === 0 || (yield inputs.agreeWith(reading.exchanges))) break;
     refuted.push(reading);
   }
   if (reading) readings.reuse(reading);
   else {
-    reading = (yield read(configuration, declarations, inputs)) as Reading;
+    reading = (yield read(configuration, declarations, inputs)) as CachedConfiguration;
     // A scan may have loaded modules that decorate classes which were read before.
     key[0] = metadataRevision();
     readings.add(key, reading, reading.exchanges.flatMap(entriesIn));
@@ -103,7 +103,7 @@ function* read(
   { config, parent }: Configuration,
   declarations: readonly Declaration[],
   inputs: Inputs,
-): Routine<Reading> {
+): Routine<CachedConfiguration> {
   const placeholders = new Placeholders();
   const copies = new Map<unknown, Declaration>();
   declarations.forEach((real, index) => {
@@ -127,6 +127,6 @@ function* read(
 }
 
 // A source's entries are compared by identity, so a cached reading is useless once one is garbage-collected.
-function entriesIn({ question, answer }: Exchange): unknown[] {
+function entriesIn({ question, answer }: RecordedLookup): unknown[] {
   return 'source' in question ? (answer as unknown[]) : [];
 }

@@ -11,7 +11,13 @@ import type { Disposer } from './disposer.js';
 import type { Finisher } from './finisher.js';
 import type { Injector } from './injector.js';
 import type { Instantiator } from './instantiator.js';
-import { andThen, type Fill, type Job, type Pending, type Resolving } from './job.js';
+import {
+  andThen,
+  type PlaceholderResolver,
+  type Job,
+  type Pending,
+  type Resolving,
+} from './job.js';
 import { refuseLookalike, type Inspected } from './lookalikes.js';
 import { invoke } from './members.js';
 import type { Phase } from './phase.js';
@@ -23,7 +29,7 @@ export type AwareValues = Record<(typeof AWARE)[number], (node: Node) => unknown
 
 interface Parts extends Inspected {
   readonly plan: Plan;
-  readonly fill: Fill;
+  readonly fill: PlaceholderResolver;
   readonly phase: Phase;
   readonly calls: Calls;
   readonly aware: AwareValues;
@@ -153,7 +159,7 @@ export class Builder {
     const { phase, fill, finisher } = this.parts;
     const isForeign = node.definition.recipe.kind !== 'class' && isObject(made);
     let instance = isForeign ? hold(made, phase.holder) : made;
-    if (node.interceptedBy.length === 0 || finisher.isSurrounded(node)) return instance;
+    if (node.interceptedBy.length === 0 || finisher.hasWrapBean(node)) return instance;
     for (const { wrap } of node.interceptedBy)
       instance = fill(wrap)!(instance, members !== undefined && !isShared(made as object));
     return instance;

@@ -9,7 +9,7 @@ import {
 } from '../definition/lifecycle.js';
 import { didYouMean } from '../../support/errors/suggest.js';
 import type { Problem } from '../../support/errors/problem.js';
-import { holdersOf } from '../../support/methods.js';
+import { prototypeChainOf } from '../../support/methods.js';
 import { isObject, NONE, type Callable, type Indexable } from '../../support/values.js';
 import { beanRow } from '../wiring/explain.js';
 import type { Edge, Node } from '../wiring/graph.js';
@@ -47,13 +47,13 @@ interface Reporter {
 const decorated = new WeakMap<Members<Edge>, Lifecycle>();
 const NO_CALLBACKS: Lifecycle = { aware: NONE, init: NONE, destroy: NONE };
 
-/** Fast check that an instance has none of the methods `names`. `barePrototype` is known to have none. */
+/** Fast check that an instance has none of the methods `names`. `prototypeWithoutCallbacks` is known to have none. */
 export function lacksNamedCallbacks(
   instance: object,
-  barePrototype: object | undefined,
+  prototypeWithoutCallbacks: object | undefined,
   names: readonly (string | symbol)[],
 ): boolean {
-  if (Object.getPrototypeOf(instance) !== barePrototype) return false;
+  if (Object.getPrototypeOf(instance) !== prototypeWithoutCallbacks) return false;
   // Check own properties only: full lookups across hundreds of classes would cost more than constructing them.
   for (let index = 0; index < names.length; index++)
     if (Object.hasOwn(instance, names[index]!)) return false;
@@ -84,7 +84,11 @@ export function lifecycleOf(
   const managed = members && isObject(instance);
   const byName =
     managed &&
-    !lacksNamedCallbacks(instance, node.barePrototype, namedCallbacksOf(node.definition));
+    !lacksNamedCallbacks(
+      instance,
+      node.prototypeWithoutCallbacks,
+      namedCallbacksOf(node.definition),
+    );
   const marks = managed ? decoratedLifecycle(members) : NO_CALLBACKS;
   if (!byName && !initMethod && !destroyMethod && marks.init.length < 2) return marks;
 
@@ -136,7 +140,9 @@ function named(
 ): Callback {
   if (isObject(instance) && typeof instance[name] === 'function')
     return marked(option, { key: name });
-  const names = isObject(instance) ? holdersOf(instance).flatMap(Object.getOwnPropertyNames) : [];
+  const names = isObject(instance)
+    ? prototypeChainOf(instance).flatMap(Object.getOwnPropertyNames)
+    : [];
   throw reporter.error({
     code: 'INVALID_DEFINITION',
     headline: `${node.definition.name} has no method "${name}", which is its ${option}.${didYouMean(name, names)}`,

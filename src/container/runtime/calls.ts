@@ -21,7 +21,7 @@ export class Calls {
   attempt(job: Job, label: string, code: () => unknown, late?: (result: unknown) => void): Pending {
     const { task, step } = job;
     try {
-      job.answer = task.callOut(this.areWatched ? () => this.watched(job, code) : code);
+      job.answer = task.callUserCode(this.areWatched ? () => this.watched(job, code) : code);
       if (!isAwaitable(job.answer)) return undefined;
     } catch (error) {
       throw this.reporter.creationFailed(step, label, error);

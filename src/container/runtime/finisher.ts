@@ -29,7 +29,7 @@ export class Finisher {
   /** Finishes a bean whose init callbacks have run. */
   finish(job: Job, disposal: Disposal, hooks: Hooks | undefined): Pending {
     const finishing = (hooks ?? this.hooksOfProduct(job))?.postProcessAfterInitialization;
-    if (this.isSurrounded(job.step.node)) return this.surround(job, disposal, finishing);
+    if (this.hasWrapBean(job.step.node)) return this.surround(job, disposal, finishing);
     if (!finishing) return void this.parts.disposer.keep(job.build?.store, disposal);
     job.cleanupOnFailure = disposal;
     const pending = this.parts.processors.passThrough(job, finishing);
@@ -49,17 +49,17 @@ export class Finisher {
       return false;
     job.bean = job.answer;
     refuseLookalike(this.parts, job.step, job.bean);
-    if (!this.isSurrounded(node)) this.intercept(job);
+    if (!this.hasWrapBean(node)) this.intercept(job);
     const pending = processors.passThrough(job, hooks.postProcessAfterInitialization);
     if (pending) yield pending;
     const disposal = { node, instance: (job.instance = job.bean), callbacks: NONE };
-    if (this.isSurrounded(node)) yield this.surround(job, disposal, undefined);
+    if (this.hasWrapBean(node)) yield this.surround(job, disposal, undefined);
     else disposer.keep(job.build?.store, disposal);
     return true;
   }
 
   /** Whether a `wrapBean()` fixture wraps the finished bean. Spies then go on the wrapper, not the original. */
-  isSurrounded({ interceptedBy }: Node): boolean {
+  hasWrapBean({ interceptedBy }: Node): boolean {
     return interceptedBy.length > 0 && interceptedBy.some((override) => this.surrounds(override));
   }
 

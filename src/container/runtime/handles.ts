@@ -3,7 +3,7 @@ import type { Provider } from '../definition/dependency.js';
 import { isClass, type Class } from '../definition/key.js';
 import { NONE, type Callable } from '../../support/values.js';
 import { edgeTo, type Edge, type Node, type Step } from '../wiring/graph.js';
-import type { Fill } from './job.js';
+import type { PlaceholderResolver } from './job.js';
 import { lazyProxy, memoized } from './lazy-proxy.js';
 import type { Phase } from './phase.js';
 import type { Requests } from './requests.js';
@@ -11,7 +11,7 @@ import type { Scopes } from './scopes.js';
 import { ABSENT } from './store.js';
 
 interface Parts {
-  readonly fill: Fill;
+  readonly fill: PlaceholderResolver;
   readonly phase: Phase;
   readonly scopes: Scopes;
   readonly requests: Requests;

@@ -46,7 +46,7 @@ export class Injector {
     const { name, binding } = step.node.definition;
     const pending = calls.attempt(job, 'the binding of its properties', () => {
       if (!isObject(instance))
-        throw new TypeError('It is not an object, so it has no fields to set');
+        throw new TypeError('The bean is not an object, so it has no fields to set');
       const run = new Run<BeanError[]>().start(bind(binding!, environment, instance));
       return run.state === 'running' ? run.promise() : run.result();
     });

@@ -17,7 +17,13 @@ import { lifecycleOf, type Disposal } from './callbacks.js';
 import type { Calls } from './calls.js';
 import type { Disposer } from './disposer.js';
 import type { Handles } from './handles.js';
-import { andThen, type Fill, type Job, type Pending, type Resolving } from './job.js';
+import {
+  andThen,
+  type PlaceholderResolver,
+  type Job,
+  type Pending,
+  type Resolving,
+} from './job.js';
 import { isLazyProxy } from './lazy-proxy.js';
 import type { Links } from './links.js';
 import { invoke } from './members.js';
@@ -36,7 +42,7 @@ export interface ParentResolver {
 
 interface Parts {
   readonly plan: Plan;
-  readonly fill: Fill;
+  readonly fill: PlaceholderResolver;
   readonly phase: Phase;
   readonly store: Store;
   readonly links: Links;
@@ -67,14 +73,14 @@ export class Instantiator {
     const { node } = job.step;
     const { recipe } = node.definition;
     if (recipe.kind === 'value') return void (job.made = this.parts.fill(recipe.value));
-    if (recipe.kind === 'inherited') return this.borrow(job, recipe.name, args);
+    if (recipe.kind === 'inherited') return this.getFromParent(job, recipe.name, args);
     this.parts.phase.allowBuilding(node);
-    if (recipe.kind !== 'class') return this.manufacture(job, recipe, owner, args);
+    if (recipe.kind !== 'class') return this.createFromFactory(job, recipe, owner, args);
     const { calls } = this.parts;
     try {
       job.made =
-        this.mayBeAwaited(node) || calls.areWatched
-          ? job.task.callOut(() =>
+        this.needsCallerTracking(node) || calls.areWatched
+          ? job.task.callUserCode(() =>
               calls.watched(job, () => this.intercepted(node, () => this.construct(node, args))),
             )
           : this.construct(node, args);
@@ -100,21 +106,22 @@ export class Instantiator {
     }
   }
 
-  // Whether the constructor must run through `callOut`: an init callback may await work that the constructor starts,
+  // Whether the constructor must run through `callUserCode`: an init callback may await work that the constructor starts,
   // and a spy has to see the construction.
-  private mayBeAwaited({
+  private needsCallerTracking({
     simple,
-    barePrototype,
+    prototypeWithoutCallbacks,
     members,
     definition,
     interceptedBy,
   }: Node): boolean {
     if (simple) return false;
-    const hasInit = !barePrototype || members.postConstruct.length > 0 || !!definition.initMethod;
+    const hasInit =
+      !prototypeWithoutCallbacks || members.postConstruct.length > 0 || !!definition.initMethod;
     return hasInit || interceptedBy.length > 0;
   }
 
-  private *borrow(job: Job, name: string, args: unknown[]): Routine {
+  private *getFromParent(job: Job, name: string, args: unknown[]): Routine {
     job.made = yield this.parts.parent!.resolveForChild(name, job.step, args);
   }
 
@@ -138,7 +145,12 @@ export class Instantiator {
     return instance;
   }
 
-  private manufacture(job: Job, recipe: Manufacture, owner: unknown, args: unknown[]): Pending {
+  private createFromFactory(
+    job: Job,
+    recipe: Manufacture,
+    owner: unknown,
+    args: unknown[],
+  ): Pending {
     const { calls, handles, disposer } = this.parts;
     const { node } = job.step;
     const label = recipe.kind === 'method' ? originOf(node) : 'its factory';
@@ -226,7 +238,7 @@ export class Instantiator {
     const type = HOOKS.includes(hook as never) ? 'BeanPostProcessor' : 'DefinitionPostProcessor';
     throw reporter.error({
       code: 'UNKNOWN_TYPE',
-      headline: `${node.definition.name} has ${hook}(), but nothing said so before it was built, so it would never be called`,
+      headline: `${node.definition.name} has ${hook}(), but was not known as a post-processor before it was built, so that would never be called`,
       rows: [beanRow('declared', node)],
       advice: `Declare its class, or add provides: ${type}.`,
     });

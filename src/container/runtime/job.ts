@@ -64,4 +64,4 @@ export interface Resolving {
 }
 
 /** Swaps a placeholder in a shared plan for this context's own value, factory, class or source line. */
-export type Fill = <T>(item: T) => T;
+export type PlaceholderResolver = <T>(item: T) => T;

@@ -5,22 +5,22 @@ import { pathRows } from '../wiring/explain.js';
 import type { Node, Step } from '../wiring/graph.js';
 import { builtLookalike, isDouble, type Lookalike } from '../wiring/lookalikes.js';
 import type { Plan } from '../wiring/plan.js';
-import type { Fill } from './job.js';
+import type { PlaceholderResolver } from './job.js';
 import type { Reporter } from './reporter.js';
 import type { Store } from './store.js';
 
 /** The parts of a context that are read to compare its beans with unused overrides. */
 export interface Inspected {
   readonly plan: Plan;
-  readonly fill: Fill;
+  readonly fill: PlaceholderResolver;
   readonly store: Store;
   readonly reporter: Reporter;
   readonly parent: Inspected | undefined;
-  readonly suspects: Suspects;
+  readonly unusedOverrides: UnusedOverrides;
 }
 
 /** Tracks overrides that replaced nothing but resemble a real bean. Each is an error only if the test never uses it. */
-export class Suspects {
+export class UnusedOverrides {
   private found: Map<Node, Lookalike> | undefined;
   private fetched: Set<Node> | undefined;
   private isListening: boolean;
@@ -41,7 +41,7 @@ export class Suspects {
   }
 
   /** Runs a request without counting it as a use, as when a fixture fetches its own bean. */
-  unnoticed<T>(request: () => T): T {
+  withoutRecordingUse<T>(request: () => T): T {
     const { isListening } = this;
     this.isListening = false;
     try {
@@ -58,7 +58,7 @@ export class Suspects {
   }
 }
 
-/** Throws if a new instance is of an unused override's class. A mere resemblance is recorded in `suspects`. */
+/** Throws if a new instance is of an unused override's class. A mere resemblance is recorded in `unusedOverrides`. */
 export function refuseLookalike(context: Inspected, step: Step, instance: unknown): void {
   if (context.plan.unused.length === 0) return;
   const { node, edge, up } = step;
@@ -85,7 +85,7 @@ export function lookalikesInParents(context: Inspected): readonly Problem[] {
 }
 
 function problemsWith(
-  { plan, suspects }: Inspected,
+  { plan, unusedOverrides }: Inspected,
   owner: Inspected,
   node: Node,
   instance: unknown,
@@ -93,7 +93,7 @@ function problemsWith(
   if (isDouble(owner.plan, node)) return NONE;
   const found = plan.unused.flatMap((unused) => builtLookalike(unused, node, instance) ?? []);
   if (found.length === 0 || isReplacement(owner, instance)) return NONE;
-  for (const lookalike of found) if (!lookalike.isProven) suspects.add(lookalike);
+  for (const lookalike of found) if (!lookalike.isProven) unusedOverrides.add(lookalike);
   return found.filter(({ isProven }) => isProven).map(({ problem }) => problem);
 }
 

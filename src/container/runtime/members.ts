@@ -14,7 +14,8 @@ export function invoke(
   args: readonly unknown[] = NONE,
 ): unknown {
   const method = read(instance, member);
-  if (typeof method !== 'function') throw new TypeError(`It has no method ${String(member.key)}`);
+  if (typeof method !== 'function')
+    throw new TypeError(`The bean has no method ${String(member.key)}`);
   return Reflect.apply(method, instance, args);
 }
 

@@ -2,7 +2,7 @@ import type { Problem } from '../../support/errors/problem.js';
 import { beanRow } from '../wiring/explain.js';
 import { edgesOf, type Node } from '../wiring/graph.js';
 import type { Plan } from '../wiring/plan.js';
-import type { Fill } from './job.js';
+import type { PlaceholderResolver } from './job.js';
 import type { Links } from './links.js';
 
 /** A running parent context. */
@@ -13,7 +13,11 @@ export interface Parent {
 }
 
 /** Problems for overrides of a parent context's beans, where other beans of the parent would keep the original. */
-export function ineffectiveOverrides(plan: Plan, parent: Parent, fill: Fill): Problem[] {
+export function ineffectiveOverrides(
+  plan: Plan,
+  parent: Parent,
+  fill: PlaceholderResolver,
+): Problem[] {
   // A wrapBean() function may return the original, so it is checked later, once its result is known.
   const isKnownToChange = ({ replacedBy, interceptedBy }: Node): boolean =>
     !!replacedBy || interceptedBy.some(({ wrap }) => !fill(wrap)!.surround);

@@ -5,7 +5,7 @@ import { warnOnce } from '../../support/warn.js';
 import { wiringError } from '../wiring/check.js';
 import { beanRow, pathRows } from '../wiring/explain.js';
 import type { Node, Step } from '../wiring/graph.js';
-import type { Fill } from './job.js';
+import type { PlaceholderResolver } from './job.js';
 
 const explained = new WeakSet<object>();
 const timeouts = new WeakSet<object>();
@@ -18,7 +18,7 @@ export function isTimeout(error: unknown): error is BeanError {
 /** Creates a context's errors, replacing the plan's placeholders with this context's source locations. */
 export class Reporter {
   constructor(
-    private readonly fill: Fill,
+    private readonly fill: PlaceholderResolver,
     private readonly environment: StandardEnvironment,
   ) {}
 

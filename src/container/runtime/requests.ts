@@ -3,7 +3,7 @@ import { NONE } from '../../support/values.js';
 import { beanRow, pathRows, subjectOf } from '../wiring/explain.js';
 import type { Edge, Step } from '../wiring/graph.js';
 import type { Resolving } from './job.js';
-import type { Suspects } from './lookalikes.js';
+import type { UnusedOverrides } from './lookalikes.js';
 import type { Phase } from './phase.js';
 import type { Reporter } from './reporter.js';
 import type { Scopes } from './scopes.js';
@@ -17,7 +17,7 @@ interface Parts {
   readonly scopes: Scopes;
   readonly reporter: Reporter;
   readonly resolver: Resolving;
-  readonly suspects: Suspects;
+  readonly unusedOverrides: UnusedOverrides;
 }
 
 /**
@@ -29,7 +29,7 @@ export class Requests {
 
   /** The singleton that an edge resolves to, if it is already built, or else `ABSENT`. */
   existing({ singleton, targets }: Edge): unknown {
-    this.parts.suspects.noteFetch(targets);
+    this.parts.unusedOverrides.noteFetch(targets);
     return singleton ? this.parts.store.get(singleton) : ABSENT;
   }
 
@@ -46,7 +46,7 @@ export class Requests {
   begin(edge: Edge, args: readonly unknown[], synchronous: boolean, holder?: Step): Task {
     const { phase, resolver, tasks } = this.parts;
     phase.requireOpen(`get ${subjectOf(edge)}`);
-    this.parts.suspects.noteFetch(edge.targets);
+    this.parts.unusedOverrides.noteFetch(edge.targets);
     const [target] = edge.targets;
     const { kind } = edge.need.place;
     let passed = args;
@@ -85,7 +85,7 @@ export class Requests {
       advice = `Make ${member}() async, or take its bean as an argument instead of calling it.`;
     throw this.parts.reporter.error({
       code: 'ASYNC_BEAN',
-      headline: `Creating ${subjectOf(edge)} has to be awaited`,
+      headline: `Creating ${subjectOf(edge)} has to be awaited, but it was requested synchronously`,
       rows: [...(slow ? [beanRow('waits for', slow)] : []), ...pathRows(edge, undefined)],
       advice,
     });

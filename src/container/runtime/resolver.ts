@@ -39,7 +39,7 @@ export class Resolver implements Resolving {
     for (let index = from; index < edges.length; index++) {
       const edge = edges[index]!;
       const { singleton } = edge;
-      if (plan.checkedLate && !edge.need.deferred) this.check(edge, 0, step);
+      if (plan.defersWiringCheck && !edge.need.deferred) this.check(edge, 0, step);
       let pending: Pending;
       if (singleton) {
         pending = supplier.provide(task, singleton, edge, step);

@@ -45,7 +45,7 @@ export function* rollBack(
     }
     for (const other of tasks.running) {
       if (other === task || !other.isBuildingPrototype(next)) continue;
-      other.bar(next, error);
+      other.forbidBuilding(next, error);
       unfinished.push(other.ended());
     }
   }

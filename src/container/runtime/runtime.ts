@@ -12,9 +12,9 @@ import { Finisher } from './finisher.js';
 import { Handles } from './handles.js';
 import { Injector } from './injector.js';
 import { Instantiator, type ParentResolver } from './instantiator.js';
-import type { Fill } from './job.js';
+import type { PlaceholderResolver } from './job.js';
 import { Links } from './links.js';
-import { Suspects } from './lookalikes.js';
+import { UnusedOverrides } from './lookalikes.js';
 import { inOrder } from './order.js';
 import { Phase } from './phase.js';
 import { Processors } from './processors.js';
@@ -40,7 +40,7 @@ export interface RuntimeOptions {
 export interface Setting {
   readonly plan: Plan;
   readonly environment: StandardEnvironment;
-  readonly fill: Fill;
+  readonly fill: PlaceholderResolver;
   readonly options: RuntimeOptions;
   readonly parent: Runtime | undefined;
   /** The object injected for `ApplicationContext` and `EventPublisher`. */
@@ -55,7 +55,7 @@ export interface Setting {
 export class Runtime implements ParentResolver {
   readonly plan: Plan;
   readonly environment: StandardEnvironment;
-  readonly fill: Fill;
+  readonly fill: PlaceholderResolver;
   readonly parent: Runtime | undefined;
   readonly context: unknown;
   readonly aware: AwareValues;
@@ -65,7 +65,7 @@ export class Runtime implements ParentResolver {
   readonly reporter: Reporter;
   readonly calls: Calls;
   readonly disposer: Disposer;
-  readonly suspects: Suspects;
+  readonly unusedOverrides: UnusedOverrides;
   readonly tasks: Tasks = new Tasks();
   readonly processors: Processors = new Processors(this);
   readonly scopes: Scopes = new Scopes(this);
@@ -87,7 +87,7 @@ export class Runtime implements ParentResolver {
     this.aware = aware;
     this.phase = new Phase(parent?.phase);
     this.store = new Store(plan.nodes.length);
-    this.suspects = new Suspects(plan);
+    this.unusedOverrides = new UnusedOverrides(plan);
     this.links = new Links(plan.nodes);
     this.reporter = new Reporter(fill, environment);
     this.calls = new Calls(this.reporter, options.callbackTimeout);
@@ -146,7 +146,7 @@ export class Runtime implements ParentResolver {
     }
     const node = this.plan.registry.named(name)!;
     const edge = edgeTo(asked?.from, asked?.need ?? requestFor(name), [node]);
-    this.suspects.noteFetch(edge.targets);
+    this.unusedOverrides.noteFetch(edge.targets);
     this.resolver.check(edge, args.length, up);
     const work = (task: Task): Routine<unknown> =>
       this.supplier.obtain(task, { node, edge, up }, args);

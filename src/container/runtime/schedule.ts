@@ -29,7 +29,8 @@ export class Schedule {
       if (this.begins[node.id]! >= 0) return;
       this.begins[node.id] = this.steps.length;
       // Do not schedule the arguments if prerequisites come first, or if a post-processor may supply the bean.
-      const edges = node.prerequisites.length > 0 || plan.checkedLate ? [] : argumentsOf(node);
+      const edges =
+        node.prerequisites.length > 0 || plan.defersWiringCheck ? [] : argumentsOf(node);
       path.push({ step: { node, edge, up }, edges, next: 0 });
     };
     for (const root of roots) {
@@ -54,7 +55,7 @@ export class Schedule {
     this.nodes.push(node);
     this.ids.push(node.id);
     this.types.push(node.simple?.type);
-    this.prototypes.push(node.barePrototype);
+    this.prototypes.push(node.prototypeWithoutCallbacks);
     if (node.simple) for (const id of node.simple.takes) this.takes.push(id);
     this.offsets.push(this.takes.length);
   }

@@ -62,7 +62,7 @@ export class Starter {
     const { schedule, task } = this;
     const { store, supplier } = this.parts;
     // A bean whose arguments are being built counts as in creation, in case something requests it meanwhile.
-    store.implyBuilds(task, (node) => {
+    store.treatAsInCreation(task, (node) => {
       const isCurrent = this.constructing && node === schedule.nodes[this.position];
       return isCurrent || schedule.isFor(node, this.position);
     });
@@ -71,7 +71,7 @@ export class Starter {
     } catch (error) {
       store.implyNoBuilds();
       for (let step: Step | undefined = schedule.steps[this.position]; step; step = step.up)
-        supplier.giveUp(task, step, error);
+        supplier.failScheduled(task, step, error);
       throw error;
     }
     store.implyNoBuilds();
@@ -89,7 +89,7 @@ export class Starter {
       const pending =
         isDirect && types[at] && phase.active && this.isReady(at)
           ? this.buildSimple(at)
-          : supplier.takeTurn(this.task, steps[at]!);
+          : supplier.buildScheduled(this.task, steps[at]!);
       if (pending) return pending;
     }
     return undefined;
@@ -101,7 +101,7 @@ export class Starter {
     const { beans } = store;
     for (let index = offsets[at]!; index < offsets[at + 1]!; index++)
       if (beans[takes[index]!] === ABSENT) return false;
-    return !store.isMarked(ids[at]!);
+    return !store.hasBuildRecord(ids[at]!);
   }
 
   private buildSimple(at: number): Pending {
@@ -122,10 +122,10 @@ export class Starter {
     }
     if (
       processors.any ||
-      store.isMarked(id) ||
+      store.hasBuildRecord(id) ||
       !lacksNamedCallbacks(instance, schedule.prototypes[at], NAMED_CALLBACKS)
     )
-      return supplier.takeTurn(task, step, instance);
+      return supplier.buildScheduled(task, step, instance);
     store.put(id, instance);
     disposer.finished(node);
     return undefined;

@@ -74,13 +74,13 @@ export class Store {
     return this.begin(node, new Build(implying.task, this, true));
   }
 
-  /** Whether a bean has a `Build`, as opposed to being covered by `implyBuilds`. */
-  isMarked(id: number): boolean {
+  /** Whether a bean has a `Build`, as opposed to being covered by `treatAsInCreation`. */
+  hasBuildRecord(id: number): boolean {
     return this.builds[id] !== undefined;
   }
 
   /** Treats the beans that `covers` accepts as in creation. `buildOf` creates their `Build` on demand. */
-  implyBuilds(task: Task, covers: (node: Node) => boolean): void {
+  treatAsInCreation(task: Task, covers: (node: Node) => boolean): void {
     this.implying = { task, covers };
   }
 

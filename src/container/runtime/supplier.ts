@@ -32,7 +32,7 @@ export class Supplier {
   }
 
   /** Builds the next singleton of the start-up schedule. `made` is its instance, if already constructed. */
-  takeTurn(task: Task, step: Step, made?: object): Pending {
+  buildScheduled(task: Task, step: Step, made?: object): Pending {
     const { store } = this.parts;
     const build = store.buildOf(step.node);
     if (!made && !build?.implied) return this.singleton(task, step);
@@ -44,7 +44,7 @@ export class Supplier {
   }
 
   /** Fails the requests that wait for a singleton which start-up, having failed, will not build. */
-  giveUp(task: Task, step: Step, error: unknown): void {
+  failScheduled(task: Task, step: Step, error: unknown): void {
     const { store } = this.parts;
     const build = store.buildOf(step.node);
     this.barRetries(step, error);
@@ -178,6 +178,6 @@ export class Supplier {
   /** Stops requests started by a failed bean from building that bean again, which could repeat forever. */
   private barRetries(step: Step, error: unknown): void {
     for (const task of this.parts.tasks.running)
-      if (task.stemsFrom(step)) task.bar(step.node, error);
+      if (task.wasStartedDuring(step)) task.forbidBuilding(step.node, error);
   }
 }

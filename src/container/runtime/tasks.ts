@@ -1,6 +1,6 @@
 import { Run, type Routine } from '../../support/routine.js';
 import type { Node, Step } from '../wiring/graph.js';
-import { AsyncTrail } from './async-trail.js';
+import { AsyncContext } from './async-context.js';
 
 /** A call from a task into user code. Promises keep this record alive, so `by.task` is cleared when the task ends. */
 interface Callout {
@@ -16,7 +16,7 @@ interface Work {
   ended(): Promise<unknown>;
 }
 
-const callouts = new AsyncTrail<Callout>();
+const callouts = new AsyncContext<Callout>();
 
 /** Tracks a context's running tasks and which waits for which, to detect deadlocks. */
 export class Tasks {
@@ -111,7 +111,7 @@ export class Task<T = unknown> extends Run<T> {
   }
 
   /** Calls user code, so that the bean requests it makes are attributed to this task. */
-  callOut<R>(code: () => R): R {
+  callUserCode<R>(code: () => R): R {
     if (!this.handle) callouts.use();
     const by = (this.handle ??= { task: this });
     let outer = callouts.current;
@@ -128,7 +128,7 @@ export class Task<T = unknown> extends Run<T> {
   }
 
   /** Whether this task was started during the creation of the bean of `step`, or of one of its dependencies. */
-  stemsFrom(step: Step): boolean {
+  wasStartedDuring(step: Step): boolean {
     let next = this.callerStep;
     while (next && next !== step) next = next.up;
     return next !== undefined;
@@ -144,7 +144,7 @@ export class Task<T = unknown> extends Run<T> {
   }
 
   /** Makes this task fail with `error` if it goes on to build `node`. */
-  bar(node: Node, error: unknown): void {
+  forbidBuilding(node: Node, error: unknown): void {
     (this.barred ??= new Map()).set(node, error);
   }
 

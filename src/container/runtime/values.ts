@@ -7,7 +7,7 @@ import { BeanError, messageOf } from '../../support/errors/bean-error.js';
 import { propertyValue } from '../wiring/check.js';
 import { pathRows } from '../wiring/explain.js';
 import { hasInjectionPoint, type Edge, type Step } from '../wiring/graph.js';
-import type { Fill } from './job.js';
+import type { PlaceholderResolver } from './job.js';
 import { inOrder } from './order.js';
 import type { Reporter } from './reporter.js';
 
@@ -16,7 +16,7 @@ export interface ValueParts {
   readonly environment: StandardEnvironment;
   readonly reporter: Reporter;
   readonly context: unknown;
-  readonly fill: Fill;
+  readonly fill: PlaceholderResolver;
 }
 
 /** The value for an edge that leads to no bean. */

@@ -1,4 +1,4 @@
-import { answersTo } from '../config/catalog.js';
+import { matchesKey } from '../config/catalog.js';
 import { define } from '../config/define.js';
 import { declaration } from '../definition/bean.js';
 import type { Definition } from '../definition/definition.js';
@@ -71,7 +71,7 @@ export class Additions {
       .map((other) => (other.key === key ? this.askedName(other) : givenName(other)));
     const taken = (name: string): boolean =>
       !!this.declared.named(name) ||
-      nodes.some(({ definition }) => answersTo(definition, name)) ||
+      nodes.some(({ definition }) => matchesKey(definition, name)) ||
       (name !== givenName(override) && reserved.includes(name));
     let byType = defaultName(key);
     for (let number = 2; taken(byType); number++) byType = `${defaultName(key)}#${number}`;

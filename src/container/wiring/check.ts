@@ -29,7 +29,7 @@ import {
   type Step,
 } from './graph.js';
 import type { Plan } from './plan.js';
-import { isProxied, keeperOf, scopeMismatch } from './scopes.js';
+import { isProxied, holderOf, scopeMismatch } from './scopes.js';
 
 /** Walks a plan in the order in which beans would be built, and notes each fault on the way. */
 export class Check {
@@ -130,7 +130,7 @@ export class Check {
       if (this.stages.has(node)) return;
     }
     if (node.scope) yield this.follow(node.scope.edge, step, 0);
-    if (this.plan.checkedLate && !this.validateAll) return void this.stages.set(node, 'done');
+    if (this.plan.defersWiringCheck && !this.validateAll) return void this.stages.set(node, 'done');
     this.stages.set(node, 'preparing');
     const before = [...(node.owner ? [node.owner] : []), ...remainingArguments(node, supplied)];
     for (const edge of before) if (!edge.need.deferred) yield this.follow(edge, step, 0);
@@ -187,7 +187,7 @@ export class Check {
     if (shared || !this.plan.hasScopes) return stage === undefined;
     // A prototype bean lives as long as its holder, so its dependencies are checked once for each holder's scope.
     const keepers = this.keptBy.get(node) ?? new Set();
-    const keeper = keeperOf(edge, up)?.node.definition.scope;
+    const keeper = holderOf(edge, up)?.node.definition.scope;
     if (stage !== undefined && (keeper === undefined || keepers.has(keeper))) return false;
     this.keptBy.set(node, keepers.add(keeper));
     this.stages.delete(node);

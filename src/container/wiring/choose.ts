@@ -1,5 +1,5 @@
 // Autowiring: picks the beans that satisfy a dependency, by type, name, qualifier, `@Primary` and `@Fallback`.
-import { answersTo } from '../config/catalog.js';
+import { matchesKey } from '../config/catalog.js';
 import { isClass, type Key, type TypeKey } from '../definition/key.js';
 import { needFor, type Need } from '../definition/need.js';
 import type { Site } from '../../support/errors/site.js';
@@ -61,7 +61,7 @@ function pick(registry: Registry, need: Need, from: Node | undefined): readonly 
   if (regular.length === 1) return regular;
   const { kind, member } = need.place;
   const byName = kind === 'field' || kind === 'request' ? member.replace(/^#/, '') : undefined;
-  const node = byName && candidates.find(({ definition }) => answersTo(definition, byName));
+  const node = byName && candidates.find(({ definition }) => matchesKey(definition, byName));
   const rest = node ? [node] : unnamed(nearest(regular.length > 0 ? regular : candidates));
   return rest.length === 1 ? rest : { kind: 'ambiguous', candidates: rest };
 }
@@ -91,7 +91,7 @@ function candidatesFor(registry: Registry, need: Need, from: Node | undefined): 
     const marked = candidates.filter(
       (node) =>
         node.replacedBy?.automatic ||
-        answersTo(node.definition, qualifier) ||
+        matchesKey(node.definition, qualifier) ||
         node.definition.qualifiers.includes(qualifier),
     );
     // Fall back on the fixture's name as a qualifier: the dependencies of a factory's result are not known

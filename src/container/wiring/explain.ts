@@ -1,5 +1,5 @@
 // Builds the error messages for wiring problems: missing, ambiguous and circular dependencies, and bad overrides.
-import { answersTo, unscanned } from '../config/catalog.js';
+import { matchesKey, unscanned } from '../config/catalog.js';
 import { isClass, labelOf, lineageOf, type Class, type TypeKey } from '../definition/key.js';
 import type { Need } from '../definition/need.js';
 import type { Problem, Row } from '../../support/errors/problem.js';
@@ -108,7 +108,7 @@ function explainMissing(registry: Registry, need: Need, path: Row[]): Problem {
   const label = labelOf(key);
   const { catalog } = registry;
   const leftOut = [
-    ...catalog.leftOut.filter(({ definition }) => answersTo(definition, key)),
+    ...catalog.leftOut.filter(({ definition }) => matchesKey(definition, key)),
     ...unscanned(catalog, key),
   ];
   const rows = [...path];
@@ -174,7 +174,7 @@ function unfitRow(node: Node, need: Need): Row {
   if (!node.definition.autowireCandidate)
     return beanRow('not used', node, ': autowireCandidate is false');
   const note =
-    need.qualifier === undefined ? 'it is the bean that asks' : 'it lacks that qualifier';
+    need.qualifier === undefined ? 'a bean is not injected into itself' : 'it lacks that qualifier';
   return beanRow('not used', node, `: ${note}`);
 }
 
@@ -225,7 +225,7 @@ export function explainCycle(
     rows: [...rows, ...pathRows(next?.edge, next?.up)],
     advice: target.singleton
       ? 'Break it with lazy(…) or providerOf(…) on one of these, or inject them through fields.'
-      : `${target.definition.name} would be made anew without end. Use lazy(…), providerOf(…) or @Lookup on one of these.`,
+      : `${target.definition.name} is no singleton, so each instance would need another. Use lazy(…), providerOf(…) or @Lookup on one of these.`,
   };
 }
 

@@ -68,7 +68,7 @@ export interface Node {
   /** The beans to build before this one is marked as in creation: its `dependsOn` beans and its factory bean. */
   prerequisites: readonly Edge[];
   /** For a singleton, its class's prototype, if that has no lifecycle callback recognised by method name. */
-  barePrototype: object | undefined;
+  prototypeWithoutCallbacks: object | undefined;
   /** Set if nothing but its constructor has to run. */
   simple: Simple | undefined;
   replacedBy: Override | undefined;
@@ -118,7 +118,7 @@ export function nodeFor(id: number, definition: Definition): Node {
     args: NONE,
     members: definition.members as Members<never>,
     prerequisites: NONE,
-    barePrototype: undefined,
+    prototypeWithoutCallbacks: undefined,
     simple: undefined,
     replacedBy: undefined,
     original: undefined,

@@ -1,5 +1,5 @@
 // Finds overrides that nothing injects, and the real beans that the test probably meant them to replace.
-import { answersTo } from '../config/catalog.js';
+import { matchesKey } from '../config/catalog.js';
 import {
   classOf,
   defaultName,
@@ -25,7 +25,7 @@ export interface Unused {
   /** The bean that the override added. */
   readonly node: Node;
   /** The names of the beans that were injected instead of the override. */
-  readonly rivals: ReadonlySet<string>;
+  readonly injectedInstead: ReadonlySet<string>;
 }
 
 /** A real bean that an unused override may have been meant for. */
@@ -63,8 +63,10 @@ export function unusedOverrides(
     const lost = edges.filter(
       ({ need }) => uses.length === 0 && node.definition.keys.includes(need.key as TypeKey),
     );
-    const rivals = lost.flatMap((edge) => edge.targets).map(({ definition }) => definition.name);
-    return { override, key: key as TypeKey, node, rivals: new Set(rivals) };
+    const injectedInstead = lost
+      .flatMap((edge) => edge.targets)
+      .map(({ definition }) => definition.name);
+    return { override, key: key as TypeKey, node, injectedInstead: new Set(injectedInstead) };
   });
 }
 
@@ -85,12 +87,12 @@ export function declaredResemblances(plan: Wired): Lookalike[] {
     plan.nodes.flatMap((node) => {
       const { recipe, keys } = node.definition;
       // An automatic mock runs no real code, but it has none of the fixture's stubs either.
-      if (node.replacedBy?.automatic) return asTwin(unused, node, keys) ?? [];
+      if (node.replacedBy?.automatic) return matchDuplicateKey(unused, node, keys) ?? [];
       if (isDouble(plan, node)) return [];
       return (
-        asTwin(unused, node, keys) ??
-        (recipe.kind === 'class' ? asBase(unused, node, recipe.class) : undefined) ??
-        (isClass(unused.key) ? undefined : asNamesake(unused, node)) ??
+        matchDuplicateKey(unused, node, keys) ??
+        (recipe.kind === 'class' ? matchBaseClass(unused, node, recipe.class) : undefined) ??
+        (isClass(unused.key) ? undefined : matchBeanName(unused, node)) ??
         []
       );
     }),
@@ -112,8 +114,8 @@ export function builtLookalike(
     return lookalike(unused, node, note, advice, true);
   }
   const type = classOf(instance);
-  if (!type) return asNamesake(unused, node);
-  return asTwin(unused, node, lineageOf(type)) ?? asBase(unused, node, type);
+  if (!type) return matchBeanName(unused, node);
+  return matchDuplicateKey(unused, node, lineageOf(type)) ?? matchBaseClass(unused, node, type);
 }
 
 /** Whether an override has replaced a bean, in this context or in the parent that it is inherited from. */
@@ -127,7 +129,11 @@ function isRepeated(unused: Override, other: Override): boolean {
   return other.key === unused.key && (other.name ?? unused.name) === undefined;
 }
 
-function asTwin(unused: Unused, node: Node, keys: readonly TypeKey[]): Lookalike | undefined {
+function matchDuplicateKey(
+  unused: Unused,
+  node: Node,
+  keys: readonly TypeKey[],
+): Lookalike | undefined {
   const twin = keys.find((key) => resembles(key, unused.key));
   if (!twin) return undefined;
   const kind = isClass(twin) ? 'class' : 'token';
@@ -139,24 +145,28 @@ function asTwin(unused: Unused, node: Node, keys: readonly TypeKey[]): Lookalike
   return lookalike(unused, node, note, `${cause}Override the ${kind} that the application uses.`);
 }
 
-function asBase(unused: Unused, node: Node, type: Class): Lookalike | undefined {
-  const { key, rivals } = unused;
-  if (!isClass(key) || !(key.prototype instanceof type) || !rivals.has(node.definition.name))
+function matchBaseClass(unused: Unused, node: Node, type: Class): Lookalike | undefined {
+  const { key, injectedInstead } = unused;
+  if (
+    !isClass(key) ||
+    !(key.prototype instanceof type) ||
+    !injectedInstead.has(node.definition.name)
+  )
     return undefined;
   const note = `it is of the base class ${labelOf(type)}, and is injected instead`;
   return lookalike(unused, node, note, `Override ${labelOf(type)}, or ${byName(node)}.`);
 }
 
 // A token or a plain object has no class to compare, so match by bean name.
-function asNamesake(unused: Unused, node: Node): Lookalike | undefined {
-  const { key, override, rivals } = unused;
+function matchBeanName(unused: Unused, node: Node): Lookalike | undefined {
+  const { key, override, injectedInstead } = unused;
   const { definition } = node;
   const named =
-    answersTo(definition, defaultName(key)) ||
-    (rivals.has(definition.name) && answersTo(definition, override.fixture));
+    matchesKey(definition, defaultName(key)) ||
+    (injectedInstead.has(definition.name) && matchesKey(definition, override.fixture));
   if (!named) return undefined;
   const advice = `Add provides: ${labelOf(key)} to that bean, or ${byName(node)}.`;
-  return lookalike(unused, node, 'it has the name that goes with the override', advice);
+  return lookalike(unused, node, "it is named after the override's type or fixture", advice);
 }
 
 function byName({ definition }: Node): string {

@@ -1,5 +1,5 @@
 // Reports uses of Nest's @Inject that make a difference: beanbed's own container ignores that decorator.
-import { unfilledByNest } from '../config/members.js';
+import { unhandledNestInjections } from '../config/members.js';
 import { tokenOf } from '../decorators/nest.js';
 import { isClass, labelOf } from '../definition/key.js';
 import type { Problem, Row } from '../../support/errors/problem.js';
@@ -12,7 +12,7 @@ import type { Registry } from './registry.js';
 export function unfollowedInjects(registry: Registry, node: Node): readonly Edge[] {
   const { recipe, site } = node.definition;
   if (recipe.kind !== 'class') return NONE;
-  const properties = unfilledByNest(recipe.class, node.members, site).map(({ needs }) =>
+  const properties = unhandledNestInjections(recipe.class, node.members, site).map(({ needs }) =>
     choose(registry, needs[0]!, node),
   );
   return [...node.args, ...properties].filter(

@@ -34,7 +34,7 @@ export class Plan {
   /** The post-processors in groups: priority-ordered, ordered, the rest. Each group processes the later ones. */
   readonly processors: readonly (readonly Node[])[];
   /** Whether a post-processor may supply beans or skip injection, so that a wiring fault may never be reached. */
-  readonly checkedLate: boolean;
+  readonly defersWiringCheck: boolean;
   /** Whether there are custom scopes. */
   readonly hasScopes: boolean;
   /** The bean that each override was applied to. */
@@ -100,10 +100,10 @@ export class Plan {
     this.processors = [0, 1, 2]
       .map((rank) => processors.filter((node) => rankOf(node) === rank))
       .filter((group) => group.length > 0);
-    this.checkedLate = processors.some(({ definition }) =>
+    this.defersWiringCheck = processors.some(({ definition }) =>
       HOOKS.slice(0, 2).some((hook) => declares(definition, hook) || definition.type === undefined),
     );
-    if (!this.checkedLate) for (const node of this.nodes) node.simple = simpleOf(node);
+    if (!this.defersWiringCheck) for (const node of this.nodes) node.simple = simpleOf(node);
     this.listening = this.nodes.filter((node) => node.members.listeners.length > 0);
   }
 
@@ -165,7 +165,7 @@ export class Plan {
     // Build the factory bean first, so that it can create its object early if a cycle of fields runs through that.
     const factory = recipe.kind === 'method' && recipe.unmanaged && node.owner?.singleton;
     node.prerequisites = factory ? [...node.dependsOn, node.owner!] : node.dependsOn;
-    node.barePrototype = barePrototypeOf(node);
+    node.prototypeWithoutCallbacks = barePrototypeOf(node);
     node.args = args.map(edge);
     if (node.original) node.args = node.args.map((arg) => towardsOriginal(arg, node));
     node.members = this.wireMembers(node, staticType(node));

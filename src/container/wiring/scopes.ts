@@ -72,7 +72,7 @@ function isFetched(edge: Edge | undefined): boolean {
 }
 
 /** The nearest non-prototype bean that holds the edge's target, directly or through prototype beans. */
-export function keeperOf(edge: Edge | undefined, step: Step | undefined): Step | undefined {
+export function holderOf(edge: Edge | undefined, step: Step | undefined): Step | undefined {
   let keeper = isFetched(edge) ? undefined : step;
   while (keeper?.node.definition.scope === 'prototype')
     keeper = isFetched(keeper.edge) ? undefined : keeper.up;
@@ -86,7 +86,7 @@ export function scopeMismatch(
   step: Step | undefined,
 ): Problem | undefined {
   if (!target.scope) return undefined;
-  const holder = keeperOf(edge, step);
+  const holder = holderOf(edge, step);
   if (!holder || !target.scope.outlivedBy.includes(holder.node.definition.scope)) return undefined;
   const [short, long] = [target.definition, holder.node.definition] as [Definition, Definition];
   const key = labelOf(edge.need.key ?? short.name);

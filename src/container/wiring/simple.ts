@@ -14,7 +14,8 @@ export function barePrototypeOf({ definition, singleton }: Node): object | undef
 /** The class and argument ids of a wired bean, if a constructor call is all that it needs. */
 export function simpleOf(node: Node): Simple | undefined {
   const { recipe, type, binding, initMethod, destroyMethod } = node.definition;
-  if (!node.barePrototype || !node.singleton || node.members !== NO_MEMBERS) return undefined;
+  if (!node.prototypeWithoutCallbacks || !node.singleton || node.members !== NO_MEMBERS)
+    return undefined;
   if (recipe.kind !== 'class' || binding || initMethod || destroyMethod || node.replacedBy)
     return undefined;
   if (node.prerequisites.length + node.interceptedBy.length > 0) return undefined;

@@ -2,7 +2,7 @@ import { BeanError } from '../../index.js';
 import type { ApplicationContext } from '../../index.js';
 import type { Indexable } from '../../support/values.js';
 import { KINDS, type Advice } from './advice.js';
-import type { DeclaredAspect } from './survey.js';
+import type { DeclaredAspect } from './aspect-index.js';
 
 const hasCode = (error: unknown, code: string): boolean =>
   error instanceof BeanError && error.code === code;

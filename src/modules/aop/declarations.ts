@@ -1,4 +1,4 @@
-import { inBothFormats } from '../../support/symbols.js';
+import { globalSingleton } from '../../support/symbols.js';
 import { checkValue, invalidOption, is } from '../../support/errors/options.js';
 import {
   ApplicationContext,
@@ -25,7 +25,7 @@ import { compile, type Pointcut } from './pointcut.js';
 import { AspectProcessor } from './processor.js';
 
 // The ESM and CommonJS builds share this declaration, or a context with an aspect from each would get two processors.
-const processor: BeanDeclaration = inBothFormats('aop.processor', () =>
+const processor: BeanDeclaration = globalSingleton('aop.processor', () =>
   bean(AspectProcessor, {
     name: 'beanbed.aspects',
     inject: [ApplicationContext],

@@ -7,7 +7,7 @@ import { AspectBean } from './aspects.js';
 import { advise, type Link } from './chain.js';
 import { useOf, type Subject } from './pointcut.js';
 import { createProxy, type Member } from './proxy.js';
-import { Survey } from './survey.js';
+import { AspectIndex } from './aspect-index.js';
 
 interface Match {
   readonly subject: Subject;
@@ -18,7 +18,7 @@ interface Match {
 /** The post-processor that wraps each bean that an aspect matches in a proxy. */
 export class AspectProcessor {
   readonly #context: ApplicationContext;
-  readonly #survey: Survey;
+  readonly #index: AspectIndex;
   readonly #aspects: readonly AspectBean[];
   /** Aspects that advise their own dependencies, and so could not be built ahead of them. */
   readonly #waiting = new Set<AspectBean>();
@@ -30,8 +30,8 @@ export class AspectProcessor {
 
   constructor(context: ApplicationContext) {
     this.#context = context;
-    this.#survey = Survey.of(context);
-    this.#aspects = this.#survey.aspects.map((declared) => new AspectBean(context, declared));
+    this.#index = AspectIndex.of(context);
+    this.#aspects = this.#index.aspects.map((declared) => new AspectBean(context, declared));
   }
 
   getEarlyBeanReference(bean: unknown, name: string): unknown {
@@ -89,7 +89,7 @@ export class AspectProcessor {
   #match(bean: unknown, name: string): Match | undefined {
     if (typeof bean !== 'object' || bean === null) return undefined;
     if (Array.isArray(bean) || ArrayBuffer.isView(bean)) return undefined;
-    const advised = this.#survey.match(bean, name, this.#context);
+    const advised = this.#index.match(bean, name, this.#context);
     if (!advised || this.#proxies.has(bean) || isThenable(bean)) return undefined;
     if (this.#aspects.some((aspect) => aspect.name === name)) return undefined;
     const chains = new Map<Member, Link[]>();

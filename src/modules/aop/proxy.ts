@@ -1,5 +1,5 @@
 import {
-  holdersOf,
+  prototypeChainOf,
   isMethod,
   isPromise,
   propertiesOf,
@@ -15,7 +15,9 @@ export type Member = string | symbol;
 export type Invoke = (args: readonly unknown[]) => unknown;
 
 function definitionsOf(target: object, key: Member): PropertyDescriptor[] {
-  return holdersOf(target).flatMap((holder) => Reflect.getOwnPropertyDescriptor(holder, key) ?? []);
+  return prototypeChainOf(target).flatMap(
+    (holder) => Reflect.getOwnPropertyDescriptor(holder, key) ?? [],
+  );
 }
 
 /** The names of an object's methods, those in fields included. It runs no getter. */

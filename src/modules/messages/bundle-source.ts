@@ -9,7 +9,7 @@ import {
 import { displayPath } from '../../support/errors/site.js';
 import { didYouMean } from '../../support/errors/suggest.js';
 import { BeanError } from '../../index.js';
-import type { Bundle, Family } from './bundles.js';
+import type { Bundle, BundlesByLocale } from './bundles.js';
 import { format, PatternError } from './format.js';
 import { acceptedLocales, fallbackTags } from './locales.js';
 import { MessageSource, type MessageOptions } from './message-source.js';
@@ -30,13 +30,13 @@ const MESSAGE_RULES = { locale: A_LOCALE, defaultMessage: is.string };
 
 /** A `MessageSource` backed by bundles that are already loaded. It caches nothing per requested locale. */
 export class BundleMessageSource extends MessageSource {
-  readonly #families: readonly Family[];
+  readonly #families: readonly BundlesByLocale[];
   readonly #defaultLocale: Intl.Locale | undefined;
   readonly #lastTags: readonly string[];
   readonly #alwaysFormat: boolean;
 
   constructor(
-    families: readonly Family[],
+    families: readonly BundlesByLocale[],
     defaultLocale: Intl.Locale | undefined,
     alwaysFormat: boolean,
   ) {

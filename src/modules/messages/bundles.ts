@@ -14,7 +14,7 @@ export interface Bundle {
 }
 
 /** The bundles of one basename, by language tag. The base bundle's tag is `''`. */
-export type Family = ReadonlyMap<string, Bundle>;
+export type BundlesByLocale = ReadonlyMap<string, Bundle>;
 
 const EXTENSION = /\.properties$/i;
 
@@ -22,7 +22,10 @@ const EXTENSION = /\.properties$/i;
  * Reads every bundle of a basename, so that a requested locale never becomes part of a path.
  * Bundles that are unchanged since `earlier` are reused. If nothing has changed, `earlier` itself is returned.
  */
-export async function readFamily(base: string, earlier: Family | undefined): Promise<Family> {
+export async function readFamily(
+  base: string,
+  earlier: BundlesByLocale | undefined,
+): Promise<BundlesByLocale> {
   const { basename, dirname } = builtin('path');
   const folder = dirname(base);
   const stem = basename(base).replace(EXTENSION, '');

@@ -4,7 +4,7 @@ import { bean, configSource, type BeanDeclaration, type ConfigSource } from '../
 import { resolveFrom } from '../../support/host.js';
 import { listOf } from '../../support/values.js';
 import { A_LOCALE, BundleMessageSource } from './bundle-source.js';
-import { readFamily, type Family } from './bundles.js';
+import { readFamily, type BundlesByLocale } from './bundles.js';
 import { parseLocale } from './locales.js';
 import { MessageSource } from './message-source.js';
 
@@ -21,7 +21,7 @@ export interface MessageSourceOptions {
 }
 
 interface Loaded {
-  readonly families: readonly Family[];
+  readonly families: readonly BundlesByLocale[];
   readonly locale: Intl.Locale | undefined;
   readonly declaration: BeanDeclaration;
 }
@@ -50,7 +50,7 @@ export function messageSource(options: MessageSourceOptions = {}): ConfigSource 
   return configSource(async ({ environment }) => {
     const resolve = (text: unknown): string => environment.resolvePlaceholders(String(text));
     const locale = defaultLocale === undefined ? undefined : localeOf(resolve(defaultLocale));
-    const families: Family[] = [];
+    const families: BundlesByLocale[] = [];
     for (const [index, base] of listOf(basename).entries())
       families.push(
         await readFamily(resolveFrom(declaredIn, resolve(base)), last?.families[index]),
@@ -71,7 +71,7 @@ export function messageSource(options: MessageSourceOptions = {}): ConfigSource 
 
 function isSame(
   last: Loaded,
-  families: readonly Family[],
+  families: readonly BundlesByLocale[],
   locale: Intl.Locale | undefined,
 ): boolean {
   return (

@@ -1,9 +1,9 @@
-import { inBothFormats } from '../../support/symbols.js';
+import { globalSingleton } from '../../support/symbols.js';
 import * as declaring from './declare.js';
 import * as source from './message-source.js';
 
 // `MessageSource` is an injection key, so the ESM and CommonJS builds must share one copy of it.
-const messages = inBothFormats('messages', () => ({ ...declaring, ...source }));
+const messages = globalSingleton('messages', () => ({ ...declaring, ...source }));
 
 /** Looks up messages by key and locale. Declare it with `messageSource()`, and inject it by this class. */
 export const MessageSource: typeof source.MessageSource = messages.MessageSource;

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { BeanError } from '../../index.js';
 import type { Exchange, WebRuntime } from './runtime.js';
 import { REQUEST_HINT, SESSION_HINT } from './scopes.js';
-import type { Visit } from './visit.js';
+import type { SessionHandle } from './session-handle.js';
 
 /** Gives access to the current HTTP request. Inject it by this class, into a bean of any scope. */
 export class CurrentRequest {
@@ -42,12 +42,12 @@ export class CurrentRequest {
 
   /** Ends the session and destroys its beans. Using a session-scoped bean afterwards starts a new session. */
   invalidateSession(): Promise<void> {
-    return this.#visit().invalidate();
+    return this.#sessionHandle().invalidate();
   }
 
   /** Gives the session a new id and keeps its beans. Call it at login. */
   changeSessionId(): void {
-    this.#visit().changeId();
+    this.#sessionHandle().changeId();
   }
 
   #exchange(): Exchange {
@@ -55,9 +55,9 @@ export class CurrentRequest {
     throw new BeanError('SCOPE_INACTIVE', `There is no current request here.\n   ${REQUEST_HINT}`);
   }
 
-  #visit(): Visit {
-    const visit = this.#runtime.frame?.visit;
-    if (visit && !visit.left) return visit;
+  #sessionHandle(): SessionHandle {
+    const sessionHandle = this.#runtime.frame?.sessionHandle;
+    if (sessionHandle && !sessionHandle.left) return sessionHandle;
     throw new BeanError('SCOPE_INACTIVE', `There is no current session here.\n   ${SESSION_HINT}`);
   }
 }

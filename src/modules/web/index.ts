@@ -1,11 +1,11 @@
-import { inBothFormats } from '../../support/symbols.js';
+import { globalSingleton } from '../../support/symbols.js';
 import * as currentRequest from './current-request.js';
 import * as decorators from './decorators.js';
 import * as options from './options.js';
 import * as scopes from './web-scopes.js';
 
 // These exports are injection keys or register beans, so the ESM and CommonJS builds must share one copy of each.
-const web = inBothFormats('web', () => ({
+const web = globalSingleton('web', () => ({
   ...currentRequest,
   ...decorators,
   ...options,

@@ -4,7 +4,7 @@ import { BeanError, ScopeInstance } from '../../index.js';
 import { SessionCookie } from './cookie.js';
 import { checkWebOptions, type WebOptions } from './options.js';
 import { Sessions, type Session } from './sessions.js';
-import { Visit } from './visit.js';
+import { SessionHandle } from './session-handle.js';
 
 /** One request, its response and its beans. */
 export interface Exchange {
@@ -16,7 +16,7 @@ export interface Exchange {
 /** The current request and session, as stored in `AsyncLocalStorage`. */
 export interface Frame {
   readonly exchange?: Exchange;
-  readonly visit?: Visit;
+  readonly sessionHandle?: SessionHandle;
   /** The session id passed to `inSession()` or `inRequest()`, which nested `inRequest()` calls inherit. */
   readonly sessionId?: string;
   /** The session whose destroy callbacks are running. */
@@ -64,8 +64,8 @@ export class WebRuntime {
 
   /** The current session. With `begin`, one is created if there is none. */
   session(begin: boolean): Session | undefined {
-    const { ending, visit } = this.frame ?? {};
-    return ending ?? visit?.session(begin);
+    const { ending, sessionHandle } = this.frame ?? {};
+    return ending ?? sessionHandle?.session(begin);
   }
 
   beginRequest(request: IncomingMessage, response: ServerResponse, session?: string): Frame {
@@ -78,7 +78,7 @@ export class WebRuntime {
           : new SessionCookie(request, response, options.cookie);
     return {
       exchange: { request, response, scope: new ScopeInstance() },
-      visit: new Visit(this.sessions, identity),
+      sessionHandle: new SessionHandle(this.sessions, identity),
       sessionId: session,
     };
   }
@@ -88,7 +88,7 @@ export class WebRuntime {
     try {
       await this.run(frame, () => frame.exchange?.scope.close());
     } finally {
-      frame.visit?.leave();
+      frame.sessionHandle?.leave();
     }
   }
 

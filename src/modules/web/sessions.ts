@@ -113,7 +113,7 @@ export class Sessions {
     if (oldest) return void this.end(oldest);
     throw new BeanError(
       'SCOPE_INACTIVE',
-      `A session cannot begin: all ${this.#most} that there may be have a request in flight. Raise "maxSessions" of webScopes().`,
+      `A session cannot begin: the limit of ${this.#most} is reached, and each session has a request in flight. Raise "maxSessions" of webScopes().`,
     );
   }
 }

@@ -14,7 +14,7 @@ import { serve, type Middleware } from './middleware.js';
 import { checkWebOptions, REQUEST_RULES, WebOptions, type RequestOptions } from './options.js';
 import { WebRuntime, type Frame } from './runtime.js';
 import { ApplicationBeanScope, RequestBeanScope, SessionBeanScope } from './scopes.js';
-import { Visit } from './visit.js';
+import { SessionHandle } from './session-handle.js';
 
 /** List it in `config` to add the request, session and application scopes. Inject it to run code in them. */
 export class WebScopes {
@@ -66,8 +66,8 @@ export class WebScopes {
     checkValue('The id of inSession()', id, is.name);
     checkValue('The second argument of inSession()', body, is.function);
     this.#runtime.requireOpen('enter a session');
-    const visit = new Visit(this.#runtime.sessions, () => id);
-    return await this.#within({ visit, sessionId: id }, body);
+    const sessionHandle = new SessionHandle(this.#runtime.sessions, () => id);
+    return await this.#within({ sessionHandle, sessionId: id }, body);
   }
 
   /** Ends the session with this id and destroys its beans. Resolves to whether the session existed. */

@@ -5,11 +5,11 @@ import { isBeanType } from './catalog.js';
 import { invalid, setting } from './element.js';
 import type { Signature, Slot } from './reflection.js';
 import type { Argument, Spec } from './spec.js';
-import { dependencyFor, literal, wantedBy, type Scope } from './values.js';
+import { dependencyFor, literal, targetTypeOf, type ValueContext } from './values.js';
 
 /** The `inject` list for a constructor or factory method. `callee` is its name in error messages. */
 export function injectFor(
-  scope: Scope,
+  scope: ValueContext,
   spec: Spec,
   signature: Signature,
   callee: string,
@@ -28,7 +28,7 @@ export function injectFor(
       return dependencyFor(
         scope,
         argument.parts,
-        wantedBy(scope.catalog, argument.element, argument.type) ?? { type },
+        targetTypeOf(scope.catalog, argument.element, argument.type) ?? { type },
       );
     }
     if (isBeanType(type) && (autowired || !hasDefault)) return type;
@@ -37,13 +37,13 @@ export function injectFor(
     if (index >= placed.length && isPrototype) return literal(undefined);
     throw invalid(
       spec.element,
-      `${callee} gets nothing for argument ${index}${name ? ` (${name})` : ''}, whose type is not known to be a bean's. Add a <constructor-arg>, or give the parameter a default.`,
+      `${callee} gets nothing for argument ${index}${name ? ` (${name})` : ''}, and it cannot be autowired. Add a <constructor-arg>, or give the parameter a default.`,
     );
   });
 }
 
 function place(
-  scope: Scope,
+  scope: ValueContext,
   args: readonly Argument[],
   { parameters, open }: Signature,
   callee: string,
@@ -117,10 +117,10 @@ function indexOfName(parameters: readonly Slot[], name: string): number {
 }
 
 function typeOf(
-  { catalog }: Scope,
+  { catalog }: ValueContext,
   { element, type, parts: [value] }: Argument,
 ): Class | undefined {
-  if (type !== undefined) return wantedBy(catalog, element, type)!.type;
+  if (type !== undefined) return targetTypeOf(catalog, element, type)!.type;
   return catalog.typeOf(
     value!.name === 'ref' ? catalog.find(catalog.text(value!, 'bean')!) : value,
   );

@@ -4,7 +4,7 @@ import { builtin } from '../../support/host.js';
 import { isObject, type Indexable } from '../../support/values.js';
 import { invalid } from './element.js';
 import type { Spec } from './spec.js';
-import { dependencyFor, wantedBy, type Scope } from './values.js';
+import { dependencyFor, targetTypeOf, type ValueContext } from './values.js';
 
 /** Whether a class is built into JavaScript or Node. Its constructor takes optional settings, never beans. */
 export function isBuiltIn(type: Class): boolean {
@@ -14,7 +14,7 @@ export function isBuiltIn(type: Class): boolean {
 }
 
 /** The bean options for a class such as `java.lang.String` or `java.util.ArrayList`, where `new` would be wrong. */
-export function plainRecipe(scope: Scope, spec: Spec, type: Class): BeanOptions | undefined {
+export function plainRecipe(scope: ValueContext, spec: Spec, type: Class): BeanOptions | undefined {
   const { element, args } = spec;
   const name = scope.catalog.inherited(spec, 'class')!;
   const isValue = /^(String|Number|Boolean|BigInt)$/.test(type.name);
@@ -23,7 +23,7 @@ export function plainRecipe(scope: Scope, spec: Spec, type: Class): BeanOptions 
   if (args.length > 1 || (args.length === 0 && isValue && type.name !== 'String'))
     throw invalid(element, `${name} takes one <constructor-arg>, but has ${args.length}.`);
   const wanted = isValue
-    ? { type, whole: name.startsWith('java.') && wantedBy(scope.catalog, element, name)!.whole }
+    ? { type, whole: name.startsWith('java.') && targetTypeOf(scope.catalog, element, name)!.whole }
     : {};
   const inject = args.map(({ parts }) => dependencyFor(scope, parts, wanted));
   if (isValue) return { inject, factory: (value: unknown = '') => value };

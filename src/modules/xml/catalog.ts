@@ -11,17 +11,17 @@ import { namesOf, specOf, type Spec } from './spec.js';
 export type TypeKey = Exclude<Key, string>;
 
 /** What XML bean definitions need from the context that loads them. */
-export interface Surroundings {
+export interface LoadContext {
   /** Fills in placeholders. */
   resolve(text: string): string;
   /** The `resourceRoots` folders, which serve as the classpath. */
   readonly roots: readonly string[];
   /** The properties loaded from the `location` of each `<util:properties>`. */
-  readonly filed: ReadonlyMap<Element, readonly Prop[]>;
+  readonly loadedProperties: ReadonlyMap<Element, readonly Prop[]>;
 }
 
 /** An index of the top-level beans in the XML files, which resolves their names, parents and types. */
-export class Catalog {
+export class XmlBeanIndex {
   /** The bean elements in order, each with its name and aliases. An anonymous bean has an empty list. */
   readonly beans = new Map<Element, string[]>();
   /** The `<alias>` elements for beans that are declared outside these files, with that bean's name. */
@@ -34,7 +34,7 @@ export class Catalog {
     elements: readonly Element[],
     readonly classes: Classes,
     private readonly types: ReadonlyMap<string, readonly TypeKey[]>,
-    readonly surroundings: Surroundings,
+    readonly loadContext: LoadContext,
   ) {
     for (const element of elements) if (/^(bean$|util:)/.test(element.name)) this.add(element);
     this.addAliases(elements.filter(({ name }) => name === 'alias'));
@@ -44,14 +44,14 @@ export class Catalog {
   text(element: Element, name: string): string | undefined {
     const text = attribute(element, name);
     if (!text?.includes('${')) return text;
-    const filled = at(element, () => this.surroundings.resolve(text)).trim();
+    const filled = at(element, () => this.loadContext.resolve(text)).trim();
     if (filled !== '') return filled;
     throw invalid(element, `${name}="${text}" comes out empty. Give the property a value.`);
   }
 
   /** A bean's own or inherited attribute, with its placeholders filled in. */
-  inherited({ holders }: Spec, name: string): string | undefined {
-    const holder = holders.get(name);
+  inherited({ attributeSources }: Spec, name: string): string | undefined {
+    const holder = attributeSources.get(name);
     return holder && this.text(holder, name);
   }
 
@@ -95,7 +95,9 @@ export class Catalog {
   /** The class that the `class` attribute names. */
   classOf(spec: Spec): Class | undefined {
     const name = this.inherited(spec, 'class');
-    return name === undefined ? undefined : this.classes.get(spec.holders.get('class')!, name);
+    return name === undefined
+      ? undefined
+      : this.classes.get(spec.attributeSources.get('class')!, name);
   }
 
   /** The writable properties of a class. Cached, as many beans may share the class. */

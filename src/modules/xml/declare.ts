@@ -4,7 +4,7 @@ import type { Callable, Indexable } from '../../support/values.js';
 import { injectFor } from './arguments.js';
 import { isBuiltIn, plainRecipe } from './built-ins.js';
 import { isCandidate } from './candidates.js';
-import { isBeanType, type Catalog } from './catalog.js';
+import { isBeanType, type XmlBeanIndex } from './catalog.js';
 import { lastSegment, memberName } from './classes.js';
 import { utilRecipe } from './collections.js';
 import {
@@ -21,7 +21,7 @@ import { MOST_DEPTH } from './parse.js';
 import { injectionsFor, LATE_PROPERTIES } from './properties.js';
 import { constructorOf, methodNames, methodOf, recordedType, UNKNOWN } from './reflection.js';
 import type { Spec } from './spec.js';
-import { dependencyFor, type Scope } from './values.js';
+import { dependencyFor, type ValueContext } from './values.js';
 
 const MOST_BEANS = 10_000;
 const MOST_VALUES = 100_000;
@@ -37,7 +37,7 @@ export class Declarations {
   private readonly generated = new Map<string, number>();
   private values = 0;
 
-  constructor(private readonly catalog: Catalog) {
+  constructor(private readonly catalog: XmlBeanIndex) {
     for (const [element, names] of catalog.beans) {
       if (attribute(element, 'abstract') === 'true') catalog.classOf(catalog.spec(element));
       else this.declare(element, names.length > 0 ? names : [this.nameFor(element)]);
@@ -65,7 +65,7 @@ export class Declarations {
     const spec = element.name === 'bean' ? catalog.spec(element) : undefined;
     const own = spec ? catalog.inherited(spec, 'scope') : catalog.text(element, 'scope');
     const scopeName = (own ?? 'singleton') === 'singleton' ? (outer?.scope ?? own) : own;
-    const scope: Scope = {
+    const scope: ValueContext = {
       catalog,
       inner: (inner) => {
         if (attribute(inner, 'abstract') === 'true')
@@ -103,15 +103,15 @@ export class Declarations {
     );
   }
 
-  private recipe(scope: Scope, spec: Spec): [Key | undefined, BeanOptions] {
+  private recipe(scope: ValueContext, spec: Spec): [Key | undefined, BeanOptions] {
     const { catalog } = this;
     const { element, args, lookups, qualifiers } = spec;
     const method = catalog.inherited(spec, 'factory-method');
     const isProduct = method !== undefined;
-    if (!isProduct && spec.holders.has('factory-bean'))
+    if (!isProduct && spec.attributeSources.has('factory-bean'))
       throw invalid(element, '"factory-bean" needs a "factory-method".');
     const type = isProduct ? catalog.typeOf(element) : catalog.classOf(spec);
-    if (!catalog.classOf(spec) && !spec.holders.has('factory-bean')) {
+    if (!catalog.classOf(spec) && !spec.attributeSources.has('factory-bean')) {
       throw invalid(
         element,
         '<bean> needs "class", "parent" or "factory-bean". For a template, add abstract="true".',
@@ -145,7 +145,7 @@ export class Declarations {
     return [type, options];
   }
 
-  private factory(scope: Scope, spec: Spec, method: string): BeanOptions {
+  private factory(scope: ValueContext, spec: Spec, method: string): BeanOptions {
     const { catalog } = this;
     const { element } = spec;
     const owner = catalog.inherited(spec, 'factory-bean');
@@ -189,7 +189,7 @@ export class Declarations {
     type: Class | undefined,
     isProduct: boolean,
   ): string | undefined {
-    const holder = spec.holders.get(name);
+    const holder = spec.attributeSources.get(name);
     const isDefault = holder?.name === 'beans';
     const method = holder && this.catalog.text(holder, isDefault ? `default-${name}` : name);
     if (method === undefined) return undefined;

@@ -8,7 +8,7 @@ import {
   type ConfigEntry,
   type DefinitionRegistry,
 } from '../../index.js';
-import { Catalog, type Surroundings, type TypeKey } from './catalog.js';
+import { XmlBeanIndex, type LoadContext, type TypeKey } from './catalog.js';
 import { Classes, type ClassEntries } from './classes.js';
 import { Declarations } from './declare.js';
 import { profilesOf, type Documents } from './documents.js';
@@ -26,9 +26,14 @@ export interface Settings {
 export function entriesFor(
   { active, inactive, configurers }: Documents,
   settings: Settings,
-  surroundings: Surroundings,
+  loadContext: LoadContext,
 ): ConfigEntry[] {
-  const catalog = new Catalog(active, new Classes(settings.classes), settings.types, surroundings);
+  const catalog = new XmlBeanIndex(
+    active,
+    new Classes(settings.classes),
+    settings.types,
+    loadContext,
+  );
   const known = [
     ...[...active, ...inactive].flatMap(beansIn).flatMap(namesOf),
     ...[...catalog.beans.values()].flat(),
@@ -43,7 +48,7 @@ export function entriesFor(
   }
   return [
     ...new Declarations(catalog).all,
-    ...configurers.flatMap(namesakeOf),
+    ...configurers.flatMap(configurerStubFor),
     ...inactive.flatMap((beans) => leftOut(catalog, beans)),
     ...catalog.foreignAliases.map(aliasFor),
     ...active
@@ -53,7 +58,7 @@ export function entriesFor(
 }
 
 // An empty bean with the configurer's name, for `depends-on`. The configurer itself runs before any bean exists.
-function namesakeOf(element: Element): BeanDeclaration[] {
+function configurerStubFor(element: Element): BeanDeclaration[] {
   const name = namesOf(element);
   return name.length > 0
     ? [bean(name[0]!, { name, factory: () => ({}), source: placeOf(element) })]
@@ -70,7 +75,7 @@ function holds(element: Element, name: string): boolean {
 }
 
 // Stubs for the beans of inactive profiles. Never built, they let a "No bean" error name the profile needed.
-function leftOut(catalog: Catalog, beans: Element): BeanDeclaration[] {
+function leftOut(catalog: XmlBeanIndex, beans: Element): BeanDeclaration[] {
   return beansIn(beans)
     .filter((element) => attribute(element, 'abstract') !== 'true')
     .map((element) => {
@@ -92,7 +97,11 @@ function leftOut(catalog: Catalog, beans: Element): BeanDeclaration[] {
     });
 }
 
-function aliasFor([element, target, alias]: Catalog['foreignAliases'][number]): BeanDeclaration {
+function aliasFor([
+  element,
+  target,
+  alias,
+]: XmlBeanIndex['foreignAliases'][number]): BeanDeclaration {
   class Alias extends DefinitionPostProcessor {
     postProcessBeanDefinitions(registry: DefinitionRegistry): void {
       if (!registry.containsBean(target)) {

@@ -15,7 +15,7 @@ import { memberName } from './classes.js';
 import { attribute, invalid, setting, type Element } from './element.js';
 import { collectionIn, methodNames, recordedType, setterFor, type Writable } from './reflection.js';
 import type { Spec } from './spec.js';
-import { dependencyFor, type Scope } from './values.js';
+import { dependencyFor, type ValueContext } from './values.js';
 
 /** The `fields` and `methods` of a bean. With `late`, the context needs `LATE_PROPERTIES`. */
 export interface Injections {
@@ -44,7 +44,7 @@ class LateProperties extends BeanPostProcessor {
       if (late.value === undefined) continue;
       const setter = target[setterFor(name)];
       if (typeof setter === 'function') results.push((setter as Callable).call(target, late.value));
-      else properties[name] = like(target[name], late);
+      else properties[name] = convertToFieldType(target[name], late);
     }
     return results.some(isThenable) ? Promise.all(results).then(() => properties) : properties;
   }
@@ -60,7 +60,7 @@ export const LATE_PROPERTIES = bean(LateProperties, {
 
 /** A bean's field and setter injections. With a factory method (`isProduct`), `type` may be only a base class. */
 export function injectionsFor(
-  scope: Scope,
+  scope: ValueContext,
   spec: Spec,
   type: Class | undefined,
   isProduct: boolean,
@@ -150,7 +150,7 @@ function nothingToWire(element: Element, type: Class | undefined, mode: string):
   if (!type)
     return invalid(
       element,
-      `autowire="${mode}" needs the class of the product. Name it in the option "types".`,
+      `autowire="${mode}" needs the class of what the factory returns. Name it in the option "types".`,
     );
   const cause =
     mode === 'byType'
@@ -160,7 +160,7 @@ function nothingToWire(element: Element, type: Class | undefined, mode: string):
 }
 
 // Converts text to the type of the field's current value (number, boolean or Set), as is done for declared types.
-function like(current: unknown, { element, value }: Late): unknown {
+function convertToFieldType(current: unknown, { element, value }: Late): unknown {
   if (
     Object.prototype.toString.call(current) === '[object Set]' &&
     (typeof value === 'string' || Array.isArray(value))

@@ -67,10 +67,12 @@ export async function propsOf(
     if (prop.text.includes('#{'))
       throw invalid(
         prop,
-        'a property is never evaluated. Move the expression to where it is used.',
+        'an expression in the value of a property is never evaluated. Move the expression to where it is used.',
       );
     return { key: attribute(prop, 'key')!, value: prop.text.trim(), place: placeOf(prop) };
   });
-  const filed = await propsAt(holder, locations);
-  return attribute(holder, 'local-override') === 'true' ? [...filed, ...own] : [...own, ...filed];
+  const loadedProperties = await propsAt(holder, locations);
+  return attribute(holder, 'local-override') === 'true'
+    ? [...loadedProperties, ...own]
+    : [...own, ...loadedProperties];
 }

@@ -15,7 +15,7 @@ import {
 import { isFolder } from '../../support/files.js';
 import { resolveFrom } from '../../support/host.js';
 import { typePattern } from '../../support/type-pattern.js';
-import type { Catalog } from './catalog.js';
+import type { XmlBeanIndex } from './catalog.js';
 import { lastSegment } from './classes.js';
 import { attribute, childrenNamed, flag, invalid, setting, type Element } from './element.js';
 
@@ -28,7 +28,7 @@ const SPRINGS_GENERATOR =
   /^(?:org\.springframework\.context\.annotation\.)?(FullyQualified)?AnnotationBeanNameGenerator$/;
 
 /** The scan that a `<context:component-scan>` declares. */
-export function scanFor(catalog: Catalog, element: Element): ConfigSource {
+export function scanFor(catalog: XmlBeanIndex, element: Element): ConfigSource {
   const packages = catalog.text(element, 'base-package')!;
   const filters = (name: string): ScanFilter[] =>
     childrenNamed(element, name).map((filter) => filterFor(catalog, filter));
@@ -52,7 +52,7 @@ export function scanFor(catalog: Catalog, element: Element): ConfigSource {
   });
 }
 
-function generatorFor(catalog: Catalog, element: Element): ScanOptions['nameGenerator'] {
+function generatorFor(catalog: XmlBeanIndex, element: Element): ScanOptions['nameGenerator'] {
   const name = catalog.text(element, 'name-generator');
   if (name === undefined) return undefined;
   const springs = SPRINGS_GENERATOR.exec(name);
@@ -70,12 +70,12 @@ function generatorFor(catalog: Catalog, element: Element): ScanOptions['nameGene
   );
 }
 
-function foldersFor({ surroundings }: Catalog, element: Element, name: string): string[] {
+function foldersFor({ loadContext }: XmlBeanIndex, element: Element, name: string): string[] {
   const paths = /^\w+(\.\w+)+$/.test(name) ? [name, name.replaceAll('.', '/')] : [name];
   const folders = paths.map((path) => resolveFrom(element.file, path));
   const found = folders.find(isFolder);
   if (found) return [found];
-  const inRoots = surroundings.roots.map((root) => `${root}/${paths.at(-1)}`).filter(isFolder);
+  const inRoots = loadContext.roots.map((root) => `${root}/${paths.at(-1)}`).filter(isFolder);
   if (inRoots.length > 0) return inRoots;
   throw invalid(
     element,
@@ -83,7 +83,7 @@ function foldersFor({ surroundings }: Catalog, element: Element, name: string): 
   );
 }
 
-function filterFor(catalog: Catalog, element: Element): ScanFilter {
+function filterFor(catalog: XmlBeanIndex, element: Element): ScanFilter {
   const { classes } = catalog;
   const expression = catalog.text(element, 'expression')!;
   switch (attribute(element, 'type')) {

@@ -68,10 +68,10 @@ function beansOf(documents: Documents, settings: Settings): ConfigSource {
   return configSource(async (given) => {
     const environment = given.environment as StandardEnvironment;
     const locations = new Locations(environment, documents.origins);
-    const filed = new Map<Element, Prop[]>();
-    for (const element of located) filed.set(element, await propsAt(element, locations));
+    const loadedProperties = new Map<Element, Prop[]>();
+    for (const element of located) loadedProperties.set(element, await propsAt(element, locations));
     const roots = environment.resourceRoots;
-    const summary = JSON.stringify([roots, ...filed.values()]);
+    const summary = JSON.stringify([roots, ...loadedProperties.values()]);
     const found = kept.find(
       (other) =>
         other.summary === summary &&
@@ -81,7 +81,7 @@ function beansOf(documents: Documents, settings: Settings): ConfigSource {
     const filled = new Map<string, string>();
     const resolve = (text: string): string =>
       filled.set(text, environment.resolvePlaceholders(text)).get(text)!;
-    const entries = entriesFor(documents, settings, { resolve, roots, filed });
+    const entries = entriesFor(documents, settings, { resolve, roots, loadedProperties });
     keep(kept, { filled, summary, entries });
     return entries;
   });

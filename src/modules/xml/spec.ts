@@ -10,13 +10,13 @@ import {
 } from './element.js';
 
 /** The value of a property or argument. A merged collection has several `parts`, the parent bean's first. */
-export interface Given {
+export interface InjectedValue {
   readonly element: Element;
   readonly parts: readonly Element[];
 }
 
 /** A constructor argument, with the index, name or type that matches it to a parameter. */
-export interface Argument extends Given {
+export interface Argument extends InjectedValue {
   readonly index?: number | undefined;
   readonly name?: string | undefined;
   readonly type?: string | undefined;
@@ -26,9 +26,9 @@ export interface Argument extends Given {
 export interface Spec {
   readonly element: Element;
   /** For each inheritable attribute, the element that sets it: a `<bean>`, or a `<beans>` for a `default-` one. */
-  readonly holders: ReadonlyMap<string, Element>;
+  readonly attributeSources: ReadonlyMap<string, Element>;
   readonly args: readonly Argument[];
-  readonly properties: ReadonlyMap<string, Given>;
+  readonly properties: ReadonlyMap<string, InjectedValue>;
   readonly lookups: readonly Element[];
   readonly qualifiers: readonly Element[];
 }
@@ -43,12 +43,12 @@ export function namesOf(element: Element): string[] {
 
 /** Reads a `<bean>`. */
 export function specOf(element: Element, parent: Spec | undefined): Spec {
-  const holders = new Map(parent?.holders);
-  for (const name of INHERITED) if (attribute(element, name)) holders.set(name, element);
+  const attributeSources = new Map(parent?.attributeSources);
+  for (const name of INHERITED) if (attribute(element, name)) attributeSources.set(name, element);
   for (const name of ['init-method', 'destroy-method']) {
     // The file's default overrides the parent bean's callback, and an empty attribute disables both.
     const holder = element.attributes.has(name) ? element : defaulting(element, name);
-    if (holder) holders.set(name, holder);
+    if (holder) attributeSources.set(name, holder);
   }
   const args = [...(parent?.args ?? [])];
   const own = new Set<number | string>();
@@ -73,7 +73,7 @@ export function specOf(element: Element, parent: Spec | undefined): Spec {
   const qualifiers = childrenNamed(element, 'qualifier');
   return {
     element,
-    holders,
+    attributeSources,
     args,
     properties,
     lookups,
@@ -128,15 +128,15 @@ function indexFrom(element: Element, text: string): number {
   throw invalid(element, `the index "${text}" must be a whole number from 0 to 255.`);
 }
 
-function propertiesOf(bean: Element): [string, Given][] {
-  const listed = childrenNamed(bean, 'property').map((element): [string, Given] => [
+function propertiesOf(bean: Element): [string, InjectedValue][] {
+  const listed = childrenNamed(bean, 'property').map((element): [string, InjectedValue] => [
     attribute(element, 'name')!,
     { element, parts: [oneValue(element)] },
   ]);
   return [...listed, ...prefixed(bean, 'p:')];
 }
 
-function prefixed(element: Element, prefix: string): [string, Given][] {
+function prefixed(element: Element, prefix: string): [string, InjectedValue][] {
   const found = [...element.attributes].filter(([name]) => name.startsWith(prefix));
   return found.map(([written, text]) => {
     const name = written.slice(prefix.length).replace(/-ref$/, '');
@@ -148,7 +148,7 @@ function prefixed(element: Element, prefix: string): [string, Given][] {
   });
 }
 
-function merged<T extends Given>(given: T, inherited: Given | undefined): T {
+function merged<T extends InjectedValue>(given: T, inherited: InjectedValue | undefined): T {
   const value = given.parts[0]!;
   if (
     !inherited ||

@@ -8,14 +8,14 @@ import {
   type Class,
   type Dependency,
 } from '../../index.js';
-import { isBeanType, type Catalog } from './catalog.js';
+import { isBeanType, type XmlBeanIndex } from './catalog.js';
 import { copied, isSequence, sequenceOf } from './collections.js';
 import { attribute, childrenNamed, invalid, placeOf, type Element } from './element.js';
 import { oneValue, valuesIn } from './spec.js';
 
 /** The state and callbacks needed to turn one bean's values into dependencies. Unrelated to bean scopes. */
-export interface Scope {
-  readonly catalog: Catalog;
+export interface ValueContext {
+  readonly catalog: XmlBeanIndex;
   /** Declares an inner bean, and gives its name. */
   inner(element: Element): string;
   /** Counts a value, and throws once the XML files have too many. */
@@ -23,7 +23,7 @@ export interface Scope {
 }
 
 /** The type to convert a value to. `whole` requires an integer. */
-export interface Wanted {
+export interface TargetType {
   readonly type?: Class | undefined;
   readonly whole?: boolean | undefined;
 }
@@ -44,11 +44,11 @@ const SIMPLE: readonly (readonly [RegExp, unknown])[] = [
 ];
 
 /** The type that a `type` attribute names: one of Java's or JavaScript's own, or a given class. */
-export function wantedBy(
-  { classes }: Catalog,
+export function targetTypeOf(
+  { classes }: XmlBeanIndex,
   element: Element,
   name: string | undefined,
-): Wanted | undefined {
+): TargetType | undefined {
   if (name === undefined) return undefined;
   const short = name.replace(/^java\.(lang|util|math|net|time)\./, '');
   const simple = SIMPLE.find(([pattern]) => pattern.test(short));
@@ -64,14 +64,14 @@ export function literal(value: unknown): Dependency {
 
 /** The dependency for a value. Only a merged collection has several parts. */
 export function dependencyFor(
-  scope: Scope,
+  scope: ValueContext,
   parts: readonly Element[],
-  wanted: Wanted = {},
+  wanted: TargetType = {},
 ): Dependency {
   const { catalog } = scope;
   const element = parts.at(-1)!;
-  const typed = (holder: Element, name: string): Wanted | undefined =>
-    wantedBy(catalog, holder, attribute(holder, name));
+  const typed = (holder: Element, name: string): TargetType | undefined =>
+    targetTypeOf(catalog, holder, attribute(holder, name));
   scope.count(element);
   switch (element.name.replace('util:', '')) {
     case 'value':
@@ -97,12 +97,14 @@ export function dependencyFor(
         written(prop, attribute(prop, 'key')!),
         written(prop, prop.text.trim()),
       ]);
-      const filed = (catalog.surroundings.filed.get(element) ?? []).map(
+      const loadedProperties = (catalog.loadContext.loadedProperties.get(element) ?? []).map(
         ({ key, value }) => [key, value] as const,
       );
       const ownWin = attribute(element, 'local-override') === 'true';
       return computed(texts, (...flat: unknown[]) => {
-        const all = ownWin ? [...filed, ...pairs(flat)] : [...pairs(flat), ...filed];
+        const all = ownWin
+          ? [...loadedProperties, ...pairs(flat)]
+          : [...pairs(flat), ...loadedProperties];
         return wanted.type?.name === 'Map'
           ? new Map<unknown, unknown>(all)
           : (Object.fromEntries(all) as object);
@@ -139,7 +141,12 @@ export function dependencyFor(
 }
 
 // As in Spring, a single bean is wrapped where a collection is expected, and lists and sets convert to each other.
-function beanFor(catalog: Catalog, element: Element, name: string, { type }: Wanted): Dependency {
+function beanFor(
+  catalog: XmlBeanIndex,
+  element: Element,
+  name: string,
+  { type }: TargetType,
+): Dependency {
   if (!isSequence(type)) return name;
   const target = element.name === 'bean' ? element : catalog.find(name);
   if (target?.name === (type.name === 'Set' ? 'util:list' : 'util:set'))
@@ -158,7 +165,7 @@ function written(element: Element, text: string, type?: Class): Dependency {
   return Object.assign(value, { mayBeKey: false });
 }
 
-function textFor(element: Element, text: string, { type, whole }: Wanted): Dependency {
+function textFor(element: Element, text: string, { type, whole }: TargetType): Dependency {
   if (type?.name === 'Set') {
     return computed([written(element, text)], (value: unknown) => {
       if (value === '') return new Set();
@@ -187,7 +194,7 @@ function textFor(element: Element, text: string, { type, whole }: Wanted): Depen
   });
 }
 
-function nameFor(catalog: Catalog, element: Element): Dependency {
+function nameFor(catalog: XmlBeanIndex, element: Element): Dependency {
   const name = catalog.text(element, 'bean')!;
   if (catalog.find(name)) return literal(name);
   return computed([ApplicationContext], (context) => {

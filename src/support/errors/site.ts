@@ -1,5 +1,5 @@
 // Captures the source location (a "site") of each declaration, so that error messages can show its `file:line`.
-import { checkedLocation, type DecoratorSpot } from './decorator-line.js';
+import { checkedLocation, type DecoratorPosition } from './decorator-line.js';
 
 /** Where something was declared: a one-frame stack that is only formatted if an error needs it. */
 export interface Site {
@@ -9,7 +9,7 @@ export interface Site {
   /** On a shared plan's placeholder site: the test's real site, set only while the definitions are being read. */
   standsFor?: Site | undefined;
   /** For a legacy decorator, what it was applied to. */
-  decorator?: DecoratorSpot;
+  decorator?: DecoratorPosition;
 }
 
 type Callee = (...args: never[]) => unknown;
@@ -104,9 +104,9 @@ export function captureSiteAndFile(callee: Callee): { site: Site; file: string |
 /** `file:line`, relative to the working directory, or '' if the engine does not tell. */
 export function formatSite(site: Site | undefined): string {
   if (site?.standsFor) return formatSite(site.standsFor);
-  const spot = site?.decorator;
-  const location = spot?.checked ?? site?.location ?? locationIn(site?.stack);
-  return displayPath(spot ? checkedLocation(location, spot) : location);
+  const position = site?.decorator;
+  const location = position?.checked ?? site?.location ?? locationIn(site?.stack);
+  return displayPath(position ? checkedLocation(location, position) : location);
 }
 
 /** A path as messages show it: relative to the working directory, if it is inside. */

@@ -6,7 +6,7 @@ import { advancing } from './advancing.js';
 import { fakeTemporal, postdateEvents, retireFakes } from './extras.js';
 import { readClockOptions, type ClockOptions, type ClockSettings } from './options.js';
 import { CLAIM, slotOf } from './slot.js';
-import { ClockTaps } from './taps.js';
+import { ClockInterceptors } from './interceptors.js';
 import { keepRunning } from './teardown.js';
 import {
   FAKED,
@@ -98,12 +98,12 @@ function install(
     throw alreadyFake(claim);
   }
 
-  const taps = new ClockTaps();
+  const interceptors = new ClockInterceptors();
   // Fake timers delete a global that has been spied on, instead of restoring it.
   const restoreGlobals = saveGlobals();
   claims[CLAIM] = claim;
   test.onCleanup(() => {
-    taps.remove();
+    interceptors.remove();
     restoreGlobals();
     delete claims[CLAIM];
     resume?.();
@@ -113,20 +113,21 @@ function install(
 
   const installed = installedClock();
   if (!installed) throw nothingToFake(claim, wanted);
-  let timers = taps.attach(installed);
+  let timers = interceptors.attach(installed);
   const held = (): boolean => claims[CLAIM] === claim;
   // The test may reinstall the runner's fake timers, so look the clock up on each use.
-  const current = (): FakeTimers => (timers = taps.attach((held() && installedClock()) || timers));
+  const current = (): FakeTimers =>
+    (timers = interceptors.attach((held() && installedClock()) || timers));
   if (toFake.includes('Temporal') && globalNamed('Temporal') === realTemporal)
     test.onCleanup(fakeTemporal(() => current().now));
   if (toFake.includes('Date')) test.onCleanup(postdateEvents());
   test.onCleanup(retireFakes(installed));
   let stop: (() => unknown[]) | undefined;
   slotOf(test).clock = {
-    spare: (parent) => taps.spare(parent, current),
-    pending: () => (held() ? explainPending(describe(claim), current(), taps) : undefined),
+    spare: (parent) => interceptors.spare(parent, current),
+    pending: () => (held() ? explainPending(describe(claim), current(), interceptors) : undefined),
     run(teardown) {
-      if (held()) stop ??= keepRunning(current, taps, teardown);
+      if (held()) stop ??= keepRunning(current, interceptors, teardown);
     },
   };
   test.onCleanup(() => {

@@ -35,12 +35,12 @@ export function explainPending(
   });
   if (timers.length > MOST_LISTED) rows.push(`  and ${timers.length - MOST_LISTED} more`);
   const advice = [
-    `If it waits for one, move time on with "await clock.advance(ms)" before awaiting the result.`,
-    `If it only needs a fixed date, or waits while beans start, use fakeClock({ toFake: ['Date'] }).`,
+    `If the test waits for one of these, move time on with "await clock.advance(ms)" before awaiting the result.`,
+    `If the test only needs a fixed date, or a bean waits for a timer as it starts, use fakeClock({ toFake: ['Date'] }).`,
   ];
   if (timers.some(({ type }) => type === 'Immediate')) {
     advice.unshift(
-      `Libraries such as Express go on through setImmediate. Leave it real with fakeClock({ toNotFake: ['setImmediate'] }).`,
+      `Libraries such as Express schedule their work with setImmediate. Leave it real with fakeClock({ toNotFake: ['setImmediate'] }).`,
     );
   }
   const headline = `Time stands still on the fake clock ${name}, with ${count(timers.length, 'timer')} pending:`;

@@ -1,7 +1,7 @@
 // Advances a fake clock during teardown, so that destroy callbacks which wait for a timer can finish.
 import { realTimers } from '../../support/timers.js';
 import type { Teardown } from './slot.js';
-import { SIGNAL_TIMER, type ClockTaps } from './taps.js';
+import { SIGNAL_TIMER, type ClockInterceptors } from './interceptors.js';
 import { timersOf, type FakeTimers, type Timer } from './fake-timers.js';
 
 const FIRST_PAUSE = 10;
@@ -34,12 +34,12 @@ function latest(timers: readonly Timer[]): number {
  */
 export function keepRunning(
   current: () => FakeTimers,
-  taps: ClockTaps,
+  interceptors: ClockInterceptors,
   teardown: Teardown,
 ): () => unknown[] {
   const errors: unknown[] = [];
   const older = new Set(timersOf(current()));
-  const began = taps.elapsed();
+  const began = interceptors.elapsed();
   let stopped = false;
   let lastRound = began;
   let waits = teardown.waitsBegun();
@@ -53,11 +53,11 @@ export function keepRunning(
 
   function isSleep(timer: Timer): boolean {
     if (older.has(timer) || (timer.delay ?? 0) > LONGEST_SLEEP) return false;
-    return taps.originOf(timer)?.kind !== SIGNAL_TIMER;
+    return interceptors.originOf(timer)?.kind !== SIGNAL_TIMER;
   }
 
   function measure(): void {
-    const now = taps.elapsed();
+    const now = interceptors.elapsed();
     const passed = Math.min(now - lastRound, LONGEST_ROUND);
     sinceFired += passed;
     sinceJump += passed;

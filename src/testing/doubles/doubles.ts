@@ -13,13 +13,13 @@ import { isPromise } from '../../support/methods.js';
 import { ignore, isThenable } from '../../support/values.js';
 import type { MockBean, MockTypes, SpyBean } from './double-types.js';
 import {
-  handOver,
+  boxThenable,
   located,
   type Fixture,
   type FixtureSetup,
   type OverrideTarget,
-  type OwnSetup,
-  type OwnTarget,
+  type InternalSetup,
+  type InternalTarget,
 } from '../fixture.js';
 import { loadSpies } from './load-spies.js';
 import { noteBlankMock } from '../overrides/mocked-settings.js';
@@ -37,7 +37,7 @@ interface DoubleOptions extends OverrideTarget, Omit<MockStyle, 'values'> {
 /** One test's spies by bean id, and the beans for which a fixture asked for a deep spy. */
 interface Spies {
   readonly made: Map<unknown, Spy>;
-  readonly deep: OwnTarget[];
+  readonly deep: InternalTarget[];
 }
 
 const SPY_RULES: Rules = { name: is.name, setup: is.function, deep: is.boolean };
@@ -81,9 +81,9 @@ function valuesFor(label: string, { values }: DoubleOptions): object | undefined
 }
 
 /** Returns a callback that collects a strict mock's unstubbed calls, which fail the test after its context closes. */
-function verifyAtClose(test: OwnSetup): MockStyle['onRefusal'] {
+function verifyAtClose(test: InternalSetup): MockStyle['onRefusal'] {
   const refused = new Map<string, Error>();
-  (test.onVerdict ?? test.onCleanup)(() => {
+  (test.onFinalCheck ?? test.onCleanup)(() => {
     const failures = Array.from(refused, ([name, cause]) =>
       errorFrom({
         code: 'UNSTUBBED_CALL',
@@ -105,7 +105,7 @@ export function createDoubles<M extends MockTypes>(
   function mockBean(key: Key, options: DoubleOptions = {}): Fixture {
     const { label, type } = subjectOf('mockBean', key, options, MOCK_RULES);
     const { name, enforceOverride, setup } = options;
-    return located(captureSite(mockBean), (test: OwnSetup) => {
+    return located(captureSite(mockBean), (test: InternalSetup) => {
       // At run time a token does not show whether its type is a function.
       const mayBeCalled = !type && (options.deep || test.automatic) ? 'maybe' : false;
       const style: MockStyle = {
@@ -118,10 +118,10 @@ export function createDoubles<M extends MockTypes>(
       const replaced = (): Class | undefined => narrower(type, bean);
       const mock = createMock({ label, type, replaced }, stubsFor(test), style);
       if (test.automatic && type && !setup && !options.values) noteBlankMock(mock, type);
-      const target = test.replace(key, { value: mock, name, enforceOverride }) as OwnTarget;
+      const target = test.replace(key, { value: mock, name, enforceOverride }) as InternalTarget;
       test.onPlanned?.(() => (bean = target.type));
       const stubbing = setup?.(mock);
-      const get = (): unknown => handOver(mock);
+      const get = (): unknown => boxThenable(mock);
       return stubbing !== mock && isThenable(stubbing) ? stubbing.then(() => get) : get;
     });
   }
@@ -161,11 +161,13 @@ export function createDoubles<M extends MockTypes>(
           return likely ? spy().construct(likely, make) : make();
         },
       });
-      const target = test.intercept<unknown>(key, wrap, { name: options.name }) as OwnTarget;
+      const target = test.intercept<unknown>(key, wrap, { name: options.name }) as InternalTarget;
       if (options.deep) spies.deep.push(target);
       test.onCleanup(() => spies.made.forEach((made) => made.close()));
       const get = (): unknown => {
-        const value = handOver(target.scope === 'singleton' ? first : adopt(spy().standIn(type)));
+        const value = boxThenable(
+          target.scope === 'singleton' ? first : adopt(spy().standIn(type)),
+        );
         return isThenable(stubbing) ? stubbing.then(() => value) : value;
       };
       const ready = (loaded: typeof Spy): typeof get => {

@@ -1,6 +1,6 @@
 import { checkOptions, is, rule } from '../../support/errors/options.js';
 import { ignore } from '../../support/values.js';
-import type { Fixture, OwnSetup } from '../fixture.js';
+import type { Fixture, InternalSetup } from '../fixture.js';
 import type { NoLeaksOptions } from './options.js';
 
 const LEAKS = Symbol.for('beanbed.leaks.v2');
@@ -17,7 +17,7 @@ export function noLeaks(options: NoLeaksOptions = {}): Fixture<void> {
   checkOptions('noLeaks()', options, { allow: is.function, wait: A_DURATION });
   const given = { ...options };
   return {
-    async prepare(test: OwnSetup) {
+    async prepare(test: InternalSetup) {
       const { watchOf } = await import('./watch.js');
       const watch = watchOf(test, 'noLeaks');
       test.once(LEAKS, () => watch.lookForLeaks()).push(given);

@@ -8,17 +8,17 @@ import type { Inspected } from '../driver.js';
 import { siteOf } from '../../support/frames.js';
 import type { NoLeaksOptions } from './options.js';
 import { describeHandle, isClosing, isOpen, isPartOf, type Kind } from './handles.js';
-import type { Opened } from './trails.js';
+import type { Opened } from './attribution.js';
 
 const PAUSE = 5;
 /**
  * Milliseconds to wait for the peer to close: `open` allows for a command such as QUIT, and `closing` applies
  * after `end()` or `kill()`.
  */
-const PATIENCE = { open: 250, closing: 2000 };
+const GRACE_PERIOD = { open: 250, closing: 2000 };
 /** Milliseconds that a worker thread may take to start. pino, for one, unrefs its worker only once it has started. */
 const WORKER_START = 3000;
-const ENDED_FROM_AFAR: readonly Kind[] = ['socket', 'process', 'worker'];
+const CLOSED_BY_PEER: readonly Kind[] = ['socket', 'process', 'worker'];
 
 const FIXES: Record<Kind, string> = {
   timer: 'Clear it',
@@ -67,8 +67,8 @@ export async function stillOpen(
 const now = (): number => process.uptime() * 1000;
 
 function deadlineOf(handle: Opened, start: number): number {
-  if (!ENDED_FROM_AFAR.includes(handle.kind)) return start;
-  const end = start + (isClosing(handle) ? PATIENCE.closing : PATIENCE.open);
+  if (!CLOSED_BY_PEER.includes(handle.kind)) return start;
+  const end = start + (isClosing(handle) ? GRACE_PERIOD.closing : GRACE_PERIOD.open);
   return handle.kind === 'worker' ? Math.max(end, handle.since + WORKER_START) : end;
 }
 

@@ -8,24 +8,24 @@ import {
   isDirect,
   isUsers,
   ownCalls,
-  trailOf,
-  type Account,
+  attributionOf,
+  type ContextHandles,
   type Opened,
   type Owner,
   type OwnerOf,
-  type Trail,
-} from './trails.js';
+  type Attribution,
+} from './attribution.js';
 
 /**
  * A handle with no known owner yet: it was opened by a user's callback that the test or a parent context's bean
- * called. `settleBlame` later checks whether that callback belongs to one of the test's beans.
+ * called. `resolveOwners` later checks whether that callback belongs to one of the test's beans.
  */
 export interface Unclaimed extends Omit<Opened, 'bean'> {
   readonly callback: Frame;
   /** The user's code on the stack, innermost first. */
   readonly frames: readonly Frame[];
-  /** The trail of the parent context's bean that ran the callback, or `undefined` if the test ran it. */
-  readonly trail: Trail | undefined;
+  /** The attribution of the parent context's bean that ran the callback, or `undefined` if the test ran it. */
+  readonly attribution: Attribution | undefined;
 }
 
 // How many stack frames to capture. Fewer for resources other than handles: promises are numerous, and one created
@@ -39,12 +39,12 @@ export class Tracker {
   failure: unknown;
   readonly unclaimed: Map<object, Unclaimed> = new Map();
   private readonly hooks = builtin('async_hooks');
-  private readonly trails = new WeakMap<object, Trail | undefined>();
+  private readonly attributions = new WeakMap<object, Attribution | undefined>();
   /**
-   * Each server's trail, by async id. A connection is accepted outside any callback, so it gets its trail from
+   * Each server's attribution, by async id. A connection is accepted outside any callback, so it gets its attribution from
    * here.
    */
-  private readonly servers = new Map<number, Trail>();
+  private readonly servers = new Map<number, Attribution>();
   /** The owner of each bean instance, or `null` if several tests share the instance and its handles are ambiguous. */
   private readonly beans = new Receivers<Owner | null>();
   private readonly hook: AsyncHook;
@@ -61,10 +61,10 @@ export class Tracker {
         const kind = reused ? 'socket' : KINDS.get(type);
         const frames = framesBelow(init, kind ? DEPTH.handle : DEPTH.other);
         const server = kind === 'socket' ? this.servers.get(trigger) : undefined;
-        const trail = this.trailOf(frames, server);
-        this.trails.set(resource, trail);
-        if (kind === 'server' && trail) this.servers.set(id, trail);
-        if (kind) this.note(kind, reused ?? resource, frames, trail);
+        const attribution = this.attributionOf(frames, server);
+        this.attributions.set(resource, attribution);
+        if (kind === 'server' && attribution) this.servers.set(id, attribution);
+        if (kind) this.note(kind, reused ?? resource, frames, attribution);
       } catch (error) {
         // Throwing from an async hook would end the process. A stack overflow is left for the application to report.
         if ((error as Error).name !== 'RangeError') this.failure ??= error;
@@ -73,10 +73,10 @@ export class Tracker {
     this.hook = this.hooks.createHook({ init }).enable();
 
     // Async hooks miss it when fetch() reuses a connection, so listen to undici's events for creating and sending.
-    const requests = new WeakMap<object, [Frame[], Trail | undefined]>();
+    const requests = new WeakMap<object, [Frame[], Attribution | undefined]>();
     const made = (message: unknown): void => {
       const frames = framesBelow(made, DEPTH.handle);
-      requests.set((message as { request: object }).request, [frames, this.trailOf(frames)]);
+      requests.set((message as { request: object }).request, [frames, this.attributionOf(frames)]);
     };
     const sent = (message: unknown): void => {
       const { request, socket } = message as Record<'request' | 'socket', object>;
@@ -100,18 +100,18 @@ export class Tracker {
   /** Runs `code` and attributes its work to `owner`, or to no bean if that is `undefined`, whoever the caller is. */
   runAsBean<R>(owner: Owner | undefined, code: () => R): R {
     const resource = this.hooks.executionAsyncResource();
-    const outer = this.trails.get(resource);
-    this.trails.set(resource, owner && { owner, line: undefined, caller: undefined });
+    const outer = this.attributions.get(resource);
+    this.attributions.set(resource, owner && { owner, line: undefined, caller: undefined });
     try {
       return code();
     } finally {
-      this.trails.set(resource, outer);
+      this.attributions.set(resource, outer);
     }
   }
 
-  /** The trail of the calling code, or `undefined` if it is not running for a bean. */
-  trailNow(): Trail | undefined {
-    return this.trailOf(framesBelow(this.trailNow, DEPTH.handle));
+  /** The attribution of the calling code, or `undefined` if it is not running for a bean. */
+  currentAttribution(): Attribution | undefined {
+    return this.attributionOf(framesBelow(this.currentAttribution, DEPTH.handle));
   }
 
   /** Attributes calls of an instance's methods to a bean. An alias does not replace the first bean as owner. */
@@ -129,22 +129,25 @@ export class Tracker {
   }
 
   /** Stops tracking an account's beans and servers. */
-  forget(account: Account): void {
+  forget(account: ContextHandles): void {
     this.beans.drop((owner) => owner?.account === account);
     for (const [id, { owner }] of this.servers)
       if (owner.account === account) this.servers.delete(id);
   }
 
-  private trailOf(frames: readonly Frame[], otherwise?: Trail): Trail | undefined {
-    const inherited = this.trails.get(this.hooks.executionAsyncResource()) ?? otherwise;
-    return trailOf(ownCalls(frames), inherited, this.ownerOf);
+  private attributionOf(
+    frames: readonly Frame[],
+    otherwise?: Attribution,
+  ): Attribution | undefined {
+    const inherited = this.attributions.get(this.hooks.executionAsyncResource()) ?? otherwise;
+    return attributionOf(ownCalls(frames), inherited, this.ownerOf);
   }
 
   private note(
     kind: Kind,
     resource: Resource,
     frames: readonly Frame[],
-    trail: Trail | undefined,
+    attribution: Attribution | undefined,
   ): void {
     this.places.get(resource)?.delete(resource);
     const at = frames.findIndex((frame) => sourceOf(frame) !== 'node');
@@ -156,8 +159,8 @@ export class Tracker {
     if (kind === 'port' && constructs('Worker')) return;
 
     const own = ownCalls(frames);
-    const opened = trail?.owner.account.opened;
-    const callback = opened ? undefined : trail ? trail.callback : own.find(isUsers);
+    const opened = attribution?.owner.account.opened;
+    const callback = opened ? undefined : attribution ? attribution.callback : own.find(isUsers);
     const place = callback ? this.unclaimed : opened;
     if (!place) return;
     if (++this.noted % SWEEP_EVERY === 0)
@@ -169,13 +172,18 @@ export class Tracker {
       resource,
       repeats: above === 'window.setInterval' || (above === 'task' && place.get(current)?.repeats),
       broadcasts: kind === 'port' && constructs('BroadcastChannel'),
-      line: trail?.line ?? callback ?? opener,
+      line: attribution?.line ?? callback ?? opener,
       isDirect: isDirect(own, this.ownerOf),
       since: process.uptime() * 1000,
     };
     if (callback)
-      this.unclaimed.set(resource, { ...handle, callback, frames: own.filter(isUsers), trail });
-    else opened!.set(resource, { ...handle, bean: trail!.owner.bean });
+      this.unclaimed.set(resource, {
+        ...handle,
+        callback,
+        frames: own.filter(isUsers),
+        attribution,
+      });
+    else opened!.set(resource, { ...handle, bean: attribution!.owner.bean });
     this.places.set(resource, place);
   }
 }

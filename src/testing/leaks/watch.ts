@@ -2,19 +2,19 @@ import { BeanError } from '../../support/errors/bean-error.js';
 import type { Observed, Observer, Origin } from '../../container/definition/observer.js';
 import { combineErrors } from '../../support/errors/problem.js';
 import { builtin } from '../../support/host.js';
-import { inBothFormats } from '../../support/symbols.js';
+import { globalSingleton } from '../../support/symbols.js';
 import type { Inspected, Inspection } from '../driver.js';
-import type { OwnSetup } from '../fixture.js';
+import type { InternalSetup } from '../fixture.js';
 import type { NoLeaksOptions } from './options.js';
-import { settleBlame } from './blame.js';
+import { resolveOwners } from './ownership.js';
 import { isOpen, KINDS, type Handle } from './handles.js';
 import { canTellReceivers } from './receivers.js';
 import { leakError, stillOpen } from './report.js';
 import { Tracker } from './tracker.js';
-import type { Account, Opened } from './trails.js';
+import type { ContextHandles, Opened } from './attribution.js';
 
 /** Passes one container's bean instances and calls to the tracker, and holds the handles that they open. */
-class HandleObserver implements Observer, Account {
+class HandleObserver implements Observer, ContextHandles {
   opened: Map<object, Opened> | undefined;
 
   constructor(
@@ -34,7 +34,7 @@ class HandleObserver implements Observer, Account {
 }
 
 // Concurrent tests share one tracker. It slows every promise, so it is stopped when the last of them ends.
-const shared = inBothFormats('leaks', () => ({
+const shared = globalSingleton('leaks', () => ({
   tracker: undefined as Tracker | undefined,
   users: 0,
 }));
@@ -62,18 +62,18 @@ export class Watch implements Inspection {
     container.calls.observer = this.observer;
     this.releases.push(() => (container.calls.observer = undefined));
     for (let parent = container.parent; parent; parent = parent.parent)
-      this.releases.push(setApart(parent, this.tracker));
+      this.releases.push(trackParent(parent, this.tracker));
   }
 
   spare(instance: unknown): void {
     this.spared.made({ name: 'a shared provider' }, instance);
   }
 
-  aside<R>(code: () => R): R {
+  runUntracked<R>(code: () => R): R {
     return this.tracker.runAsBean(undefined, code);
   }
 
-  serves(address: string): void {
+  allowServer(address: string): void {
     this.addresses.push(address);
   }
 
@@ -88,7 +88,7 @@ export class Watch implements Inspection {
     const opened = (this.observer.opened = new Map<object, Opened>());
     this.checks.push(async () => {
       const leaks = await stillOpen(opened, options, () =>
-        settleBlame(this.tracker, this.observer),
+        resolveOwners(this.tracker, this.observer),
       );
       if (leaks.length > 0) throw leakError(leaks, this.container?.siteOf ?? (({ site }) => site));
     });
@@ -114,7 +114,7 @@ export class Watch implements Inspection {
     if (tracker.failure) throw this.refusal(tracker.failure);
     if (found.length > 1)
       throw combineErrors(
-        'The beans failed two checks',
+        'The beans failed both noLeaks() and noNetwork()',
         found.flatMap((it) => it.problems ?? it),
       );
     if (found[0]) throw found[0];
@@ -122,11 +122,11 @@ export class Watch implements Inspection {
 }
 
 /** Gets or creates a test's `Watch`. `maker` is `noLeaks` or `noNetwork`, for error messages. */
-export function watchOf(test: OwnSetup, maker: string): Watch {
+export function watchOf(test: InternalSetup, maker: string): Watch {
   if (!test.observe) {
     throw new BeanError(
       'FIXTURE_FAILED',
-      `The fixture "${test.name}" gave ${maker}() a setup of its own making. Pass on the one that prepare() was given.`,
+      `The fixture "${test.name}" gave ${maker}() a different object than its prepare() was given. Pass on the argument of prepare().`,
     );
   }
   const refusal = (cause?: unknown): BeanError => unsupported(test.name, maker, cause);
@@ -139,10 +139,10 @@ export function watchOf(test: OwnSetup, maker: string): Watch {
 }
 
 /** Tracks a parent context's beans separately, so their handles are not blamed on the test. Returns the undo. */
-function setApart(parent: Inspected, tracker: Tracker): () => void {
+function trackParent(parent: Inspected, tracker: Tracker): () => void {
   const { calls } = parent;
   const keeper = (calls.observer ??= new HandleObserver(tracker, false)) as HandleObserver;
-  if (keeper.children++ === 0) parent.introduce(keeper);
+  if (keeper.children++ === 0) parent.reportSingletons(keeper);
   return () => {
     // A parent that has `noLeaks` or `noNetwork` itself stays tracked.
     if (--keeper.children > 0 || keeper.isWatched) return;

@@ -3,11 +3,11 @@ import type { Observed } from '../../container/definition/observer.js';
 import type { BeanError } from '../../support/errors/bean-error.js';
 import { combineErrors, count, errorFrom } from '../../support/errors/problem.js';
 import { formatSite } from '../../support/errors/site.js';
-import { inBothFormats } from '../../support/symbols.js';
-import type { OwnSetup } from '../fixture.js';
+import { globalSingleton } from '../../support/symbols.js';
+import type { InternalSetup } from '../fixture.js';
 import { siteOf, type Frame } from '../../support/frames.js';
 import type { Tracker } from '../leaks/tracker.js';
-import type { Account } from '../leaks/trails.js';
+import type { ContextHandles } from '../leaks/attribution.js';
 import { watchOf, type Watch } from '../leaks/watch.js';
 import { installGate, type Address, type Gate, type Listener } from './sockets.js';
 
@@ -20,7 +20,7 @@ class Guard {
 
   constructor(private readonly watch: Watch) {}
 
-  judge(bean: Observed, line: Frame | undefined, address: Address): BeanError | undefined {
+  checkAddress(bean: Observed, line: Frame | undefined, address: Address): BeanError | undefined {
     const own = [...this.listeners.flatMap(addressOf), ...this.watch.addresses];
     if ([...this.allowed, ...own].some((entry) => covers(entry, address))) return undefined;
     const target = formatAddress(address);
@@ -51,8 +51,8 @@ function addressOf(listener: Listener): string[] {
 }
 
 // Concurrent tests share one set of patches on Node's sockets, and each has its own guard.
-const shared = inBothFormats('network', () => ({
-  guards: new Map<Account, Guard>(),
+const shared = globalSingleton('network', () => ({
+  guards: new Map<ContextHandles, Guard>(),
   remove: undefined as (() => void) | undefined,
 }));
 
@@ -60,19 +60,19 @@ function gateOn(tracker: Tracker): Gate {
   const { guards } = shared;
   return {
     ask() {
-      const { owner, line } = tracker.trailNow() ?? {};
+      const { owner, line } = tracker.currentAttribution() ?? {};
       const guard = owner && guards.get(owner.account);
-      return guard && ((address) => guard.judge(owner.bean, line, address));
+      return guard && ((address) => guard.checkAddress(owner.bean, line, address));
     },
     listens(listener) {
-      const owner = tracker.trailNow()?.owner;
+      const owner = tracker.currentAttribution()?.owner;
       if (owner) guards.get(owner.account)?.listeners.push(listener);
     },
   };
 }
 
 /** Starts blocking the connections of one test's beans. Returns the allow list, for the caller to add to. */
-export function guardNetwork(test: OwnSetup): string[] {
+export function guardNetwork(test: InternalSetup): string[] {
   const watch = watchOf(test, 'noNetwork');
   const guard = new Guard(watch);
   shared.guards.set(watch.observer, guard);

@@ -1,6 +1,6 @@
 import { checkOptions, is, rule } from '../../support/errors/options.js';
 import { ignore } from '../../support/values.js';
-import type { Fixture, OwnSetup } from '../fixture.js';
+import type { Fixture, InternalSetup } from '../fixture.js';
 
 /** The options of `noNetwork`. */
 interface NoNetworkOptions {
@@ -24,7 +24,7 @@ export function noNetwork(options: NoNetworkOptions = {}): Fixture<void> {
   checkOptions('noNetwork()', options, { allow: ADDRESSES });
   const allow = [...(options.allow ?? [])];
   return {
-    async prepare(test: OwnSetup) {
+    async prepare(test: InternalSetup) {
       const { guardNetwork } = await import('./guard.js');
       test.once(GUARD, () => guardNetwork(test)).push(...allow);
       return ignore;

@@ -1,7 +1,7 @@
 import type { Dependency } from '../../container/definition/dependency.js';
 import type { Key } from '../../container/definition/key.js';
 import { captureSite } from '../../support/errors/site.js';
-import { handOver, located, type Fixture, type ReplaceOptions } from '../fixture.js';
+import { boxThenable, located, type Fixture, type ReplaceOptions } from '../fixture.js';
 import { checkReplacement } from '../session/fixture-registry.js';
 
 /** Puts another class, factory or value in the place of a bean. The test receives that bean. */
@@ -12,6 +12,6 @@ export function replaceBean<T, S extends T, const D extends readonly (Dependency
   checkReplacement('replaceBean', key as Key, options as unknown as ReplaceOptions);
   return located(captureSite(replaceBean), (setup) => {
     const { get } = setup.replace(key as Key<T & S>, options as never);
-    return (context) => handOver(get(context)) as T & S;
+    return (context) => boxThenable(get(context)) as T & S;
   });
 }

@@ -4,7 +4,13 @@ import { checkOptions, checkValue, is } from '../../support/errors/options.js';
 import { captureSite } from '../../support/errors/site.js';
 import { ignore, type Awaitable } from '../../support/values.js';
 import type { ActiveWrapper } from '../../container/wiring/graph.js';
-import { handOver, located, type Fixture, type OverrideTarget, type OwnSetup } from '../fixture.js';
+import {
+  boxThenable,
+  located,
+  type Fixture,
+  type OverrideTarget,
+  type InternalSetup,
+} from '../fixture.js';
 
 type Wrap<T> = (original: T, use: (bean: T) => Promise<void>) => unknown;
 
@@ -21,11 +27,11 @@ export function wrapBean<T>(
   const owner = `wrapBean(${labelOf(key)})`;
   checkValue(`The second argument of ${owner}`, wrap, is.function);
   checkOptions(owner, options, { name: is.name });
-  return located(captureSite(wrapBean), (test: OwnSetup) => {
+  return located(captureSite(wrapBean), (test: InternalSetup) => {
     const open = new Set<ActiveWrapper>();
     const surround = (bean: unknown): Awaitable<ActiveWrapper> => {
       const run = (): Awaitable<ActiveWrapper> => begin(owner, wrap as Wrap<unknown>, bean, open);
-      return test.aside ? test.aside(run) : run();
+      return test.runUntracked ? test.runUntracked(run) : run();
     };
     const { get } = test.intercept(
       key,
@@ -34,7 +40,7 @@ export function wrapBean<T>(
     );
     // The container never destroys a prototype bean made with its caller's arguments, so end its wrapper here.
     test.onCleanup(() => Promise.all([...open].map((activeWrapper) => activeWrapper.end())));
-    return (context) => handOver(get(context)) as T;
+    return (context) => boxThenable(get(context)) as T;
   });
 }
 
@@ -56,7 +62,7 @@ function begin(
     if (activeWrapper ?? state === 'returned')
       throw misuse('called use() twice, or after it had returned. Call it once, and await it.');
     if (value === undefined)
-      throw misuse('called use() with nothing. Pass the bean, or what stands for it.');
+      throw misuse('called use() with nothing. Pass the bean or its replacement.');
     return new Promise((release) => {
       const end = async (): Promise<void> => {
         if (!open.delete(made)) return;
@@ -78,7 +84,7 @@ function begin(
       early = !!activeWrapper && open.has(activeWrapper);
     }
     if (!activeWrapper)
-      throw misuse('returned without calling use(). Pass it what the application is to have.');
+      throw misuse('returned without calling use(). Call use() with the bean to inject.');
   })();
   running.catch(ignore);
   return (

@@ -27,9 +27,9 @@ import type {
   LocatedFixture,
   OverriddenBean,
   OverrideTarget,
-  OwnSetup,
+  InternalSetup,
   ReplaceOptions,
-  OwnTarget,
+  InternalTarget,
 } from '../fixture.js';
 import { isFixture } from './options.js';
 
@@ -38,7 +38,7 @@ export interface Hook {
   readonly fixture: string;
   readonly callback: () => unknown;
   /** Whether the callback is a check on the beans: it has no timeout, and its `BeanError` is reported unwrapped. */
-  readonly isVerdict?: boolean;
+  readonly isFinalCheck?: boolean;
 }
 
 /** Gives a fixture's value once the context has started. */
@@ -108,7 +108,7 @@ export class FixtureRegistry {
   }
 
   // The setup's methods are arrow functions, so that a fixture can destructure them.
-  private setupFor(fixture: string, site: Site | undefined, automatic: boolean): OwnSetup {
+  private setupFor(fixture: string, site: Site | undefined, automatic: boolean): InternalSetup {
     const add = (...entries: ConfigEntry[]): void => {
       this.requireUnplanned(fixture);
       this.entries.push(...entries);
@@ -154,10 +154,11 @@ export class FixtureRegistry {
       onPlanned: (callback) => void this.waiting.push(callback),
       observe: (inspection) => {
         this.inspection = inspection;
-        this.cleanups.unshift({ fixture, callback: () => inspection.finish(), isVerdict: true });
+        this.cleanups.unshift({ fixture, callback: () => inspection.finish(), isFinalCheck: true });
       },
-      onVerdict: (callback) => void this.cleanups.unshift({ fixture, callback, isVerdict: true }),
-      aside: (code) => (this.inspection ? this.inspection.aside(code) : code()),
+      onFinalCheck: (callback) =>
+        void this.cleanups.unshift({ fixture, callback, isFinalCheck: true }),
+      runUntracked: (code) => (this.inspection ? this.inspection.runUntracked(code) : code()),
       onEvent: (record) => void this.recorders.push(record),
       add,
       replace: replace as FixtureSetup['replace'],
@@ -172,7 +173,7 @@ export class FixtureRegistry {
     };
   }
 
-  private override(override: Override): OwnTarget {
+  private override(override: Override): InternalTarget {
     this.requireUnplanned(override.fixture);
     const index = this.overrides.push(override) - 1;
     const target = (): Target => {

@@ -2,7 +2,7 @@ import { isInstance } from '../../container/context/events.js';
 import { bean } from '../../container/definition/bean.js';
 import { A_CLASS, type Class } from '../../container/definition/key.js';
 import { checkValue } from '../../support/errors/options.js';
-import type { Fixture, OwnSetup } from '../fixture.js';
+import type { Fixture, InternalSetup } from '../fixture.js';
 
 /** The events that a test's context has published, oldest first. */
 export interface RecordedEvents {
@@ -17,7 +17,7 @@ export interface RecordedEvents {
 /** Gives a test every event that its context publishes, and under Nest those of `EventEmitter2` and CQRS. */
 export function recordEvents(): Fixture<RecordedEvents> {
   return {
-    prepare({ name, add, onEvent }: OwnSetup) {
+    prepare({ name, add, onEvent }: InternalSetup) {
       const all: unknown[] = [];
       const record = (event: unknown): void => void all.push(event);
       onEvent?.(record);

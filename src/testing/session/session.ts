@@ -7,7 +7,7 @@ import { isThenable, type Awaitable } from '../../support/values.js';
 import { clockOf, type SessionClock } from '../clock/slot.js';
 import { containerDriver } from '../container-driver.js';
 import { driverIn, type Application, type Request } from '../driver.js';
-import { received } from '../fixture.js';
+import { unboxThenable } from '../fixture.js';
 import { mockOfFor } from '../overrides/mock-of.js';
 import { isFixture, type TestOptions, type TestValues } from './options.js';
 import { withPendingTimers } from '../clock/pending-timers.js';
@@ -140,12 +140,12 @@ export class Session {
         values[name] = (isThenable(boxed) ? await boxed : boxed)[0];
       } else {
         const value = valueFrom(name, getter, context);
-        values[name] = received(isThenable(value) ? await value : value);
+        values[name] = unboxThenable(isThenable(value) ? await value : value);
       }
     }
     const mocks = new Map<Key, unknown>();
     for (const [key, getter] of this.autoMocks)
-      mocks.set(key, received(await valueFrom(labelOf(key), getter, context)));
+      mocks.set(key, unboxThenable(await valueFrom(labelOf(key), getter, context)));
     this.requireOpen();
     values.context = context;
     return Object.defineProperty(values, 'mockOf', {
@@ -196,11 +196,11 @@ export class Session {
         const result = hook.callback();
         const late = (): Error =>
           new Error(`it did not finish within ${this.callbackTimeout} ms (callbackTimeout)`);
-        if (hook.isVerdict) await result;
+        if (hook.isFinalCheck) await result;
         else if (isThenable(result)) await race(result, this.callbackTimeout, late);
       } catch (cause) {
         const message = `Cleaning up the fixture "${hook.fixture}" failed: ${messageOf(cause)}`;
-        if (hook.isVerdict && cause instanceof BeanError)
+        if (hook.isFinalCheck && cause instanceof BeanError)
           this.failures.push(...(cause.problems ?? [cause]));
         else this.failures.push(new BeanError('FIXTURE_FAILED', message, { cause }));
       }

@@ -53,7 +53,7 @@ export function exportedAmong(classes: readonly Class[], code: string): Class[] 
 }
 
 /** Lists each class once, attributed to the module that declares it rather than one that re-exports it. */
-export function homesOf(exporters: readonly Exporter[]): Found[] {
+export function classesWithTheirModules(exporters: readonly Exporter[]): Found[] {
   const homes = new Map<Class, { exporter: Exporter; claim: number }>();
   for (const exporter of exporters) {
     const declared = classNames(exporter.text ?? '');

@@ -2,7 +2,7 @@ import { isClass, type Class } from '../../definition/key.js';
 import type { ScanFilter, ScannedClass } from '../../definition/scan.js';
 import { messageOf } from '../../../support/errors/bean-error.js';
 import { invalidOption } from '../../../support/errors/options.js';
-import { layersOf, lineageOf, nameOf } from '../../../support/classes.js';
+import { replacementChainOf, lineageOf, nameOf } from '../../../support/classes.js';
 import { isThenable } from '../../../support/values.js';
 import { typePattern } from '../../../support/type-pattern.js';
 
@@ -23,7 +23,7 @@ export function compileFilter(
     matches,
   });
   if (isClass(filter))
-    return make(`(${nameOf(filter)})`, (found) => layersOf(found.class).includes(filter));
+    return make(`(${nameOf(filter)})`, (found) => replacementChainOf(found.class).includes(filter));
   if ('annotation' in filter) {
     const { annotation } = filter;
     const id = (annotation as { '~id'?: { name?: string } })['~id'];

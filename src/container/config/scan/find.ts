@@ -13,7 +13,13 @@ import { restoreImports } from '../../../support/module-registry.js';
 import { race } from '../../../support/timers.js';
 import { append, isObject, listOf, type Indexable } from '../../../support/values.js';
 import { declaresClass, isScript } from './code.js';
-import { classesIn, exportedAmong, homesOf, type Exporter, type Found } from './exports.js';
+import {
+  classesIn,
+  exportedAmong,
+  classesWithTheirModules,
+  type Exporter,
+  type Found,
+} from './exports.js';
 import { loadModule } from './load.js';
 import {
   entryFiles,
@@ -93,7 +99,7 @@ export async function findClasses(scan: Scan, folders: readonly string[]): Promi
     ({ classes, text }) => classes === UNLOADED && declaresClass(text!),
   );
   if (unloaded.length === 0) {
-    const found = homesOf(exporters);
+    const found = classesWithTheirModules(exporters);
     return { classes: () => found, scripts };
   }
   let last: { declared: Class[]; found: Found[] } | undefined;
@@ -107,7 +113,7 @@ export async function findClasses(scan: Scan, folders: readonly string[]): Promi
         ? { ...exporter, classes: exportedAmong(declaredIn(exporter.file!), exporter.text!) }
         : exporter,
     );
-    last = { declared, found: homesOf(filled) };
+    last = { declared, found: classesWithTheirModules(filled) };
     return last.found;
   };
   return { classes, scripts };
@@ -161,7 +167,7 @@ async function load(
 ): Promise<Class[]> {
   const limit = waitsFor ? DEADLOCK_LIMIT : LOAD_LIMIT;
   const hint = waitsFor
-    ? `It imports ${displayPath(waitsFor)}, which awaits a context at its top level. Inject what it needs from there, or move that to another file.`
+    ? `It imports ${displayPath(waitsFor)}, which awaits a context at its top level. Inject the values that it imports, or move them to a file that creates no context.`
     : 'Does it import a file that is awaiting createContext?';
   const stuck = (): Error => new Error(`it was not ready after ${limit} ms. ${hint}`);
   try {

@@ -9,7 +9,7 @@ import type { Environment } from '../../definition/environment.js';
 import { messageOf } from '../../../support/errors/bean-error.js';
 import { is, kindOf } from '../../../support/errors/options.js';
 import { displayPath } from '../../../support/errors/site.js';
-import { layersOf, nameOf } from '../../../support/classes.js';
+import { replacementChainOf, nameOf } from '../../../support/classes.js';
 import { pathOf } from '../../../support/host.js';
 import { componentOptions } from '../constructor.js';
 import type { Found } from './exports.js';
@@ -142,7 +142,7 @@ function viewOf({ class: type, file, folders }: Found, environment: Environment)
     name: [...folders, nameOf(type)].join('.'),
     file,
     decorators: decoratorsOf(type).filter(({ member }) => member === undefined),
-    baseClasses: lineageOf(type).filter((base) => !layersOf(type).includes(base)),
+    baseClasses: lineageOf(type).filter((base) => !replacementChainOf(type).includes(base)),
     environment,
   };
 }

@@ -5,7 +5,7 @@ import type { Indexable } from '../../../support/values.js';
 import { withoutValues } from '../mask.js';
 import { MOST_NESTING } from '../properties.js';
 import type { StandardEnvironment } from '../standard-environment.js';
-import { Gathering } from './gather.js';
+import { PropertyBinder } from './binder.js';
 import { settingsUnder } from './settings.js';
 import { fieldsOf, hasFields, isA, isPlain, isUnsafe } from './target.js';
 import { inputOf, validate } from './validate.js';
@@ -16,26 +16,26 @@ export function* bind(
   environment: StandardEnvironment,
   target?: object,
 ): Routine<BeanError[]> {
-  const gathering = new Gathering(environment);
+  const binder = new PropertyBinder(environment);
   const settings = settingsUnder(environment.sources(), prefix);
   const json = schema && inputOf(schema);
-  const data = gathering.object(settings, { current: target, json }, prefix);
+  const data = binder.object(settings, { current: target, json }, prefix);
   let output: unknown;
   if (schema) {
     const input = withDefaults(data, target, json, 0);
-    output = yield validate(schema, input, prefix, gathering, target === undefined);
+    output = yield validate(schema, input, prefix, binder, target === undefined);
   }
-  if (target && gathering.faults.size === 0) {
+  if (target && binder.faults.size === 0) {
     try {
       assign(target as Indexable, hasFields(output) ? { ...data, ...output } : data);
     } catch (error) {
       throw withoutValues(
         error,
-        Array.from(gathering.texts.values(), ({ text }) => text),
+        Array.from(binder.texts.values(), ({ text }) => text),
       );
     }
   }
-  return [...gathering.faults.values()];
+  return [...binder.faults.values()];
 }
 
 function withDefaults(

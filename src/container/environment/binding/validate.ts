@@ -5,7 +5,7 @@ import type { Routine } from '../../../support/routine.js';
 import { isObject, isThenable, type Indexable } from '../../../support/values.js';
 import { convert } from '../convert.js';
 import { Mask } from '../mask.js';
-import type { Gathering } from './gather.js';
+import type { PropertyBinder } from './binder.js';
 import { jsonOf } from './target.js';
 
 const inputs = new WeakMap<object, Indexable | undefined>();
@@ -37,17 +37,17 @@ export function inputOf(schema: StandardSchema): Indexable | undefined {
 }
 
 /**
- * Returns the schema's output, or adds its issues to `gathering.faults`. With `partial`, the fields' defaults are
+ * Returns the schema's output, or adds its issues to `binder.faults`. With `partial`, the fields' defaults are
  * unknown, so only issues with values that are set count.
  */
 export function* validate(
   schema: StandardSchema,
   data: Indexable,
   prefix: string,
-  gathering: Gathering,
+  binder: PropertyBinder,
   partial: boolean,
 ): Routine<unknown> {
-  const { faults, texts } = gathering;
+  const { faults, texts } = binder;
   let result: SchemaResult;
   try {
     for (let round = 1; ; round++) {
@@ -56,18 +56,18 @@ export function* validate(
       if (!result.issues) return result.value;
       if (
         round === MOST_ROUNDS ||
-        !result.issues.map((issue) => retype(data, issue, prefix, gathering)).includes(true)
+        !result.issues.map((issue) => retype(data, issue, prefix, binder)).includes(true)
       )
         break;
     }
   } catch (error) {
     // No `cause`, as it may quote a value.
-    const message = `The schema of "${prefix}" threw: ${maskOf(gathering).hide(messageOf(error))}`;
+    const message = `The schema of "${prefix}" threw: ${maskOf(binder).hide(messageOf(error))}`;
     if (!partial) faults.set(prefix, new BeanError('INVALID_PROPERTY', message));
     return undefined;
   }
   const unconverted = new Set(faults.keys());
-  const mask = maskOf(gathering);
+  const mask = maskOf(binder);
   for (const [position, issue] of result.issues.entries()) {
     const path = outsideValues(pathOf(issue), data);
     const key = keyOf(prefix, path);
@@ -122,7 +122,7 @@ function retype(
   data: Indexable,
   issue: SchemaIssue,
   prefix: string,
-  { texts }: Gathering,
+  { texts }: PropertyBinder,
 ): boolean {
   const path = pathOf(issue);
   const key = keyOf(prefix, path);
@@ -144,6 +144,6 @@ function retype(
   }
 }
 
-function maskOf({ texts }: Gathering): Mask {
+function maskOf({ texts }: PropertyBinder): Mask {
   return new Mask(Array.from(texts.values(), ({ text }) => text));
 }

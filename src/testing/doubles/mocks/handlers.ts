@@ -1,7 +1,7 @@
 // The proxy handlers behind mocks: one for objects and one for functions.
 import type { Class } from '../../../container/definition/key.js';
 import { isMethod, withMetadataOf } from '../../../support/methods.js';
-import { inBothFormats, INSPECT } from '../../../support/symbols.js';
+import { globalSingleton, INSPECT } from '../../../support/symbols.js';
 import { findDescriptor, ignore, isObject, type Callable } from '../../../support/values.js';
 import { bareFunction, forward, type Member, type Stubs } from '../stubs/stubs.js';
 import { isDuckTyping } from './duck-typing.js';
@@ -23,7 +23,7 @@ export interface MockShape {
 }
 
 // Enumerable, with a value unique to each mock, so that deep equality tells two mocks apart.
-const IDENTITY: unique symbol = inBothFormats('mock', () => Symbol('mock')) as never;
+const IDENTITY: unique symbol = globalSingleton('mock', () => Symbol('mock')) as never;
 
 /** Whether a value is a mock, or a part of a deep one. */
 export function isMock(value: unknown): boolean {
@@ -191,25 +191,27 @@ export class MockFunctionHandler extends MockObjectHandler<Callable> {
   }
 
   override has(target: Callable, key: Member): boolean {
-    return super.has(target, key) || (this.isStubs(key) && key in this.stub);
+    return super.has(target, key) || (this.isStubApiMember(key) && key in this.stub);
   }
 
   protected override imitate(key: Member, isRead?: boolean): unknown {
     if (this.kind.certain && OF_FUNCTIONS.has(key)) return Reflect.get(this.stub, key);
-    return this.isStubs(key) ? forward(this.stub, key, this.proxy) : super.imitate(key, isRead);
+    return this.isStubApiMember(key)
+      ? forward(this.stub, key, this.proxy)
+      : super.imitate(key, isRead);
   }
 
   private get stub(): Callable {
     return (this.made ??= this.kind.stub());
   }
 
-  private isStubs(key: Member): boolean {
-    return this.kind.stubs.claim(key) === 'stub';
+  private isStubApiMember(key: Member): boolean {
+    return this.kind.stubs.ownerOfName(key) === 'stub';
   }
 
   // `client.call(…)` may be the mocked API's method or `Function.prototype.call`, so its stub defaults to the latter.
   private fallbackFor(key: Member): Callable | undefined {
-    if (this.kind.stubs.claim(key) === 'both')
+    if (this.kind.stubs.ownerOfName(key) === 'both')
       return (...args) => void (forward(this.stub, key, this.proxy) as Callable)(...args);
     if (key !== 'call' && key !== 'apply' && key !== 'bind') return undefined;
     const { proxy } = this;

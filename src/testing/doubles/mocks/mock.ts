@@ -1,5 +1,5 @@
 import { BeanError } from '../../../support/errors/bean-error.js';
-import { inBothFormats } from '../../../support/symbols.js';
+import { globalSingleton } from '../../../support/symbols.js';
 import { isObject, type Callable } from '../../../support/values.js';
 import { memberName, type Member, type Stubs } from '../stubs/stubs.js';
 import { emitterMethods } from './emitter.js';
@@ -52,7 +52,7 @@ function shielded(stub: Callable, key: Member, label: string): Callable {
   });
 }
 
-const stubsOfMocks = inBothFormats('stubs-of-mocks', () => new WeakMap<object, Callable[]>());
+const stubsOfMocks = globalSingleton('stubs-of-mocks', () => new WeakMap<object, Callable[]>());
 
 /** Makes the stubs and nested mocks of one mock, each on first use. */
 class MockParts {

@@ -1,4 +1,4 @@
-import { inBothFormats } from '../../../support/symbols.js';
+import { globalSingleton } from '../../../support/symbols.js';
 import { findDescriptor } from '../../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
 
@@ -6,7 +6,7 @@ import type { Member } from '../stubs/stubs.js';
 type State = { descriptor: PropertyDescriptor | undefined } | { value: unknown };
 
 // For each object patched in place with spies, the changes that installed them.
-const patches = inBothFormats('patches', () => new WeakMap<object, Changes>());
+const patches = globalSingleton('patches', () => new WeakMap<object, Changes>());
 
 /** One test's reversible changes to an object that may outlive the test, or be shared with another open context. */
 export class Changes {

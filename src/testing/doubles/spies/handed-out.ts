@@ -14,7 +14,7 @@ interface Field {
  * Function fields that a constructor passed on, say as listeners, before a spy could replace them. The receiver
  * compares them by identity, so the bean must still find the real function in the field to unregister it.
  */
-export class HandedOutFields {
+export class EscapedFunctionFields {
   private readonly swapped: Field[] = [];
   private readonly diverted: Callable[] = [];
   private running = 0;

@@ -6,14 +6,14 @@ import { isObject, type Callable } from '../../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
 import { Changes } from './changes.js';
 import { fieldUsesOf, type Use } from './field-uses.js';
-import { Watch, type Renewal } from './watch.js';
-import { isStub, pastEndedSpies, wrapperOf } from './wrapper.js';
+import { SpyState, type Renewal } from './spy-state.js';
+import { isStub, unwrapClosedSpies, wrapperOf } from './wrapper.js';
 
 const realGetters = new WeakMap<object, () => unknown>();
 
 /** The descriptor that puts a spy in a property's place, if it needs one. */
 function spied(
-  watch: Watch,
+  watch: SpyState,
   key: Member,
   descriptor: PropertyDescriptor,
 ): PropertyDescriptor | undefined {
@@ -51,7 +51,7 @@ function define(object: object, key: Member, descriptor: PropertyDescriptor): bo
  * Constructs a bean with spies on its class's prototype for the duration, so that any method which the constructor
  * binds or passes on is already a spy.
  */
-export function constructWatched(watch: Watch, type: Class, make: () => unknown): unknown {
+export function constructWatched(watch: SpyState, type: Class, make: () => unknown): unknown {
   const prototype = type.prototype as object;
   const changes = new Changes(prototype, watch.test);
   const properties = propertiesOf(prototype);
@@ -88,7 +88,7 @@ export function constructWatched(watch: Watch, type: Class, make: () => unknown)
   }
 }
 
-function spyOnAssignment(watch: Watch, key: Member): PropertyDescriptor {
+function spyOnAssignment(watch: SpyState, key: Member): PropertyDescriptor {
   return {
     set(this: object, given: unknown) {
       const value = typeof given === 'function' ? watch.member(watch.root, key, given) : given;
@@ -102,7 +102,7 @@ function spyOnAssignment(watch: Watch, key: Member): PropertyDescriptor {
  * Replaces an instance's methods with spies, and returns the clean-up for the end of the test. If the instance
  * cannot be patched, it is left unchanged and the result is `undefined`.
  */
-export function patch(watch: Watch, instance: object): (() => void) | undefined {
+export function patch(watch: SpyState, instance: object): (() => void) | undefined {
   const changes = new Changes(instance, watch.test);
   const type = classOf(instance);
   const spies = new Map<Member, PropertyDescriptor>();
@@ -146,10 +146,10 @@ export function patch(watch: Watch, instance: object): (() => void) | undefined 
 }
 
 /** A non-recording wrapper, given to another context that shares an instance which this test has patched. */
-function unspied({ root }: Watch, instance: object): object {
-  const passive = new Watch(root, false, undefined);
+function unspied({ root }: SpyState, instance: object): object {
+  const passive = new SpyState(root, false, undefined);
   passive.close();
-  return passive.wrap(pastEndedSpies(instance), root);
+  return passive.wrap(unwrapClosedSpies(instance), root);
 }
 
 // A bean may reassign its methods, as pino does when its level is set. An accessor would detect that at once, but
@@ -157,7 +157,7 @@ function unspied({ root }: Watch, instance: object): object {
 
 /** Returns a `Renewal` that spies again on methods which the instance reassigns. Keeps `spies` up to date. */
 function renewalOf(
-  watch: Watch,
+  watch: SpyState,
   instance: object,
   spies: Map<Member, PropertyDescriptor>,
 ): Renewal {

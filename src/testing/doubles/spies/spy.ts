@@ -5,10 +5,10 @@ import { isObject } from '../../../support/values.js';
 import { MockFunctionHandler, MockObjectHandler } from '../mocks/handlers.js';
 import type { Stubs } from '../stubs/stubs.js';
 import { Changes } from './changes.js';
-import { Channel, standIns } from './channel.js';
+import { MemberStub, standIns } from './member-stub.js';
 import { constructWatched, patch } from './patch.js';
-import { Watch } from './watch.js';
-import { pastEndedSpies, wrapperOf } from './wrapper.js';
+import { SpyState } from './spy-state.js';
+import { unwrapClosedSpies, wrapperOf } from './wrapper.js';
 
 // Only Node can detect a proxy. Elsewhere one is noticed when it lists no methods or rejects the spies.
 function isProxy(value: object): boolean {
@@ -18,12 +18,12 @@ function isProxy(value: object): boolean {
 
 /** Spies on every instance of one bean, for one test. */
 export class Spy {
-  private readonly watch: Watch;
+  private readonly watch: SpyState;
   private readonly endings: (() => void)[] = [];
   private madeStandIn: object | undefined;
 
   constructor(label: string, stubs: Stubs, deep: boolean, test: object) {
-    this.watch = new Watch(new Channel(label, stubs), deep, test);
+    this.watch = new SpyState(new MemberStub(label, stubs), deep, test);
   }
 
   /** Runs the constructor or factory of an instance, which is likely to be of the class `type`. */
@@ -36,7 +36,7 @@ export class Spy {
     const { watch } = this;
     if (!isObject(given)) throw cannotSpy(watch.root.name, given);
     if (wrapperOf(given)?.watcher === watch) return given;
-    const instance = pastEndedSpies(given);
+    const instance = unwrapClosedSpies(given);
     const known = watch.instances.get(instance);
     if (known) return known;
 
@@ -59,11 +59,11 @@ export class Spy {
   /** An object that holds the stubs which all instances share, even before there is one. */
   standIn(type: Class | undefined): object {
     const { root, deep } = this.watch;
-    const holder = (channel: Channel): object => {
+    const holder = (channel: MemberStub): object => {
       if (!deep) return channel.stub;
       const { name: label, stubs } = channel;
       const member = (key: string | symbol): object => holder(channel.member(key));
-      const stub = (): Channel['stub'] => channel.stub;
+      const stub = (): MemberStub['stub'] => channel.stub;
       return remembered(
         new MockFunctionHandler({
           label,

@@ -1,11 +1,11 @@
 import { classOf } from '../../../container/definition/key.js';
 import { isMethod, propertiesOf, withMetadataOf } from '../../../support/methods.js';
-import { inBothFormats, INSPECT } from '../../../support/symbols.js';
+import { globalSingleton, INSPECT } from '../../../support/symbols.js';
 import { findDescriptor, isObject, type Callable } from '../../../support/values.js';
 import { isMock } from '../mocks/handlers.js';
 import { bareFunction, forward, type Member } from '../stubs/stubs.js';
 import type { Changes } from './changes.js';
-import type { Channel } from './channel.js';
+import type { MemberStub } from './member-stub.js';
 
 /** What wrappers need of the spy that they belong to. */
 export interface Watcher {
@@ -22,7 +22,7 @@ export interface Watcher {
   changesOf(object: object): Changes;
 }
 
-const wrappers = inBothFormats('spies', () => new WeakMap<object, Wrapper>());
+const wrappers = globalSingleton('spies', () => new WeakMap<object, Wrapper>());
 
 /** The wrapper behind a value, if it is one. */
 export function wrapperOf(value: unknown): Wrapper | undefined {
@@ -30,9 +30,9 @@ export function wrapperOf(value: unknown): Wrapper | undefined {
 }
 
 /** Unwraps any spies that finished tests have left around a value. */
-export function pastEndedSpies<T>(value: T): T {
+export function unwrapClosedSpies<T>(value: T): T {
   const wrapper = wrapperOf(value);
-  return wrapper?.watcher.closed ? pastEndedSpies(wrapper.real as T) : value;
+  return wrapper?.watcher.closed ? unwrapClosedSpies(wrapper.real as T) : value;
 }
 
 /** Whether a function is a Vitest, Jest or Sinon stub. */
@@ -63,7 +63,7 @@ export class Wrapper implements ProxyHandler<object> {
   constructor(
     readonly watcher: Watcher,
     readonly real: object,
-    readonly channel: Channel,
+    readonly channel: MemberStub,
     /** Whether the wrapped value's methods are spies too. Those of a bean are; the properties of a method are not. */
     readonly watchesMembers: boolean,
     /** For a method, the object that it was read from. */
@@ -90,7 +90,7 @@ export class Wrapper implements ProxyHandler<object> {
     const fixed = Reflect.getOwnPropertyDescriptor(blank, key);
     if (fixed && !fixed.configurable && fixed.writable === false) return fixed.value;
     if (typeof real === 'function') {
-      if (this.isStubs(key)) return forward(this.channel.stub, key, this.proxy);
+      if (this.isStubApiMember(key)) return forward(this.channel.stub, key, this.proxy);
       if (key === 'toString' && !Object.hasOwn(real, key)) return () => real.toString();
       if (key in Function.prototype && !Object.hasOwn(real, key))
         return key === 'bind' ? watcher.binder(this) : Reflect.get(real, key);
@@ -102,11 +102,11 @@ export class Wrapper implements ProxyHandler<object> {
 
   has(_: object, key: Member): boolean {
     if (this.during(() => key in this.real)) return true;
-    return typeof this.real === 'function' && this.isStubs(key) && key in this.channel.stub;
+    return typeof this.real === 'function' && this.isStubApiMember(key) && key in this.channel.stub;
   }
 
   set(_: object, key: Member, value: unknown): boolean {
-    if (typeof this.real === 'function' && this.isStubs(key))
+    if (typeof this.real === 'function' && this.isStubApiMember(key))
       return Reflect.set(this.channel.stub, key, value);
     return this.change(key, { value }, true, () =>
       Reflect.set(this.real, key, this.toStore(key, value)),
@@ -143,9 +143,10 @@ export class Wrapper implements ProxyHandler<object> {
     return Reflect.getPrototypeOf(this.real);
   }
 
-  private isStubs(key: Member): boolean {
+  private isStubApiMember(key: Member): boolean {
     return (
-      this.channel.stubs.claim(key) !== undefined && (!(key in this.real) || isStub(this.real))
+      this.channel.stubs.ownerOfName(key) !== undefined &&
+      (!(key in this.real) || isStub(this.real))
     );
   }
 

@@ -30,7 +30,7 @@ const RESETS = new Set<Member>(['mockReset', 'mockRestore', Symbol.dispose]);
 export class MockFunctionStub implements ProxyHandler<Callable> {
   readonly front: Callable = new Proxy(bareFunction(), this);
   /** True while a method is called on this stub directly, rather than by a global reset such as `resetAllMocks()`. */
-  addressed = false;
+  calledDirectly = false;
   /** Whether the stub has been given a behaviour since the last reset. */
   stubbed = false;
   private held: MockFunction | undefined;
@@ -85,11 +85,11 @@ export class MockFunctionStub implements ProxyHandler<Callable> {
     if (String(key).endsWith('Once')) this.queued++;
     if (key === 'withImplementation') this.temporary = true;
     let result: unknown;
-    this.addressed = true;
+    this.calledDirectly = true;
     try {
       result = Reflect.apply(Reflect.get(held, key) as Callable, held, args);
     } finally {
-      this.addressed = false;
+      this.calledDirectly = false;
     }
     this.ready();
     return result === held ? this.front : result;

@@ -75,7 +75,8 @@ export function mockFunctions(mocker: Mocker): (test: FixtureSetup) => Stubs {
         if (watched) spies.push(stub);
         return stub.front;
       },
-      claim: (key) => (Object.hasOwn(sample(), key) && !(key in Function) ? 'stub' : undefined),
+      ownerOfName: (key) =>
+        Object.hasOwn(sample(), key) && !(key in Function) ? 'stub' : undefined,
     };
   }
 

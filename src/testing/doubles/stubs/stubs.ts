@@ -8,14 +8,14 @@ export type Member = string | symbol;
  * `stub`: the mocking library. `member`: the mocked type, though the library has the name too. `both`: the mocked
  * type, but until it is stubbed the member calls the library's method.
  */
-export type Claim = 'stub' | 'member' | 'both';
+export type NameOwner = 'stub' | 'member' | 'both';
 
 /** Creates one test's stubs with one mocking library. */
 export interface Stubs {
   /** Makes a stub. It runs `fallback` while it has no behaviour: at first, and after any reset. */
   create(name: string, fallback?: Callable, role?: 'spy'): Callable;
   /** Who owns a property name. `undefined` if the library's stubs do not have it. */
-  claim(key: Member): Claim | undefined;
+  ownerOfName(key: Member): NameOwner | undefined;
 }
 
 /** Names a member as it appears in failure messages. */

@@ -1,12 +1,12 @@
-import { holdersOf, isMethod, propertiesOf } from '../../../support/methods.js';
+import { prototypeChainOf, isMethod, propertiesOf } from '../../../support/methods.js';
 import { guard, isShared } from '../../../support/sharing.js';
 import { INSPECT } from '../../../support/symbols.js';
 import { isObject, type Callable } from '../../../support/values.js';
 import type { Member } from '../stubs/stubs.js';
 import { Changes } from './changes.js';
-import type { Channel } from './channel.js';
-import { HandedOutFields } from './handed-out.js';
-import { pastEndedSpies, Wrapper, wrapperOf, type Watcher } from './wrapper.js';
+import type { MemberStub } from './member-stub.js';
+import { EscapedFunctionFields } from './handed-out.js';
+import { unwrapClosedSpies, Wrapper, wrapperOf, type Watcher } from './wrapper.js';
 
 /** Runs `call`, which calls `code` with `args`, and then spies on any methods that it reassigned. */
 export type Renewal = (call: () => unknown, code: object, args: readonly unknown[]) => unknown;
@@ -16,7 +16,7 @@ const DEEPEST_NAMESPACE = 4;
 // Whether a deep spy should wrap a value. Data and built-ins such as Date or Map go to code that rejects a proxy.
 function hasMethods(value: unknown, depth = 0): boolean {
   if (Object.prototype.toString.call(value) !== '[object Object]') return false;
-  if (holdersOf(value as object).length > 1) return true;
+  if (prototypeChainOf(value as object).length > 1) return true;
   return [...propertiesOf(value as object).values()].some(
     (property) =>
       typeof (property.value ?? property.get) === 'function' ||
@@ -25,23 +25,23 @@ function hasMethods(value: unknown, depth = 0): boolean {
 }
 
 /** Creates the spy functions and wrappers of one bean in one test, and routes their calls. */
-export class Watch implements Watcher {
+export class SpyState implements Watcher {
   closed = false;
   /** Set during the bean's construction, when calls are not recorded. Receives the `this` of each call. */
   onEarlyCall: ((self: unknown) => void) | undefined;
-  readonly handedOut = new HandedOutFields();
+  readonly handedOut = new EscapedFunctionFields();
   /** Maps each instance of the bean to the object injected for it: itself or its wrapper. */
   readonly instances = new WeakMap<object, object>();
   /** For each patched instance, the function that restores spies on methods which a call has reassigned. */
   readonly renewals = new WeakMap<object, Renewal>();
-  private readonly methods = new WeakMap<object, Map<Channel, Wrapper>>();
+  private readonly methods = new WeakMap<object, Map<MemberStub, Wrapper>>();
   private readonly nested = new WeakMap<object, object>();
   private readonly changes = new Map<object, Changes>();
   private readonly guards: (() => void)[] = [];
   private depth = 0;
 
   constructor(
-    readonly root: Channel,
+    readonly root: MemberStub,
     readonly deep: boolean,
     /** Identifies the test. All its spies share this object. */
     readonly test: object | undefined,
@@ -52,7 +52,7 @@ export class Watch implements Watcher {
   }
 
   /** A wrapper around an instance or a nested member, whose methods are spies. */
-  wrap(real: object, channel: Channel, owner?: object): object {
+  wrap(real: object, channel: MemberStub, owner?: object): object {
     return new Wrapper(this, real, channel, true, owner).proxy;
   }
 
@@ -61,9 +61,9 @@ export class Watch implements Watcher {
   }
 
   /** Returns a member's spy, its wrapper or the value itself. `owner` is set if it is read through a wrapper. */
-  member(parent: Channel, key: Member, given: unknown, owner?: object): unknown {
+  member(parent: MemberStub, key: Member, given: unknown, owner?: object): unknown {
     if (!isObject(given) || wrapperOf(given)?.watcher === this) return given;
-    const value = pastEndedSpies(given);
+    const value = unwrapClosedSpies(given);
     if (typeof value === 'function') {
       const isSpied = isMethod(key, value) && key !== INSPECT;
       if (!isSpied || value === Reflect.get(Object.prototype, key)) return value;
@@ -141,9 +141,9 @@ export class Watch implements Watcher {
     }
   }
 
-  private method(channel: Channel, real: object, owner: object | undefined): object {
+  private method(channel: MemberStub, real: object, owner: object | undefined): object {
     let known = this.methods.get(real);
-    if (!known) this.methods.set(real, (known = new Map<Channel, Wrapper>()));
+    if (!known) this.methods.set(real, (known = new Map<MemberStub, Wrapper>()));
     let wrapper = known.get(channel);
     if (!wrapper || wrapper.owner !== owner)
       known.set(channel, (wrapper = new Wrapper(this, real, channel, this.deep, owner)));

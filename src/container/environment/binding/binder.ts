@@ -19,7 +19,7 @@ import {
 const SINGLE_VALUE = 'is a single value where keys are expected. Nest them under it';
 
 /** Turns flat properties into nested data for binding, and records an error for each that does not fit. */
-export class Gathering {
+export class PropertyBinder {
   /** The binding errors, by property key. */
   readonly faults = new Map<string, BeanError>();
   /** For each bound key, its text before conversion and where it is set. */

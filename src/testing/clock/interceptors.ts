@@ -50,7 +50,7 @@ function tap(
  * contexts on real time. It intercepts the clock's methods, which the fake globals call, so those globals stay the
  * library's own. Construct it before the fake timers are installed.
  */
-export class ClockTaps implements Origins {
+export class ClockInterceptors implements Origins {
   /** Real milliseconds, for measuring. */
   readonly elapsed: () => number = performance.now.bind(performance);
   private readonly realNow = Date.now;
@@ -58,7 +58,7 @@ export class ClockTaps implements Origins {
   private readonly attached = new WeakSet<FakeTimers>();
   private readonly diverted = new WeakSet<FakeTimers>();
   /** Tracks a parent context's work across `await`. Set only with a parent, and where `AsyncLocalStorage` exists. */
-  private trail: AsyncLocalStorage<RealTimeSpan> | undefined;
+  private realTimeStorage: AsyncLocalStorage<RealTimeSpan> | undefined;
   private readonly undo: (() => void)[] = [];
   private onStack = false;
   private removed = false;
@@ -93,8 +93,8 @@ export class ClockTaps implements Origins {
    */
   spare(parent: ApplicationContext, current: () => FakeTimers): void {
     const hooks = globalThis.process?.getBuiltinModule?.('async_hooks');
-    this.trail = hooks && new hooks.AsyncLocalStorage();
-    this.undo.push(() => this.trail?.disable());
+    this.realTimeStorage = hooks && new hooks.AsyncLocalStorage();
+    this.undo.push(() => this.realTimeStorage?.disable());
     for (let runtime = runtimeOf(parent); runtime; runtime = runtime.parent) {
       const { tasks, calls, plan } = runtime;
       /** For each task, whether it was requested by code that runs on the fake clock. */
@@ -132,7 +132,7 @@ export class ClockTaps implements Origins {
   }
 
   private isOffClock(): boolean {
-    return this.onStack || this.trail?.getStore()?.over === false;
+    return this.onStack || this.realTimeStorage?.getStore()?.over === false;
   }
 
   /** Runs `work` on real time, or on the fake clock if the span is over. */
@@ -142,7 +142,7 @@ export class ClockTaps implements Origins {
     const before = this.onStack;
     this.onStack = !span.over;
     try {
-      return this.trail ? this.trail.run(span, work) : work();
+      return this.realTimeStorage ? this.realTimeStorage.run(span, work) : work();
     } finally {
       this.onStack = before;
     }

@@ -7,7 +7,7 @@ import { heldBy } from './held.js';
 import { Inspector } from './inspector.js';
 import { hasProxy } from './receivers.js';
 import type { Tracker, Unclaimed } from './tracker.js';
-import type { Account, Opened, Owner } from './trails.js';
+import type { ContextHandles, Opened, Owner } from './attribution.js';
 
 type Beans = readonly (readonly [object, Owner | null])[];
 
@@ -15,7 +15,7 @@ type Beans = readonly (readonly [object, Owner | null])[];
  * Corrects a test's list of open handles: adds those opened by callbacks written in its beans, and removes those
  * that a parent context's beans hold, such as a shared pool's sockets.
  */
-export async function settleBlame(tracker: Tracker, account: Account): Promise<void> {
+export async function resolveOwners(tracker: Tracker, account: ContextHandles): Promise<void> {
   const opened = account.opened!;
   const unclaimed = [...tracker.unclaimed.values()].filter(isOpen);
   if (unclaimed.length > 0) await loadSyntaxParser();
@@ -37,7 +37,7 @@ export async function settleBlame(tracker: Tracker, account: Account): Promise<v
 
 /** The bean whose source contains the callback that opened a handle, or `undefined` if its context is ambiguous. */
 function authorOf(
-  { callback, frames, trail }: Unclaimed,
+  { callback, frames, attribution }: Unclaimed,
   beans: Beans,
   inspector: Inspector,
 ): Owner | undefined {
@@ -51,12 +51,12 @@ function authorOf(
   const isOnOther =
     callback.getMethodName() !== null ||
     frames.some((it) => it.isConstructor() || names.includes(it.getTypeName()!));
-  if (!trail && (isOnOther || isWrittenInBean(frames.at(-1)!, first[0], inspector)))
+  if (!attribution && (isOnOther || isWrittenInBean(frames.at(-1)!, first[0], inspector)))
     return undefined;
   const owners = authors.map(([, owner]) => owner);
-  const ofClient = trail?.client && owners.find((it) => it?.account === trail.client);
+  const ofClient = attribution?.client && owners.find((it) => it?.account === attribution.client);
   if (owners.some((it) => !it || it.account.isParent)) return undefined;
-  if (trail?.client) return ofClient ?? undefined;
+  if (attribution?.client) return ofClient ?? undefined;
   return owners.every((it) => it!.account === first[1]!.account) ? first[1]! : undefined;
 }
 

@@ -16,7 +16,7 @@ import {
 } from './locations.js';
 
 /** One reference to a property file, or to several through a glob or folder. `by` says where it is written. */
-export interface Mention {
+export interface FileReference {
   readonly location: string;
   readonly optional: boolean;
   readonly declaredIn: string | undefined;
@@ -29,27 +29,27 @@ export interface Mention {
  * The root folders of `classpath:`. Without `resourceRoots`, an import uses the folder of the first importing
  * file, as Spring Boot's application.yml lies in a classpath root.
  */
-export function rootsFor({ within }: Mention, stated: readonly string[]): readonly string[] {
+export function rootsFor({ within }: FileReference, stated: readonly string[]): readonly string[] {
   return stated.length > 0 || !within ? stated : [builtin('path').dirname(within.first)];
 }
 
 /** The reason to skip an import that Spring Boot might read but beanbed cannot, or else `undefined`. */
-export async function whyOutOfReach(
-  mention: Mention,
+export async function reasonToSkipImport(
+  reference: FileReference,
   roots: readonly string[],
 ): Promise<string | undefined> {
-  const { location, extension } = withoutHints(mention.location);
+  const { location, extension } = withoutHints(reference.location);
   const prefix = foreignPrefix(location);
   if (prefix) return `only local files are imported, and not "${prefix}:"`;
   const isFolder = location.endsWith('/');
   const isUnknown = !isFolder && !isPattern(location) && !hasParser(`/${location}`, extension);
-  if (isUnknown && (mention.optional || /\.xml$/i.test(location + (extension ?? ''))))
+  if (isUnknown && (reference.optional || /\.xml$/i.test(location + (extension ?? ''))))
     return 'its format is not read';
   // Absolute, `file:` and rootless `classpath:` paths depend on where the service is deployed, or on its jars.
   const isElsewhere = isOnClasspath(location) ? roots.length === 0 : /^(file:|\/)/.test(location);
-  if (!isElsewhere || mention.optional) return undefined;
+  if (!isElsewhere || reference.optional) return undefined;
   const locate = isFolder ? locateFolders : locateFiles;
-  const found = await locate(location, mention.declaredIn, rootsFor(mention, roots));
+  const found = await locate(location, reference.declaredIn, rootsFor(reference, roots));
   return found.some((it) => builtin('fs').existsSync(it)) ? undefined : 'its file is not here';
 }
 
@@ -78,10 +78,10 @@ export function withRow(error: unknown, row: Row): BeanError {
 /** The error for a missing file or, without `path`, for a glob or folder that matches no file. */
 export function notFound(
   path: string | undefined,
-  mention: Mention,
+  reference: FileReference,
   roots: readonly string[],
 ): BeanError {
-  const { location, declaredIn, by } = mention;
+  const { location, declaredIn, by } = reference;
   let base =
     declaredIn && !/^file:/.test(location) ? 'the declaring file' : 'the working directory';
   if (isOnClasspath(location))

@@ -6,18 +6,18 @@ import type { Handle } from './handles.js';
 /** A bean, and the account in which its handles are recorded. */
 export interface Owner {
   readonly bean: Observed;
-  readonly account: Account;
+  readonly account: ContextHandles;
 }
 
 /** The handles opened by the beans of one context. `opened` is `undefined` if the context is not checked for leaks. */
-export interface Account {
+export interface ContextHandles {
   readonly opened: Map<object, Opened> | undefined;
   /** Whether the context is the parent of a running test's, which may expose the same instances as its own beans. */
   readonly isParent: boolean;
 }
 
-/** Attributes running code to a bean. Each async resource passes its trail on to those that its callback creates. */
-export interface Trail {
+/** Attributes running code to a bean. Each async resource passes its attribution on to those that its callback creates. */
+export interface Attribution {
   readonly owner: Owner;
   /** The most recent frame of user code in this chain of calls. */
   readonly line: Frame | undefined;
@@ -26,7 +26,7 @@ export interface Trail {
   /** If `owner` is in a parent context: the user's callback that it called, which may belong to another bean. */
   readonly callback?: Frame | undefined;
   /** If `owner` is in a parent context: the account of the bean that called it. */
-  readonly client?: Account | undefined;
+  readonly client?: ContextHandles | undefined;
 }
 
 /** A handle that a bean has opened. */
@@ -45,14 +45,14 @@ export type OwnerOf = (frame: Frame) => Owner | null | undefined;
 /** Whether a frame is in the user's code. */
 export const isUsers = (frame: Frame): boolean => sourceOf(frame) === 'user';
 
-/** The trail for a stack trace. `inherited` is the trail of the async resource whose callback is running. */
-export function trailOf(
+/** The attribution for a stack trace. `inherited` is the attribution of the async resource whose callback is running. */
+export function attributionOf(
   frames: readonly Frame[],
-  inherited: Trail | undefined,
+  inherited: Attribution | undefined,
   ownerOf: OwnerOf,
-): Trail | undefined {
+): Attribution | undefined {
   let owner: Owner | undefined;
-  let client: Account | undefined;
+  let client: ContextHandles | undefined;
   let [innermost, outermost] = [frames.length, -1];
   for (const [index, frame] of frames.entries()) {
     const found = ownerOf(frame);
@@ -70,14 +70,14 @@ export function trailOf(
   const isCalledBack = line !== undefined && own < innermost;
   // A bean has called back into the test, or into a stub that the test wrote.
   if (isCalledBack && caller && isWrittenIn(line, caller)) return undefined;
-  const trail = { owner, line: line ?? inherited?.line, caller };
-  if (!owner.account.isParent) return trail;
+  const attribution = { owner, line: line ?? inherited?.line, caller };
+  if (!owner.account.isParent) return attribution;
   const earlier = outermost < 0 ? inherited?.callback : undefined;
   client ??= inherited?.owner.account.isParent ? inherited.client : inherited?.owner.account;
-  return { ...trail, client, callback: isCalledBack ? line : earlier };
+  return { ...attribution, client, callback: isCalledBack ? line : earlier };
 }
 
-/** Cuts a stack trace at `runAsBean` or at the first async frame. The inherited trail covers the callers beyond. */
+/** Cuts a stack trace at `runAsBean` or at the first async frame. The inherited attribution covers the callers beyond. */
 export function ownCalls(frames: readonly Frame[]): readonly Frame[] {
   const end = frames.findIndex(
     (frame) =>

@@ -1,6 +1,6 @@
 import { Configuration, decoratorsOf } from '../../index.js';
 import type { ApplicationContext, BeanDefinition, BeanDescription, Class } from '../../index.js';
-import { holdersOf } from '../../support/methods.js';
+import { prototypeChainOf } from '../../support/methods.js';
 import { adviceOf, type Advice } from './advice.js';
 import type { Subject } from './pointcut.js';
 import { methodsOf, type Member } from './proxy.js';
@@ -15,7 +15,7 @@ export interface DeclaredAspect {
   readonly needs: ReadonlySet<string>;
 }
 
-/** One piece of advice, and the index of its aspect in `Survey.aspects`. */
+/** One piece of advice, and the index of its aspect in `AspectIndex.aspects`. */
 export interface Applied {
   readonly position: number;
   readonly advice: Advice;
@@ -36,7 +36,7 @@ interface Candidate {
 
 interface Branch {
   next?: WeakMap<BeanDefinition, Branch>;
-  survey?: Survey;
+  survey?: AspectIndex;
 }
 
 // The cache of surveys: nested WeakMaps, one level per definition, so a survey is collected with any of them.
@@ -44,14 +44,14 @@ const surveys: Branch = {};
 const NO_PROTOTYPE = {};
 
 /** Finds the aspects among a list of definitions, and caches the methods that they match. Holds no bean instance. */
-export class Survey {
+export class AspectIndex {
   /** Outermost first. */
   readonly aspects: readonly DeclaredAspect[];
   readonly #candidates = new Map<string, WeakMap<object, Candidate | null>>();
   readonly #definitions: ReadonlyMap<string, BeanDefinition>;
 
   /** The survey of a context, shared by all contexts that have the same definition objects. */
-  static of(context: ApplicationContext): Survey {
+  static of(context: ApplicationContext): AspectIndex {
     const definitions = context.getBeanNames().map((name) => context.getBeanDefinition(name));
     let branch = surveys;
     for (const definition of definitions) {
@@ -60,7 +60,7 @@ export class Survey {
       branch = known ?? {};
       if (!known) next.set(definition, branch);
     }
-    return (branch.survey ??= new Survey(definitions, context.describe().beans));
+    return (branch.survey ??= new AspectIndex(definitions, context.describe().beans));
   }
 
   private constructor(definitions: BeanDefinition[], described: readonly BeanDescription[]) {
@@ -139,7 +139,7 @@ function candidateFor(
   name: string,
   { aliases, keys }: BeanDefinition,
 ): Candidate | null {
-  const prototypes = holdersOf(bean).slice(1);
+  const prototypes = prototypeChainOf(bean).slice(1);
   const classes = prototypes
     .map((holder) => holder.constructor as Class)
     .filter((type) => typeof type === 'function' && type.prototype !== undefined);

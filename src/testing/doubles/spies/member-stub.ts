@@ -10,9 +10,9 @@ interface Call {
 }
 
 /** Routes calls of one member of a spied bean to a stub that all instances share. Nested members get children. */
-export class Channel {
+export class MemberStub {
   private made: Callable | undefined;
-  private readonly members = new Map<Member, Channel>();
+  private readonly members = new Map<Member, MemberStub>();
   private current: Call | undefined;
   private latest: Callable | undefined;
 
@@ -36,10 +36,10 @@ export class Channel {
     ));
   }
 
-  member(key: Member): Channel {
+  member(key: Member): MemberStub {
     let channel = this.members.get(key);
     if (!channel) {
-      channel = new Channel(memberName(this.name, key), this.stubs, this.bean);
+      channel = new MemberStub(memberName(this.name, key), this.stubs, this.bean);
       this.members.set(key, channel);
     }
     return channel;

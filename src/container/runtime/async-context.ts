@@ -1,7 +1,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 
 /** Wraps `AsyncLocalStorage`, to carry a value across `await`s on platforms that support it. */
-export class AsyncTrail<T> {
+export class AsyncContext<T> {
   private storage: AsyncLocalStorage<T> | null | undefined;
   private users = 0;
 

@@ -7,7 +7,7 @@ import type { Session, Sessions } from './sessions.js';
 export type Identity = SessionCookie | (() => unknown);
 
 /** Links one request to its session, and keeps the session from expiring until the request ends. */
-export class Visit {
+export class SessionHandle {
   #session: Session | undefined;
   left = false;
 
