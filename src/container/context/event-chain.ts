@@ -12,8 +12,6 @@ const LONG = 25_000;
 const CHECK_EVERY = 1000;
 /** How many seconds a chain may keep timers from firing, including the runner's test timeout. */
 const LONGEST_BLOCK = 10;
-/** The fraction of the heap limit that may be in use. */
-const MOST_HEAP = 0.5;
 /** The maximum depth of a chain. Without it, an otherwise harmless endless chain would keep `close()` waiting. */
 const MAX_DEPTH = 1_000_000;
 /** Calls up to this depth do not count as repeats, since a listener may publish a batch of any size. */
@@ -29,6 +27,8 @@ interface Chain {
   nextCheck: number;
   /** The time, in seconds, since which no timer has fired. */
   blockedSince: number | undefined;
+  /** The heap use at which the chain is stopped: halfway from that at its first check to the limit. */
+  mostHeap: number | undefined;
   /** Once set, every publication in the chain fails with it, so that all branches end. */
   error: BeanError | undefined;
 }
@@ -61,6 +61,7 @@ export class ListenerCall {
       repeats: 0,
       nextCheck: LONG,
       blockedSince: undefined,
+      mostHeap: undefined,
       error: undefined,
     };
     this.depth = (cause?.depth ?? 0) + 1;
@@ -134,11 +135,12 @@ function isHarmful(chain: Chain): boolean {
     chain.blockedSince = now;
     realTimers.setTimeout(() => (chain.blockedSince = undefined), 0);
   }
+  if (now - chain.blockedSince > LONGEST_BLOCK) return true;
   const heap = node?.getBuiltinModule?.('v8').getHeapStatistics();
-  return (
-    now - chain.blockedSince > LONGEST_BLOCK ||
-    (!!heap && heap.used_heap_size > heap.heap_size_limit * MOST_HEAP)
-  );
+  if (!heap) return false;
+  // A worker's heap may be nearly full from earlier test files, which is not the chain's doing.
+  chain.mostHeap ??= (heap.used_heap_size + heap.heap_size_limit) / 2;
+  return heap.used_heap_size > chain.mostHeap;
 }
 
 // Probes for stack space, as a real overflow could strike in the middle of updating the context's state.

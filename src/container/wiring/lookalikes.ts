@@ -166,7 +166,7 @@ function matchBeanName(unused: Unused, node: Node): Lookalike | undefined {
     (injectedInstead.has(definition.name) && matchesKey(definition, override.fixture));
   if (!named) return undefined;
   const advice = `Add provides: ${labelOf(key)} to that bean, or ${byName(node)}.`;
-  return lookalike(unused, node, "it is named after the override's type or fixture", advice);
+  return lookalike(unused, node, "it has the name of the override's type or fixture", advice);
 }
 
 function byName({ definition }: Node): string {

@@ -195,6 +195,25 @@ describe('a listener that republishes its event', () => {
     60_000,
   );
 
+  test.each([
+    ['ends in a heap that was mostly full before', 0, undefined],
+    ['is stopped once it fills the heap itself', 4, 'LISTENER_FAILED'],
+  ])('%s', async (_name, growth, code) => {
+    uptime.mockReturnValue(0);
+    let used = 80;
+    const heap = mocker
+      .spyOn(process.getBuiltinModule('v8'), 'getHeapStatistics')
+      .mockImplementation(() => ({ used_heap_size: (used += growth), heap_size_limit: 100 }));
+    try {
+      const { context } = await echoing((_events, next) => Promise.resolve(next));
+      const error = await context.publishEventAsync(new Ping(30_000)).catch((it) => it);
+      expect(error?.code).toBe(code);
+      await context.close();
+    } finally {
+      heap.mockRestore();
+    }
+  });
+
   test('is stopped in every branch, even if errors are handled', async () => {
     const errors = new Set<BeanError>();
     const { context } = await echoing((events, next) => [at(events, next), at(events, next)], {
