@@ -4,7 +4,7 @@ import { BeanError } from '../../src/support/errors/bean-error.js';
 import { checkOptions, is } from '../../src/support/errors/options.js';
 import { captureSite } from '../../src/support/errors/site.js';
 import { globalSingleton } from '../../src/support/symbols.js';
-import { advancing } from '../../src/testing/clock/advancing.js';
+import { tickerOf } from '../../src/testing/clock/ticker.js';
 import { located, type Fixture } from '../../src/testing/fixture.js';
 import { requirePeer } from '../../src/support/peers.js';
 import { keepDriving, startDriving } from './drive.js';
@@ -57,7 +57,7 @@ export function dom(options: DomOptions = {}): Fixture<Dom> {
     test.replace(DomRoot, { value: root });
     test.onCleanup(startDriving());
     unmountBeforeClose(test, root);
-    advancing(test).tick = tickAndRender;
+    tickerOf(test).tick = tickAndRender;
     const page = (): Dom => {
       keepDriving();
       const members: Omit<Dom, 'user'> = {

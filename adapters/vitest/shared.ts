@@ -27,11 +27,13 @@ export const sharedContexts: SharedContexts = new SharedContexts();
 const specs = new WeakMap<Task, SharedSpec>();
 const hooksBySuite = new WeakMap<Task, BlockHook[]>();
 const prepared = new WeakSet<Suite>();
-const ending = new WeakSet<Suite>();
-let workerKeeps: boolean | undefined;
+const withEndHooks = new WeakSet<Suite>();
+let workerOutlivesFile: boolean | undefined;
 
 function outlivesFile({ given }: SharedSpec): boolean {
-  return given.scope === 'worker' && (workerKeeps ??= onWorkerEnd(() => sharedContexts.close()));
+  return (
+    given.scope === 'worker' && (workerOutlivesFile ??= onWorkerEnd(() => sharedContexts.close()))
+  );
 }
 
 const closeForFile = (): Promise<void> => sharedContexts.close(outlivesFile);
@@ -40,6 +42,7 @@ const closeForFile = (): Promise<void> => sharedContexts.close(outlivesFile);
 export function beforeSuite(callback: (suite: Suite) => unknown): void {
   // The suite is the only argument before Vitest 4.1, and then the second.
   const hook = (...args: unknown[]): unknown => callback(args.at(-1) as Suite);
+  // Vitest would parse `...args` for fixtures and reject it, so it is shown no parameters.
   beforeAll(
     withParameters(hook, () => ''),
     LONGEST_TIMER,
@@ -61,9 +64,10 @@ function specsIn(task: Task, except: Suite): SharedSpec[] {
   return [...ofHooks, ...task.tasks.flatMap((it) => specsIn(it, except))];
 }
 
-function endOf(suite: Suite, plain: SuiteHooks | undefined): () => Promise<void> {
+function endOf(suite: Suite, runnerHooks: SuiteHooks | undefined): () => Promise<void> {
   const hasPlainPair =
-    !!plain?.afterAll.length && plain.beforeAll.some((it) => !hasTimeout(it, LONGEST_TIMER));
+    !!runnerHooks?.afterAll.length &&
+    runnerHooks.beforeAll.some((it) => !hasTimeout(it, LONGEST_TIMER));
   const usedOutside = (): SharedSpec[] => specsIn(suite.file, suite);
   return () => {
     const hooks = (hooksBySuite.get(suite) ?? []).filter(({ kind }) => kind === 'afterAll');
@@ -85,7 +89,7 @@ function endOf(suite: Suite, plain: SuiteHooks | undefined): () => Promise<void>
 export async function prepareSuite(suite: Suite): Promise<unknown> {
   if (prepared.has(suite)) return undefined;
   prepared.add(suite);
-  if (!ending.has(suite.file)) takeSpecs(suite.file);
+  if (!withEndHooks.has(suite.file)) takeSpecs(suite.file);
   const hooksOf = await loadHooksOf();
   if (!hooksOf) return () => finishAll([endOf(suite, undefined), closeForFile]);
   // The shared context starts after the user's own hooks, which may prepare what it needs.
@@ -96,8 +100,8 @@ export async function prepareSuite(suite: Suite): Promise<unknown> {
   const [first, last] = reversesHooks()
     ? (['push', 'unshift'] as const)
     : (['unshift', 'push'] as const);
-  for (let next = suite; !ending.has(next); next = next.suite ?? next.file) {
-    ending.add(next);
+  for (let next = suite; !withEndHooks.has(next); next = next.suite ?? next.file) {
+    withEndHooks.add(next);
     const hooks = hooksOf(next);
     const end = endOf(next, hooks);
     let ended: Promise<void>;

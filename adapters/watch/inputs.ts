@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { isApplicationCode, realPath } from '../../src/container/config/scan/source-files.js';
 import { isOnClasspath, isPattern } from '../../src/container/environment/locations.js';
-import { filesUnder, isFolder } from '../../src/support/files.js';
+import { filesUnder, isFolder, PROPERTY_EXTENSION } from '../../src/support/files.js';
 import { resolveFrom } from '../../src/support/host.js';
 import { decode, LATIN_1, readBytes } from '../../src/support/text-file.js';
 import { isUnknown, UNKNOWN } from './paths.js';
@@ -19,7 +19,7 @@ export interface Input {
 
 /** Whether a path names a property file or an XML file. */
 export function isDataFile(path: string): boolean {
-  return /\.(properties|ya?ml|jsonc?|env|xml)$|(^|\/)\.env\.[^/]+$/i.test(path);
+  return PROPERTY_EXTENSION.test(path) || /\.xml$|(^|\/)\.env\.[^/]+$/i.test(path);
 }
 
 /** Matches every property and XML file. Used when a property file's path is known only at run time. */
@@ -63,7 +63,7 @@ export function withVariants(base: string | undefined, written: string): Input {
   const path = resolveFrom(base, written.replace(/^optional:/, ''));
   const name = basename(path);
   const isDotenv = name.startsWith('.env');
-  const stem = isDotenv ? '.env' : name.replace(/\.(properties|ya?ml|jsonc?|env)$/i, '');
+  const stem = isDotenv ? '.env' : name.replace(PROPERTY_EXTENSION, '');
   const ending = isDotenv ? '' : name.slice(stem.length);
   const accepts = (other: string): boolean =>
     isDataFile(other) &&

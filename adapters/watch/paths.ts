@@ -7,7 +7,7 @@ import { keyOf, unwrapped, type Syntax } from './syntax.js';
 /** Marks a part of a path that is known only at run time. It has the form of a `${…}` placeholder. */
 export const UNKNOWN = '${}';
 
-const MOST_DEPTH = 12;
+const MAX_DEPTH = 12;
 
 /** Whether a path has a part that only the running program knows. */
 export function isUnknown(path: string): boolean {
@@ -16,7 +16,7 @@ export function isUnknown(path: string): boolean {
 
 /** Every path that an expression may evaluate to, or contain if it is an array. No code is run. */
 export function pathsIn(syntax: Syntax, given: Node | null | undefined, depth = 0): string[] {
-  if (!given || depth > MOST_DEPTH) return [UNKNOWN];
+  if (!given || depth > MAX_DEPTH) return [UNKNOWN];
   const of = (node: Node | null | undefined): string[] => pathsIn(syntax, node, depth + 1);
   const one = (node: Node | undefined): string => {
     const [path, other] = of(node);

@@ -1,6 +1,9 @@
 import type { Stats } from 'node:fs';
 import { builtin, withSlashes } from './host.js';
 
+/** The extension of a property file, in any of the formats that have a parser. */
+export const PROPERTY_EXTENSION = /\.(properties|ya?ml|jsonc?|env)$/i;
+
 /** Whether a path exists and is a folder. */
 export function isFolder(path: string): boolean {
   const fs = builtin('fs');

@@ -5,7 +5,7 @@ import { builtin } from './host.js';
 /** Latin-1 as editors write it, with € and curly quotes. */
 export const LATIN_1 = 'windows-1252';
 
-const MOST_BYTES = 1024 * 1024;
+const MAX_BYTES = 1024 * 1024;
 // Any bytes decode as Latin-1, so look for mojibake: a long non-ASCII run is another script, and Ã¤ or â€ is UTF-8.
 const NOT_LATIN_1 = /\P{ASCII}{5}|[ÂÃ][\xa0-\xbf]|â€/u;
 
@@ -27,7 +27,7 @@ export function readBytes(path: string): Buffer | undefined {
   try {
     stats = fs.statSync(path, { throwIfNoEntry: false });
     if (!stats) return undefined;
-    if (stats.isFile() && stats.size <= MOST_BYTES) return fs.readFileSync(path);
+    if (stats.isFile() && stats.size <= MAX_BYTES) return fs.readFileSync(path);
   } catch (error) {
     const { code } = error as { code?: string };
     if (code === 'ENOTDIR' || code === 'ENAMETOOLONG') return undefined;

@@ -16,7 +16,7 @@ export interface KeepAndOmit {
 
 const rowsFor = (option: string, site: Site): Row[] => [{ label: 'option', text: option, site }];
 
-/** A module's class, and those of its providers that nothing injects. Nest itself asks for a global enhancer. */
+/** A module's class, and those of its providers that nothing injects, except global guards, pipes and the like. */
 function nodesOfModule(graph: Graph, module: unknown): ProviderNode[] {
   return graph.moduleScan.moduleNodes
     .filter(({ type }) => type === module)
@@ -40,6 +40,7 @@ export function readKeepAndOmit(
   const keep = new Set<ProviderNode>();
   const omit = new Map<ProviderNode, Site>();
   const problems: Problem[] = [];
+  // A later pass overwrites an earlier one, which gives that precedence.
   for (const byModule of [true, false]) {
     for (const option of ['omit', 'keep'] as const) {
       for (const { site, [option]: entries } of modules) {

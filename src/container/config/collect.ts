@@ -161,7 +161,7 @@ class Collector {
   private admit(definition: Definition, slot: Slot): void {
     for (const part of withProduct(definition)) {
       slot.push(part);
-      this.inputs.admitted(part);
+      this.inputs.register(part);
     }
   }
 

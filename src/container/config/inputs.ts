@@ -14,10 +14,15 @@ import type { ScanResult, ScanSettings } from './scan/select.js';
 import type { ParentBeans } from './shared.js';
 
 /** The names and keys of the beans registered so far, each mapped to its insertion index. */
-type Admitted = Map<unknown, number>;
+type RegisteredKeys = Map<unknown, number>;
 
 type Question =
-  | { readonly test: BeanCondition; readonly admitted: Admitted; readonly count: number }
+  // The condition sees only the first `count` keys, which were registered before it was evaluated.
+  | {
+      readonly condition: BeanCondition;
+      readonly registered: RegisteredKeys;
+      readonly count: number;
+    }
   | { readonly files: PropertyFiles }
   | { readonly source: Source }
   | { readonly scan: Scan }
@@ -36,12 +41,12 @@ let scanner: Promise<typeof import('./scan/select.js')> | undefined;
  * next questions, so a cached catalog is valid if replaying its questions gives the recorded answers.
  */
 export class Inputs {
-  exchanges: RecordedLookup[] = [];
+  lookups: RecordedLookup[] = [];
   /** The answers already obtained during this context's start, so that no lookup runs twice. */
   private answers: unknown[] = [];
   /** The result or error of the last user condition called, replayed if `position` is evaluated again. */
   private lastCall: { readonly position: number; readonly repeat: () => unknown } | undefined;
-  private keys: Admitted | undefined;
+  private keys: RegisteredKeys | undefined;
   private unindexed: Definition[] = [];
 
   constructor(
@@ -51,15 +56,17 @@ export class Inputs {
   ) {}
 
   /** Replays the lookups recorded for a cached catalog, and returns whether all give the same answers. */
-  *agreeWith(exchanges: readonly RecordedLookup[]): Routine<boolean> {
+  *agreeWith(lookups: readonly RecordedLookup[]): Routine<boolean> {
     const { answers } = this;
-    for (const [index, { question, answer }] of exchanges.entries()) {
+    for (const [index, { question, answer }] of lookups.entries()) {
       if (index === answers.length) {
         try {
-          answers.push('test' in question ? this.run(question, index) : yield this.fetch(question));
+          answers.push(
+            'condition' in question ? this.run(question, index) : yield this.fetch(question),
+          );
         } catch (error) {
           // A cache miss re-reads the configuration, which throws again with this context's source locations.
-          if ('test' in question) return false;
+          if ('condition' in question) return false;
           throw error;
         }
       }
@@ -70,12 +77,13 @@ export class Inputs {
 
   /** Prepares to read the same configuration again, reusing the answers obtained so far. */
   rewind(): void {
-    if (this.exchanges.length > 0) this.answers = this.exchanges.map(({ answer }) => answer);
-    this.exchanges = [];
+    if (this.lookups.length > 0) this.answers = this.lookups.map(({ answer }) => answer);
+    this.lookups = [];
     this.reset([]);
   }
 
-  admitted(definition: Definition): void {
+  /** Makes a bean visible to the conditions that are evaluated from here on. */
+  register(definition: Definition): void {
     this.unindexed.push(definition);
   }
 
@@ -85,57 +93,57 @@ export class Inputs {
     this.unindexed = [...definitions];
   }
 
-  decide(test: BeanCondition): Verdict {
-    const admitted = (this.keys ??= new Map());
+  decide(condition: BeanCondition): Verdict {
+    const registered = (this.keys ??= new Map());
     for (const { name, aliases, keys } of this.unindexed.splice(0)) {
       for (const key of [name, ...aliases, ...keys])
-        if (!admitted.has(key)) admitted.set(key, admitted.size);
+        if (!registered.has(key)) registered.set(key, registered.size);
     }
-    const question = { test, admitted, count: admitted.size };
+    const question = { condition, registered, count: registered.size };
     return this.note(
       question,
       this.isAnswered()
-        ? this.answers[this.exchanges.length]
-        : this.run(question, this.exchanges.length),
+        ? this.answers[this.lookups.length]
+        : this.run(question, this.lookups.length),
     ) as Verdict;
   }
 
   /** Reads property files, loads a source, runs a scan or gets the shared `config`, and records the answer. */
-  async ask(question: Exclude<Question, { test: BeanCondition }>): Promise<unknown> {
+  async ask(question: Exclude<Question, { condition: BeanCondition }>): Promise<unknown> {
     return this.note(
       question,
-      this.isAnswered() ? this.answers[this.exchanges.length] : await this.fetch(question),
+      this.isAnswered() ? this.answers[this.lookups.length] : await this.fetch(question),
     );
   }
 
   private isAnswered(): boolean {
-    return this.exchanges.length < this.answers.length;
+    return this.lookups.length < this.answers.length;
   }
 
   private note(question: Question, answer: unknown): unknown {
-    this.exchanges.push({ question, answer });
+    this.lookups.push({ question, answer });
     return answer;
   }
 
   private run(
-    { test, admitted, count }: Extract<Question, { test: BeanCondition }>,
+    { condition, registered, count }: Extract<Question, { condition: BeanCondition }>,
     position: number,
   ): Verdict {
     const containsBean = (key: Key): boolean => {
       checkValue('The key of containsBean()', key, A_KEY);
       return (
-        (admitted.get(key) ?? Infinity) < count || !!this.parent?.matching(key as never).length
+        (registered.get(key) ?? Infinity) < count || !!this.parent?.matching(key as never).length
       );
     };
     const context = { environment: this.environment, containsBean };
-    return test.run(context, (condition) => {
+    return condition.run(context, (userCondition) => {
       if (this.lastCall?.position !== position)
-        this.lastCall = { position, repeat: outcomeOf(() => condition(context)) };
+        this.lastCall = { position, repeat: outcomeOf(() => userCondition(context)) };
       return this.lastCall.repeat();
     });
   }
 
-  private async fetch(question: Exclude<Question, { test: BeanCondition }>): Promise<unknown> {
+  private async fetch(question: Exclude<Question, { condition: BeanCondition }>): Promise<unknown> {
     if ('files' in question) return this.environment.read(question.files);
     if ('source' in question) return this.load(question.source);
     if ('shared' in question)
@@ -176,10 +184,11 @@ function outcomeOf(call: () => unknown): () => unknown {
 }
 
 function sameAnswer(question: Question, a: unknown, b: unknown): boolean {
+  // Reading files only changes the environment. If that matters to a bean, a later answer differs.
   if ('files' in question) return true;
   if ('shared' in question)
     return a && b ? sameItems(a as unknown[], b as unknown[], Object.is) : a === b;
-  if ('test' in question)
+  if ('condition' in question)
     return (
       (a as Verdict).holds === (b as Verdict).holds &&
       (a as Verdict).reason === (b as Verdict).reason

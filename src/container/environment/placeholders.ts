@@ -8,9 +8,9 @@ export interface RawProperties {
   keys(): Iterable<string>;
 }
 
-const MOST_DEPTH = 64;
-const MOST_PLACEHOLDERS = 10_000;
-const MOST_LENGTH = 1_000_000;
+const MAX_DEPTH = 64;
+const MAX_PLACEHOLDERS = 10_000;
+const MAX_LENGTH = 1_000_000;
 // A text that is just one placeholder: the usual case, which can skip `matchBraces`.
 const ONE_PLACEHOLDER = /^\$\{[^{}]*\}$/;
 const REFERENCE = /^\$\{([a-z][\w-]*(\.[\w-]+)+|[A-Z]+(_[A-Z0-9]+)+)\}$/;
@@ -59,7 +59,7 @@ export class Expansion {
 
   expand(text: string, depth = 0): string {
     if (!text.includes('${')) return text;
-    if (depth > MOST_DEPTH) throw this.tooBig(`nests more than ${MOST_DEPTH} placeholders`);
+    if (depth > MAX_DEPTH) throw this.tooBig(`nests more than ${MAX_DEPTH} placeholders`);
     if (ONE_PLACEHOLDER.test(text)) return this.limited(this.fill(text.slice(2, -1), depth));
     const closers = matchBraces(text);
     let result = '';
@@ -83,7 +83,7 @@ export class Expansion {
 
   /** The keys that a lone placeholder tries in turn: `a` and `b` for `${a:${b:text}}`. */
   *choices(text: string): Iterable<string> {
-    for (let depth = 0; depth <= MOST_DEPTH; depth++) {
+    for (let depth = 0; depth <= MAX_DEPTH; depth++) {
       if (!text.startsWith('${') || matchBraces(text)[1] !== text.length - 1) return;
       const body = text.slice(2, -1);
       const colon = separatorIn(body);
@@ -110,8 +110,8 @@ export class Expansion {
   }
 
   private fill(body: string, depth: number): string {
-    if (++this.placeholders > MOST_PLACEHOLDERS) {
-      throw this.tooBig(`expands more than ${MOST_PLACEHOLDERS} placeholders`);
+    if (++this.placeholders > MAX_PLACEHOLDERS) {
+      throw this.tooBig(`expands more than ${MAX_PLACEHOLDERS} placeholders`);
     }
     const colon = separatorIn(body);
     const written = colon < 0 ? body : body.slice(0, colon);
@@ -123,7 +123,7 @@ export class Expansion {
   }
 
   private limited(text: string): string {
-    if (text.length > MOST_LENGTH) throw this.tooBig(`grows past ${MOST_LENGTH} characters`);
+    if (text.length > MAX_LENGTH) throw this.tooBig(`grows past ${MAX_LENGTH} characters`);
     return text;
   }
 

@@ -1,6 +1,6 @@
 import { BeanError } from '../../support/errors/bean-error.js';
 
-const MOST_NESTING = 100;
+const MAX_NESTING = 100;
 
 /** Throws for a profile name that a profile expression could not refer to. */
 export function checkProfileName(name: string): void {
@@ -33,7 +33,7 @@ export function matchesProfile(expression: string, active: readonly string[]): b
   }
 
   function operand(depth: number): boolean {
-    if (depth > MOST_NESTING) fail(`it nests deeper than ${MOST_NESTING} levels`);
+    if (depth > MAX_NESTING) fail(`it nests deeper than ${MAX_NESTING} levels`);
     const token = tokens[position];
     if (token === undefined || '&|),'.includes(token)) unexpected('a profile name');
     position++;

@@ -10,7 +10,7 @@ export interface Properties {
 }
 
 /** How deep properties may nest. */
-export const MOST_NESTING = 64;
+export const MAX_NESTING = 64;
 
 /** Flattens nested properties into strings under keys such as `a.b[0]`. */
 export function flatten(properties: Properties): Map<string, string> {
@@ -18,9 +18,9 @@ export function flatten(properties: Properties): Map<string, string> {
 
   function add(key: string, value: unknown, depth: number): void {
     if (value === undefined || value === null) return;
-    if (depth > MOST_NESTING) {
+    if (depth > MAX_NESTING) {
       throw invalidOption(
-        `The property "${key.split(/[.[]/, 1)[0]}" nests deeper than ${MOST_NESTING} levels or contains itself. Flatten it.`,
+        `The property "${key.split(/[.[]/, 1)[0]}" nests deeper than ${MAX_NESTING} levels or contains itself. Flatten it.`,
       );
     }
     if (typeof value === 'string') {

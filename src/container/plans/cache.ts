@@ -10,7 +10,7 @@ interface Slot<T> {
   reused: boolean;
 }
 
-const MOST_TETHERED_CLASSES = 16;
+const MAX_TRACKED_CLASSES = 16;
 
 /**
  * A bounded LRU cache. Reused and never-reused entries each have `capacity` slots, so one-off entries only evict one
@@ -78,7 +78,7 @@ function tetherTo(items: readonly unknown[], entry: object): object {
   for (const item of [...new Set(items)].reverse()) {
     if (Object(item) !== item) continue;
     // A config may list thousands of classes, so only the last few (a test's own) and @Import classes are tracked.
-    const spare = isClass(item) && classes++ >= MOST_TETHERED_CLASSES;
+    const spare = isClass(item) && classes++ >= MAX_TRACKED_CLASSES;
     if (!spare || findMark(recordOf(item).marks, 'Import'))
       tether = new WeakMap().set(item as object, tether);
   }

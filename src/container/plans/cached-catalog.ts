@@ -9,8 +9,8 @@ import { CachedPlan, type PlaceholderValues } from './cached-plan.js';
 import { outlineOf } from './placeholder-class.js';
 import { Placeholders } from './placeholders.js';
 
-const MOST_PLANS = 128;
-const MOST_NODES = 25_000;
+const MAX_PLANS = 128;
+const MAX_NODES = 25_000;
 
 /** The definitions of a configuration, with the plans that have been made from them. */
 export class CachedCatalog {
@@ -21,8 +21,8 @@ export class CachedCatalog {
     private readonly parent: Plan | undefined,
     readonly placeholders = new Placeholders(),
   ) {
-    const affordable = Math.ceil(MOST_NODES / (catalog.definitions.length + 1));
-    this.plans = new Cache(Math.max(2, Math.min(MOST_PLANS, affordable)));
+    const affordable = Math.ceil(MAX_NODES / (catalog.definitions.length + 1));
+    this.plans = new Cache(Math.max(2, Math.min(MAX_PLANS, affordable)));
   }
 
   /** The plan for a set of overrides, and the real values for its placeholders. */

@@ -13,7 +13,7 @@ import { placeholderClass, type Outline } from './placeholder-class.js';
 import { functionOfArity, Placeholders } from './placeholders.js';
 
 /** The beans that a context builds at start for one set of requests, and the wiring check for them. */
-export interface Route {
+export interface Startup {
   /** The singletons to build. */
   readonly roots: readonly Node[];
   /** The resolved dependency for each bean that the test requests. */
@@ -24,19 +24,19 @@ export interface Route {
 /** One context's real overrides, from which a plan's placeholders are filled. */
 export interface PlaceholderValues {
   readonly overrides: readonly Override[];
-  /** For each override, the outline of its replacement class, if a placeholder class is used in its place. */
+  /** For each override, all that planning reads of its replacement class, if a placeholder stands for that class. */
   readonly outlines: readonly (Outline | undefined)[];
 }
 
-const MOST_ROUTES = 32;
+const MAX_STARTUPS = 32;
 
-/** The plan for a catalog and a set of overrides, with the routes that have been checked on it. */
+/** The plan for a catalog and a set of overrides, with the start-ups that have been checked on it. */
 export class CachedPlan {
   readonly plan: Plan;
   readonly placeholders = new Placeholders();
   /** The placeholders that are classes. */
   readonly classes: Class[] = [];
-  private readonly routes = new Cache<Route>(MOST_ROUTES);
+  private readonly startups = new Cache<Startup>(MAX_STARTUPS);
   private mentioned: Set<unknown> | undefined;
   private missing: readonly TypeKey[] | undefined;
 
@@ -62,7 +62,7 @@ export class CachedPlan {
     placeholders.release();
   }
 
-  /** Whether placeholders can replace these classes. Not if another bean or dependency refers to one of them. */
+  /** Whether placeholders can stand for `types`. Not if another bean or dependency refers to one of them. */
   suits(types: readonly Class[]): boolean {
     const { nodes, registry } = this.plan;
     const mentioned = (this.mentioned ??= new Set([
@@ -80,11 +80,11 @@ export class CachedPlan {
     return (this.missing ??= unprovidedKeys(this.plan));
   }
 
-  /** The route for these requests, cached unless faulty. `validateAll` also checks beans not needed at start. */
-  route(requests: readonly Need[], lazy: boolean, validateAll: boolean): Route {
+  /** The start-up for these requests, cached unless faulty. `validateAll` also checks beans not needed at start. */
+  startup(requests: readonly Need[], lazy: boolean, validateAll: boolean): Startup {
     const cacheKey: CacheKey = [lazy, validateAll];
     for (const { key, kind, text, place } of requests) cacheKey.push(key, kind, text, place.member);
-    const known = this.routes.get(cacheKey);
+    const known = this.startups.get(cacheKey);
     if (known) return known;
 
     const { plan } = this;
@@ -101,7 +101,7 @@ export class CachedPlan {
     for (const edge of edges) check.edge(edge);
     if (validateAll) check.everything();
     roots.push(...edges.flatMap((edge) => edge.targets).filter((node) => node.singleton));
-    const route = { roots, edges, check };
-    return check.hasFaults() ? route : this.routes.add(cacheKey, route);
+    const startup = { roots, edges, check };
+    return check.hasFaults() ? startup : this.startups.add(cacheKey, startup);
   }
 }

@@ -40,7 +40,7 @@ export interface Configured {
 /** The cached result of reading a configuration, with the data that tells whether it can be reused. */
 interface CachedConfiguration {
   /** The external lookups made while reading, and their results. */
-  readonly exchanges: readonly RecordedLookup[];
+  readonly lookups: readonly RecordedLookup[];
   /** The `bean()` declarations that came from imports and sources. */
   readonly brought: ReadonlySet<unknown>;
   /** For each declaration in `config`: itself if it is also in `brought` (both are then one bean). */
@@ -49,8 +49,8 @@ interface CachedConfiguration {
   readonly catalog: CachedCatalog | undefined;
 }
 
-const MOST_READINGS = 32;
-const readings = new Cache<CachedConfiguration>(MOST_READINGS);
+const MAX_CONFIGURATIONS = 32;
+const readings = new Cache<CachedConfiguration>(MAX_CONFIGURATIONS);
 
 /** Builds a configuration's environment, and reads its definitions or reuses them from the cache. */
 export function* configure(configuration: Configuration): Routine<Configured> {
@@ -73,7 +73,7 @@ export function* configure(configuration: Configuration): Routine<Configured> {
     );
   let reading: CachedConfiguration | undefined;
   while ((reading = readings.peek(key, mayHold))) {
-    if (reading.exchanges.length === 0 || (yield inputs.agreeWith(reading.exchanges))) break;
+    if (reading.lookups.length === 0 || (yield inputs.agreeWith(reading.lookups))) break;
     refuted.push(reading);
   }
   if (reading) readings.reuse(reading);
@@ -81,7 +81,7 @@ export function* configure(configuration: Configuration): Routine<Configured> {
     reading = (yield read(configuration, declarations, inputs)) as CachedConfiguration;
     // A scan may have loaded modules that decorate classes which were read before.
     key[0] = metadataRevision();
-    readings.add(key, reading, reading.exchanges.flatMap(entriesIn));
+    readings.add(key, reading, reading.lookups.flatMap(entriesIn));
   }
 
   let { catalog } = reading;
@@ -117,7 +117,7 @@ function* read(
   })) as Catalog;
   placeholders.release();
   return {
-    exchanges: inputs.exchanges,
+    lookups: inputs.lookups,
     brought,
     overlap: declarations.map((own) => (brought.has(own) ? own : undefined)),
     catalog: catalog.definitions.some(editsDefinitions)

@@ -38,7 +38,7 @@ export function startFor(
   { overrides, requests, lazy, validateAll }: StartOptions,
 ): Start {
   const [cached, given] = catalog.planFor(overrides, requests);
-  const { roots, edges, check } = cached.route(requests, lazy, validateAll);
+  const { roots, edges, check } = cached.startup(requests, lazy, validateAll);
   const fill = (item: unknown): unknown =>
     cached.placeholders.fill(catalog.placeholders.fill(item, declarations), given);
   const problems = check.problems(environment);

@@ -17,7 +17,7 @@ interface Parts extends RollbackParts {
 }
 
 // Dependencies nested deeper than this are built on the task's own stack, so the native stack cannot overflow.
-const MOST_NESTED = 64;
+const MAX_NESTED = 64;
 
 /** Returns a bean's instance from its scope's store, or has it built, once, if there is none. */
 export class Supplier {
@@ -79,7 +79,7 @@ export class Supplier {
   private singleton(task: Task, step: Step): Pending {
     const { store } = this.parts;
     const { node } = step;
-    if (store.buildOf(node) || node.prerequisites.length > 0 || this.nested >= MOST_NESTED)
+    if (store.buildOf(node) || node.prerequisites.length > 0 || this.nested >= MAX_NESTED)
       return this.obtain(task, step, NONE);
     task.throwIfBarredFrom(node);
     return this.build(new Job(task, step, new Build(task, store)), NONE);

@@ -5,7 +5,7 @@ import {
   combineErrors,
   count,
   errorFrom,
-  MOST_PROBLEMS,
+  MAX_PROBLEMS,
   type Problem,
 } from '../../support/errors/problem.js';
 import { withoutSuggestions } from '../../support/errors/suggest.js';
@@ -103,7 +103,7 @@ export class Check {
     let failed = 0;
     return this.findings.flatMap((finding) => {
       if ('code' in finding) return [finding];
-      const shown = failed < MOST_PROBLEMS;
+      const shown = failed < MAX_PROBLEMS;
       try {
         if (shown) propertyValue(finding.edge, environment);
         else withoutSuggestions(() => propertyValue(finding.edge, environment));
@@ -146,7 +146,7 @@ export class Check {
     if ((edge.fault || edge.need.kind === 'property') && !this.noted.has(edge)) {
       this.noted.add(edge);
       if (!edge.fault) this.findings.push({ edge, step });
-      else if (this.faults++ >= MOST_PROBLEMS)
+      else if (this.faults++ >= MAX_PROBLEMS)
         this.findings.push(explainBriefly(this.plan.registry, edge));
       else this.findings.push(explainFault(this.plan.registry, edge, step));
     }

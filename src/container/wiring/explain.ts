@@ -278,7 +278,7 @@ function explainUnknown(edge: Edge, path: Row[]): Problem {
   };
 }
 
-const MOST_SHOWN = 3;
+const MAX_SHOWN = 3;
 
 /**
  * The beans whose class may declare `implements key`, which is erased at run time. They have all the methods of
@@ -295,7 +295,7 @@ function likelyImplementers(nodes: readonly Node[], key: TypeKey): Node[] {
         ? methods.every((name) => name in type.prototype)
         : type.name.endsWith(label) || type.name === `${label}Impl`;
     })
-    .slice(0, MOST_SHOWN);
+    .slice(0, MAX_SHOWN);
 }
 
 /** Whether a class may have only abstract members, so that its implementers cannot be recognised at run time. */

@@ -36,11 +36,11 @@ interface Candidate {
 
 interface Branch {
   next?: WeakMap<BeanDefinition, Branch>;
-  survey?: AspectIndex;
+  aspectIndex?: AspectIndex;
 }
 
-// The cache of surveys: nested WeakMaps, one level per definition, so a survey is collected with any of them.
-const surveys: Branch = {};
+// The cache of indexes: nested WeakMaps, one level per definition, so an index is collected with any of them.
+const indexes: Branch = {};
 const NO_PROTOTYPE = {};
 
 /** Finds the aspects among a list of definitions, and caches the methods that they match. Holds no bean instance. */
@@ -50,17 +50,17 @@ export class AspectIndex {
   readonly #candidates = new Map<string, WeakMap<object, Candidate | null>>();
   readonly #definitions: ReadonlyMap<string, BeanDefinition>;
 
-  /** The survey of a context, shared by all contexts that have the same definition objects. */
+  /** The index of a context, shared by all contexts that have the same definition objects. */
   static of(context: ApplicationContext): AspectIndex {
     const definitions = context.getBeanNames().map((name) => context.getBeanDefinition(name));
-    let branch = surveys;
+    let branch = indexes;
     for (const definition of definitions) {
       const next = (branch.next ??= new WeakMap<BeanDefinition, Branch>());
       const known = next.get(definition);
       branch = known ?? {};
       if (!known) next.set(definition, branch);
     }
-    return (branch.survey ??= new AspectIndex(definitions, context.describe().beans));
+    return (branch.aspectIndex ??= new AspectIndex(definitions, context.describe().beans));
   }
 
   private constructor(definitions: BeanDefinition[], described: readonly BeanDescription[]) {

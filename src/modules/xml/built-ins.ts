@@ -8,24 +8,34 @@ import { dependencyFor, targetTypeOf, type ValueContext } from './values.js';
 
 /** Whether a class is built into JavaScript or Node. Its constructor takes optional settings, never beans. */
 export function isBuiltIn(type: Class): boolean {
+  // A fake clock's `Date` and Node's `EventEmitter` are written in JavaScript, so the next check misses them.
   if (type === Date || type === builtin('events')) return true;
   if (/^function \w+\(\) \{\s*\[native code\]/.test(sourceOf(type))) return true;
   return (globalThis as Indexable)[type.name] === type && type.length === 0;
 }
 
 /** The bean options for a class such as `java.lang.String` or `java.util.ArrayList`, where `new` would be wrong. */
-export function plainRecipe(scope: ValueContext, spec: Spec, type: Class): BeanOptions | undefined {
+export function optionsForJavaType(
+  context: ValueContext,
+  spec: Spec,
+  type: Class,
+): BeanOptions | undefined {
   const { element, args } = spec;
-  const name = scope.catalog.inherited(spec, 'class')!;
+  const name = context.catalog.inherited(spec, 'class')!;
   const isValue = /^(String|Number|Boolean|BigInt)$/.test(type.name);
-  const isCopy = name.startsWith('java.util.') && /^(Array|Set|Map|Object)$/.test(type.name);
-  if (!(isValue || isCopy) || !isBuiltIn(type)) return undefined;
+  const isJavaCollection =
+    name.startsWith('java.util.') && /^(Array|Set|Map|Object)$/.test(type.name);
+  if (!(isValue || isJavaCollection) || !isBuiltIn(type)) return undefined;
   if (args.length > 1 || (args.length === 0 && isValue && type.name !== 'String'))
     throw invalid(element, `${name} takes one <constructor-arg>, but has ${args.length}.`);
   const wanted = isValue
-    ? { type, whole: name.startsWith('java.') && targetTypeOf(scope.catalog, element, name)!.whole }
+    ? {
+        type,
+        isInteger:
+          name.startsWith('java.') && targetTypeOf(context.catalog, element, name)!.isInteger,
+      }
     : {};
-  const inject = args.map(({ parts }) => dependencyFor(scope, parts, wanted));
+  const inject = args.map(({ parts }) => dependencyFor(context, parts, wanted));
   if (isValue) return { inject, factory: (value: unknown = '') => value };
   function factory(given?: unknown): unknown {
     // In Java, a number is the capacity.
@@ -33,7 +43,10 @@ export function plainRecipe(scope: ValueContext, spec: Spec, type: Class): BeanO
       given === undefined || /^\d+$/.test(isObject(given) ? '' : `${given as string}`) ? [] : given;
     const isList = type.name === 'Array' || type.name === 'Set';
     if (!isObject(source) || (isList && !(Symbol.iterator in source)))
-      throw invalid(element, `the argument of ${name} is no collection. Give it a nested one.`);
+      throw invalid(
+        element,
+        `the argument of ${name} is no collection. Put a <list>, <set> or <map> in the <constructor-arg>.`,
+      );
     const items =
       Symbol.iterator in source
         ? [...(source as object as Iterable<never>)]

@@ -2,7 +2,7 @@ import { didYouMean } from '../../support/errors/suggest.js';
 import type { Class, Key } from '../../index.js';
 import type { Classes } from './classes.js';
 import { at, attribute, invalid, placeOf, type Element } from './element.js';
-import { MOST_DEPTH } from './parse.js';
+import { MAX_DEPTH } from './parse.js';
 import type { Prop } from './property-lists.js';
 import { recordedType, shapeOf, type Shape } from './reflection.js';
 import { namesOf, specOf, type Spec } from './spec.js';
@@ -85,8 +85,8 @@ export class XmlBeanIndex {
         element,
         `the bean is its own ancestor, through "${name}". Remove one "parent".`,
       );
-    if (trail.length > MOST_DEPTH)
-      throw invalid(element, `parents nest more than ${MOST_DEPTH} deep, which is the limit.`);
+    if (trail.length > MAX_DEPTH)
+      throw invalid(element, `parents nest more than ${MAX_DEPTH} deep, which is the limit.`);
     spec = specOf(element, parent && this.spec(parent, [...trail, element]));
     this.specs.set(element, spec);
     return spec;
@@ -123,7 +123,7 @@ export class XmlBeanIndex {
 
   /** The class of a bean, if that is known before it is built. */
   typeOf(element: Element | undefined, depth = 0): Class | undefined {
-    if (element?.name !== 'bean' || depth > MOST_DEPTH) return undefined;
+    if (element?.name !== 'bean' || depth > MAX_DEPTH) return undefined;
     const spec = this.spec(element);
     const method = this.inherited(spec, 'factory-method');
     if (method === undefined) {

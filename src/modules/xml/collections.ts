@@ -7,7 +7,7 @@ type Collection = unknown[] | Set<unknown> | Map<unknown, unknown>;
 const unfilled = new WeakSet<object>();
 
 /** The bean options for a top-level `util:` element, given the dependency that yields its content. */
-export function utilRecipe(element: Element, content: Dependency): BeanOptions {
+export function optionsForUtil(element: Element, content: Dependency): BeanOptions {
   if (element.name === 'util:properties' || !holdsBeans(element))
     return { inject: [content], factory: (value) => value };
   // Create the collection empty and fill it afterwards, so that its items can refer back to it.
@@ -41,11 +41,13 @@ function holdsBeans({ name, attributes, text, children }: Element): boolean {
     name === 'bean' ||
     attributes.has('key-ref') ||
     attributes.has('value-ref') ||
+    // A `#{…}` expression may read a bean.
     [text, ...attributes.values()].some((part) => part.includes('#{')) ||
     children.some(holdsBeans)
   );
 }
 
+/** An empty collection with an `addAll` method for the container to inject the items through, which then removes itself. */
 function emptyFor({ name }: Element): Collection {
   const collection: Collection =
     name === 'util:list' ? [] : name === 'util:set' ? new Set() : new Map();

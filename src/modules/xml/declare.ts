@@ -2,11 +2,11 @@ import { didYouMean } from '../../support/errors/suggest.js';
 import { bean, type BeanDeclaration, type BeanOptions, type Class, type Key } from '../../index.js';
 import type { Callable, Indexable } from '../../support/values.js';
 import { injectFor } from './arguments.js';
-import { isBuiltIn, plainRecipe } from './built-ins.js';
+import { isBuiltIn, optionsForJavaType } from './built-ins.js';
 import { isCandidate } from './candidates.js';
 import { isBeanType, type XmlBeanIndex } from './catalog.js';
 import { lastSegment, memberName } from './classes.js';
-import { utilRecipe } from './collections.js';
+import { optionsForUtil } from './collections.js';
 import {
   attribute,
   childrenNamed,
@@ -17,14 +17,14 @@ import {
   setting,
   type Element,
 } from './element.js';
-import { MOST_DEPTH } from './parse.js';
+import { MAX_DEPTH } from './parse.js';
 import { injectionsFor, LATE_PROPERTIES } from './properties.js';
 import { constructorOf, methodNames, methodOf, recordedType, UNKNOWN } from './reflection.js';
 import type { Spec } from './spec.js';
 import { dependencyFor, type ValueContext } from './values.js';
 
-const MOST_BEANS = 10_000;
-const MOST_VALUES = 100_000;
+const MAX_BEANS = 10_000;
+const MAX_VALUES = 100_000;
 
 interface Outer {
   readonly scope: string | undefined;
@@ -55,13 +55,13 @@ export class Declarations {
   private declare(element: Element, names: readonly string[], outer?: Outer): void {
     const { catalog } = this;
     const depth = outer?.depth ?? 0;
-    if (depth > MOST_DEPTH)
+    if (depth > MAX_DEPTH)
       throw invalid(
         element,
-        `inner beans nest more than ${MOST_DEPTH} deep, which is the limit. Is one a child of its outer bean?`,
+        `inner beans nest more than ${MAX_DEPTH} deep, which is the limit. Is one a child of its outer bean?`,
       );
-    if (this.all.size >= MOST_BEANS)
-      throw invalid(element, `there are more than ${MOST_BEANS} beans, which is the limit.`);
+    if (this.all.size >= MAX_BEANS)
+      throw invalid(element, `there are more than ${MAX_BEANS} beans, which is the limit.`);
     const spec = element.name === 'bean' ? catalog.spec(element) : undefined;
     const own = spec ? catalog.inherited(spec, 'scope') : catalog.text(element, 'scope');
     const scopeName = (own ?? 'singleton') === 'singleton' ? (outer?.scope ?? own) : own;
@@ -75,13 +75,13 @@ export class Declarations {
         return name;
       },
       count: (value) => {
-        if (++this.values > MOST_VALUES)
-          throw invalid(value, `there are more than ${MOST_VALUES} values, which is the limit.`);
+        if (++this.values > MAX_VALUES)
+          throw invalid(value, `there are more than ${MAX_VALUES} values, which is the limit.`);
       },
     };
     const [key, options]: [Key | undefined, BeanOptions] = spec
       ? this.recipe(scope, spec)
-      : [undefined, utilRecipe(element, dependencyFor(scope, [element]))];
+      : [undefined, optionsForUtil(element, dependencyFor(scope, [element]))];
     this.all.add(
       bean(key ?? names[0]!, {
         ...options,
@@ -120,7 +120,7 @@ export class Declarations {
     // Without a <constructor-arg>, `inject` stays unset so that the class's decorators decide the dependencies.
     const source = isProduct
       ? this.factory(scope, spec, memberName(element, method))
-      : (plainRecipe(scope, spec, type!) ?? {
+      : (optionsForJavaType(scope, spec, type!) ?? {
           inject:
             args.length > 0
               ? injectFor(scope, spec, constructorOf(type!), `the constructor of ${type!.name}`)

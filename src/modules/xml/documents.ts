@@ -9,7 +9,7 @@ import { checkGrammar } from './grammar.js';
 import { Locations, missing } from './locations.js';
 import { parseXml } from './parse.js';
 
-const MOST_FILES = 256;
+const MAX_FILES = 256;
 
 /** A cache of parsed files by path. The same element objects are reused while a file's bytes are unchanged. */
 export type Parsed = Map<string, { readonly bytes: Buffer; readonly root: Element }>;
@@ -42,10 +42,10 @@ export class Documents {
       throw invalid(importer, `the imports form a cycle: ${cycle.join(' → ')}. Remove one.`);
     }
     if (this.seen.has(real)) return;
-    if (this.seen.add(real).size > MOST_FILES && importer) {
+    if (this.seen.add(real).size > MAX_FILES && importer) {
       throw invalid(
         importer,
-        `more than ${MOST_FILES} files are read, which is the limit. Join some.`,
+        `more than ${MAX_FILES} files are read, which is the limit. Join some.`,
       );
     }
     let known = this.parsed.get(path);

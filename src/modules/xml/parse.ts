@@ -3,7 +3,7 @@ import { decode, fileError, LATIN_1, lineAt } from '../../support/text-file.js';
 import { invalid, type Element } from './element.js';
 
 /** How deep elements, inner beans and parents may nest. */
-export const MOST_DEPTH = 64;
+export const MAX_DEPTH = 64;
 
 const SPRING = /^https?:\/\/www\.springframework\.org\/schema\/(\w+)$/;
 const FOR_TOOLS = ['http://www.w3.org/2000/xmlns/', 'http://www.w3.org/2001/XMLSchema-instance'];
@@ -55,10 +55,10 @@ export async function parseXml(bytes: Buffer, file: string): Promise<Element> {
       file,
       line,
     };
-    if (open.push(element) > MOST_DEPTH) {
+    if (open.push(element) > MAX_DEPTH) {
       throw invalid(
         element,
-        `elements nest more than ${MOST_DEPTH} deep, which is the limit. Use <ref>.`,
+        `elements nest more than ${MAX_DEPTH} deep, which is the limit. Use <ref>.`,
       );
     }
     parent?.children.push(element);

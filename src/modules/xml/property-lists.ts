@@ -1,5 +1,6 @@
 // Reads the key-value pairs of `<props>`, `<util:properties>` and `.properties` files.
 import { displayPath } from '../../support/errors/site.js';
+import { PROPERTY_EXTENSION } from '../../support/files.js';
 import { parseProperties } from '../../support/properties-format.js';
 import { fileError, readBytes } from '../../support/text-file.js';
 import { attribute, childrenNamed, invalid, placeOf, type Element } from './element.js';
@@ -19,7 +20,7 @@ export async function propsInFiles(paths: readonly string[]): Promise<Prop[]> {
   for (const path of paths) {
     const bytes = readBytes(path);
     if (!bytes) continue;
-    if (/\.(xml|ya?ml|jsonc?|env)$/i.test(path))
+    if (/\.xml$/i.test(path) || (PROPERTY_EXTENSION.test(path) && !/\.properties$/i.test(path)))
       throw fileError(path, undefined, 'only the .properties format is read here. Convert it.');
     const entries = await parseProperties(bytes, path);
     const shown = displayPath(path);

@@ -22,7 +22,7 @@ interface Reading {
   readonly summary: string;
 }
 
-const MOST_KEPT = 32;
+const MAX_KEPT = 32;
 
 /** A config source that rereads its XML files at each context start, and reuses its entries if nothing changed. */
 export function sourceFor(
@@ -105,5 +105,5 @@ function areAlike(a: Reading, b: Reading): boolean {
 }
 
 function keep<T>(kept: T[], entry: T): void {
-  if (kept.unshift(entry) > MOST_KEPT) kept.pop();
+  if (kept.unshift(entry) > MAX_KEPT) kept.pop();
 }

@@ -22,10 +22,10 @@ export interface ValueContext {
   count(element: Element): void;
 }
 
-/** The type to convert a value to. `whole` requires an integer. */
+/** The type to convert a value to. */
 export interface TargetType {
   readonly type?: Class | undefined;
-  readonly whole?: boolean | undefined;
+  readonly isInteger?: boolean | undefined;
 }
 
 const WHOLE = /^(int|long|short|byte|Integer|Long|Short|Byte)$/;
@@ -54,7 +54,7 @@ export function targetTypeOf(
   const simple = SIMPLE.find(([pattern]) => pattern.test(short));
   if (!simple || (short === name && classes.matching(name).length > 0))
     return { type: classes.get(element, name) };
-  return { type: simple[1] as Class | undefined, whole: WHOLE.test(short) };
+  return { type: simple[1] as Class | undefined, isInteger: WHOLE.test(short) };
 }
 
 /** A dependency that yields a fixed value. */
@@ -165,7 +165,7 @@ function written(element: Element, text: string, type?: Class): Dependency {
   return Object.assign(value, { mayBeKey: false });
 }
 
-function textFor(element: Element, text: string, { type, whole }: TargetType): Dependency {
+function textFor(element: Element, text: string, { type, isInteger }: TargetType): Dependency {
   if (type?.name === 'Set') {
     return computed([written(element, text)], (value: unknown) => {
       if (value === '') return new Set();
@@ -181,7 +181,7 @@ function textFor(element: Element, text: string, { type, whole }: TargetType): D
     );
   }
   const converted = written(element, text, type);
-  if (!whole) return converted;
+  if (!isInteger) return converted;
   const notWhole = (): Error =>
     invalid(
       element,

@@ -17,9 +17,9 @@ export interface Problem {
   readonly cause?: unknown;
 }
 
-const MOST_ROWS = 12;
+const MAX_ROWS = 12;
 /** How many problems one message shows. */
-export const MOST_PROBLEMS = 50;
+export const MAX_PROBLEMS = 50;
 
 /** Formats a problem as a `BeanError`: headline, aligned rows, then advice. */
 export function errorFrom(problem: Problem): BeanError {
@@ -40,9 +40,9 @@ export function errorFrom(problem: Problem): BeanError {
 }
 
 function shorten(rows: Row[]): Row[] {
-  if (rows.length <= MOST_ROWS) return rows;
-  const gap = { label: '', text: `… ${rows.length - MOST_ROWS + 1} more` };
-  return [...rows.slice(0, MOST_ROWS - 3), gap, ...rows.slice(-2)];
+  if (rows.length <= MAX_ROWS) return rows;
+  const gap = { label: '', text: `… ${rows.length - MAX_ROWS + 1} more` };
+  return [...rows.slice(0, MAX_ROWS - 3), gap, ...rows.slice(-2)];
 }
 
 /** One error that shows all of `problems`, numbered, under a heading. */
@@ -51,7 +51,7 @@ export function combineErrors(
   problems: readonly BeanError[],
   code: BeanErrorCode = problems[0]!.code,
 ): BeanError {
-  const shown = code === 'DESTROY_FAILED' ? problems : problems.slice(0, MOST_PROBLEMS);
+  const shown = code === 'DESTROY_FAILED' ? problems : problems.slice(0, MAX_PROBLEMS);
   const parts = shown.map((problem, index) => `${index + 1}) ${problem.message}`);
   if (shown.length < problems.length) {
     parts.push(`… and ${problems.length - shown.length} more, in this error's "problems".`);

@@ -2,9 +2,9 @@ import { BeanError } from './bean-error.js';
 import { combineErrors, count } from './problem.js';
 
 /** The error for failures during teardown. */
-export function teardownError(outcome: string, failures: readonly BeanError[]): BeanError {
+export function teardownError(headline: string, failures: readonly BeanError[]): BeanError {
   return combineErrors(
-    `${outcome}: ${count(failures.length, 'failure')}`,
+    `${headline}: ${count(failures.length, 'failure')}`,
     failures,
     'DESTROY_FAILED',
   );

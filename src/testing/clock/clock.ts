@@ -2,7 +2,7 @@
 import { BeanError } from '../../support/errors/bean-error.js';
 import { checkValue, invalidOption, rule } from '../../support/errors/options.js';
 import { captureSite, formatSite, type Site } from '../../support/errors/site.js';
-import { advancing } from './advancing.js';
+import { tickerOf } from './ticker.js';
 import { fakeTemporal, postdateEvents, retireFakes } from './extras.js';
 import { readClockOptions, type ClockOptions, type ClockSettings } from './options.js';
 import { CLAIM, slotOf } from './slot.js';
@@ -150,7 +150,7 @@ function install(
       async advance(ms) {
         checkValue('The argument of advance()', ms, A_DURATION);
         if (!held()) throw released(claim);
-        await advancing(test).tick(current(), ms);
+        await tickerOf(test).tick(current(), ms);
       },
     },
   };

@@ -16,7 +16,7 @@ export interface Origins {
   originOf(timer: Timer): Origin | undefined;
 }
 
-const MOST_LISTED = 10;
+const MAX_LISTED = 10;
 
 /** Lists a clock's pending timers, soonest first, with advice. `undefined` if there are none. */
 export function explainPending(
@@ -26,14 +26,14 @@ export function explainPending(
 ): string | undefined {
   const timers = timersOf(clock).sort((a, b) => a.callAt - b.callAt || a.id - b.id);
   if (timers.length === 0) return undefined;
-  const rows = timers.slice(0, MOST_LISTED).map((timer) => {
+  const rows = timers.slice(0, MAX_LISTED).map((timer) => {
     const { kind = `set${timer.type}`, site } = origins.originOf(timer) ?? {};
     const delay = timer.type === 'Immediate' ? '' : ` of ${timer.delay ?? 0} ms`;
     const left = timer.callAt - clock.now;
     const due = delay && left !== (timer.delay ?? 0) ? `, due in ${left} ms` : '';
     return `  ${kind}${delay}${due}   ${formatSite(site)}`.trimEnd();
   });
-  if (timers.length > MOST_LISTED) rows.push(`  and ${timers.length - MOST_LISTED} more`);
+  if (timers.length > MAX_LISTED) rows.push(`  and ${timers.length - MAX_LISTED} more`);
   const advice = [
     `If the test waits for one of these, move time on with "await clock.advance(ms)" before awaiting the result.`,
     `If the test only needs a fixed date, or a bean waits for a timer as it starts, use fakeClock({ toFake: ['Date'] }).`,

@@ -13,7 +13,7 @@ const PATIENCE = 300;
 /** Shrinks the pause after each jump that does not end the wait, so that many timers add little real time. */
 const DECAY = 0.7;
 /** The fraction of a callback's timeout after which the clock stops pausing for I/O. */
-const MOST_OF_LIMIT = 0.8;
+const MAX_SHARE_OF_LIMIT = 0.8;
 /** The most real milliseconds counted for one round, since a stalled process has had no chance to do I/O. */
 const LONGEST_ROUND = 20;
 
@@ -76,7 +76,8 @@ export function keepRunning(
     const timers = timersOf(clock);
     const sleeps = timers.filter(isSleep);
     const timeouts = timers.filter(isTimeout);
-    const overdue = sinceJump >= Math.min(patience, teardown.limit * MOST_OF_LIMIT - sinceWait);
+    const overdue =
+      sinceJump >= Math.min(patience, teardown.limit * MAX_SHARE_OF_LIMIT - sinceWait);
     // Intervals repeat for ever, so only one-shot timers are targets for a jump.
     let goal = latest(sleeps.filter(isTimeout));
     if (overdue && timeouts.length > 0)

@@ -3,7 +3,7 @@ import type { Observed } from '../../container/definition/observer.js';
 import { isWrittenIn, sourceOf, type Frame } from '../../support/frames.js';
 import type { Handle } from './handles.js';
 
-/** A bean, and the account in which its handles are recorded. */
+/** A bean, and the record of open handles of its context. */
 export interface Owner {
   readonly bean: Observed;
   readonly account: ContextHandles;
@@ -25,7 +25,7 @@ export interface Attribution {
   readonly caller: Frame | undefined;
   /** If `owner` is in a parent context: the user's callback that it called, which may belong to another bean. */
   readonly callback?: Frame | undefined;
-  /** If `owner` is in a parent context: the account of the bean that called it. */
+  /** If `owner` is in a parent context: the `ContextHandles` of the bean that called it. */
   readonly client?: ContextHandles | undefined;
 }
 

@@ -7,7 +7,7 @@ import { isObject } from '../../support/values.js';
 import { isTimer } from './handles.js';
 import type { Inspector } from './inspector.js';
 
-const MOST_OBJECTS = 50_000;
+const MAX_OBJECTS = 50_000;
 const withPrivateFields = new WeakMap<Class, boolean>();
 
 /** The `wanted` objects that are reachable from `roots`. The search is breadth-first, and runs no getter or trap. */
@@ -22,7 +22,7 @@ export function heldBy(
   for (const object of seen) {
     if (wanted.has(object)) found.add(object);
     if (found.size === wanted.size) break;
-    if (seen.size >= MOST_OBJECTS || wanted.has(object)) continue;
+    if (seen.size >= MAX_OBJECTS || wanted.has(object)) continue;
     for (const value of valuesIn(object, inspector))
       if (
         isObject(value) &&

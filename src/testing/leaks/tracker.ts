@@ -128,7 +128,7 @@ export class Tracker {
     return this.beans.entries();
   }
 
-  /** Stops tracking an account's beans and servers. */
+  /** Stops tracking one context's beans and servers. */
   forget(account: ContextHandles): void {
     this.beans.drop((owner) => owner?.account === account);
     for (const [id, { owner }] of this.servers)

@@ -25,7 +25,7 @@ const SHARED_CALLBACK_TIMEOUT = 60_000;
 
 /** The spec for a test's `shared` option, nested in `outer`. Without that option, it is `outer` itself. */
 export function sharedSpec(
-  { shared, ...beside }: TestOptions,
+  { shared, ...testOptions }: TestOptions,
   outer?: SharedSpec,
 ): SharedSpec | undefined {
   if (!shared) return outer;
@@ -35,20 +35,20 @@ export function sharedSpec(
       `"shared" of test.with() has the scope "worker", but the shared context around it closes with the file. Give that one the scope "worker" too.`,
     );
   }
-  const { profiles, env, parent, propertyFiles, resourceRoots } = beside;
+  const { profiles, env, parent, propertyFiles, resourceRoots } = testOptions;
   // `properties` functions are left out: they read from the shared context, so they cannot run before it starts.
-  const properties = fixedProperties(beside.properties);
-  const driven = own.providers
-    ? ((beside.config ?? []) as unknown[]).flat(Infinity).filter(specIn)
+  const properties = fixedProperties(testOptions.properties);
+  const driverEntries = own.providers
+    ? ((testOptions.config ?? []) as unknown[]).flat(Infinity).filter(specIn)
     : [];
-  if (own.providers && driven.length === 0) {
+  if (own.providers && driverEntries.length === 0) {
     throw invalidOption(
       '"providers" of "shared" is for a Nest application. Add nestModule(AppModule) to "config" beside it, or list beans in "config" of "shared".',
     );
   }
   return {
     given: shared,
-    modules: driven.map((entry) => (specIn(entry) as { given?: unknown }).given),
+    modules: driverEntries.map((entry) => (specIn(entry) as { given?: unknown }).given),
     options: {
       profiles,
       properties,
@@ -57,10 +57,12 @@ export function sharedSpec(
       env,
       parent,
       callbackTimeout: SHARED_CALLBACK_TIMEOUT,
-      // Tells the container that the parent is a shared context, whose classes it reuses.
+      // Tells the container that the parent is a shared context, so that a class listed in both is built only there.
       shared: outer?.given,
       ...own,
-      ...(own.providers && { config: [...(driven as ConfigEntry[]), ...(own.config ?? [])] }),
+      ...(own.providers && {
+        config: [...(driverEntries as ConfigEntry[]), ...(own.config ?? [])],
+      }),
     },
     variant: JSON.stringify([
       profiles,
@@ -73,9 +75,9 @@ export function sharedSpec(
   };
 }
 
-/** Whether a test with the spec `user` needs the context of `spec`. */
-export function needs(user: SharedSpec | undefined, spec: SharedSpec): boolean {
-  return !!user && (isSame(user, spec) || needs(user.outer, spec));
+/** Whether a test whose own spec is `ofTest` needs the context of `spec`. */
+export function needs(ofTest: SharedSpec | undefined, spec: SharedSpec): boolean {
+  return !!ofTest && (isSame(ofTest, spec) || needs(ofTest.outer, spec));
 }
 
 /** The names of a test's own fixtures and of its shared ones. */
@@ -96,6 +98,7 @@ function isSame(a: SharedSpec | undefined, b: SharedSpec | undefined): boolean {
   );
 }
 
+/** Compares arrays and objects by content down to `depth` levels, and by identity below that. */
 function isAlike(a: unknown, b: unknown, depth: number): boolean {
   if (a === b || depth === 0) return a === b;
   const isPlain = (value: unknown): value is Record<string, unknown> =>

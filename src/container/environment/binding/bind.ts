@@ -3,7 +3,7 @@ import type { BeanError } from '../../../support/errors/bean-error.js';
 import type { Routine } from '../../../support/routine.js';
 import type { Indexable } from '../../../support/values.js';
 import { withoutValues } from '../mask.js';
-import { MOST_NESTING } from '../properties.js';
+import { MAX_NESTING } from '../properties.js';
 import type { StandardEnvironment } from '../standard-environment.js';
 import { PropertyBinder } from './binder.js';
 import { settingsUnder } from './settings.js';
@@ -46,7 +46,7 @@ function withDefaults(
 ): Indexable {
   const merged = { ...data };
   const listed = json?.properties as Record<string, Indexable> | undefined;
-  for (const name of depth > MOST_NESTING ? [] : fieldsOf(current)) {
+  for (const name of depth > MAX_NESTING ? [] : fieldsOf(current)) {
     const fallback = (current as Indexable)[name];
     const value = Object.hasOwn(data, name) ? data[name] : undefined;
     if (fallback === undefined || (listed && !Object.hasOwn(listed, name))) continue;

@@ -2,7 +2,7 @@ import { BeanError } from '../../../support/errors/bean-error.js';
 import { append, type Indexable } from '../../../support/values.js';
 import { convert } from '../convert.js';
 import { Expansion } from '../placeholders.js';
-import { MOST_NESTING } from '../properties.js';
+import { MAX_NESTING } from '../properties.js';
 import type { StandardEnvironment } from '../standard-environment.js';
 import { withDottedKeys } from './dotted.js';
 import { fieldFor, follow, indexOf, relaxed, type Setting } from './settings.js';
@@ -68,8 +68,8 @@ export class PropertyBinder {
 
   private value(settings: Setting[], target: Target, key: string, depth: number): unknown {
     const first = settings[0]!;
-    if (depth > MOST_NESTING)
-      return this.fail(key, first, `nests deeper than ${MOST_NESTING} levels. Flatten it`);
+    if (depth > MAX_NESTING)
+      return this.fail(key, first, `nests deeper than ${MAX_NESTING} levels. Flatten it`);
     const type = typeOf(target);
     const exact = settings.find(({ rest }) => rest.length === 0);
     const nearest = settings.filter(({ source }) => source === first.source);

@@ -1,4 +1,4 @@
-import { MOST_NESTING } from '../properties.js';
+import { MAX_NESTING } from '../properties.js';
 import { indexOf, relaxed, type Setting } from './settings.js';
 import { fieldTarget, isMap, namesOf, typeOf, type Target } from './target.js';
 
@@ -44,7 +44,7 @@ function overlaps(paths: Map<Setting, string[]>): boolean {
     if (!ends.has(key)) ends.set(key, setting);
   }
   return [...paths].some(([{ source }, path]) =>
-    path.slice(0, MOST_NESTING).some((_, length) => {
+    path.slice(0, MAX_NESTING).some((_, length) => {
       const shorter = length > 0 ? ends.get(path.slice(0, length).join('\n')) : undefined;
       // `key:` alone in another file is an empty section, not an entry.
       return shorter && (shorter.source === source || shorter.source.get(shorter.name) !== '');

@@ -16,7 +16,7 @@ const WANTED = [
   [/\b(number|integer)\b/i, Number],
   [/\bdate\b/i, Date],
 ] as const;
-const MOST_ROUNDS = 4;
+const MAX_ROUNDS = 4;
 
 /** The JSON Schema of a schema's input, if its library offers one. */
 export function inputOf(schema: StandardSchema): Indexable | undefined {
@@ -55,7 +55,7 @@ export function* validate(
       result = (isThenable(outcome) ? yield Promise.resolve(outcome) : outcome) as SchemaResult;
       if (!result.issues) return result.value;
       if (
-        round === MOST_ROUNDS ||
+        round === MAX_ROUNDS ||
         !result.issues.map((issue) => retype(data, issue, prefix, binder)).includes(true)
       )
         break;

@@ -1,7 +1,7 @@
 import { parse, tokenize, type ValueNode } from '@humanwhocodes/momoa';
 import type { FileEntry } from '../../../support/properties-format.js';
 import { decode, fileError } from '../../../support/text-file.js';
-import { MOST_NESTING } from '../properties.js';
+import { MAX_NESTING } from '../properties.js';
 import { addKey, flattenTrees, TOO_DEEP, type Tree } from './tree.js';
 
 /** The entries of a JSON file, which may have comments and trailing commas. */
@@ -48,7 +48,7 @@ export function parseJson(bytes: Uint8Array, path: string): FileEntry[][] {
   let depth = 0;
   for (const { type, loc } of tokens) {
     if (type === 'RBrace' || type === 'RBracket') depth--;
-    else if ((type === 'LBrace' || type === 'LBracket') && ++depth > MOST_NESTING)
+    else if ((type === 'LBrace' || type === 'LBracket') && ++depth > MAX_NESTING)
       throw fileError(path, loc.start.line, TOO_DEEP);
   }
   if (depth > 0) {

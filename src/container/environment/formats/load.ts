@@ -17,6 +17,7 @@ export interface Document extends Directives {
 export type Parser = (bytes: Uint8Array, path: string) => Promise<FileEntry[][]>;
 
 const DOTENV: Parser = (bytes, path) => Promise.resolve([parseDotenv(bytes, path)]);
+// A new format also goes in `PROPERTY_EXTENSION`, by which watch mode and XML recognise property files.
 const PARSERS: readonly (readonly [RegExp, Parser])[] = [
   [/\.properties$/i, parsePropertyDocuments],
   [/\.ya?ml$/i, async (bytes, path) => (await import('./yaml.js')).parseYaml(bytes, path)],
@@ -24,7 +25,7 @@ const PARSERS: readonly (readonly [RegExp, Parser])[] = [
   [/\.env$|\/\.env\.[^/]+$/i, DOTENV],
 ];
 
-const MOST_CACHED = 256;
+const MAX_CACHED = 256;
 const cache = new Map<string, { bytes: Buffer; parser: Parser; documents: Document[] }>();
 
 /** Whether a file's format is known, from its name or from an `extension` hint such as `.yaml`. */
@@ -63,7 +64,7 @@ export async function load(path: string, parser: Parser): Promise<Document[] | u
       sourceFor: (environment) => (isPlain ? source : withShellForms(source, expands, environment)),
     };
   });
-  if (cache.size >= MOST_CACHED) cache.delete(cache.keys().next().value!);
+  if (cache.size >= MAX_CACHED) cache.delete(cache.keys().next().value!);
   cache.set(path, { bytes, parser, documents });
   return documents;
 }

@@ -5,7 +5,7 @@ import type { Source } from '../source.js';
 /** An environment that exposes its property sources. */
 export type Variables = Environment & { sources(): readonly Source[] };
 
-const MOST_DEPTH = 64;
+const MAX_DEPTH = 64;
 // Without a colon, only a name in capitals is taken for a variable: `${max-size}` is a key.
 // `$_` is never expanded, as every shell sets it from its last command.
 const FORM = /\\\$\{?|\$((?!_\b)[A-Za-z_]\w*)|\$\{(?:([\w.]+):([-+?])|([A-Z_][A-Z\d_]*)([-+?]))/;
@@ -32,7 +32,7 @@ export function withShellForms(
   }
 
   function rewrite(text: string, owner: string, depth: number): string {
-    if (depth > MOST_DEPTH) return text;
+    if (depth > MAX_DEPTH) return text;
     let result = '';
     let rest = text;
     for (let match; (match = FORM.exec(rest));) {

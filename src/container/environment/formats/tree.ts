@@ -1,6 +1,6 @@
 import type { FileEntry } from '../../../support/properties-format.js';
 import { fileError } from '../../../support/text-file.js';
-import { MOST_NESTING } from '../properties.js';
+import { MAX_NESTING } from '../properties.js';
 
 /** A value of a YAML or JSON file. Scalars are kept as they were written. */
 export interface Tree {
@@ -9,13 +9,13 @@ export interface Tree {
 }
 
 /** The error text for a file that nests too deeply. */
-export const TOO_DEEP = `it nests deeper than ${MOST_NESTING} levels, which is the limit. Flatten it.`;
+export const TOO_DEEP = `it nests deeper than ${MAX_NESTING} levels, which is the limit. Flatten it.`;
 
-const MOST_VALUES = 100_000;
-const MOST_CHARACTERS = 16_000_000;
+const MAX_VALUES = 100_000;
+const MAX_CHARACTERS = 16_000_000;
 
 /** The error text for a file that exceeds the size limits once its aliases are expanded. */
-export const TOO_BIG = `it expands past ${MOST_VALUES} values or ${MOST_CHARACTERS} characters, which is the limit. Split it, or use fewer aliases.`;
+export const TOO_BIG = `it expands past ${MAX_VALUES} values or ${MAX_CHARACTERS} characters, which is the limit. Split it, or use fewer aliases.`;
 
 /** Adds a key to a mapping, and throws if it is a duplicate. */
 export function addKey(map: Map<string, Tree>, key: string, tree: Tree, path: string): void {
@@ -32,9 +32,8 @@ export function flattenTrees(documents: readonly Tree[], path: string): FileEntr
 
   function add(entries: FileEntry[], key: string, { value, line }: Tree, depth: number): void {
     characters += key.length + (typeof value === 'string' ? value.length : 0);
-    if (++values > MOST_VALUES || characters > MOST_CHARACTERS)
-      throw fileError(path, line, TOO_BIG);
-    if (depth > MOST_NESTING) throw fileError(path, line, TOO_DEEP);
+    if (++values > MAX_VALUES || characters > MAX_CHARACTERS) throw fileError(path, line, TOO_BIG);
+    if (depth > MAX_NESTING) throw fileError(path, line, TOO_DEEP);
     if (typeof value === 'string') {
       entries.push({ key, value, line });
     } else if (Array.isArray(value)) {

@@ -8,10 +8,10 @@ import {
 } from 'js-yaml';
 import type { FileEntry } from '../../../support/properties-format.js';
 import { decode, fileError } from '../../../support/text-file.js';
-import { MOST_NESTING } from '../properties.js';
+import { MAX_NESTING } from '../properties.js';
 import { addKey, flattenTrees, TOO_BIG, TOO_DEEP, type Tree } from './tree.js';
 
-const MOST_MERGED = 100_000;
+const MAX_MERGED = 100_000;
 const RESERVED =
   'a key or value starts with @, % or a backtick, which YAML reserves. Quote it, or fill it in if it is a token of a build tool.';
 const KNOWN_TAG = /^(!|!!(str|int|float|bool|null|map|seq|timestamp|merge))?$/;
@@ -81,7 +81,7 @@ export function parseYaml(bytes: Uint8Array, path: string): FileEntry[][] {
     for (const { value: base } of Array.isArray(bases.value) ? bases.value : [bases]) {
       if (!(base instanceof Map))
         throw fileError(path, bases.line, '<< merges mappings only. Give it the alias of one.');
-      if ((merged += base.size) > MOST_MERGED) fail(TOO_BIG);
+      if ((merged += base.size) > MAX_MERGED) fail(TOO_BIG);
       for (const [key, tree] of base) if (!map.has(key)) map.set(key, tree);
     }
     return map;
@@ -101,7 +101,7 @@ function startsReserved(text: string, position: number): boolean {
 
 function eventsOf(text: string, path: string): Event[] {
   try {
-    return parseEvents(text, { maxDepth: MOST_NESTING + 2 });
+    return parseEvents(text, { maxDepth: MAX_NESTING + 2 });
   } catch (error) {
     // The parser's error is dropped: it holds the whole file, and its messages about tags quote the file's text.
     const { reason = 'it is malformed', mark } = error as Partial<YAMLException>;
