@@ -115,12 +115,12 @@ function watchUnusedOverrides({
     .filter(({ node }) => suspected.has(node) || isMock(store.get(node)))
     .map(({ node }) => [node, watchCalls(store.get(node))] as const);
   return () => {
-    const idle = unusedOverrides.unfetched().map(({ unused }) => unused.node);
+    const unfetched = unusedOverrides.unfetched();
+    const idle = unfetched.map(({ unused }) => unused.node);
     const called = watches.filter(
       ([node, end]) => (suspected.has(node) || idle.includes(node)) && end(),
     );
-    return unusedOverrides
-      .unfetched()
+    return unfetched
       .filter(({ unused }) => !called.some(([node]) => node === unused.node))
       .map(({ problem }) => reporter.error(problem));
   };

@@ -89,10 +89,13 @@ export async function findClasses(scan: Scan, folders: readonly string[]): Promi
     ? await globMatcher(listOf(resourcePattern))
     : (): boolean => true;
   const files = filesIn(scan, folders, matches);
-  const ofFiles = files.length > 0 ? await fromFiles(scan, files) : [];
+  const skipped = new Set(
+    scan.options.runScripts ? [] : files.filter(({ text }) => isScript(text)),
+  );
+  const ofFiles = files.length > 0 ? await fromFiles(scan, files, skipped) : [];
   // Type-only files are skipped too, but are not worth reporting.
-  const scripts = files
-    .filter(({ text }) => isSkipped(scan, text) && !/\bexport\b/.test(text))
+  const scripts = [...skipped]
+    .filter(({ text }) => !/\bexport\b/.test(text))
     .map(({ path }) => path);
   const exporters = [...ofFiles, ...(await fromModules(scan, matches))];
   const unloaded = ofFiles.filter(
@@ -119,14 +122,14 @@ export async function findClasses(scan: Scan, folders: readonly string[]): Promi
   return { classes, scripts };
 }
 
-function isSkipped({ options }: Scan, code: string): boolean {
-  return !options.runScripts && isScript(code);
-}
-
-async function fromFiles(scan: Scan, files: readonly SourceFile[]): Promise<Exporter[]> {
+async function fromFiles(
+  scan: Scan,
+  files: readonly SourceFile[],
+  skipped: ReadonlySet<SourceFile>,
+): Promise<Exporter[]> {
   const declaredIn = classesByFile();
   const { entries, waitsFor } = entryFiles(files, (path) => declaredIn(path).length > 0);
-  const exporting = files.filter(({ text }) => !isSkipped(scan, text));
+  const exporting = files.filter((file) => !skipped.has(file));
   restoreImports(() => withImports(exporting.filter((file) => !entries.has(file))));
   const exporters: Exporter[] = [];
   for (const file of exporting) {
